@@ -1,0 +1,83 @@
+"""Run the second stage: one chain on each thread, all cooled together."""
+
+from concurrent.futures import ThreadPoolExecutor
+from math import ceil
+
+import numpy as np
+
+from solver.annealer.chain import BEST, Chain, new_chain
+from solver.annealer.kernel import BATCH_MOVES, Schedule, anneal, recount
+from solver.annealer.tables import Tables, build_tables
+from solver.model import Model
+from solver.rows import Rows
+from solver.search import Search
+
+STAGE = "annealer"
+# The threads meet this often, to be cooled and to report.
+_ROUND_SECONDS = 0.02
+_ROUNDS_IN_A_MOVE_BUDGET = 200
+_MOST_BATCHES_IN_A_ROUND = 32
+
+# The temperature falls from this share of the heaviest weight to this share of the lightest.
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.2, 0.15
+_WEIGHT_RISE = 1.03
+# A hard weight settles where its rule is broken this share of the time. Breaking rules lets a warm roster move.
+_FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE = 0.1, 0.005
+_MOST_COVER_WEIGHT, _MOST_NURSE_WEIGHT = 30, 300
+
+
+def run_annealer_stage(model: Model, rows: Rows, search: Search) -> Rows:
+    began, first_spent, first_moves = search.elapsed, search.spent, search.moves_made
+    tables = build_tables(model)
+    seeds = np.random.SeedSequence(search.seed).spawn(search.threads)
+    chains = [start_chain(model, tables, rows, seed) for seed in seeds]
+    leader, batches = chains[0], 1
+    first_legal = 0.0 if leader.score(BEST).legal else None
+
+    with ThreadPoolExecutor(search.threads) as pool:
+        while not search.must_stop(leader.score(BEST)) and not model.is_unbeatable(leader.score(BEST)):
+            schedule = schedule_at(model, (search.spent - first_spent) / (1 - first_spent), leader.score(BEST).legal)
+            round_began = search.elapsed
+            for running in [pool.submit(anneal, tables, chain, batches, schedule) for chain in chains]:
+                running.result()
+            search.moves_made += batches * BATCH_MOVES * len(chains)
+            batches = _next_batches(search, batches, search.elapsed - round_began)
+            leader = min(chains, key=lambda chain: chain.score(BEST))
+            search.note(STAGE, leader.score(BEST))
+            if first_legal is None and leader.score(BEST).legal:
+                first_legal = search.elapsed - began
+
+    legal_after = {} if first_legal is None else {"legal_after": round(first_legal, 3)}
+    moves = search.moves_made - first_moves
+    search.finish_stage(STAGE, began, leader.score(BEST), threads=len(chains), moves=moves, **legal_after)
+    return leader.best_rows()
+
+
+def start_chain(model: Model, tables: Tables, rows: Rows, seed: np.random.SeedSequence) -> Chain:
+    chain = new_chain(tables, rows, model.weights[1], seed)
+    recount(tables, chain)
+    return chain
+
+
+def schedule_at(model: Model, cooled: float, has_legal: bool) -> Schedule:
+    """The schedule when a share `cooled` of the stage is over."""
+    lightest, heaviest = map(float, model.weights)
+    temperature = _between(_FIRST_TEMPERATURE * heaviest, _LAST_TEMPERATURE * lightest, cooled)
+    # Until there is a legal roster to fall back on, finding one comes first.
+    broken_share = _between(_FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE, cooled) if has_legal else _LAST_BROKEN_SHARE
+    decay = _WEIGHT_RISE ** (-broken_share / (1 - broken_share))
+    return Schedule(
+        temperature, _WEIGHT_RISE, decay, temperature, _MOST_COVER_WEIGHT * heaviest, _MOST_NURSE_WEIGHT * heaviest
+    )
+
+
+def _between(first: float, last: float, share: float) -> float:
+    return float(first * (last / first) ** share)
+
+
+def _next_batches(search: Search, batches: int, seconds: float) -> int:
+    if search.moves:
+        wanted = search.moves / (_ROUNDS_IN_A_MOVE_BUDGET * BATCH_MOVES * search.threads)
+    else:
+        wanted = batches * _ROUND_SECONDS / max(seconds, 1e-4)
+    return min(ceil(wanted), _MOST_BATCHES_IN_A_ROUND)

@@ -1,0 +1,1 @@
+"""The files that the solver reads and writes."""

@@ -1,0 +1,22 @@
+"""The largest input the solver accepts. docs/ward-file.md lists these for users."""
+
+FILE_BYTES = 10_000_000
+NURSES = 500
+SHIFTS = 40
+RULES = 50_000
+
+# The annealer holds a nurse's days in two 63-bit words, so these two may add up to 126 at most.
+DAYS = 112
+LOOKAHEAD_DAYS = 14
+
+# How far history, the future, a window or a run may reach beyond the period.
+REACH_DAYS = 366
+PATTERN_STEPS = 31
+REST_HOURS = 336
+NUMBER = 1_000_000
+
+# A few rules over many nurses and windows can be as much work as many rules: see Rule.checks.
+CHECKS = 500_000
+
+SECONDS = 3600
+THREADS = 64
