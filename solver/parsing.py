@@ -11,12 +11,15 @@ from pydantic_core import ErrorDetails
 from solver import limits
 from solver.errors import InputError, quoted
 from solver.errors import gettext_noop as _
+from solver.fields import Label, Zone
 from solver.problem import Problem, Shift
 from solver.rules import KINDS, AnyRule, Rule
 
 Parsed = TypeVar("Parsed")
 
 _PROBLEM = TypeAdapter(Problem)
+_ZONE: TypeAdapter[str] = TypeAdapter(Zone)
+_LABEL: TypeAdapter[str] = TypeAdapter(Label)
 _SHIFT = TypeAdapter(Shift)
 _RULE: TypeAdapter[AnyRule] = TypeAdapter(AnyRule)
 
@@ -47,6 +50,14 @@ def parse_problem(data: object) -> Problem:
     _check_nurses(problem)
     _check_rules(problem)
     return problem
+
+
+def parse_zone(name: str) -> str:
+    return _validate(_ZONE, name)
+
+
+def parse_label(label: str) -> str:
+    return _validate(_LABEL, label)
 
 
 def parse_shift(data: object) -> Shift:

@@ -192,7 +192,7 @@ def _shares(model: Model, shared: list[Sum]) -> tuple[list[int], Array, Array]:
 
 
 def _partners(cell_costs: Array) -> tuple[Array, list[int]]:
-    works = np.isfinite(cell_costs[:, :, 1:]).any(axis=1).astype(np.int32)
+    works = np.asarray(np.isfinite(cell_costs[:, :, 1:]).any(axis=1), np.int32)
     overlap = works @ works.T > 0
     np.fill_diagonal(overlap, False)
     # A nurse with no partner is given herself, and such a move changes nothing.

@@ -1,0 +1,68 @@
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import CommandError
+from django.utils.translation import gettext as _
+
+from roster.management import base
+from roster.management.reports import report_text
+from roster.models import Run
+from roster.planning.drafts import result_cells
+from roster.planning.problem import build_problem
+from roster.planning.publishing import publish
+from roster.planning.records import Records
+from roster.planning.runs import NoWorkerError, request_run, wait_for
+from solver import check
+from wards.access import CONSOLE
+
+
+class Command(base.Command):
+    help = (
+        "Queue a run for a ward's month, and wait for a worker to finish it. "
+        "Exit status: 0 legal, 1 the run did not finish, 2 bad input, 3 a hard rule is broken."
+    )
+    _last_line = ""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        base.add_period_arguments(parser)
+        parser.add_argument("--seconds", type=float, help="default: the ward's own setting")
+        parser.add_argument("--publish", action="store_true", help="publish the result, if it breaks no hard rule")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        ward, period = base.ward_and_period(options)
+        run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
+        records = Records(ward, period)
+        problem = build_problem(records)
+        report = check(problem, records.solver_roster(result_cells(run)))
+        self.stdout.write(report_text(problem, report))
+        if not report.legal:
+            self.stdout.write(_("The roster is a draft, and is not published."))
+            sys.exit(base.BROKEN_RULES)
+        if run.lookahead_dropped:
+            self.stdout.write(_("Warning: no legal way to carry on after the period was found."))
+        if options["publish"]:
+            version = publish(run.roster, revision=run.revision + 1, by=CONSOLE)
+            self.stdout.write(_("Published as version %s.") % version.number)
+        else:
+            self.stdout.write(_("The roster is a draft, and is not published."))
+
+    def _finished(self, run: Run) -> Run:
+        try:
+            run = wait_for(run, by=CONSOLE, on_progress=self._show)
+        except NoWorkerError as refusal:
+            raise CommandError(str(refusal), returncode=base.FAILED) from None
+        if run.state != Run.State.DONE:
+            raise CommandError(run.error or _("The run was cancelled."), returncode=base.FAILED)
+        if run.offered:
+            message = _("The draft, leave or rules changed during the run. Its result is offered on the month’s page.")
+            raise CommandError(message, returncode=base.FAILED)
+        return run
+
+    def _show(self, run: Run) -> None:
+        line = _("Waiting for a worker…") if run.state == Run.State.QUEUED else f"{run.percent // 10 * 10}%"
+        if line != self._last_line:
+            self._last_line = line
+            found = _(" (legal, cost %g)") % run.cost if run.legal and run.cost is not None else ""
+            self.stdout.write(line + found)
+            self.stdout.flush()

@@ -1,0 +1,1 @@
+"""A nurse sees her published shifts."""

@@ -1,0 +1,29 @@
+"""A period as a roster file or a ward file."""
+
+from roster.models import Roster
+from roster.planning.problem import build_problem
+from roster.planning.records import Cells, Records, cells_of
+from solver import format_problem, format_roster
+from wards.access import Actor, require_manager
+from wards.models import Ward
+from wards.periods import Period
+
+
+def latest_cells(roster: Roster) -> tuple[Cells, bool]:
+    """The latest published version, or failing that the draft; and whether it is published."""
+    if version := roster.latest_version():
+        return cells_of(version.assignments()), True
+    draft = roster.current_draft()
+    return (cells_of(draft.cells.all()) if draft else {}), False
+
+
+def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:
+    require_manager(by, ward)
+    records = Records(ward, period)
+    return format_roster(build_problem(records), records.solver_roster(cells))
+
+
+def export_ward_file(ward: Ward, period: Period, *, by: Actor) -> bytes:
+    """The period's rules and requests, with no day pinned for being past."""
+    require_manager(by, ward)
+    return format_problem(build_problem(Records(ward, period), keep_past=False)).encode()

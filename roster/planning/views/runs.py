@@ -1,0 +1,103 @@
+"""A run's progress, its details and its downloads."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from roster.models import Run, Worker
+from roster.planning.drafts import result_cells, use_result
+from roster.planning.plot import plot_of
+from roster.planning.problem import build_problem
+from roster.planning.qubo_download import qubo_of
+from roster.planning.records import Records
+from roster.planning.runs import cancel_run, sweep_runs
+from roster.planning.views.common import download, seen_revision, showing_refusal
+from roster.planning.wording import describe
+from solver import check
+from wards.access import require_manager, user_of
+
+
+def _managed_run(request: HttpRequest, number: int) -> Run:
+    run = get_object_or_404(Run.objects.brief().select_related("roster__ward"), pk=number)
+    require_manager(user_of(request), run.roster.ward)
+    return run
+
+
+def progress_context(run: Run) -> dict[str, Any]:
+    return {"active_run": run, "has_worker": Worker.objects.alive().exists()}
+
+
+@require_safe
+def progress(request: HttpRequest, number: int) -> HttpResponse:
+    sweep_runs()
+    run = _managed_run(request, number)
+    if not run.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "planning/progress_status.html", progress_context(run))
+
+
+@require_safe
+def details(request: HttpRequest, number: int) -> HttpResponse:
+    run = _managed_run(request, number)
+    draft = run.roster.current_draft()
+    context = {
+        "run": run,
+        "ward": run.roster.ward,
+        "is_the_draft": draft is not None and draft.run_id == run.pk,
+        "qubo": next((stage["details"] for stage in run.stages if stage["name"] == "qubo"), None),
+        "plot": plot_of(run.trace, sum(stage["seconds"] for stage in run.stages)),
+        **(progress_context(run) if run.is_active else {}),
+    }
+    if run.state == Run.State.DONE:
+        with showing_refusal(request):
+            # Against today's records, since that is what using the result would mean.
+            records = Records(run.roster.ward, run.roster.period)
+            problem = build_problem(records)
+            report = check(problem, records.solver_roster(result_cells(run)))
+            context |= {"report": report, "broken": [describe(problem, miss, records.names) for miss in report.broken]}
+    return render(request, "planning/run.html", context)
+
+
+@require_POST
+def cancel(request: HttpRequest, number: int) -> HttpResponse:
+    run = _managed_run(request, number)
+    if cancel_run(run, by=user_of(request)):
+        messages.success(request, _("The run is cancelled. Nothing was changed."))
+    else:
+        messages.info(request, _("The run had ended already."))
+    return redirect(run.roster)
+
+
+@require_POST
+def use(request: HttpRequest, number: int) -> HttpResponse:
+    run = _managed_run(request, number)
+    with showing_refusal(request):
+        use_result(run, revision=seen_revision(request), by=user_of(request))
+    return redirect(run.roster)
+
+
+def _run_with_problem(request: HttpRequest, number: int) -> tuple[Run, str]:
+    """The run, and how the names of its files begin."""
+    run = _managed_run(request, number)
+    if not run.ward_file:
+        raise Http404
+    return run, f"{run.roster.ward.slug}-{run.roster.period.key}-run{run.pk}"
+
+
+@require_safe
+def ward_file(request: HttpRequest, number: int) -> HttpResponse:
+    run, stem = _run_with_problem(request, number)
+    return download(run.ward_file, f"{stem}.json", "application/json")
+
+
+@require_safe
+def qubo_file(request: HttpRequest, number: int) -> HttpResponse:
+    run, stem = _run_with_problem(request, number)
+    with showing_refusal(request):
+        return download(qubo_of(run), f"{stem}-qubo.json", "application/json")
+    return redirect(run)

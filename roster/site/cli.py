@@ -1,0 +1,18 @@
+"""The `wardroster` command."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+from roster.site.environment import SettingError
+
+
+def main() -> None:
+    # Not setdefault: another Django project's variable must not choose our settings.
+    os.environ["DJANGO_SETTINGS_MODULE"] = "roster.site.settings"
+    try:
+        execute_from_command_line(sys.argv)
+    except SettingError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

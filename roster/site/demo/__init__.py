@@ -1,0 +1,1 @@
+"""The demo: three made-up wards, dated from today."""

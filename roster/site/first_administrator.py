@@ -1,0 +1,52 @@
+"""Make the first administrator, through a link that only the server's own terminal shows."""
+
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import UserCreationForm
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.crypto import constant_time_compare, salted_hmac
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+
+from roster.models import audit
+from wards.models import User
+
+
+class AdministratorForm(UserCreationForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ["username"]
+
+
+def needs_administrator() -> bool:
+    return not User.objects.filter(is_superuser=True).exists()
+
+
+def _token() -> str:
+    return salted_hmac("first administrator", "", algorithm="sha256").hexdigest()[:32]
+
+
+def set_up_path() -> str:
+    return reverse("set-up", args=[_token()])
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+@require_http_methods(["GET", "HEAD", "POST"])
+@transaction.atomic
+def set_up(request: HttpRequest, token: str) -> HttpResponse:
+    if not constant_time_compare(token, _token()) or not needs_administrator():
+        raise Http404
+    form = AdministratorForm(request.POST) if request.method == "POST" else AdministratorForm()
+    if not form.is_valid():
+        return render(request, "registration/set_up.html", {"form": form})
+    form.instance.is_superuser = True
+    user = form.save()
+    audit("make_first_administrator", user, None)
+    login(request, user)
+    return redirect("home")

@@ -1,0 +1,117 @@
+"""Django's settings. What an administrator may change comes from the environment: see docs/administrator.md."""
+
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from roster.site import environment
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+CHECKOUT = None if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+_RESOURCES = CHECKOUT or _PACKAGE
+
+DATA_DIR = environment.data_folder(CHECKOUT)
+SECRET_KEY = environment.secret_key(DATA_DIR)
+DEBUG = False
+
+WARDROSTER_URL = environment.public_address()
+WARDROSTER_THREADS = environment.solver_threads()
+WARDROSTER_SAMPLER = os.environ.get("WARDROSTER_SAMPLER") or None
+
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, [urlsplit(WARDROSTER_URL).hostname])]
+CSRF_TRUSTED_ORIGINS = [WARDROSTER_URL] if WARDROSTER_URL else []
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = WARDROSTER_URL.startswith("https:")
+
+INSTALLED_APPS = [
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "django_q",
+    "rest_framework",
+    "wards",
+    "roster",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "roster.site.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "roster.site.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_RESOURCES / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "roster.site.navigation.navigation",
+            ]
+        },
+    }
+]
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_RESOURCES / "static"]
+# Files are served from where they are installed, so there is no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+
+DATABASES = {
+    "default": {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": DATA_DIR / "wardroster.sqlite3",
+        # Readers never wait under WAL, and a writer that takes its lock at once waits its turn instead of failing.
+        "OPTIONS": {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20},
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "wards.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+
+# Each ward has its own zone. British English puts the day before the month, as the wards' own sheets do.
+TIME_ZONE = "UTC"
+LANGUAGE_CODE = "en-gb"
+
+Q_CLUSTER = {
+    "name": "wardroster",
+    "orm": "default",
+    # One run uses every core, so one worker is enough.
+    "workers": 1,
+    "queue_limit": 1,
+    # A task can wait behind two others once fetched, and must not be handed out again meanwhile.
+    "timeout": 600,
+    "retry": 2000,
+    # Run records hold the results and decide on retries.
+    "save_limit": -1,
+    "ack_failures": True,
+    "catch_up": False,
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    # Otherwise each 403 and 404 is logged, the first with a traceback and the second with any secret in its address.
+    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}

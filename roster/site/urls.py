@@ -1,0 +1,19 @@
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LogoutView
+from django.urls import include, path
+
+from roster.site import first_administrator, views
+
+urlpatterns = [
+    path("", include("roster.planning.urls")),
+    path("", include("roster.my_shifts.urls")),
+    path("", include("roster.wishes.urls")),
+    path("", include("roster.feeds.urls")),
+    path("accounts/login/", views.LoginView.as_view(), name="login"),
+    path("accounts/logout/", login_not_required(LogoutView.as_view()), name="logout"),
+    path("set-up/<slug:token>/", first_administrator.set_up, name="set-up"),
+    path("admin/", admin.site.urls),
+    path("healthz", login_not_required(views.HealthView.as_view()), name="health"),
+    path("robots.txt", views.robots, name="robots"),
+]

@@ -1,0 +1,1 @@
+"""A nurse asks for a day off."""

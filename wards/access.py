@@ -1,0 +1,52 @@
+"""Who may do what. Every action and every page asks here."""
+
+from typing import Final, Literal
+
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from wards.models import Nurse, Role, User, Ward
+
+# Whoever runs a command on the server can read the database anyway, and so may do anything.
+CONSOLE: Final = "console"
+Actor = User | Literal["console"]
+
+
+def user_of(request: HttpRequest) -> User:
+    if isinstance(request.user, AnonymousUser):
+        raise PermissionDenied
+    return request.user
+
+
+def is_administrator(actor: Actor) -> bool:
+    return actor == CONSOLE or (actor.is_active and actor.is_superuser)
+
+
+def managed_wards(actor: Actor) -> QuerySet[Ward]:
+    wards = Ward.objects.all()
+    if actor == CONSOLE or is_administrator(actor):
+        return wards
+    return wards.filter(retired=False, roles__user=actor, roles__user__is_active=True, roles__kind=Role.Kind.MANAGER)
+
+
+def require_administrator(actor: Actor) -> None:
+    if not is_administrator(actor):
+        raise PermissionDenied
+
+
+def require_manager(actor: Actor, ward: Ward) -> None:
+    if not managed_wards(actor).filter(pk=ward.pk).exists():
+        raise PermissionDenied
+
+
+def nurse_of(user: User) -> Nurse | None:
+    return Nurse.objects.filter(user=user, user__is_active=True).first()
+
+
+def require_nurse(user: User) -> Nurse:
+    nurse = nurse_of(user)
+    if nurse is None:
+        raise PermissionDenied
+    return nurse

@@ -1,0 +1,152 @@
+"""The administrator's pages for wards, people and rules."""
+
+from itertools import combinations
+from typing import Any
+
+from django import forms
+from django.contrib import admin, auth
+from django.contrib.auth.admin import UserAdmin
+from django.core.exceptions import ValidationError
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from wards.models import AbsenceKind, Group, Membership, Nurse, Role, Rule, ShiftType, StaffMember, User, Ward
+
+admin.site.site_header = admin.site.site_title = _("Wardroster records")
+admin.site.index_title = _("Records")
+admin.site.unregister(auth.models.Group)
+
+
+def refuse_other_wards(form: forms.BaseForm, ward_id: int | None) -> None:
+    for field, value in list(form.cleaned_data.items()):
+        chosen = value if isinstance(value, QuerySet) else [value]
+        if ward_id and any(getattr(record, "ward_id", ward_id) != ward_id for record in chosen):
+            form.add_error(field, _("This belongs to another ward."))
+
+
+class KeptRecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+    """People and published work are retired, never deleted. `fixed_fields` are what other records rely on."""
+
+    fixed_fields: tuple[str, ...] = ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> tuple[str, ...]:
+        return self.fixed_fields if obj else ()
+
+
+class RoleInline(admin.TabularInline):  # type: ignore[type-arg]
+    model = Role
+    extra = 1
+
+
+@admin.register(User)
+class AccountAdmin(KeptRecordAdmin, UserAdmin):  # type: ignore[type-arg]
+    fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "is_superuser"]})]
+    list_display = ["username", "nurse", "is_superuser", "is_active"]
+    list_filter = ["is_superuser", "is_active"]
+    inlines = [RoleInline]
+
+
+@admin.register(Ward)
+class WardAdmin(KeptRecordAdmin):
+    list_display = ["name", "slug", "timezone", "retired"]
+    prepopulated_fields = {"slug": ["name"]}
+    # Changing the period would make new rosters overlap old ones.
+    fixed_fields = ("cycle_days", "cycle_start")
+    inlines = [RoleInline]
+
+
+@admin.register(ShiftType)
+class ShiftTypeAdmin(KeptRecordAdmin):
+    list_display = ["code", "name", "ward", "start", "end", "next_day", "retired"]
+    list_filter = ["ward"]
+    fixed_fields = ("ward", "code")
+
+
+@admin.register(Group, AbsenceKind)
+class WardWordAdmin(KeptRecordAdmin):
+    list_display = ["name", "ward"]
+    list_filter = ["ward"]
+    fixed_fields = ("ward",)
+
+
+@admin.register(Nurse)
+class NurseAdmin(KeptRecordAdmin):
+    list_display = ["name", "user"]
+    list_filter = ["staff__ward"]
+    search_fields = ["name", "staff__number"]
+
+
+class MembershipForm(forms.ModelForm):  # type: ignore[type-arg]
+    def has_changed(self) -> bool:
+        # A new staff member's first membership is wanted even when all its defaults stand.
+        return super().has_changed() or not self.empty_permitted
+
+
+class MembershipFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+    def clean(self) -> None:
+        super().clean()
+        filled = [form for form in self.forms if form.is_valid() and form.cleaned_data]
+        for form in filled:
+            refuse_other_wards(form, self.instance.ward_id)
+            if form.cleaned_data.get("works_any_shift") and form.cleaned_data.get("shift_types"):
+                form.add_error("works_any_shift", _("Switch this off to limit her to the chosen shifts."))
+        if any(
+            one.instance.overlaps(other.instance.since, other.instance.until) for one, other in combinations(filled, 2)
+        ):
+            raise ValidationError(_("Two memberships overlap. End the first before the second begins."))
+
+
+class MembershipInline(admin.StackedInline):  # type: ignore[type-arg]
+    model = Membership
+    form = MembershipForm
+    formset = MembershipFormSet
+    min_num = 1
+    extra = 0
+    can_delete = False
+
+
+@admin.register(StaffMember)
+class StaffMemberAdmin(KeptRecordAdmin):
+    list_display = ["number", "nurse", "ward"]
+    list_filter = ["ward"]
+    search_fields = ["number", "nurse__name"]
+    fixed_fields = ("ward", "nurse")
+    inlines = [MembershipInline]
+
+
+class RuleForm(forms.ModelForm):  # type: ignore[type-arg]
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        refuse_other_wards(self, data["ward"].pk if data.get("ward") else None)
+        nurses, partner = list(data.get("nurses", [])), data.get("partner")
+        if nurses and data.get("group"):
+            self.add_error("nurses", _("Choose a group or nurses, not both."))
+        elif partner and (len(nurses) != 1 or partner in nurses):
+            self.add_error("nurses", _("A pair needs one nurse here, and another as its second nurse."))
+        super().clean()
+        return data
+
+
+@admin.register(Rule)
+class RuleAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+    form = RuleForm
+    fields = [
+        "ward",
+        "name",
+        "kind",
+        "parameters",
+        ("weight", "square"),
+        "group",
+        "nurses",
+        "partner",
+        ("since", "until"),
+        "written_for",
+        "active",
+    ]
+    list_display = ["name", "ward", "kind", "parameters", "weight", "active"]
+    list_filter = ["ward", "kind", "active"]
+    search_fields = ["name"]

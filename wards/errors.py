@@ -1,0 +1,21 @@
+"""How an action says no."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.utils.translation import gettext
+
+from solver import InputError
+
+
+class RefusedError(Exception):
+    """An action was not carried out, and nothing was stored. The message is for the person who asked."""
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """Turn the solver's complaint into a refusal in the user's language."""
+    try:
+        yield
+    except InputError as error:
+        raise RefusedError(error.worded(gettext(error.template))) from None

@@ -1,0 +1,114 @@
+"""A nurse, her place on a ward's staff list, and the dates on which she belongs to it."""
+
+from datetime import date
+from uuid import uuid4
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from wards.models.users import User
+from wards.models.validation import validate_label
+from wards.models.wards import Group, ShiftType, Ward
+
+
+class Dated(models.Model):
+    since = models.DateField(_("first day"), null=True, blank=True, help_text=_("Leave it empty for no first day."))
+    until = models.DateField(_("last day"), null=True, blank=True, help_text=_("Leave it empty for no last day."))
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(
+                name="%(class)s_ends_after_it_starts",
+                condition=models.Q(since=None) | models.Q(until=None) | models.Q(since__lte=models.F("until")),
+                violation_error_message=_("The last day is before the first."),
+            )
+        ]
+
+    def overlaps(self, first: date | None, last: date | None) -> bool:
+        return (self.since or date.min) <= (last or date.max) and (first or date.min) <= (self.until or date.max)
+
+    def covers(self, day: date) -> bool:
+        return self.overlaps(day, day)
+
+
+class Nurse(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    name = models.CharField(_("name"), max_length=200)
+    user = models.OneToOneField(
+        User, models.SET_NULL, null=True, blank=True, related_name="nurse", verbose_name=_("account")
+    )
+
+    class Meta:
+        verbose_name = _("nurse")
+        verbose_name_plural = _("nurses")
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def today(self) -> date:
+        """The date where she works."""
+        staff = self.staff.select_related("ward").first()
+        return staff.ward.today() if staff else timezone.localdate()
+
+
+class StaffMember(models.Model):
+    """A nurse on one ward's list. Her staff number stays the same across her memberships of that ward."""
+
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="staff", verbose_name=_("ward"))
+    nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="staff", verbose_name=_("nurse"))
+    number = models.CharField(_("staff number"), max_length=64, validators=[validate_label])
+
+    class Meta:
+        verbose_name = _("staff member")
+        verbose_name_plural = _("staff lists")
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint("ward", "number", name="staff_number_once_in_a_ward"),
+            models.UniqueConstraint("ward", "nurse", name="nurse_once_in_a_ward"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.nurse} ({self.ward})"
+
+    def membership_on(self, day: date) -> "Membership | None":
+        return next((membership for membership in self.memberships.all() if membership.covers(day)), None)
+
+
+class Membership(Dated):
+    class Kind(models.TextChoices):
+        HOME = "home", _("Home ward")
+        FLOAT = "float", _("Float")
+        AGENCY = "agency", _("Agency")
+
+    staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="memberships")
+    kind = models.CharField(_("kind"), max_length=16, choices=Kind, default=Kind.HOME)
+    percent = models.PositiveSmallIntegerField(
+        _("share of full time, in per cent"),
+        default=100,
+        help_text=_("Scales the totals for a whole period that the ward or a group has in common."),
+    )
+    groups = models.ManyToManyField(Group, blank=True, verbose_name=_("groups"))
+    works_any_shift = models.BooleanField(_("works any shift"), default=True)
+    shift_types = models.ManyToManyField(ShiftType, blank=True, verbose_name=_("or only these shifts"))
+
+    class Meta(Dated.Meta):
+        verbose_name = _("membership")
+        verbose_name_plural = _("memberships")
+        ordering = ["id"]
+        constraints = [
+            *Dated.Meta.constraints,
+            models.CheckConstraint(
+                name="share_is_1_to_100",
+                condition=models.Q(percent__range=(1, 100)),
+                violation_error_message=_("The share of full time is from 1 to 100 per cent."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.staff}: {self.since or '…'} – {self.until or '…'}"
+
+    def allows(self, shift_type: ShiftType) -> bool:
+        return not shift_type.retired and (self.works_any_shift or shift_type in self.shift_types.all())

@@ -1,0 +1,28 @@
+"""Field checks that defer to the solver's, so that a record is valid exactly when its ward file would be."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import ValidationError
+
+from solver.parsing import parse_label, parse_zone
+from wards.errors import RefusedError, refusing_bad_input
+
+
+@contextmanager
+def as_validation_error() -> Iterator[None]:
+    try:
+        with refusing_bad_input():
+            yield
+    except RefusedError as refusal:
+        raise ValidationError(str(refusal)) from None
+
+
+def validate_timezone(name: str) -> None:
+    with as_validation_error():
+        parse_zone(name)
+
+
+def validate_label(label: str) -> None:
+    with as_validation_error():
+        parse_label(label)

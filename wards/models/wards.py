@@ -1,0 +1,182 @@
+"""A ward, and the words it defines for itself: shift types, groups and kinds of absence."""
+
+import re
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from solver import limits
+from solver.fields import FIRST_YEAR, LAST_YEAR
+from solver.parsing import parse_shift
+from solver.problem import DAY_MINUTES, Shift
+from wards.errors import RefusedError
+from wards.models.validation import as_validation_error, validate_label, validate_timezone
+from wards.periods import Period
+
+# The queue gives a task ten minutes, and a run needs some of them to begin and end.
+MOST_RUN_SECONDS = 500
+
+
+class Ward(models.Model):
+    name = models.CharField(_("name"), max_length=200)
+    slug = models.SlugField(_("short name"), unique=True, help_text=_("Used in addresses and commands."))
+    timezone = models.CharField(
+        _("time zone"), max_length=64, validators=[validate_timezone], help_text=_("Such as Asia/Taipei.")
+    )
+    cycle_days = models.PositiveSmallIntegerField(
+        _("days in a cycle"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(limits.DAYS)],
+        help_text=_("28 for four-week rosters. Leave it empty to plan by calendar month."),
+    )
+    cycle_start = models.DateField(_("first day of any one cycle"), null=True, blank=True)
+    run_seconds = models.PositiveSmallIntegerField(
+        _("seconds for a run"), default=10, validators=[MinValueValidator(1), MaxValueValidator(MOST_RUN_SECONDS)]
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+    is_demo = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        verbose_name = _("ward")
+        verbose_name_plural = _("wards")
+        ordering = ["name"]
+        constraints = [
+            models.CheckConstraint(
+                name="cycle_has_days_and_start",
+                condition=models.Q(cycle_days=None, cycle_start=None)
+                | models.Q(cycle_days__isnull=False, cycle_start__isnull=False),
+                violation_error_message=_("A cycle needs both its days and a first day."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def today(self) -> date:
+        return timezone.localdate(timezone=self.zone)
+
+    def period_of(self, day: date) -> Period:
+        if not self.cycle_days or not self.cycle_start:
+            return Period.month_of(day)
+        return Period(day - timedelta((day - self.cycle_start).days % self.cycle_days), self.cycle_days)
+
+    def period_named(self, key: str) -> Period:
+        """The period that `YYYY-MM` or its first date names."""
+        start = parse_month_or_date(key)
+        period = self.period_of(start)
+        if period.start != start:
+            raise RefusedError(
+                gettext("No roster of %(ward)s starts on %(date)s. The one that holds that day is %(key)s.")
+                % {"ward": self, "date": start.isoformat(), "key": period.key}
+            )
+        return period
+
+
+def parse_month_or_date(text: str) -> date:
+    """A date, or the first day of a month."""
+    found = re.fullmatch(r"([0-9]{4})-([0-9]{1,2})(?:-([0-9]{1,2}))?", text.strip())
+    try:
+        if found and FIRST_YEAR < int(found[1]) < LAST_YEAR:
+            return date(int(found[1]), int(found[2]), int(found[3] or 1))
+    except ValueError:
+        pass
+    raise RefusedError(gettext("“%(text)s” is not a month (YYYY-MM) or a date (YYYY-MM-DD).") % {"text": text[:40]})
+
+
+class ShiftType(models.Model):
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="shift_types", verbose_name=_("ward"))
+    code = models.CharField(_("code"), max_length=16)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    start = models.TimeField(_("start"))
+    end = models.TimeField(_("end"))
+    next_day = models.BooleanField(
+        _("starts the next day"), default=False, help_text=_("Listed under one date, but starts after that midnight.")
+    )
+    minutes = models.PositiveSmallIntegerField(
+        _("minutes worked"), null=True, blank=True, help_text=_("Leave it empty to count the length on the clock.")
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+
+    class Meta:
+        verbose_name = _("shift type")
+        verbose_name_plural = _("shift types")
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("ward", "code", name="shift_code_once_in_a_ward")]
+
+    def __str__(self) -> str:
+        return f"{self.code} ({self.ward})"
+
+    @property
+    def title(self) -> str:
+        return self.name or self.code
+
+    @cached_property
+    def shift(self) -> Shift:
+        return parse_shift({key: getattr(self, key) for key in Shift.model_fields})
+
+    def instants(self, listed_on: date) -> tuple[datetime, datetime]:
+        return self.shift.instants(listed_on, self.ward.zone)
+
+    def clean(self) -> None:
+        if self.code and self.start is not None and self.end is not None:
+            if self.start.second or self.end.second:
+                raise ValidationError(_("Shifts start and end on a whole minute."))
+            with as_validation_error():
+                parse_shift({key: getattr(self, key) for key in Shift.model_fields})
+
+
+class Group(models.Model):
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="groups", verbose_name=_("ward"))
+    name = models.CharField(_("name"), max_length=64, validators=[validate_label])
+
+    class Meta:
+        verbose_name = _("group")
+        verbose_name_plural = _("groups")
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("ward", "name", name="group_name_once_in_a_ward")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.ward})"
+
+
+class AbsenceKind(models.Model):
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="absence_kinds", verbose_name=_("ward"))
+    code = models.CharField(_("code"), max_length=16)
+    name = models.CharField(_("name"), max_length=200)
+    minutes = models.PositiveSmallIntegerField(
+        _("minutes credited a day"), default=0, validators=[MaxValueValidator(DAY_MINUTES)]
+    )
+    is_rest = models.BooleanField(
+        _("counts as a rest day"), default=False, help_text=_("Annual leave and training do not.")
+    )
+    is_private = models.BooleanField(
+        _("private"), default=False, help_text=_("The grid shows it as plain leave, without its code.")
+    )
+
+    class Meta:
+        verbose_name = _("kind of absence")
+        verbose_name_plural = _("kinds of absence")
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint("ward", "code", name="absence_code_once_in_a_ward"),
+            models.CheckConstraint(
+                name="rest_day_earns_no_minutes",
+                condition=models.Q(is_rest=False) | models.Q(minutes=0),
+                violation_error_message=_("A rest day cannot be credited with minutes."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.ward})"
