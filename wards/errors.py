@@ -13,9 +13,9 @@ class RefusedError(Exception):
 
 
 @contextmanager
-def refusing_bad_input() -> Iterator[None]:
+def refusing_bad_input(place: str = "") -> Iterator[None]:
     """Turn the solver's complaint into a refusal in the user's language."""
     try:
         yield
     except InputError as error:
-        raise RefusedError(error.worded(gettext(error.template))) from None
+        raise RefusedError(error.at(place).worded(gettext(error.template))) from None

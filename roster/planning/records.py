@@ -64,7 +64,7 @@ class Records:
             present = [numbers[staff] for staff in named if staff in numbers]
             is_void = len(present) < 2 if rule.partner_id else named and not present
             if rule.overlaps(self.horizon.start, self.horizon.end) and not is_void:
-                with refusing_bad_input():
+                with refusing_bad_input(place=rule.name):
                     rules.append((rule, rule.parsed(present or None, codes)))
         return rules
 

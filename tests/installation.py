@@ -1,0 +1,81 @@
+"""The product as users run it: commands as processes, and `serve` with its real worker."""
+
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from tests.samples import ROOT
+
+PASSWORD = "demo password"
+
+
+def wait_until(condition, seconds=120):
+    """The limit only keeps a fault from hanging the tests."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.1)
+    return result
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    output: str
+
+    @property
+    def address(self):
+        return self.output.partition("running at ")[2].split()[0].rstrip("/")
+
+    def has_processes(self):
+        try:
+            os.killpg(self.process.pid, 0)
+        except ProcessLookupError:
+            return False
+        return True
+
+
+class Installation:
+    def __init__(self, folder, program=(sys.executable, str(ROOT / "manage.py")), **variables):
+        self.folder, self.program = folder, program
+        self.variables = {**os.environ, "WARDROSTER_DATA": str(folder / "data"), "WARDROSTER_DEMO_PASSWORD": PASSWORD}
+        self.variables |= variables
+
+    def command(self, *arguments):
+        return [*self.program, *map(str, arguments)]
+
+    def run(self, *arguments, status=0):
+        options = {"cwd": self.folder, "env": self.variables, "capture_output": True, "text": True, "timeout": 300}
+        done = subprocess.run(self.command(*arguments), **options)
+        assert done.returncode == status, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    def query(self, sql):
+        with closing(sqlite3.connect(self.folder / "data" / "wardroster.sqlite3", timeout=20)) as connection:
+            return connection.execute(sql).fetchall()
+
+    @contextmanager
+    def serve(self, *flags):
+        log = self.folder / "serve.log"
+        with log.open("w") as file:
+            options = {"cwd": self.folder, "env": self.variables, "stdout": file, "stderr": file}
+            process = subprocess.Popen(self.command("serve", "--port", 0, *flags), start_new_session=True, **options)
+        server = Server(process, "")
+        try:
+            wait_until(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None, 300)
+            server.output = log.read_text()
+            assert process.poll() is None, server.output
+            yield server
+            process.terminate()
+            process.wait(60)
+        finally:
+            if server.has_processes():
+                os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
+        assert "Traceback" not in log.read_text(), log.read_text()

@@ -1,0 +1,145 @@
+"""Each known way for a calendar feed to go wrong, read with a parser other than the writer."""
+
+from datetime import UTC, date, datetime, timedelta
+from urllib.robotparser import RobotFileParser
+
+import pytest
+import vobject
+from django.test import Client
+
+from roster.feeds.actions import feed_of
+from tests.records import account_for, add_leave, make_ward, march, put_draft, put_published
+
+pytestmark = pytest.mark.usefixtures("database")
+
+
+class Subscription:
+    def __init__(self, ward):
+        self.user = account_for(ward)
+        self.address = f"/feeds/{feed_of(self.user).token}.ics"
+
+    def get(self, **headers):
+        return Client().get(self.address, headers=headers)
+
+    def events(self, **headers):
+        return vobject.readOne(self.get(**headers).text).contents.get("vevent", [])
+
+    def values(self, *names):
+        return [tuple(event.contents[name][0].value for name in names) for event in self.events()]
+
+
+@pytest.fixture
+def ward():
+    return make_ward(nurses="AB", name="Ward 7A")
+
+
+@pytest.fixture
+def feed(ward):
+    put_published(ward, A="DE.....", B="..NNN..")
+    return Subscription(ward)
+
+
+def test_holds_her_published_shifts_in_utc_and_no_draft(ward, feed):
+    put_draft(ward, A="NNNNN..", B=".......")
+    assert feed.values("summary", "location", "dtstart", "dtend") == [
+        ("D", "Ward 7A", datetime(2027, 3, 1, 0, tzinfo=UTC), datetime(2027, 3, 1, 8, tzinfo=UTC)),
+        ("E", "Ward 7A", datetime(2027, 3, 2, 8, tzinfo=UTC), datetime(2027, 3, 2, 16, tzinfo=UTC)),
+    ]
+    response = feed.get()
+    assert "DTSTART:20270301T000000Z\r\n" in response.text
+    assert "VTIMEZONE" not in response.text
+    assert "REFRESH-INTERVAL;VALUE=DURATION:PT1H" in response.text
+    assert response["Content-Type"] == "text/calendar; charset=utf-8"
+
+
+def test_uid_stays_and_only_the_changed_event_moves_on(ward, feed):
+    before = feed.values("uid", "sequence", "last-modified", "dtstamp")
+    version = put_published(ward, A="DD.....", B=".......")
+    after = feed.values("uid", "sequence", "last-modified", "dtstamp")
+    assert after[0] == before[0]
+    assert after[1][:3] == (before[1][0], "1", version.published_at.replace(microsecond=0))
+    assert [event.uid.value for event in feed.events(host="localhost")] == [uid for uid, *_ in before]
+
+
+def test_removed_shift_is_left_out_and_comes_back_with_a_higher_sequence(ward, feed):
+    put_published(ward, A="D......", B=".......")
+    assert feed.values("summary") == [("D",)]
+    put_published(ward, A="DE.....", B=".......")
+    assert feed.values("summary", "sequence") == [("D", "0"), ("E", "1")]
+
+
+def test_body_and_etag_change_only_when_her_events_do(ward, feed):
+    first = feed.get()
+    put_published(ward, A="DE.....", B="DDD....")
+    ward.shift_types.update(name="Renamed")
+    assert feed.get(accept_language="zh-Hant").content == first.content
+    assert feed.get(if_none_match=first["ETag"]).status_code == 304
+    put_published(ward, A="D......", B="DDD....")
+    assert feed.get(if_none_match=first["ETag"]).status_code == 200
+    assert feed.get(if_modified_since="Fri, 01 Jan 2100 00:00:00 GMT").status_code == 200
+
+
+@pytest.mark.parametrize(("saturday", "hours"), [(date(2027, 3, 27), 7), (date(2027, 10, 30), 9)])
+def test_night_across_a_clock_change_has_its_real_length(saturday, hours):
+    ward = make_ward(timezone="Europe/London", shifts=[{"code": "N", "start": "22:00", "end": "06:00"}])
+    put_published(ward, saturday, A=".....N.")
+    ((start, end),) = Subscription(ward).values("dtstart", "dtend")
+    assert (end - start, end.astimezone(ward.zone).hour) == (timedelta(hours=hours), 6)
+
+
+def test_leave_is_whole_days_and_never_gives_its_reason(ward, feed):
+    leave = add_leave(ward, march(10), march(12), code="SICK", name="Sickness", note="migraine")
+    body = feed.get().text
+    assert "DTSTART;VALUE=DATE:20270310\r\nDTEND;VALUE=DATE:20270313" in body
+    assert not any(word in body for word in ("SICK", "Sickness", "migraine"))
+
+    leave.note = "better now"
+    leave.save()
+    assert feed.get().text == body
+    leave.last_day = march(11)
+    leave.save()
+    assert feed.values("dtend", "sequence")[-1] == (march(12), "1")
+    leave.state = "withdrawn"
+    leave.save()
+    assert len(feed.events()) == 2
+
+
+def test_users_text_stays_text():
+    text = "A, b; c\\d 林\r\nBEGIN:VEVENT\x07" + "長" * 40
+    clean = "A, b; c\\d 林 BEGIN:VEVENT " + "長" * 40
+    shift = {"code": "D", "name": text, "start": "08:00", "end": "16:00"}
+    ward = make_ward(name=text + "\\N", nurses=[{"id": "A", "name": text}], shifts=[shift])
+    put_published(ward, A="D......")
+    feed = Subscription(ward)
+    assert feed.values("summary", "location") == [(clean, clean + "\\\N{WORD JOINER}N")]
+    assert vobject.readOne(feed.get().text).contents["x-wr-calname"][0].value == f"Shifts of {clean}"
+    assert max(map(len, feed.get().content.split(b"\r\n"))) <= 75
+
+
+def test_google_may_fetch_it(client, feed):
+    robots = RobotFileParser()
+    robots.parse(client.get("/robots.txt").text.splitlines())
+    assert robots.can_fetch("Google", feed.address)
+    assert not robots.can_fetch("Google", "/me/")
+
+
+def test_page_gives_a_webcal_link_and_an_https_address(client, feed, settings):
+    settings.WARDROSTER_URL = "https://roster.example.org"
+    client.force_login(feed.user)
+    page = client.get("/me/calendar/").text
+    assert f'href="webcal://roster.example.org{feed.address}"' in page
+    assert f'value="https://roster.example.org{feed.address}"' in page
+    assert len(feed_of(feed.user).token) >= 40
+
+
+def test_address_dies_when_it_is_replaced(client, feed):
+    client.force_login(feed.user)
+    client.post("/me/calendar/reset/")
+    assert feed.get().status_code == 404
+    assert client.get(f"/feeds/{feed_of(feed.user).token}.ics").status_code == 200
+
+
+def test_address_dies_with_her_account(feed):
+    feed.user.is_active = False
+    feed.user.save()
+    assert feed.get().status_code == 404

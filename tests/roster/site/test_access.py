@@ -1,0 +1,96 @@
+"""Every route, as each kind of person. A route that is not listed here fails the first test."""
+
+import pytest
+from django.urls import URLResolver, get_resolver, reverse
+
+from roster.models import AuditEntry, Run, Wish
+from tests.records import account_for, make_ward, manager_of, march, put_draft, put_published
+from wards.models import User
+
+pytestmark = pytest.mark.usefixtures("database")
+
+PERIOD = ["w", "2027-03-01"]
+MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse"}
+EVERYONE = {*MANAGERS, *NURSES, "other manager"}
+PUBLIC = {"login", "logout", "set-up", "health", "robots", "feed"}
+# The method, the arguments (None for the run), and who may.
+ROUTES = {
+    "home": ("get", [], EVERYONE),
+    "load-ward": ("get", [], {"administrator"}),
+    "pick-month": ("get", ["w"], MANAGERS),
+    "month": ("get", PERIOD, MANAGERS),
+    "generate": ("post", PERIOD, MANAGERS),
+    "publish": ("post", PERIOD, MANAGERS),
+    "discard-draft": ("post", PERIOD, MANAGERS),
+    "version": ("get", [*PERIOD, 1], MANAGERS),
+    "version-file": ("get", [*PERIOD, 1], MANAGERS),
+    "run": ("get", None, MANAGERS),
+    "run-progress": ("get", None, MANAGERS),
+    "cancel-run": ("post", None, MANAGERS),
+    "use-run": ("post", None, MANAGERS),
+    "run-ward-file": ("get", None, MANAGERS),
+    "run-qubo": ("get", None, MANAGERS),
+    "my-shifts": ("get", [], NURSES),
+    "my-month": ("get", ["2027-03"], NURSES),
+    "my-wishes": ("get", [], NURSES),
+    "withdraw-wish": ("post", [999], NURSES),
+    "my-calendar": ("get", [], NURSES),
+    "reset-feed": ("post", [], NURSES),
+}
+
+
+def route_names(resolver):
+    for entry in resolver.url_patterns:
+        if not isinstance(entry, URLResolver):
+            yield entry.name
+        elif entry.namespace != "admin":
+            yield from route_names(entry)
+
+
+def test_every_route_has_a_rule():
+    assert set(route_names(get_resolver())) == PUBLIC | set(ROUTES)
+
+
+@pytest.fixture
+def people():
+    ward = make_ward(name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}])
+    other = make_ward(slug="other")
+    put_published(ward, A="D......", B="N......"), put_draft(ward, A="E......", B="D......")
+    Wish.objects.create(staff=ward.staff.last(), day=march(2))
+    Run.objects.update(ward_file="{}")
+    return {
+        "administrator": User.objects.create_superuser("administrator"),
+        "manager": manager_of(ward),
+        "other manager": manager_of(other, "other manager"),
+        "nurse": account_for(ward),
+        "other nurse": account_for(other),
+    }
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_route_admits_only_its_people(client, people, name):
+    method, arguments, allowed = ROUTES[name]
+    address = reverse(name, args=[Run.objects.last().pk] if arguments is None else arguments)
+    data = {"revision": Run.objects.last().roster.revision}
+    entries = AuditEntry.objects.count()
+    assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
+    for role in sorted(people, key=allowed.__contains__):
+        client.force_login(people[role])
+        response = getattr(client, method)(address, data)
+        assert response.status_code in ((200, 302) if role in allowed else (403,)), role
+        if role not in allowed:
+            assert AuditEntry.objects.count() == entries
+        if role not in MANAGERS:
+            assert "Secret Colleague" not in response.text
+        if role.startswith("other"):
+            assert "Secret Ward" not in response.text
+
+
+def test_records_are_for_administrators_alone(client, people):
+    for role, user in people.items():
+        client.force_login(user)
+        assert client.get("/admin/wards/nurse/").status_code == (200 if role == "administrator" else 302)
+
+
+def test_progress_poll_after_the_session_ended_reloads_the_page(client):
+    assert client.get("/runs/1/progress/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
