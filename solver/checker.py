@@ -78,8 +78,13 @@ class Report:
 
 
 def _total(costs: Iterable[float]) -> float:
-    total = round(fsum(costs), 9)
-    return int(total) if total.is_integer() else total
+    return tidy(fsum(costs))
+
+
+def tidy(cost: float) -> float:
+    """Without the dust that fractional weights leave, and whole if it is whole."""
+    cost = round(cost, 9)
+    return int(cost) if cost == int(cost) else cost
 
 
 def check(problem: Problem, roster: Roster) -> Report:

@@ -1,26 +1,29 @@
-"""`solve`: run the stages in turn on one model, and check what they found."""
+"""`solve`: run the stages on one model, check what they found, and explain it if it cannot be legal."""
 
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from solver import limits
-from solver.checker import Report, check
+from solver.changes import Fix
+from solver.checker import Report, check, tidy
 from solver.errors import InputError
 from solver.errors import gettext_noop as _
-from solver.first_rows import first_rows
-from solver.model import Model, build_model
+from solver.explanation import Explanation
 from solver.parsing import parse_problem
 from solver.problem import Problem
-from solver.rows import Rows, to_roster
+from solver.rows import to_roster
 from solver.search import Progress, Search, Stage
 
-Engine = Literal["full", "qubo"]
-StageRunner = Callable[[Model, Rows, Search], Rows]
+if TYPE_CHECKING:
+    from solver.stages import Outcome
 
-# With nothing legal after this share of the budget, the rest goes to the period alone.
-_LOOKAHEAD_PATIENCE = 0.6
+Engine = Literal["full", "qubo"]
+
+EXPLAIN_SECONDS = 45
+# Of those seconds: the most for a proof that the search had no time for, and for the least broken roster.
+_LATE_PROOF_SHARE, _LEAST_BROKEN_SHARE = 0.3, 0.25
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,22 @@ class Solution:
 
     roster: dict[str, list[str]]
     report: Report
+    # No legal roster costs less (that also gets through the look-ahead, unless that was dropped). None if not legal.
+    bound: float | None
+    # Only if it was proved that no legal roster exists.
+    explanation: Explanation | None
     stages: tuple[Stage, ...]
     # The best roster's cost, each time it changed.
     trace: tuple[Progress, ...]
     seconds: float
     cancelled: bool
-    # True if no legal way through the days ahead was found, so that the period was planned without them.
+    # No legal way through the days ahead was found, so the period was planned without them; and whether none exists.
     lookahead_dropped: bool
+    lookahead_impossible: bool
+
+    @property
+    def impossible(self) -> bool:
+        return self.explanation is not None
 
 
 def solve(
@@ -47,64 +59,94 @@ def solve(
     threads: int | None = None,
     engine: Engine = "full",
     sampler: str | None = None,
+    explain_seconds: float = EXPLAIN_SECONDS,
+    apply_fix: Callable[[Fix], Problem | None] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_cancel: Callable[[], bool] | None = None,
 ) -> Solution:
-    """Search for the cheapest legal roster, for `seconds` at most.
+    """Search for the cheapest legal roster, for `seconds` at most, or until it is proved the best.
 
     With `moves`, the search is paced by that budget and not by the clock: the same problem, seed,
     threads and moves give the same roster, as long as `seconds` is not reached first. `sampler` is
-    the dotted path of a dimod sampler to use in place of neal. Both callbacks run on the calling thread.
+    the dotted path of a dimod sampler to use in place of neal.
+
+    If nothing legal is found, up to `explain_seconds` more go to finding out why. A caller who builds
+    its problems from records can pass `apply_fix`, which gives the problem as it would be after a fix,
+    or None for a fix that it cannot offer. All callbacks run on the calling thread.
     """
     threads = _default_threads() if threads is None else threads
-    _check_arguments(seconds, moves, seed, threads, engine)
-    stages = _load_stages(engine, sampler)
-    search = Search(seconds, moves, seed, threads, on_progress, should_cancel)
-
-    def run(model: Model, rows: Rows) -> Rows:
-        for stage in stages:
-            rows = stage(model, rows, search)
-        return rows
-
-    model = build_model(problem, look_ahead=problem.lookahead > 0)
-    search.patience = _LOOKAHEAD_PATIENCE if problem.lookahead else 1.0
-    rows = run(model, first_rows(model))
-    dropped = problem.lookahead > 0 and not model.score(rows).legal
-    if dropped and not search.cancelled:
-        search.patience = 1.0
-        rows = run(build_model(problem), [row[: problem.days] for row in rows])
-
-    roster = to_roster(problem, rows)
-    report = check(problem, roster)
-    elapsed = round(search.elapsed, 3)
-    return Solution(roster, report, tuple(search.stages), tuple(search.trace), elapsed, search.cancelled, dropped)
-
-
-def _load_stages(engine: Engine, sampler_path: str | None) -> list[StageRunner]:
-    """The stages, in order. Their libraries are slow to load, so nothing else imports them, and the clock waits."""
+    _check_arguments(seconds, moves, seed, threads, engine, explain_seconds)
+    # These libraries are slow to load, so nothing else imports them, and the clock waits for them.
     from solver.qubo.sampling import load_sampler
-    from solver.qubo.stage import run_qubo_stage
+    from solver.stages import run_stages
 
-    sampler = load_sampler(sampler_path)
-    stages: list[StageRunner] = [
-        lambda model, rows, search: run_qubo_stage(model, rows, search, sampler, alone=engine == "qubo")
-    ]
+    chosen_sampler = load_sampler(sampler)
     if engine == "full":
-        from solver.annealer.stage import run_annealer_stage
-
         compile_kernels()
-        stages.append(run_annealer_stage)
-    return stages
+    search = Search(seconds, moves, seed, threads, on_progress, should_cancel)
+    outcome = run_stages(problem, search, chosen_sampler, qubo_only=engine == "qubo")
+    explanation = None
+    if engine == "full" and not outcome.is_legal and not search.is_cancelled():
+        explanation = _when_not_legal(
+            outcome, search, explain_seconds, apply_fix or (lambda fix: fix.applied_to(problem))
+        )
+
+    roster = to_roster(problem, outcome.rows)
+    report = check(problem, roster)
+    return Solution(
+        roster,
+        report,
+        tidy(search.bound) if report.legal else None,
+        explanation,
+        tuple(search.stages),
+        tuple(search.trace),
+        round(search.elapsed, 3),
+        search.cancelled,
+        outcome.lookahead_dropped,
+        outcome.lookahead_impossible,
+    )
+
+
+def _when_not_legal(
+    outcome: "Outcome", search: Search, extra_seconds: float, apply_fix: Callable[[Fix], Problem | None]
+) -> Explanation | None:
+    """Leaves the best roster in the outcome: the least broken, or a legal one that the exact model came upon."""
+    from solver.exact.stage import run_exact_stage, run_explanation_stage, run_least_broken_stage
+    from solver.stages import improve
+
+    model, asked_for, deadline = outcome.model, search.seconds, search.elapsed + extra_seconds
+    if outcome.impossibility is None and extra_seconds:
+        # Whoever asked for a second did not expect to wait a minute, only to hear that nothing is known.
+        patience = min(2 * asked_for, _LATE_PROOF_SHARE * extra_seconds)
+        outcome.rows, outcome.impossibility = run_exact_stage(model, outcome.rows, search, patience)
+    if outcome.impossibility is None:
+        return None
+    seconds = _LEAST_BROKEN_SHARE * extra_seconds or search.seconds_for(1)
+    outcome.rows, is_least = run_least_broken_stage(model, outcome.rows, search, seconds, improve)
+    return run_explanation_stage(
+        model,
+        outcome.rows,
+        outcome.impossibility,
+        search,
+        deadline - search.elapsed,
+        apply_fix,
+        is_least_broken=is_least,
+    )
 
 
 def compile_kernels() -> None:
-    """Compile the annealer, or load it from numba's cache, so that no solve has to wait for that."""
+    """Compile the kernels, or load them from numba's cache, so that no solve has to wait for that."""
     from solver.annealer.stage import run_annealer_stage
+    from solver.columns.stage import run_columns_stage
+    from solver.model import build_model
 
+    # Two nurses cannot cover three days, which only rounding finds out, and so every kernel gets its turn.
     shift = {"code": "D", "start": "08:00", "end": "16:00"}
-    rule = {"kind": "cover", "min": 2}
-    ward = {"start": "2000-01-01", "days": 1, "shifts": [shift], "nurses": [{"id": "A"}], "rules": [rule]}
-    run_annealer_stage(build_model(parse_problem(ward)), [[0]], Search(limits.SECONDS, moves=1, seed=0, threads=1))
+    rules = [{"kind": "cover", "min": 1}, {"kind": "count", "max": 1}]
+    ward = {"start": "2000-01-01", "days": 3, "shifts": [shift], "nurses": [{"id": "A"}, {"id": "B"}], "rules": rules}
+    model, rows = build_model(parse_problem(ward)), [[0, 0, 0], [0, 0, 0]]
+    run_annealer_stage(model, rows, Search(limits.SECONDS, moves=1, seed=0, threads=1))
+    run_columns_stage(model, rows, Search(limits.SECONDS, moves=10**6, seed=0, threads=1), attempts_without_legal=1)
 
 
 def _default_threads() -> int:
@@ -112,9 +154,13 @@ def _default_threads() -> int:
     return min(cores, limits.THREADS)
 
 
-def _check_arguments(seconds: float, moves: int | None, seed: int, threads: int, engine: str) -> None:
+def _check_arguments(
+    seconds: float, moves: int | None, seed: int, threads: int, engine: str, explain_seconds: float
+) -> None:
     if not 0 < seconds <= limits.SECONDS:
         raise InputError(_("The seconds must be above 0, and %(limit)s at most."), limit=limits.SECONDS)
+    if not 0 <= explain_seconds <= limits.SECONDS:
+        raise InputError(_("The seconds for explaining must be from 0 to %(limit)s."), limit=limits.SECONDS)
     if moves is not None and moves < 1:
         raise InputError(_("The moves must be 1 or more."))
     if seed < 0:

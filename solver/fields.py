@@ -31,6 +31,8 @@ class Record(BaseModel):
 
 
 def _number(value: Any) -> int | float:
+    if value is None or value != value:
+        raise InputError(_("A number is needed here."))
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(_("%(value)s is not a number. Write numbers without quotes."), value=quoted(value))
     if not abs(value) <= limits.NUMBER:

@@ -13,6 +13,7 @@ LOOKAHEAD_DAYS = 14
 REACH_DAYS = 366
 PATTERN_STEPS = 31
 REST_HOURS = 336
+RANK = 100
 NUMBER = 1_000_000
 
 # A few rules over many nurses and windows can be as much work as many rules: see Rule.checks.

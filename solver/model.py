@@ -6,6 +6,7 @@ Strain measures the misses of hard rules, and is zero exactly when the roster is
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil, gcd, isfinite
 from typing import NamedTuple
 
 from solver.primitives import OFF_ONLY, Pattern, Primitive, Sum, members
@@ -50,6 +51,14 @@ class Model:
         return range(len(self.choices))
 
     @cached_property
+    def sums_by_owner(self) -> dict[int | None, list[Sum]]:
+        """Each nurse's own sums; and under None, the shared ones."""
+        sums: dict[int | None, list[Sum]] = {owner: [] for owner in (None, *self.nurses)}
+        for bounded in self.sums:
+            sums[bounded.owner].append(bounded)
+        return sums
+
+    @cached_property
     def weights(self) -> tuple[float, float]:
         """The lightest and the heaviest price of missing a soft rule by one shift."""
         weights = [abs(pattern.charge.weight or 0) for pattern in self.patterns]
@@ -72,8 +81,20 @@ class Model:
     def least_cost(self) -> float:
         return least_cost(self.patterns)
 
-    def is_unbeatable(self, found: Score) -> bool:
-        return found.legal and found.cost <= self.least_cost + COST_TOLERANCE
+    @cached_property
+    def _cost_step(self) -> float:
+        """Every cost is a multiple of this; 0 if the weights have more than three decimals."""
+        prices = {pattern.cost for pattern in self.patterns} | {bounded.charge.cost(1) for bounded in self.sums}
+        if any(abs(1000 * price - round(1000 * price)) > 1e-9 for price in prices):
+            return 0
+        return (gcd(*(round(1000 * price) for price in prices)) or 1000) / 1000
+
+    def next_possible_cost(self, bound: float) -> float:
+        """A lower bound, less what rounding errors may have added, and then raised to a cost that can occur."""
+        if not isfinite(bound):
+            return bound
+        bound -= COST_TOLERANCE / 10 + 1e-10 * max(abs(bound), self.hard_weight * len(self.sums))
+        return round(ceil(bound / self._cost_step) * self._cost_step, 3) if self._cost_step else bound
 
 
 def least_cost(patterns: Iterable[Pattern]) -> float:
@@ -106,7 +127,7 @@ def build_model(problem: Problem, *, look_ahead: bool = False) -> Model:
         primitives += translate(Timeline(problem, looking_ahead=True))
         days += problem.lookahead
     patterns = [primitive for primitive in primitives if isinstance(primitive, Pattern)]
-    choices = _choices(problem, days, patterns)
+    choices = choices_under(problem, days, patterns)
     sums = [
         bounded
         for primitive in primitives
@@ -116,7 +137,7 @@ def build_model(problem: Problem, *, look_ahead: bool = False) -> Model:
     return Model(problem, days, _still_possible(patterns, choices), sums, choices)
 
 
-def _choices(problem: Problem, days: int, patterns: list[Pattern]) -> list[list[int]]:
+def choices_under(problem: Problem, days: int, patterns: list[Pattern]) -> list[list[int]]:
     """Hard patterns of one step rule codes out of a cell, for as long as it has a code left."""
     choices = [[(1 << len(problem.codes)) - 1] * days for _ in problem.nurses]
     bans = [pattern for pattern in patterns if pattern.charge.hard and len(pattern.steps) == 1]

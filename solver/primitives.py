@@ -30,8 +30,12 @@ class Charge:
     name: str
     weight: float | None = None
     square: bool = False
-    # When no legal roster exists, the nurses' own rules hold and cover gives way.
-    gives_way: bool = False
+    # Only cover has a rank. When no legal roster exists the nurses' rules hold, and cover gives way, lowest rank first.
+    rank: int = 0
+
+    @property
+    def gives_way(self) -> bool:
+        return self.rank > 0
 
     @property
     def hard(self) -> bool:
@@ -98,6 +102,14 @@ class Sum:
             return None
         nurses = self.parts[0].nurses
         return nurses[0] if all(part.nurses == nurses for part in self.parts) else None
+
+    @property
+    def days(self) -> int:
+        days = 0
+        for part in self.parts:
+            for offset in range(len(part.steps)):
+                days |= part.starts << offset
+        return days
 
     @property
     def stride(self) -> int:

@@ -76,6 +76,8 @@ class Away(Record):
     minutes: Minutes = 0
     start: AwareDatetime | None = None
     end: AwareDatetime | None = None
+    # An absence that is settled, and is not leave that could be moved.
+    pinned: StrictBool = False
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:
@@ -91,10 +93,10 @@ class Nurse(Record):
     name: Text = ""
     groups: tuple[Label, ...] = ()
     shifts: tuple[Code, ...] | None = None
-    history: tuple[Code, ...] = Field((), max_length=limits.REACH_DAYS)
-    future: tuple[Code, ...] = Field((), max_length=limits.REACH_DAYS)
-    member: tuple[Membership, ...] | None = Field(None, max_length=limits.DAYS)
-    away: tuple[Away, ...] = Field((), max_length=2 * limits.REACH_DAYS + limits.DAYS)
+    history: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
+    future: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
+    member: tuple[Membership, ...] | None = Field(default=None, max_length=limits.DAYS)
+    away: tuple[Away, ...] = Field(default=(), max_length=2 * limits.REACH_DAYS + limits.DAYS)
 
     @property
     def all_groups(self) -> set[str]:

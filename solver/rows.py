@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from solver.errors import InputError, quoted
 from solver.errors import gettext_noop as _
-from solver.primitives import Sum
+from solver.primitives import Pattern, Primitive, Sum
 from solver.problem import Problem, Roster
 
 # The number of each cell's code, by nurse and day.
@@ -43,14 +43,18 @@ class Matcher:
     """Finds patterns in one roster, with each nurse's days as a bit mask for each set of codes."""
 
     def __init__(self, rows: Rows) -> None:
-        self._rows = rows
-        self._days: dict[tuple[int, int], int] = {}
+        self.rows = rows
+        self._days: list[dict[int, int]] = [{} for _ in rows]
+
+    def change(self, nurse: int, day: int, code: int) -> None:
+        self.rows[nurse][day] = code
+        self._days[nurse].clear()
 
     def days_on(self, nurse: int, codes: int) -> int:
-        days = self._days.get((nurse, codes))
+        days = self._days[nurse].get(codes)
         if days is None:
-            days = sum(1 << day for day, code in enumerate(self._rows[nurse]) if codes >> code & 1)
-            self._days[nurse, codes] = days
+            days = sum(1 << day for day, code in enumerate(self.rows[nurse]) if codes >> code & 1)
+            self._days[nurse][codes] = days
         return days
 
     def matches(self, nurse: int, steps: Sequence[int], starts: int) -> int:
@@ -67,6 +71,11 @@ class Matcher:
             for part in bounded.parts
             for nurse in part.nurses
         )
+
+    def is_missed(self, primitive: Primitive) -> bool:
+        if isinstance(primitive, Pattern):
+            return bool(self.matches(primitive.nurse, primitive.steps, primitive.starts))
+        return bool(primitive.miss(self.total(primitive)))
 
     def counted(self, bounded: Sum) -> list[int]:
         """The nurses who add to the sum."""

@@ -21,6 +21,7 @@ class Rule(Record):
     name: Text = ""
     group: Label | None = None
     nurses: tuple[Label, ...] | None = None
+    exempt: tuple[Label, ...] = ()
     weight: Number | None = None
     square: StrictBool = False
     since: Date | None = None
@@ -82,6 +83,7 @@ class Bounded(OfCodes):
 
 class Cover(Bounded, OnDays):
     kind: Literal["cover"]
+    rank: Annotated[Whole, Field(ge=1, le=limits.RANK)] = 1
 
     def checks(self, days: int) -> int:
         # Counting a nurse on a day is far less work than a check of her own, so those go in bulk.
@@ -170,6 +172,8 @@ class Weekends(Rule):
 class Request(OfCodes, OnDays):
     kind: Literal["request"]
     avoid: StrictBool = False
+    # A day that is settled, and is not leave that could be moved.
+    pinned: StrictBool = False
 
 
 class Pair(OnDays):

@@ -1,12 +1,17 @@
 """What the stages of one solve share: the clock, the budget, progress and the record of results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from math import ceil, inf
+from random import Random
 from time import monotonic
 
-from solver.model import Score
+from solver.model import COST_TOLERANCE, Model, Score
 
 _PROGRESS_INTERVAL = 0.2
+# Where a budget of moves has to be turned into time.
+_MOVES_A_SECOND = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,11 @@ class Search:
     cancelled: bool = False
     # The share of the budget after which a stage that has nothing legal hands over.
     patience: float = 1.0
+    # No legal roster of the present model costs less.
+    bound: float = -inf
     stages: list[Stage] = field(default_factory=list)
     trace: list[Progress] = field(default_factory=list)
+    _seeds_given: int = 0
     _last_reported: float = -_PROGRESS_INTERVAL
 
     @property
@@ -58,11 +66,58 @@ class Search:
         """The share of the budget that is gone. A move budget ignores the clock, so that a result repeats."""
         return min(1.0, self.moves_made / self.moves if self.moves else self.elapsed / self.seconds)
 
-    def must_stop(self, best: Score | None = None) -> bool:
+    @property
+    def moves_left(self) -> float:
+        return self.moves - self.moves_made if self.moves else inf
+
+    def share_since(self, spent: float) -> float:
+        """How much has gone of what was left when that share was spent."""
+        return (self.spent - spent) / (1 - spent) if spent < 1 else 1.0
+
+    def new_seeds(self, count: int) -> list[int]:
+        self._seeds_given += 1
+        seeds = Random(f"{self.seed} {self._seeds_given}")
+        return [seeds.getrandbits(64) for _ in range(count)]
+
+    def seconds_for(self, share: float) -> float:
+        """A share of what is left before patience runs out, for a stage that counts no moves."""
+        budget = min(self.moves / _MOVES_A_SECOND, self.seconds) if self.moves else self.seconds
+        return share * budget * max(0, self.patience - self.spent)
+
+    @contextmanager
+    def patient_for(self, share: float) -> Iterator[None]:
+        """Within the block, a stage that has nothing legal stops after this share of what is left."""
+        before = self.patience
+        self.patience = self.spent + share * (before - self.spent)
+        try:
+            yield
+        finally:
+            self.patience = before
+
+    def aside(self, seconds: float, must_stop: Callable[[], bool]) -> "Search":
+        """A search of its own, for a changed model. It has a budget of moves if this one has."""
+        seconds = max(seconds, 1e-3)
+        if self.moves:
+            return Search(self.seconds, ceil(seconds * _MOVES_A_SECOND), self.seed, self.threads, None, must_stop)
+        return Search(seconds, None, self.seed, self.threads, None, must_stop)
+
+    def begin(self, model: Model) -> None:
+        self.bound = model.next_possible_cost(model.least_cost)
+
+    def raise_bound(self, model: Model, bound: float) -> None:
+        self.bound = max(self.bound, model.next_possible_cost(bound))
+
+    def is_proved(self, best: Score) -> bool:
+        return best.legal and best.cost <= self.bound + COST_TOLERANCE
+
+    def is_cancelled(self) -> bool:
         if self.should_cancel and not self.cancelled:
             self.cancelled = self.should_cancel()
+        return self.cancelled
+
+    def must_stop(self, best: Score | None = None) -> bool:
         limit = self.patience if best and not best.legal else 1.0
-        return self.cancelled or self.elapsed >= self.seconds or self.spent >= limit
+        return self.is_cancelled() or self.elapsed >= self.seconds or self.spent >= limit
 
     def note(self, stage: str, best: Score) -> None:
         """Record the best roster so far, and pass it on to the caller now and then."""
@@ -76,4 +131,6 @@ class Search:
 
     def finish_stage(self, stage: str, began: float, best: Score, **details: int | float | str | bool) -> None:
         self.note(stage, best)
-        self.stages.append(Stage(stage, round(self.elapsed - began, 3), best.legal, round(best.cost, 6), details))
+        self.stages.append(
+            Stage(stage, round(self.elapsed - began, 3), self.trace[-1].legal, self.trace[-1].cost, details)
+        )

@@ -64,9 +64,9 @@ class Line:
 class Timeline:
     """Every nurse's line. With `looking_ahead`, the days after the period are cells too, and rules judge only those."""
 
-    def __init__(self, problem: Problem, *, looking_ahead: bool = False) -> None:
+    def __init__(self, problem: Problem, *, looking_ahead: bool = False, counts_absent: bool = False) -> None:
         self.problem = problem
-        self.looking_ahead = looking_ahead
+        self.looking_ahead, self._counts_absent = looking_ahead, counts_absent
         self.days = problem.days + (problem.lookahead if looking_ahead else 0)
         self.judged = between(problem.days if looking_ahead else 0, self.days - 1)
 
@@ -110,6 +110,10 @@ class Timeline:
     def line_of(self, nurse: str) -> Line:
         return self._by_id[nurse]
 
+    def countable(self, line: Line) -> int:
+        """The days on which a shift of hers would be cover. To ask what leave costs, her absences count too."""
+        return line.cells | (line.fixed_on(self.absent) & self._member_days(line.nurse) if self._counts_absent else 0)
+
     def select(self, selection: Selection) -> int:
         if selection == "work":
             return self.work
@@ -141,7 +145,7 @@ class Timeline:
             days = in_force
             if rule.group is not None and rule.group not in line.nurse.groups:
                 days &= self._member_days(line.nurse, rule.group) if line.nurse.member else 0
-            if days & line.cells:
+            if days & self.countable(line) and line.nurse.id not in rule.exempt:
                 yield line, days
 
     def instants(self, day: int) -> dict[int, tuple[float, float]]:

@@ -14,7 +14,7 @@ def translate(timeline: Timeline) -> Iterator[Primitive]:
     for line in timeline.lines:
         yield from _availability(timeline, line)
     for index, rule in enumerate(timeline.problem.rules):
-        charge = Charge(index, rule.kind, rule.title, rule.weight, rule.square, gives_way=rule.kind == "cover")
+        charge = Charge(index, rule.kind, rule.title, rule.weight, rule.square, getattr(rule, "rank", 0))
         if charge.hard or not timeline.looking_ahead:
             yield from _KINDS[rule.kind](timeline, rule, charge)
 
@@ -42,7 +42,10 @@ def _fit_to_each(timeline: Timeline, rule: rules.Rule, charge: Charge, shapes: l
 
 def _cover(timeline: Timeline, rule: rules.Cover, charge: Charge) -> Iterator[Sum]:
     steps = (timeline.select(rule.of) & timeline.codes,)
-    present = [(line.index, line.cells & days) for line, days in timeline.concerned(rule)]
+    present = [
+        (line.index, days & (line.cells if steps[0] & OFF_ONLY else timeline.countable(line)))
+        for line, days in timeline.concerned(rule)
+    ]
     least, most = rule.min or -UNBOUNDED, UNBOUNDED if rule.max is None else rule.max
     for day in days_in(timeline.in_force(rule) & timeline.applies(rule)):
         today = single(day)
@@ -205,6 +208,8 @@ def _request(timeline: Timeline, rule: rules.Request, charge: Charge) -> Iterato
 
 
 def _pair(timeline: Timeline, rule: rules.Pair, charge: Charge) -> Iterator[Sum]:
+    if set(rule.nurses) & set(rule.exempt):
+        return
     first, second = (timeline.line_of(nurse) for nurse in rule.nurses)
     # On each shift: together, first - second is 0 at most; apart, first + second is 1 at most.
     value, most = (1, 1) if rule.apart else (-1, 0)

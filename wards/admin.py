@@ -58,6 +58,12 @@ class WardAdmin(KeptRecordAdmin):
     fixed_fields = ("cycle_days", "cycle_start")
     inlines = [RoleInline]
 
+    def save_model(self, request: HttpRequest, obj: Ward, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if not change:
+            # Leave cannot be entered until the ward has a kind of it.
+            obj.absence_kinds.create(code="AL", name=str(_("Annual leave")))
+
 
 @admin.register(ShiftType)
 class ShiftTypeAdmin(KeptRecordAdmin):
@@ -147,6 +153,14 @@ class RuleAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         "written_for",
         "active",
     ]
-    list_display = ["name", "ward", "kind", "parameters", "weight", "active"]
+    list_display = ["name", "ward", "concerns", "kind", "parameters", "weight", "active"]
     list_filter = ["ward", "kind", "active"]
-    search_fields = ["name"]
+    search_fields = ["name", "nurses__nurse__name"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Rule]:
+        return Rule.objects.select_related("ward", "group", "partner__nurse").prefetch_related("nurses__nurse")
+
+    @admin.display(description=_("for"))
+    def concerns(self, rule: Rule) -> str:
+        nurses = [staff.nurse.name for staff in (*rule.nurses.all(), rule.partner) if staff]
+        return rule.group.name if rule.group else ", ".join(nurses) or str(_("everyone"))

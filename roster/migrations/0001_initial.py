@@ -84,6 +84,33 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Concession",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(null=True)),
+                ("nurses", models.PositiveSmallIntegerField(null=True)),
+                (
+                    "rule",
+                    models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.rule"),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="concessions", to="roster.roster"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["day", "id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Run",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -109,13 +136,17 @@ class Migration(migrations.Migration):
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
                 ("heartbeat", models.DateTimeField(default=django.utils.timezone.now)),
                 ("percent", models.PositiveSmallIntegerField(default=0)),
+                ("stage", models.CharField(blank=True, max_length=16)),
                 ("legal", models.BooleanField(default=False)),
                 ("cost", models.FloatField(null=True)),
+                ("bound", models.FloatField(null=True)),
                 ("ward_file", models.TextField(blank=True)),
                 ("result", models.JSONField(default=dict)),
                 ("stages", models.JSONField(default=list)),
                 ("trace", models.JSONField(default=list)),
                 ("lookahead_dropped", models.BooleanField(default=False)),
+                ("lookahead_impossible", models.BooleanField(default=False)),
+                ("explanation_data", models.JSONField(null=True)),
                 ("offered", models.BooleanField(default=False)),
                 ("error", models.TextField(blank=True)),
                 (

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from solver.fields import OFF
-from wards.models import Nurse, ShiftType, User, Ward
+from wards.models import Nurse, Rule, ShiftType, StaffMember, User, Ward
 from wards.periods import Period
 
 
@@ -139,3 +139,21 @@ class DraftCell(Cell):
 
     def __str__(self) -> str:
         return f"{self.nurse}, {self.day}: {self.code}"
+
+
+class Concession(models.Model):
+    """An exception to a rule that a manager agreed for one roster, to make it possible."""
+
+    roster = models.ForeignKey(Roster, models.CASCADE, related_name="concessions")
+    rule = models.ForeignKey(Rule, models.CASCADE, related_name="+")
+    # Either: on this day, this number of nurses will do for the cover rule.
+    day = models.DateField(null=True)
+    nurses = models.PositiveSmallIntegerField(null=True)
+    # Or: the rule does not concern this nurse.
+    staff = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["day", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.roster}: {self.rule}"

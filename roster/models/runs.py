@@ -6,10 +6,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from pydantic import TypeAdapter
 
 from roster.models.rosters import Roster
+from solver import Explanation
 from wards.models import User
 
+EXPLANATION: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
 HEARTBEAT = timedelta(seconds=2)
 WORKER_SILENCE = 5 * HEARTBEAT
 
@@ -45,9 +48,11 @@ class Run(models.Model):
     # While it waits, when its task was last sent; while it runs, the worker's last sign of life.
     heartbeat = models.DateTimeField(default=timezone.now)
     percent = models.PositiveSmallIntegerField(default=0)
+    stage = models.CharField(max_length=16, blank=True)
     # Of the best roster so far, and in the end of the result.
     legal = models.BooleanField(default=False)
     cost = models.FloatField(null=True)
+    bound = models.FloatField(null=True)
 
     ward_file = models.TextField(blank=True)
     # Each nurse's codes, by her UUID.
@@ -55,6 +60,9 @@ class Run(models.Model):
     stages = models.JSONField(default=list)
     trace = models.JSONField(default=list)
     lookahead_dropped = models.BooleanField(default=False)
+    lookahead_impossible = models.BooleanField(default=False)
+    # The solver's Explanation, if it proved that no legal roster exists. Its rule numbers are the ward file's.
+    explanation_data = models.JSONField(null=True)
     # The draft, leave or rules changed meanwhile, so the result waits for the manager's word.
     offered = models.BooleanField(default=False)
     error = models.TextField(blank=True)
@@ -74,6 +82,10 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def explanation(self) -> Explanation | None:
+        return EXPLANATION.validate_python(self.explanation_data)
 
     @property
     def is_active(self) -> bool:

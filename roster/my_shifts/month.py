@@ -19,6 +19,8 @@ class ShownShift:
     start: datetime
     end: datetime
     minutes: int
+    # Listed under one date, and worked after the midnight that ends it.
+    starts_next_day: bool
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ def shown_shifts(assignments: list[Assignment]) -> dict[date, ShownShift]:
             cell.starts_at.astimezone(cell.ward.zone).replace(tzinfo=None),
             cell.ends_at.astimezone(cell.ward.zone).replace(tzinfo=None),
             cell.minutes,
+            cell.starts_at.astimezone(cell.ward.zone).date() > cell.day,
         )
         for cell in assignments
         if cell.shift_type_id and cell.starts_at and cell.ends_at

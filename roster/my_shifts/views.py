@@ -35,6 +35,7 @@ def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
         "days": days,
         "is_published": any(day.is_published for day in days),
         "shifts": shifts,
+        "has_next_day_shifts": any(shift.starts_next_day for shift in shifts),
         "hours": hours(sum(shift.minutes for shift in shifts)),
         "next_shift": next(iter(shown_shifts(list(coming[:1])).values()), None),
     }

@@ -10,7 +10,7 @@ from roster.models import Wish
 from roster.planning.problem import WISH_RULE
 from roster.planning.publishing import bars_publishing
 from roster.planning.records import Cells, Records
-from roster.planning.wording import describe, describe_wish
+from roster.planning.wording import Voice, describe, describe_wish
 from solver import Miss, Problem, Report
 from solver.fields import OFF
 from solver.rules import Cover
@@ -69,7 +69,12 @@ class Grid:
         ]
         self.legend = [(shift_type, self._classes[shift_type.code]) for shift_type in shown]
         self.rows = {staff.number: self._row(staff, shown) for staff in records.staff if self._is_shown(staff)}
-        on_duty = Counter((day, code) for (_nurse, day), code in cells.items())
+        on_duty = Counter(
+            (day, cells.get((staff.nurse_id, day), OFF))
+            for staff in records.staff
+            for day in self.days
+            if staff.membership_on(day) and day not in records.leave[staff.nurse_id]
+        )
         self.cover = {shift_type.code: self._cover_row(shift_type, on_duty) for shift_type in shown if cells}
         self.wishes, self.unmet_wishes = len(records.wishes), 0
         for wish in records.wishes:
@@ -77,6 +82,16 @@ class Grid:
         self.broken: list[str] = []
         self.preferences: dict[str, list[str]] = {}
         self.cannot_be_published = False
+        # How many of each nurse's days differ from what is published.
+        self.changes = Counter[str]()
+
+    @property
+    def changed_days(self) -> int:
+        return self.changes.total()
+
+    @property
+    def changed_nurses(self) -> int:
+        return len(self.changes)
 
     @property
     def met_wishes(self) -> int:
@@ -126,11 +141,19 @@ class Grid:
             note = _("Wish not met: %(wish)s") if unmet else _("Wish: %(wish)s")
             row.cells[wish.day].mark("wish-unmet" if unmet else "wish", note % {"wish": wanted})
 
+    def mark_changes(self, published: Cells) -> None:
+        for staff in self._records.staff:
+            for day in self.days if staff.number in self.rows else ():
+                before = published.get((staff.nurse_id, day), OFF)
+                if before != self._cells.get((staff.nurse_id, day), OFF):
+                    self.changes[staff.number] += 1
+                    self.rows[staff.number].cells[day].mark("changed", _("Published: %(code)s") % {"code": before})
+
     def show(self, problem: Problem, report: Report) -> None:
         """Add what the checker found: broken rules on their cells, and missed preferences by rule."""
         preferences = defaultdict(list)
         for miss in report.misses:
-            line = describe(problem, miss, self._records.names)
+            line = describe(problem, miss, Voice(self._records.names))
             if miss.hard:
                 self.broken.append(line)
                 self.cannot_be_published |= bars_publishing(problem, miss)

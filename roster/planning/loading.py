@@ -103,6 +103,9 @@ class _Loader:
             **self._dates(rule),
         )
         stored.nurses.set(nurses)
+        for number in rule.exempt:
+            roster = roster_for(self.ward, self.ward.period_of(self.problem.start))
+            roster.concessions.create(rule=stored, staff=self.staff[number])
 
     def _dates(self, rule: AnyRule) -> dict[str, Any]:
         dates = {"since": rule.since, "until": rule.until}
@@ -117,11 +120,18 @@ class _Loader:
     def _took_as_leave_or_wishes(self, request: Request) -> bool:
         """Requests that name nurses and dates. Weekly requests and pinned shifts stay rules."""
         days = _listed_dates(request)
-        if days is None or request.nurses is None or request.except_ or request.since or request.until:
+        if (
+            days is None
+            or request.nurses is None
+            or request.except_
+            or request.since
+            or request.until
+            or request.exempt
+        ):
             return False
         codes = (OFF,) if isinstance(request.of, str) else tuple(sorted(set(request.of)))
         avoid = request.avoid != (request.of == "work")
-        if request.weight is None and (codes != (OFF,) or avoid):
+        if request.weight is None and (codes != (OFF,) or avoid or request.pinned):
             return False
         for number in request.nurses:
             for day in days:

@@ -7,9 +7,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from roster.models import Leave
 from roster.planning.records import LOOKAHEAD_DAYS, Records
 from roster.planning.scaling import scaled
 from solver import Problem, limits, parse_problem
+from solver.changes import accepting, exempting, is_period_total
+from solver.fields import OFF
 from solver.rules import AnyRule, Rest
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import Membership, StaffMember
@@ -33,13 +36,15 @@ def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
         raise RefusedError(_("%(ward)s has no nurses in %(period)s.") % {"ward": ward, "period": period})
 
     nurses = [_nurse(records, staff) for staff in records.staff]
-    rules: list[AnyRule | Data] = [each for rule, parsed in records.rules for each in scaled(records, rule, parsed)]
+    rules: list[AnyRule | Data] = list(_ward_rules(records))
     rules += _no_overlaps(records)
     for staff in records.staff:
         past = _past(records, staff) if keep_past else {}
         rules += _shift_limits(records, staff, past)
         rules += _leave(records, staff, past)
-        rules += _requests(staff, PAST_RULE, _("Published days up to today stay as they are"), past.items())
+        rules += _requests(
+            staff, PAST_RULE, _("Published days up to today stay as they are"), past.items(), pinned=True
+        )
     rules += _wishes(records)
     with refusing_bad_input():
         return parse_problem(
@@ -55,6 +60,21 @@ def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
                 "rules": rules,
             }
         )
+
+
+def _ward_rules(records: Records) -> Iterator[AnyRule]:
+    """Fitted to the period, and with the exceptions that were agreed for it."""
+    agency = [staff.number for staff in records.staff if _is_agency(records, staff)]
+    for rule, parsed in records.rules:
+        own = [concession for concession in records.concessions if concession.rule_id == rule.pk]
+        exempt = [each.staff.number for each in own if each.staff and each.staff.number in records.names]
+        accepted = {each.day: each.nurses for each in own if each.day and each.nurses is not None}
+        for fitted in scaled(records, rule, exempting(parsed, *exempt, *(agency if is_period_total(parsed) else ()))):
+            yield from accepting(fitted, accepted)
+
+
+def _is_agency(records: Records, staff: StaffMember) -> bool:
+    return all(dates.kind == Membership.Kind.AGENCY for dates in _memberships(records, staff))
 
 
 def _memberships(records: Records, staff: StaffMember) -> list[Membership]:
@@ -103,7 +123,17 @@ def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
         yield {"on": day, "role": "elsewhere", "minutes": shift.minutes, "start": shift.starts_at, "end": shift.ends_at}
     for day, leave in records.leave[staff.nurse_id].items():
         if not leave.kind.is_rest and day not in elsewhere:
-            yield {"on": day, "role": "absence", "minutes": leave.kind.minutes}
+            yield {
+                "on": day,
+                "role": "absence",
+                "minutes": leave.kind.minutes,
+                "pinned": _is_settled(records, day, leave),
+            }
+
+
+def _is_settled(records: Records, day: date, leave: Leave) -> bool:
+    """Nobody should be offered moving a day that has come, or sick leave, to make a roster possible."""
+    return day <= records.ward.today() or leave.kind.is_private
 
 
 def _no_overlaps(records: Records) -> list[Data]:
@@ -129,13 +159,13 @@ def _past(records: Records, staff: StaffMember) -> dict[date, str]:
 
 
 def _requests(
-    staff: StaffMember, rule_id: str, name: str, cells: Iterable[tuple[date, str]], *, avoid: bool = False
+    staff: StaffMember, rule_id: str, name: str, cells: Iterable[tuple[date, str]], **keys: bool
 ) -> list[Data]:
     """Hard requests for, or against, each day's code."""
     days_by_code: dict[str, list[date]] = {}
     for day, code in cells:
         days_by_code.setdefault(code, []).append(day)
-    rule = {"kind": "request", "id": rule_id, "name": name, "nurses": [staff.number], "avoid": avoid}
+    rule = {"kind": "request", "id": rule_id, "name": name, "nurses": [staff.number], **keys}
     return [{**rule, "of": [code], "on": days} for code, days in days_by_code.items()]
 
 
@@ -155,7 +185,8 @@ def _shift_limits(records: Records, staff: StaffMember, past: dict[date, str]) -
 def _leave(records: Records, staff: StaffMember, past: dict[date, str]) -> list[Data]:
     """Leave that counts as rest is a pinned day off; other leave is in `away`. No shift may run into either."""
     leave = records.leave[staff.nurse_id]
-    rest = [(day, "OFF") for day, entry in leave.items() if entry.kind.is_rest and day in records.horizon]
+    rest = [day for day, entry in leave.items() if entry.kind.is_rest and day in records.horizon]
+    settled = [(day, OFF) for day in rest if _is_settled(records, day, leave[day])]
     running_in = [
         (day, code)
         for first in leave
@@ -165,9 +196,11 @@ def _leave(records: Records, staff: StaffMember, past: dict[date, str]) -> list[
         for code, shift_type in records.shift_types.items()
         if shift_type.instants(day)[1] > datetime.combine(first, time(), records.ward.zone)
     ]
-    return _requests(staff, LEAVE_RULE, _("Leave"), rest) + _requests(
-        staff, LEAVE_RULE, _("No shift runs into leave"), running_in, avoid=True
-    )
+    return [
+        *_requests(staff, LEAVE_RULE, _("Leave"), [(day, OFF) for day in rest if (day, OFF) not in settled]),
+        *_requests(staff, LEAVE_RULE, _("Leave"), settled, pinned=True),
+        *_requests(staff, LEAVE_RULE, _("No shift runs into leave"), running_in, avoid=True),
+    ]
 
 
 def _wishes(records: Records) -> Iterator[Data]:

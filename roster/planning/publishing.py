@@ -14,7 +14,7 @@ from roster.models.audit import account_of
 from roster.planning.drafts import locked, require_unchanged
 from roster.planning.problem import LEAVE_RULE, build_problem
 from roster.planning.records import Cells, Records, cells_of
-from roster.planning.wording import describe
+from roster.planning.wording import Voice, describe
 from solver import Miss, Problem, check
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
@@ -41,7 +41,7 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
     for miss in broken:
         if bars_publishing(problem, miss):
             raise RefusedError(
-                _("This cannot be published. %(miss)s") % {"miss": describe(problem, miss, records.names)}
+                _("This cannot be published. %(miss)s") % {"miss": describe(problem, miss, Voice(records.names))}
             )
     reason = reason.replace("\0", "").strip() if broken else ""
     if broken and not reason:

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from roster.models import Assignment, DraftCell, Leave, Wish
+from roster.models import Assignment, Concession, DraftCell, Leave, Wish
 from solver.fields import OFF
 from solver.rules import AnyRule
 from wards.errors import refusing_bad_input
@@ -108,6 +108,12 @@ class Records:
         wishes = Wish.objects.filter(staff__ward=self.ward, day__range=(self.period.start, self.period.end))
         present = {staff.pk for staff in self.staff}
         return [wish for wish in wishes.select_related("staff") if wish.staff_id in present]
+
+    @cached_property
+    def concessions(self) -> list[Concession]:
+        """This roster's, and those for cover on the days just after it."""
+        ours = Q(roster__start=self.period.start) | Q(day__range=(self.horizon.start, self.horizon.end))
+        return list(Concession.objects.filter(ours, roster__ward=self.ward).select_related("rule", "staff__nurse"))
 
     def solver_roster(self, cells: Cells) -> dict[str, list[str]]:
         dates = self.period.dates

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import asdict
+from functools import partial
 
 from django.conf import settings
 from django.db import transaction
@@ -10,7 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from roster.models import Run
+from roster.models.runs import EXPLANATION
 from roster.planning.drafts import locked, write_draft
+from roster.planning.fixes import problem_after
 from roster.planning.problem import build_problem
 from roster.planning.records import Records
 from roster.planning.workers import pulse
@@ -63,6 +66,7 @@ class _Attempt:
                 seed=self.run.seed,
                 threads=settings.WARDROSTER_THREADS,
                 sampler=settings.WARDROSTER_SAMPLER,
+                apply_fix=partial(problem_after, self.run.roster, problem),
                 on_progress=self._report,
                 should_cancel=lambda: not self.is_wanted,
             )
@@ -75,7 +79,9 @@ class _Attempt:
             self.update(state=Run.State.QUEUED, percent=0, attempts=F("attempts") - 1)
             self.is_wanted = False
         else:
-            self.update(percent=int(100 * progress.fraction), legal=progress.legal, cost=progress.cost)
+            self.update(
+                percent=int(100 * progress.fraction), stage=progress.stage, legal=progress.legal, cost=progress.cost
+            )
 
     @transaction.atomic
     def _finish(self, records: Records, problem: Problem, solution: Solution) -> None:
@@ -92,6 +98,9 @@ class _Attempt:
             stages=[asdict(stage) for stage in solution.stages],
             trace=[asdict(point) for point in solution.trace],
             lookahead_dropped=solution.lookahead_dropped,
+            lookahead_impossible=solution.lookahead_impossible,
+            bound=solution.bound,
+            explanation_data=EXPLANATION.dump_python(solution.explanation, mode="json"),
             offered=not unchanged,
         )
         if stored and unchanged:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from roster.planning.views import month, runs, wards
+from roster.planning.views import fixes, month, runs, wards
 
 _MONTH = "wards/<slug:slug>/<str:key>/"
 
@@ -18,6 +18,8 @@ urlpatterns = [
     path("runs/<int:number>/progress/", runs.progress, name="run-progress"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:number>/use/", runs.use, name="use-run"),
+    path("runs/<int:number>/fixes/<int:fix>/", fixes.apply, name="apply-fix"),
+    path("exceptions/<int:number>/withdraw/", fixes.withdraw, name="withdraw-concession"),
     path("runs/<int:number>/ward.json", runs.ward_file, name="run-ward-file"),
     path("runs/<int:number>/qubo.json", runs.qubo_file, name="run-qubo"),
 ]

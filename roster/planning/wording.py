@@ -1,7 +1,9 @@
 """The solver returns facts; this puts them into the ward's words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -9,18 +11,45 @@ from django.utils.translation import ngettext
 
 from roster.models import Wish
 from solver import Miss, Problem
+from solver.explanation import ConflictItem
 from solver.fields import OFF
 from solver.rules import Count, Pair, Request
 
 _MOST_NAMES = 8
 
 
-def describe(problem: Problem, miss: Miss, names: Mapping[str, str] | None = None, *, iso_dates: bool = False) -> str:
-    """One line that names the rule, the nurses and the dates. `names` replaces staff numbers."""
-    nurses = [(names or {}).get(nurse, nurse) for nurse in miss.nurses]
-    who = ", ".join(nurses[:_MOST_NAMES]) + (", …" if len(nurses) > _MOST_NAMES else "")
-    first, last = (day.isoformat() if iso_dates else short_date(day) for day in (miss.first, miss.last))
-    when = first if miss.first == miss.last else _("%(first)s to %(last)s") % {"first": first, "last": last}
+@dataclass(frozen=True)
+class Voice:
+    """How nurses and dates are written: names and short dates on a page, staff numbers and ISO dates in a terminal."""
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    iso_dates: bool = False
+
+    def nurses(self, numbers: Sequence[str]) -> str:
+        names = ", ".join(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
+        if len(numbers) <= _MOST_NAMES:
+            return names
+        return _("%(names)s and %(count)s more") % {"names": names, "count": len(numbers) - _MOST_NAMES}
+
+    def dates(self, days: Iterable[date]) -> str:
+        """Days that follow one another are written as a range."""
+        ranges = []
+        for _offset, stretch in groupby(enumerate(sorted(days)), lambda entry: entry[1].toordinal() - entry[0]):
+            first, *later = (self._date(day) for _position, day in stretch)
+            ranges.append(_("%(first)s to %(last)s") % {"first": first, "last": later[-1]} if later else first)
+        return ", ".join(ranges)
+
+    def _date(self, day: date) -> str:
+        # Translators: a date in Django's format, such as "Mon 1 Mar".
+        return day.isoformat() if self.iso_dates else date_format(day, _("D j M"))
+
+
+TERMINAL = Voice(iso_dates=True)
+
+
+def describe(problem: Problem, miss: Miss, voice: Voice) -> str:
+    """One line that names the rule, the nurses and the dates."""
+    who, when = voice.nurses(miss.nurses), voice.dates(miss.dates)
     values = {"rule": rule_title(miss), "who": who, "when": when, "what": _what(problem, miss)}
     if miss.kind != "cover":
         line = _("%(rule)s: %(who)s, %(when)s (%(what)s).") % values
@@ -31,17 +60,12 @@ def describe(problem: Problem, miss: Miss, names: Mapping[str, str] | None = Non
     return one_line(line)
 
 
-def short_date(day: date) -> str:
-    # Translators: a date in Django's format, such as "Mon 1 Mar".
-    return date_format(day, _("D j M"))
-
-
 def one_line(text: str) -> str:
     """Users' text without the line breaks and control characters that would garble a terminal or a calendar."""
     return " ".join("".join(" " if ord(letter) < 32 or 127 <= ord(letter) < 160 else letter for letter in text).split())
 
 
-def rule_title(miss: Miss) -> str:
+def rule_title(miss: Miss | ConflictItem) -> str:
     if miss.rule is not None:
         return miss.name
     return {
@@ -71,10 +95,12 @@ def _what(problem: Problem, miss: Miss) -> str:
         return _("given a shift that she cannot work")
     if isinstance(rule, Pair):
         return _("on the same shift") if rule.apart else _("not on the same shift")
+    if isinstance(rule, Request) and rule.avoid:
+        return _("given what the rule avoids")
     if isinstance(rule, Request):
         return _("not kept")
     if miss.kind == "sequence":
-        return _("these days follow one another")
+        return _("her days follow the pattern that the rule is against")
     if miss.kind == "rest":
         return _("too little rest between the two shifts")
     if miss.kind == "cover":

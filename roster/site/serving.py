@@ -1,11 +1,14 @@
 """The processes behind `serve`: the web server here, and a cluster of workers beside it."""
 
+import logging
 import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Lock, Thread
+from time import sleep
 from uuid import uuid4
 
 from django.core.wsgi import get_wsgi_application
@@ -20,7 +23,9 @@ from wards.errors import RefusedError
 
 HOST = "127.0.0.1"
 _WEB_THREADS = 8
-_STOP_SECONDS = 30
+_STOP_SECONDS, _RESTART_SECONDS = 30, 3
+
+logger = logging.getLogger(__name__)
 
 
 def listen(port: int) -> socket.socket:
@@ -39,10 +44,42 @@ def compile_solver() -> None:
     subprocess.run([sys.executable, "-P", "-c", program], env=environment(), check=True)
 
 
+class _Cluster:
+    """django-q2's cluster, started again if it ends before it is told to."""
+
+    def __init__(self) -> None:
+        self.server = uuid4().hex
+        self._is_wanted, self._lock = True, Lock()
+        self._process = self._start()
+        Thread(target=self._watch, daemon=True).start()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(command_line("qcluster"), env={**environment(), SERVER_VARIABLE: self.server})
+
+    def _watch(self) -> None:
+        while self._is_wanted:
+            self._process.wait()
+            # Ctrl-C reaches the cluster too, a moment before we say that it is no longer wanted.
+            sleep(_RESTART_SECONDS)
+            with self._lock:
+                if self._is_wanted:
+                    logger.warning("The workers ended with status %s, and are started again.", self._process.returncode)
+                    self._process = self._start()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._is_wanted = False
+        # To the parent alone: a worker that is killed while idle stalls the whole cluster.
+        self._process.terminate()
+        try:
+            self._process.wait(_STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+
+
 @contextmanager
 def workers() -> Iterator[None]:
-    server = uuid4().hex
-    cluster = subprocess.Popen(command_line("qcluster"), env={**environment(), SERVER_VARIABLE: server})
+    cluster = _Cluster()
     try:
         yield
     finally:
@@ -51,14 +88,9 @@ def workers() -> Iterator[None]:
             signal.signal(impatient, signal.SIG_IGN)
         try:
             # The cluster waits for its task, so tell that task to put its run back in the queue.
-            Worker.objects.filter(server=server).update(stopping=True)
+            Worker.objects.filter(server=cluster.server).update(stopping=True)
         finally:
-            # To the parent alone: a worker that is killed while idle stalls the whole cluster.
-            cluster.terminate()
-            try:
-                cluster.wait(_STOP_SECONDS)
-            except subprocess.TimeoutExpired:
-                cluster.kill()
+            cluster.stop()
 
 
 def serve_pages(listening: socket.socket) -> None:

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("roster.feeds.urls")),
     path("accounts/login/", views.LoginView.as_view(), name="login"),
     path("accounts/logout/", login_not_required(LogoutView.as_view()), name="logout"),
+    path("accounts/password/", views.PasswordChangeView.as_view(), name="my-password"),
     path("set-up/<slug:token>/", first_administrator.set_up, name="set-up"),
     path("admin/", admin.site.urls),
     path("healthz", login_not_required(views.HealthView.as_view()), name="health"),

@@ -5,7 +5,7 @@ from typing import Any
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from solver.annealer.jit import inlined
+from solver.jit import inlined
 
 WORD_DAYS = 63
 WORD = (1 << WORD_DAYS) - 1

@@ -8,8 +8,8 @@ from typing import Any
 
 from solver.annealer.chain import BEST, CURRENT, Chain
 from solver.annealer.days import WORD_DAYS, Days, both, is_empty, next_days, size, take_first
-from solver.annealer.jit import inlined
 from solver.annealer.tables import Array, Tables
+from solver.jit import inlined
 from solver.model import COST_TOLERANCE
 
 
@@ -59,7 +59,7 @@ def miss_of(bounded: Any, total: int) -> int:
 
 
 @inlined
-def _soft_cost(bounded: Any, miss: int) -> float:
+def soft_cost(bounded: Any, miss: int) -> float:
     cost: float = bounded["weight"] * (miss * miss if bounded["square"] else miss)
     return cost
 
@@ -68,7 +68,7 @@ def _soft_cost(bounded: Any, miss: int) -> float:
 def _price(bounded: Any, total: int, weight: float) -> float:
     miss = miss_of(bounded, total)
     if not bounded["hard"]:
-        return _soft_cost(bounded, miss)
+        return soft_cost(bounded, miss)
     if not miss:
         return 0.0
     # In shifts, so that minutes weigh as much as anything else; the smallest miss still costs half a shift.
@@ -80,7 +80,7 @@ def _price(bounded: Any, total: int, weight: float) -> float:
 def add_to_score(score: Any, bounded: Any, total: int, sign: int) -> None:
     miss = miss_of(bounded, total)
     if not bounded["hard"]:
-        score["cost"] += sign * _soft_cost(bounded, miss)
+        score["cost"] += sign * soft_cost(bounded, miss)
         return
     strain = 2 * miss * miss if bounded["least"] == bounded["most"] else miss * (miss + 1) // 2
     if bounded["gives_way"]:

@@ -1,9 +1,6 @@
 """The two compiled entry points: count a roster from scratch, and anneal it."""
 
-import hashlib
-from collections.abc import Callable
 from math import exp
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +8,10 @@ import numpy as np
 from solver.annealer import energy
 from solver.annealer.chain import CURRENT, Chain
 from solver.annealer.days import is_empty, span
-from solver.annealer.jit import entry, inlined
 from solver.annealer.moves import KINDS, draw, propose
 from solver.annealer.randomness import uniform
 from solver.annealer.tables import Tables
+from solver.jit import entry, inlined
 
 # Hard weights are adjusted once a batch.
 BATCH_MOVES = 2**14
@@ -86,43 +83,26 @@ def _recount_nurse(tables: Tables, chain: Chain, number: int) -> None:
             chain.totals[share["sum"]]["total"] += share["value"]
 
 
-def _entry_points(
-    sources: str,
-) -> tuple[Callable[[Tables, Chain], None], Callable[[Tables, Chain, int, Schedule], None]]:
-    """numba's cache sees changes to this file and to what a function closes over, but not to the files it calls."""
-
-    @entry
-    def recount(tables: Tables, chain: Chain) -> None:
-        """Work out a chain's totals and score from its codes, and take that roster as its best."""
-        _ = sources
-        score = chain.scores[CURRENT]
-        score["nurse_strain"], score["cover_strain"], score["cost"] = 0, 0, 0.0
-        for total in chain.totals:
-            total["total"] = 0
-        for nurse in range(len(tables.nurses)):
-            _recount_nurse(tables, chain, nurse)
-        for number in range(len(tables.sums)):
-            energy.add_to_score(score, tables.sums[number], chain.totals[number]["total"], 1)
-        energy.keep_as_best(chain)
-
-    @entry
-    def anneal(tables: Tables, chain: Chain, batches: int, schedule: Schedule) -> None:
-        """Try `batches` times BATCH_MOVES moves at one temperature."""
-        _ = sources
-        for _batch in range(batches):
-            for _burst in range(BATCH_MOVES // _BURST_MOVES):
-                kind = draw(chain, KINDS)
-                for _move in range(_BURST_MOVES):
-                    _try_move(tables, chain, kind, schedule.temperature)
-            _adjust_weights(tables, chain, schedule)
-
-    return recount, anneal
+@entry
+def recount(tables: Tables, chain: Chain) -> None:
+    """Work out a chain's totals and score from its codes, and take that roster as its best."""
+    score = chain.scores[CURRENT]
+    score["nurse_strain"], score["cover_strain"], score["cost"] = 0, 0, 0.0
+    for total in chain.totals:
+        total["total"] = 0
+    for nurse in range(len(tables.nurses)):
+        _recount_nurse(tables, chain, nurse)
+    for number in range(len(tables.sums)):
+        energy.add_to_score(score, tables.sums[number], chain.totals[number]["total"], 1)
+    energy.keep_as_best(chain)
 
 
-def _fingerprint() -> str:
-    return hashlib.sha256(
-        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    ).hexdigest()
-
-
-recount, anneal = _entry_points(_fingerprint())
+@entry
+def anneal(tables: Tables, chain: Chain, batches: int, schedule: Schedule) -> None:
+    """Try `batches` times BATCH_MOVES moves at one temperature."""
+    for _batch in range(batches):
+        for _burst in range(BATCH_MOVES // _BURST_MOVES):
+            kind = draw(chain, KINDS)
+            for _move in range(_BURST_MOVES):
+                _try_move(tables, chain, kind, schedule.temperature)
+        _adjust_weights(tables, chain, schedule)

@@ -5,9 +5,9 @@ import numpy as np
 from solver.annealer.chain import Chain
 from solver.annealer.days import WORD_DAYS, Days, both, either, span
 from solver.annealer.energy import index_days
-from solver.annealer.jit import inlined
 from solver.annealer.randomness import below
 from solver.annealer.tables import Array, Tables
+from solver.jit import inlined
 
 Move = tuple[int, Days]
 

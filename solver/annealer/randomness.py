@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.annealer.jit import inlined
 from solver.annealer.tables import Array
+from solver.jit import inlined, signed
 
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
@@ -16,7 +16,7 @@ def random_bits(state: Array) -> int:
     state[0] += _INCREMENT
     mixed = (state[0] ^ state[0] >> np.uint64(30)) * _FIRST_MIX
     mixed = (mixed ^ mixed >> np.uint64(27)) * _SECOND_MIX
-    return np.int64(mixed >> np.uint64(32))  # type: ignore[return-value]
+    return signed(mixed >> np.uint64(32))
 
 
 @inlined

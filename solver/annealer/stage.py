@@ -14,29 +14,39 @@ from solver.search import Search
 
 STAGE = "annealer"
 # The threads meet this often, to be cooled and to report.
-_ROUND_SECONDS = 0.02
+_ROUND_SECONDS = 0.01
 _ROUNDS_IN_A_MOVE_BUDGET = 200
 _MOST_BATCHES_IN_A_ROUND = 32
 
 # The temperature falls from this share of the heaviest weight to this share of the lightest.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.2, 0.15
-_WEIGHT_RISE = 1.03
+_POLISHING_TEMPERATURE = 0.5
+_WEIGHT_RISE, _HASTY_WEIGHT_RISE = 1.03, 1.2
 # A hard weight settles where its rule is broken this share of the time. Breaking rules lets a warm roster move.
 _FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE = 0.1, 0.005
 _MOST_COVER_WEIGHT, _MOST_NURSE_WEIGHT = 30, 300
 
 
-def run_annealer_stage(model: Model, rows: Rows, search: Search) -> Rows:
+def run_annealer_stage(
+    model: Model, rows: Rows, search: Search, *, share: float = 1, until_legal: bool = False
+) -> Rows:
+    """Anneal for a share of what is left of the budget. With `until_legal`, hurry to a legal roster and stop there."""
     began, first_spent, first_moves = search.elapsed, search.spent, search.moves_made
     tables = build_tables(model)
-    seeds = np.random.SeedSequence(search.seed).spawn(search.threads)
-    chains = [start_chain(model, tables, rows, seed) for seed in seeds]
+    chains = [
+        start_chain(model, tables, rows, np.random.SeedSequence(seed)) for seed in search.new_seeds(search.threads)
+    ]
     leader, batches = chains[0], 1
     first_legal = 0.0 if leader.score(BEST).legal else None
 
     with ThreadPoolExecutor(search.threads) as pool:
-        while not search.must_stop(leader.score(BEST)) and not model.is_unbeatable(leader.score(BEST)):
-            schedule = schedule_at(model, (search.spent - first_spent) / (1 - first_spent), leader.score(BEST).legal)
+        while (cooled := search.share_since(first_spent) / share) < 1:
+            best = leader.score(BEST)
+            if search.must_stop(best) or search.is_proved(best) or (until_legal and best.legal):
+                break
+            schedule = schedule_at(model, 0 if until_legal else cooled, has_legal=best.legal)
+            if until_legal:
+                schedule = schedule._replace(rise=_HASTY_WEIGHT_RISE)
             round_began = search.elapsed
             for running in [pool.submit(anneal, tables, chain, batches, schedule) for chain in chains]:
                 running.result()
@@ -59,13 +69,23 @@ def start_chain(model: Model, tables: Tables, rows: Rows, seed: np.random.SeedSe
     return chain
 
 
-def schedule_at(model: Model, cooled: float, has_legal: bool) -> Schedule:
+def schedule_at(model: Model, cooled: float, *, has_legal: bool) -> Schedule:
     """The schedule when a share `cooled` of the stage is over."""
-    lightest, heaviest = map(float, model.weights)
+    lightest, heaviest = model.weights
     temperature = _between(_FIRST_TEMPERATURE * heaviest, _LAST_TEMPERATURE * lightest, cooled)
     # Until there is a legal roster to fall back on, finding one comes first.
     broken_share = _between(_FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE, cooled) if has_legal else _LAST_BROKEN_SHARE
-    decay = _WEIGHT_RISE ** (-broken_share / (1 - broken_share))
+    return _schedule(model, temperature, broken_share)
+
+
+def polishing_schedule(model: Model, cooled: float) -> Schedule:
+    """Too cold to undo a good roster."""
+    temperature = model.weights[0] * _between(_POLISHING_TEMPERATURE, _LAST_TEMPERATURE, cooled)
+    return _schedule(model, temperature, _LAST_BROKEN_SHARE)._replace(rise=_HASTY_WEIGHT_RISE)
+
+
+def _schedule(model: Model, temperature: float, broken_share: float) -> Schedule:
+    decay, heaviest = _WEIGHT_RISE ** (-broken_share / (1 - broken_share)), float(model.weights[1])
     return Schedule(
         temperature, _WEIGHT_RISE, decay, temperature, _MOST_COVER_WEIGHT * heaviest, _MOST_NURSE_WEIGHT * heaviest
     )

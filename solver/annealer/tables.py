@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from solver.annealer.days import split
 from solver.model import Model
-from solver.primitives import Pattern, Sum, members
+from solver.primitives import Part, Pattern, Sum, members
 
 Array = NDArray[Any]
 
@@ -31,6 +31,8 @@ SUM = np.dtype(
         ("stop_part", "u4"),
         ("days_low", "i8"),
         ("days_high", "i8"),
+        ("first_day", "i8"),
+        ("last_day", "i8"),
         ("least", "i8"),
         ("most", "i8"),
         ("stride", "i8"),
@@ -67,12 +69,9 @@ class Tables(NamedTuple):
 
 
 def build_tables(model: Model) -> Tables:
-    own_sums: dict[int | None, list[Sum]] = defaultdict(list)
-    for bounded in model.sums:
-        own_sums[bounded.owner].append(bounded)
-    shared = own_sums.pop(None, [])
+    shared = model.sums_by_owner[None]
     cell_costs, patterns = _cell_costs(model)
-    teams, first_share, shares = _shares(model, shared)
+    teams, first_share, shares = share_tables(model, [bounded.parts for bounded in shared])
     partners, partner_counts = _partners(cell_costs)
 
     shapes = _Shapes(len(model.problem.codes))
@@ -84,7 +83,7 @@ def build_tables(model: Model) -> Tables:
         first_hard = shapes.add_patterns([pattern for pattern in own if pattern.charge.hard])
         first_soft = shapes.add_patterns([pattern for pattern in own if not pattern.charge.hard])
         stop_soft, first_sum = len(shapes.records), len(sums)
-        for bounded in own_sums[nurse]:
+        for bounded in model.sums_by_owner[nurse]:
             first_part = len(shapes.records)
             for part in bounded.parts:
                 shapes.add(part.steps, part.starts, part.value, 0)
@@ -126,12 +125,8 @@ class _Shapes:
 
 
 def _sum_record(bounded: Sum, first_part: int, stop_part: int) -> tuple[float, ...]:
-    days = 0
-    for part in bounded.parts:
-        for offset in range(len(part.steps)):
-            days |= part.starts << offset
-    charge = bounded.charge
-    limits = (bounded.least, bounded.most, bounded.stride)
+    days, charge = bounded.days, bounded.charge
+    limits = (next(members(days), 0), max(0, days.bit_length() - 1), bounded.least, bounded.most, bounded.stride)
     return (
         first_part,
         stop_part,
@@ -157,9 +152,9 @@ def _cell_costs(model: Model) -> tuple[Array, dict[int, list[Pattern]]]:
     return costs, others
 
 
-def _shares(model: Model, shared: list[Sum]) -> tuple[list[int], Array, Array]:
+def share_tables(model: Model, shared: list[tuple[Part, ...]]) -> tuple[list[int], Array, Array]:
     """Each nurse's team, and what each code on each day adds to the shared sums for one of that team."""
-    parts = [(number, part) for number, bounded in enumerate(shared) for part in bounded.parts]
+    parts = [(number, part) for number, sum_parts in enumerate(shared) for part in sum_parts]
     counted_in = np.zeros((len(model.nurses), len(parts)), bool)
     for position, (_, part) in enumerate(parts):
         counted_in[list(part.nurses), position] = True

@@ -83,8 +83,10 @@ def _parse(problem: Problem, text: str) -> dict[str, list[str]]:
         cells += [""] * (len(dates) - len(cells))
         labels = [cell for cell, heading in zip(cells, dates, strict=False) if heading is None and cell.strip()]
         found = {nurse for label in labels if (nurse := nurses.find(label))}
+        if not labels:
+            raise InputError(_("Line %(line)s has no nurse's id in a column of its own."), line=number)
         if len(found) != 1:
-            label = quoted(labels[0] if labels else "")
+            label = quoted(labels[0])
             raise InputError(_("Line %(line)s: the ward has no nurse %(nurse)s."), line=number, nurse=label)
         nurse = found.pop()
         if nurse in roster:

@@ -15,6 +15,10 @@ from solver.search import Search
 STAGE = "qubo"
 # The share of the budget that this stage may take when others follow it.
 _SHARE = 0.2
+# Groups never add up to a legal roster, so with other stages to follow, a few of them are enough.
+_GROUPS_SHARE, _MOST_GROUPS = 0.1, 4
+# Even a short run anneals one piece, unless building that alone takes this share.
+_FIRST_PIECE_SHARE = 0.4
 # The paper's number of sweeps. A group of nurses gets fewer: its surroundings will change under it anyway.
 _SWEEPS, _GROUP_SWEEPS = 10_000, 1_000
 # A single nurse can be too large for memory, with dozens of shifts over many weeks. She is left out.
@@ -40,14 +44,17 @@ class _Work:
 
 def run_qubo_stage(model: Model, rows: Rows, search: Search, sampler: Any, *, alone: bool) -> Rows:
     """With `alone`, use the whole budget. Otherwise take a share of it, and less once a pass brings nothing."""
-    began = search.elapsed
-    limit = 1.0 if alone else search.spent + _SHARE * (search.patience - search.spent)
+    began, first_spent = search.elapsed, search.spent
     layout = Layout(model)
     works = [_Work(piece) for piece in layout.pieces()]
+    in_groups = not all(work.piece.independent for work in works)
     seeds, reads, whole, helped = Random(search.seed), 0, model.score(rows), True
 
     def must_stop() -> bool:
-        return search.must_stop(whole) or search.spent >= limit
+        if alone:
+            return search.must_stop(whole)
+        share = _FIRST_PIECE_SHARE if not reads else _GROUPS_SHARE if in_groups else _SHARE
+        return search.must_stop() or search.share_since(first_spent) >= share or (in_groups and reads >= _MOST_GROUPS)
 
     buildable = [work for work in works if work.piece.terms <= _LARGEST_PIECE]
     try:
@@ -61,7 +68,7 @@ def run_qubo_stage(model: Model, rows: Rows, search: Search, sampler: Any, *, al
                 if better:
                     rows, whole, helped = better, model.score(better), True
                 search.note(STAGE, whole)
-            if model.is_unbeatable(whole):
+            if search.is_proved(whole):
                 break
     except StoppedError:
         pass
@@ -74,7 +81,7 @@ def run_qubo_stage(model: Model, rows: Rows, search: Search, sampler: Any, *, al
         cell_variables=layout.cell_variables,
         estimated_terms=layout.terms,
         term_limit=PIECE_TERMS,
-        in_groups=not all(work.piece.independent for work in works),
+        in_groups=in_groups,
         pieces=len(works),
         pieces_annealed=sum(work.best is not None for work in works),
         variables=sum(work.variables for work in works),

@@ -13,7 +13,7 @@ SHIFTS = [
 KINDS = ["cover", "count", "run", "sequence", "rest", "weekends", "request", "pair"]
 
 
-def random_ward(random, *, days=None, extended=True, hard_share=0.4):
+def random_ward(random, *, days=None, extended=True, hard_share=0.4, most_rules=7):
     """With `extended`, also the optional keys: future, look-ahead, membership, days away and dated rules."""
     days = days or random.randint(1, 8)
     # London's clocks change on 28 March.
@@ -26,7 +26,7 @@ def random_ward(random, *, days=None, extended=True, hard_share=0.4):
     ward["nurses"] = [maker.nurse(key, "lookahead" in ward) for key in "ABCD"[: random.randint(2, 4)]]
     ward["nurses"][0]["groups"] = ["senior"]
     ids = [nurse["id"] for nurse in ward["nurses"]]
-    ward["rules"] = [maker.rule(random.choice(KINDS), ids, hard_share) for _ in range(random.randint(1, 7))]
+    ward["rules"] = [maker.rule(random.choice(KINDS), ids, hard_share) for _ in range(random.randint(1, most_rules))]
     return ward
 
 

@@ -41,14 +41,14 @@ def test_annealer_carries_on_from_neals_sample():
 
 
 def test_deadline_ends_a_search_that_has_moves_left():
-    solution = solve(read_problem(DATA / "impossible-leave.json"), seconds=0.3, moves=10**15)
-    assert not solution.report.legal
+    solution = solve(read_problem(EXAMPLES / "rotating-24.json"), seconds=0.3, moves=10**15)
+    assert solution.trace[-1].fraction < 1e-6
     assert not solution.cancelled
 
 
 def test_progress_is_reported_and_a_cancel_ends_the_search():
     seen = []
-    problem = read_problem(DATA / "impossible-leave.json")
+    problem = read_problem(EXAMPLES / "rotating-24.json")
     solution = solve(problem, seconds=3600, on_progress=seen.append, should_cancel=lambda: len(seen) >= 3)
     assert solution.cancelled
     assert len(seen) == 3
@@ -98,7 +98,7 @@ class TestLookahead:
     def test_days_ahead_that_cannot_hold_are_dropped(self, engine):
         both_away = {"kind": "request", "of": "off", "on": ["2027-03-05"]}
         solution = solve_in(10**6, self.problem(2, both_away), engine=engine)
-        assert solution.lookahead_dropped
+        assert (solution.lookahead_dropped, solution.lookahead_impossible) == (True, engine == "full")
         assert (solution.report.hard, solution.report.cost) == (0, 0)
 
 

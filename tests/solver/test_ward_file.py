@@ -40,7 +40,7 @@ def refusal(content):
         ({"kind": "cover", "min": 1, "on": ["monday"]}, 'rules[0].on[0] ("R"): "monday" is neither a date'),
         ({"kind": "cover", "min": 1, "except": ["2027-02-30"]}, 'rules[0].except[0] ("R"): "2027-02-30" is not a date'),
         ({"kind": "cover", "min": 1, "weight": -1}, 'Only a "sequence" may have a negative weight.'),
-        ({"kind": "cover", "min": 1, "weight": float("nan")}, 'rules[0].weight ("R"): "nan" is beyond the limit'),
+        ({"kind": "cover", "min": 1, "weight": float("nan")}, 'rules[0].weight ("R"): A number is needed here.'),
         ({"kind": "count", "max": 1, "every": 7}, '"every" and "from" go together'),
         ({"kind": "count", "max": 1, "rolling": 0}, 'rules[0].rolling ("R"): "0" is below the least allowed, 1.'),
         ({"kind": "count", "max": 1, "unit": "hours"}, "\"hours\" is not one of 'shifts' or 'minutes'."),

@@ -51,7 +51,7 @@ def test_rule_entered_by_hand_binds_the_roster(admin_client, ward):
         ("run", {"max": 2, "of": ["X"]}, "There is no shift with the code"),
         ("run", {"max": 2, "weight": 3}, "The others have fields here"),
         ("run", [1], "own keys in"),
-        ("pair", {}, "A pair has a second nurse"),
+        ("pair", {}, "Choose the second nurse"),
     ],
 )
 def test_faulty_rule_is_refused_with_the_cause(admin_client, ward, kind, parameters, message):

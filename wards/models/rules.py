@@ -49,19 +49,25 @@ class Rule(Dated):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def solver_id(self) -> str:
+        return f"rule-{self.pk}"
+
     def parsed(self, nurses: list[str] | None, codes: list[str]) -> AnyRule:
         """The solver's form of the rule, for these staff numbers. Raises InputError."""
         data: dict[str, Any] = {
             key: getattr(self, key) for key in ("kind", "name", "weight", "square", "since", "until")
         }
-        data |= {"id": f"rule-{self.pk}", "group": self.group.name if self.group else None, "nurses": nurses}
+        data |= {"id": self.solver_id, "group": self.group.name if self.group else None, "nurses": nurses}
         return parse_rule({**self.parameters, **data}, codes)
 
     def clean(self) -> None:
         if not isinstance(self.parameters, dict) or AnyKind.model_fields.keys() & self.parameters.keys():
             raise ValidationError({"parameters": _("Give the kind’s own keys in { }. The others have fields here.")})
-        if (self.kind == "pair") != (self.partner is not None):
-            raise ValidationError({"partner": _("A pair has a second nurse, and no other kind has.")})
+        if self.kind == "pair" and self.partner is None:
+            raise ValidationError({"partner": _("Choose the second nurse of the pair.")})
+        if self.kind != "pair" and self.partner is not None:
+            raise ValidationError({"partner": _("Only a pair has a second nurse.")})
         if self.ward_id and self.kind:
             codes = ["OFF", *self.ward.shift_types.values_list("code", flat=True)]
             with as_validation_error():

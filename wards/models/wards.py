@@ -130,6 +130,15 @@ class ShiftType(models.Model):
         return self.shift.instants(listed_on, self.ward.zone)
 
     def clean(self) -> None:
+        if self.ward_id and self.ward.shift_types.filter(code__iexact=self.code).exclude(code=self.code).exists():
+            raise ValidationError(_("Another shift type has this code, apart from its capitals."))
+        if self.retired and self.ward_id:
+            covers = self.ward.rules.filter(kind="cover", active=True, weight=None).exclude(until__lt=self.ward.today())
+            for rule in covers:
+                if rule.parameters.get("min") and rule.parameters.get("of") == [self.code]:
+                    raise ValidationError(
+                        _("The rule “%s” still needs this shift. End it or switch it off first.") % rule
+                    )
         if self.code and self.start is not None and self.end is not None:
             if self.start.second or self.end.second:
                 raise ValidationError(_("Shifts start and end on a whole minute."))

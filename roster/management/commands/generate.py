@@ -6,13 +6,14 @@ from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.management.reports import report_text
+from roster.management.reports import explanation_text, report_text
 from roster.models import Run
 from roster.planning.drafts import result_cells
 from roster.planning.problem import build_problem
 from roster.planning.publishing import publish
 from roster.planning.records import Records
 from roster.planning.runs import NoWorkerError, request_run, wait_for
+from roster.planning.verdicts import describe_dropped_lookahead, describe_quality
 from solver import check
 from wards.access import CONSOLE
 
@@ -37,10 +38,13 @@ class Command(base.Command):
         report = check(problem, records.solver_roster(result_cells(run)))
         self.stdout.write(report_text(problem, report))
         if not report.legal:
+            self.stdout.write(explanation_text(problem, run.explanation))
             self.stdout.write(_("The roster is a draft, and is not published."))
             sys.exit(base.BROKEN_RULES)
+        if run.cost is not None and run.bound is not None:
+            self.stdout.write(describe_quality(run.cost, run.bound) + ".")
         if run.lookahead_dropped:
-            self.stdout.write(_("Warning: no legal way to carry on after the period was found."))
+            self.stdout.write(describe_dropped_lookahead(is_impossible=run.lookahead_impossible))
         if options["publish"]:
             version = publish(run.roster, revision=run.revision + 1, by=CONSOLE)
             self.stdout.write(_("Published as version %s.") % version.number)

@@ -3,6 +3,7 @@ import secrets
 import signal
 from argparse import ArgumentParser
 from contextlib import suppress
+from itertools import filterfalse
 from typing import Any
 
 from django.conf import settings
@@ -12,7 +13,7 @@ from django.utils.translation import gettext as _
 from roster.management import base
 from roster.planning.runs import NoWorkerError, require_worker
 from roster.site import serving
-from roster.site.demo.install import USERNAMES, install_demo, publish_current_month
+from roster.site.demo.install import USERNAMES, install_demo, is_published, publish_current_month
 from roster.site.first_administrator import needs_administrator, set_up_path
 from wards.models import Ward
 
@@ -38,14 +39,14 @@ class Command(base.Command):
             call_command("migrate", verbosity=0)
             password = os.environ.get("WARDROSTER_DEMO_PASSWORD") or secrets.token_hex(6)
             demo_wards = install_demo(password) if demo else []
-            self._say(_("Preparing the solver. The first time takes up to a minute."))
+            self._say(_("Preparing the solver. The first time takes a minute or two."))
             serving.compile_solver()
             with serving.workers():
                 try:
                     require_worker(_WORKER_START_SECONDS)
                 except NoWorkerError:
                     raise CommandError(_("The workers did not start.")) from None
-                for ward in demo_wards:
+                for ward in filterfalse(is_published, demo_wards):
                     self._say(_("Generating this month for %s…") % ward)
                     if not publish_current_month(ward):
                         self._say(_("No legal roster was found for it, so it is not published."))

@@ -8,8 +8,10 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.management.reports import report_data, report_text
+from roster.management.reports import explanation_data, explanation_text, report_data, report_text
+from roster.planning.verdicts import describe_dropped_lookahead, describe_quality
 from solver import Problem, Solution, format_roster, limits, read_problem, solve
+from solver.engine import EXPLAIN_SECONDS
 
 _SECONDS = 10
 
@@ -24,6 +26,9 @@ class Command(base.Command):
         parser.add_argument(
             "--moves", type=int, help="a budget of moves in place of the clock, for a result that repeats"
         )
+        parser.add_argument(
+            "--explain-seconds", type=float, default=EXPLAIN_SECONDS, help="more time, if nothing is legal"
+        )
         parser.add_argument("--seed", type=int, default=0)
         parser.add_argument("--threads", type=int, default=settings.WARDROSTER_THREADS, help="default: every core")
         parser.add_argument(
@@ -36,7 +41,7 @@ class Command(base.Command):
         base.require_writable(options["output"], options["file"])
         if options["seconds"] is None:
             options["seconds"] = limits.SECONDS if options["moves"] else _SECONDS
-        chosen = {key: options[key] for key in ("seconds", "moves", "seed", "threads", "engine")}
+        chosen = {key: options[key] for key in ("seconds", "moves", "explain_seconds", "seed", "threads", "engine")}
         solution = solve(problem, sampler=settings.WARDROSTER_SAMPLER, **chosen)
         base.write_output(options["output"], format_roster(problem, solution.roster))
         if options["json"]:
@@ -49,20 +54,23 @@ class Command(base.Command):
 
 def _data(problem: Problem, solution: Solution) -> dict[str, Any]:
     data = report_data(problem, solution.report)
-    data |= {"seconds": solution.seconds, "lookahead_dropped": solution.lookahead_dropped}
+    data |= {"bound": solution.bound, "seconds": solution.seconds, "lookahead_dropped": solution.lookahead_dropped}
     data["stages"] = [asdict(stage) for stage in solution.stages]
+    data["trace"] = [{"seconds": point.seconds, "legal": point.legal, "cost": point.cost} for point in solution.trace]
     if not solution.report.legal:
-        # A search that fails proves nothing.
-        data |= {"impossible": False, "conflict": [], "fixes": []}
+        data |= explanation_data(problem, solution.explanation)
     return data
 
 
 def _text(problem: Problem, solution: Solution, output: Path) -> str:
     lines = [report_text(problem, solution.report)]
-    if not solution.report.legal:
-        lines.append(_("No legal roster was found, which does not prove that none exists. This is the least broken."))
-    elif solution.lookahead_dropped:
-        lines.append(_("Warning: no legal way to carry on after the period was found."))
+    if solution.bound is None:
+        lines.append(explanation_text(problem, solution.explanation))
+    else:
+        quality = describe_quality(solution.report.cost, solution.bound)
+        lines.append(_("%(quality)s: none costs less than %(bound)s.") % {"quality": quality, "bound": solution.bound})
+        if solution.lookahead_dropped:
+            lines.append(describe_dropped_lookahead(is_impossible=solution.lookahead_impossible))
     for stage in solution.stages:
         line = (
             _("%(name)s: %(seconds).1f s, legal, cost %(cost)g")

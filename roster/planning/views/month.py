@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Roster, Run, Version
+from roster.models import Roster, Run, Version, Worker
 from roster.planning import drafts, publishing
 from roster.planning.exporting import export_cells
 from roster.planning.grid import Grid
@@ -16,6 +16,7 @@ from roster.planning.problem import build_problem
 from roster.planning.records import Cells, Records, cells_of
 from roster.planning.runs import request_run
 from roster.planning.views.common import download, managed_period, seen_revision, showing_refusal
+from roster.planning.views.findings import findings
 from roster.planning.views.runs import progress_context
 from solver import check
 from wards.access import user_of
@@ -81,6 +82,7 @@ def _page(
         problem = build_problem(records)
         if checked:
             grid.show(problem, check(problem, records.solver_roster(cells)))
+        context |= findings(records, problem, grid, context.get("draft"), needs_run=not cells or bool(grid.broken))
     except RefusedError as refusal:
         context["fault"] = str(refusal)
     roster = context.get("roster")
@@ -92,6 +94,7 @@ def _page(
         "checked": checked and "fault" not in context,
         "has_begun": period.start <= ward.today(),
         "versions": list(roster.versions.select_related("published_by").reverse()) if roster else [],
+        "has_worker": Worker.objects.alive().exists(),
         "runs": Run.objects.brief().filter(roster=roster).reverse()[:10],
     }
     return render(request, "planning/month.html", context)

@@ -17,12 +17,13 @@ from roster.planning.qubo_download import qubo_of
 from roster.planning.records import Records
 from roster.planning.runs import cancel_run, sweep_runs
 from roster.planning.views.common import download, seen_revision, showing_refusal
-from roster.planning.wording import describe
+from roster.planning.views.findings import run_findings
+from roster.planning.wording import Voice, describe
 from solver import check
 from wards.access import require_manager, user_of
 
 
-def _managed_run(request: HttpRequest, number: int) -> Run:
+def managed_run(request: HttpRequest, number: int) -> Run:
     run = get_object_or_404(Run.objects.brief().select_related("roster__ward"), pk=number)
     require_manager(user_of(request), run.roster.ward)
     return run
@@ -35,7 +36,7 @@ def progress_context(run: Run) -> dict[str, Any]:
 @require_safe
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     sweep_runs()
-    run = _managed_run(request, number)
+    run = managed_run(request, number)
     if not run.is_active:
         return HttpResponseClientRefresh()
     return render(request, "planning/progress_status.html", progress_context(run))
@@ -43,11 +44,12 @@ def progress(request: HttpRequest, number: int) -> HttpResponse:
 
 @require_safe
 def details(request: HttpRequest, number: int) -> HttpResponse:
-    run = _managed_run(request, number)
+    run = managed_run(request, number)
     draft = run.roster.current_draft()
     context = {
         "run": run,
         "ward": run.roster.ward,
+        **run_findings(run),
         "is_the_draft": draft is not None and draft.run_id == run.pk,
         "qubo": next((stage["details"] for stage in run.stages if stage["name"] == "qubo"), None),
         "plot": plot_of(run.trace, sum(stage["seconds"] for stage in run.stages)),
@@ -59,13 +61,16 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
             records = Records(run.roster.ward, run.roster.period)
             problem = build_problem(records)
             report = check(problem, records.solver_roster(result_cells(run)))
-            context |= {"report": report, "broken": [describe(problem, miss, records.names) for miss in report.broken]}
+            context |= {
+                "report": report,
+                "broken": [describe(problem, miss, Voice(records.names)) for miss in report.broken],
+            }
     return render(request, "planning/run.html", context)
 
 
 @require_POST
 def cancel(request: HttpRequest, number: int) -> HttpResponse:
-    run = _managed_run(request, number)
+    run = managed_run(request, number)
     if cancel_run(run, by=user_of(request)):
         messages.success(request, _("The run is cancelled. Nothing was changed."))
     else:
@@ -75,7 +80,7 @@ def cancel(request: HttpRequest, number: int) -> HttpResponse:
 
 @require_POST
 def use(request: HttpRequest, number: int) -> HttpResponse:
-    run = _managed_run(request, number)
+    run = managed_run(request, number)
     with showing_refusal(request):
         use_result(run, revision=seen_revision(request), by=user_of(request))
     return redirect(run.roster)
@@ -83,7 +88,7 @@ def use(request: HttpRequest, number: int) -> HttpResponse:
 
 def _run_with_problem(request: HttpRequest, number: int) -> tuple[Run, str]:
     """The run, and how the names of its files begin."""
-    run = _managed_run(request, number)
+    run = managed_run(request, number)
     if not run.ward_file:
         raise Http404
     return run, f"{run.roster.ward.slug}-{run.roster.period.key}-run{run.pk}"

@@ -42,9 +42,11 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def _periods_of_note(ward: Ward, begun: set[date]) -> list[Period]:
-    """This period, the next, and any later one that has been begun."""
+    """This period, the next, any later one that has been begun, and the last one before them that was."""
     now = ward.period_of(ward.today())
-    return [ward.period_of(start) for start in sorted({now.start, now.day_after, *begun}) if start >= now.start]
+    earlier = sorted(start for start in begun if start < now.start)[-1:]
+    later = {now.start, now.day_after, *(start for start in begun if start > now.start)}
+    return [ward.period_of(start) for start in (*earlier, *sorted(later))]
 
 
 @require_safe

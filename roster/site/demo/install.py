@@ -74,11 +74,13 @@ def _add_next_months_requests(ward: Ward) -> None:
             Leave.objects.create(nurse_id=member.nurse_id, kind=kind, first_day=first, last_day=first + timedelta(3))
 
 
+def is_published(ward: Ward) -> bool:
+    return Version.objects.filter(roster__ward=ward, roster__start=ward.period_of(ward.today()).start).exists()
+
+
 def publish_current_month(ward: Ward) -> bool:
     """False if the month has only a draft, because its records were changed so that no legal roster was found."""
     month = ward.period_of(ward.today())
-    if Version.objects.filter(roster__ward=ward, roster__start=month.start).exists():
-        return True
     try:
         run = wait_for(request_run(ward, month, by=CONSOLE, seconds=_RUN_SECONDS), by=CONSOLE)
         if run.state == Run.State.DONE:

@@ -25,6 +25,7 @@ def test_solve_writes_a_roster_that_score_agrees_with_and_needs_no_database(prod
     )
     scored = json.loads(product.run("score", ward, "r.csv", "--json").stdout)
     assert (solved["hard"], solved["cost"]) == (scored["hard"], scored["cost"]) == (0, -47)
+    assert solved["bound"] == -47
     assert scored["costs"] == [{"rule": "shifts close together", "places": 47, "cost": -47}]
     assert not (product.folder / "data" / "wardroster.sqlite3").exists()
 
@@ -42,6 +43,16 @@ def test_solve_still_writes_its_best_roster_when_none_is_legal(product):
     arguments = ("solve", DATA / "impossible-leave.json", "--output", "r.csv", "--moves", 10**7, "--json")
     result = json.loads(product.run(*arguments, status=3).stdout)
     assert [(place["rule"], place["dates"]) for place in result["broken"]] == [("graveyard cover", ["2022-09-14"])]
+    assert (result["impossible"], result["bound"]) == (True, None)
+    assert [(item["rule"], item["nurses"], item["dates"]) for item in result["conflict"]] == [
+        ("graveyard cover", [], ["2022-09-14"]),
+        ("leave of P1", ["P1"], ["2022-09-14"]),
+        ("leave of P2", ["P2"], ["2022-09-14"]),
+    ]
+    assert [fix["text"] for fix in result["fixes"]][1:] == [
+        "Accept 1 nurse short for “graveyard cover” on 2022-09-14.",
+        "Have 1 nurse lent for 2022-09-14.",
+    ]
     assert len((product.folder / "r.csv").read_text().splitlines()) == 14
 
 

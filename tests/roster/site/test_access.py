@@ -1,6 +1,7 @@
 """Every route, as each kind of person. A route that is not listed here fails the first test."""
 
 import pytest
+from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
 from roster.models import AuditEntry, Run, Wish
@@ -13,9 +14,11 @@ PERIOD = ["w", "2027-03-01"]
 MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse"}
 EVERYONE = {*MANAGERS, *NURSES, "other manager"}
 PUBLIC = {"login", "logout", "set-up", "health", "robots", "feed"}
-# The method, the arguments (None for the run), and who may.
+RUN = object()
+# The method, the arguments, and who may.
 ROUTES = {
     "home": ("get", [], EVERYONE),
+    "my-password": ("get", [], EVERYONE),
     "load-ward": ("get", [], {"administrator"}),
     "pick-month": ("get", ["w"], MANAGERS),
     "month": ("get", PERIOD, MANAGERS),
@@ -24,12 +27,14 @@ ROUTES = {
     "discard-draft": ("post", PERIOD, MANAGERS),
     "version": ("get", [*PERIOD, 1], MANAGERS),
     "version-file": ("get", [*PERIOD, 1], MANAGERS),
-    "run": ("get", None, MANAGERS),
-    "run-progress": ("get", None, MANAGERS),
-    "cancel-run": ("post", None, MANAGERS),
-    "use-run": ("post", None, MANAGERS),
-    "run-ward-file": ("get", None, MANAGERS),
-    "run-qubo": ("get", None, MANAGERS),
+    "run": ("get", [RUN], MANAGERS),
+    "run-progress": ("get", [RUN], MANAGERS),
+    "cancel-run": ("post", [RUN], MANAGERS),
+    "use-run": ("post", [RUN], MANAGERS),
+    "apply-fix": ("post", [RUN, 0], MANAGERS),
+    "withdraw-concession": ("post", [1], MANAGERS),
+    "run-ward-file": ("get", [RUN], MANAGERS),
+    "run-qubo": ("get", [RUN], MANAGERS),
     "my-shifts": ("get", [], NURSES),
     "my-month": ("get", ["2027-03"], NURSES),
     "my-wishes": ("get", [], NURSES),
@@ -53,10 +58,13 @@ def test_every_route_has_a_rule():
 
 @pytest.fixture
 def people():
-    ward = make_ward(name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}])
+    ward = make_ward(
+        {"kind": "run", "max": 5}, name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}]
+    )
     other = make_ward(slug="other")
     put_published(ward, A="D......", B="N......"), put_draft(ward, A="E......", B="D......")
     Wish.objects.create(staff=ward.staff.last(), day=march(2))
+    ward.rosters.get().concessions.create(pk=1, rule=ward.rules.get(), staff=ward.staff.last())
     Run.objects.update(ward_file="{}")
     return {
         "administrator": User.objects.create_superuser("administrator"),
@@ -70,13 +78,15 @@ def people():
 @pytest.mark.parametrize("name", ROUTES)
 def test_route_admits_only_its_people(client, people, name):
     method, arguments, allowed = ROUTES[name]
-    address = reverse(name, args=[Run.objects.last().pk] if arguments is None else arguments)
+    address = reverse(name, args=[Run.objects.last().pk if value is RUN else value for value in arguments])
     data = {"revision": Run.objects.last().roster.revision}
     entries = AuditEntry.objects.count()
     assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
     for role in sorted(people, key=allowed.__contains__):
         client.force_login(people[role])
-        response = getattr(client, method)(address, data)
+        with transaction.atomic():
+            response = getattr(client, method)(address, data)
+            transaction.set_rollback(role in allowed)
         assert response.status_code in ((200, 302) if role in allowed else (403,)), role
         if role not in allowed:
             assert AuditEntry.objects.count() == entries

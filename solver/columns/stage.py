@@ -1,0 +1,88 @@
+"""Run the third stage: keep every thread making attempts, share the best roster, and stop once it meets the bound."""
+
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from math import inf
+
+import numpy as np
+
+from solver.annealer.tables import build_tables
+from solver.columns.attempts import WORK_PER_MOVE, Found, Setting, Worker
+from solver.columns.loads import build_loads
+from solver.columns.plan import UnsuitableError, build_plan
+from solver.model import Model
+from solver.rows import Rows
+from solver.search import Search
+
+STAGE = "columns"
+_POLL_SECONDS = 0.02
+# Settling the prices may take this share of the stage.
+_SETTLING_SHARE = 0.25
+# Building the automata may take this share of what is left; if that is not enough, using them would be too slow.
+_BUILDING_SHARE = 0.3
+
+
+def run_columns_stage(model: Model, rows: Rows, search: Search, *, attempts_without_legal: float = inf) -> Rows | None:
+    """None if the model does not suit this stage."""
+    began, first_spent = search.elapsed, search.spent
+    tables = build_tables(model)
+    try:
+        plan = build_plan(
+            model, tables, lambda: search.must_stop() or search.share_since(first_spent) > _BUILDING_SHARE
+        )
+    except UnsuitableError:
+        return None
+    setting = Setting(model, tables, plan, build_loads(model), _companions(model))
+    best = Found(model.score(rows), np.array(rows, np.uint8))
+    workers = [Worker(setting, best, np.random.SeedSequence(seed)) for seed in search.new_seeds(search.threads)]
+    busy: dict[Worker, Future[Found]] = {}
+    counted_work = 0
+
+    def is_over() -> bool:
+        is_hopeless = not best.score.legal and (
+            search.bound == inf or sum(worker.attempts for worker in workers) >= attempts_without_legal
+        )
+        return is_hopeless or search.must_stop(best.score) or search.is_proved(best.score)
+
+    with ThreadPoolExecutor(len(workers)) as pool:
+        try:
+            while not is_over():
+                for worker in workers:
+                    if worker not in busy:
+                        worker.allow(search.moves_left * WORK_PER_MOVE / len(workers))
+                        is_late = search.share_since(first_spent) > _SETTLING_SHARE
+                        busy[worker] = pool.submit(worker.take_turn, best, is_late=is_late)
+                for worker in _finished(busy, search):
+                    found = busy.pop(worker).result()
+                    # An equal roster is taken too, so that the search drifts along a plateau.
+                    best = found if found.score <= best.score else best
+                    search.raise_bound(model, worker.bound)
+                if search.moves and not busy:
+                    work = sum(worker.work for worker in workers)
+                    search.moves_made += (work - counted_work) // WORK_PER_MOVE + 1
+                    counted_work = work
+                search.note(STAGE, best.score)
+        finally:
+            for worker in workers:
+                worker.allow(0)
+    # What was cut short may still be better, but only the clock decides how far it got.
+    if not search.moves:
+        best = min([best, *(turn.result() for turn in busy.values())], key=lambda found: found.score)
+
+    attempts, edges = sum(worker.attempts for worker in workers), len(plan.edges)
+    search.finish_stage(STAGE, began, best.score, threads=len(workers), attempts=attempts, edges=edges)
+    result: Rows = best.rows.tolist()
+    return result
+
+
+def _finished(busy: dict[Worker, Future[Found]], search: Search) -> list[Worker]:
+    """With a budget of moves the threads keep in step, so that which of them is faster changes nothing."""
+    done, waiting = wait(busy.values(), _POLL_SECONDS, ALL_COMPLETED if search.moves else FIRST_COMPLETED)
+    return [] if search.moves and waiting else [worker for worker, turn in busy.items() if turn in done]
+
+
+def _companions(model: Model) -> list[list[int]]:
+    companions: list[set[int]] = [set() for _ in model.nurses]
+    for bounded in model.sums_by_owner[None]:
+        for nurse in bounded.named or ():
+            companions[nurse].update(set(bounded.named or ()) - {nurse})
+    return list(map(sorted, companions))
