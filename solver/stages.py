@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 
 # Shares of what is left of the budget. With nothing legal by then, each hands over to the next.
 _LOOKAHEAD_SHARE = 0.6
-_FIRST_LEGAL_SHARE = 0.1
+_FIRST_LEGAL_SHARE = 0.45
 _BEFORE_EXACT_SHARE = 0.35
 _EXACT_SHARE = 0.5
 _ROUNDINGS_BEFORE_EXACT = 6
+# The annealer is quick to a legal roster if there is one: it gets a second, and another for each this many cells.
+_CELLS_A_SECOND = 10_000
 
 
 @dataclass
@@ -58,7 +60,9 @@ def run_stages(problem: Problem, search: Search, sampler: Any, *, qubo_only: boo
 
 
 def _find(model: Model, rows: Rows, search: Search) -> Outcome:
-    rows = run_annealer_stage(model, rows, search, share=_FIRST_LEGAL_SHARE, until_legal=True)
+    enough = 1 + model.days * len(rows) / _CELLS_A_SECOND
+    with search.patient_for(min(_FIRST_LEGAL_SHARE, enough / max(search.seconds_for(1), enough))):
+        rows = run_annealer_stage(model, rows, search, until_legal=True)
     with search.patient_for(_BEFORE_EXACT_SHARE):
         rows = improve(model, rows, search, attempts_without_legal=_ROUNDINGS_BEFORE_EXACT)
     found = model.score(rows)

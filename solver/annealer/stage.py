@@ -27,10 +27,8 @@ _FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE = 0.1, 0.005
 _MOST_COVER_WEIGHT, _MOST_NURSE_WEIGHT = 30, 300
 
 
-def run_annealer_stage(
-    model: Model, rows: Rows, search: Search, *, share: float = 1, until_legal: bool = False
-) -> Rows:
-    """Anneal for a share of what is left of the budget. With `until_legal`, hurry to a legal roster and stop there."""
+def run_annealer_stage(model: Model, rows: Rows, search: Search, *, until_legal: bool = False) -> Rows:
+    """Cool over what is left of the budget. With `until_legal`, stay warm, hurry to a legal roster and stop there."""
     began, first_spent, first_moves = search.elapsed, search.spent, search.moves_made
     tables = build_tables(model)
     chains = [
@@ -40,11 +38,10 @@ def run_annealer_stage(
     first_legal = 0.0 if leader.score(BEST).legal else None
 
     with ThreadPoolExecutor(search.threads) as pool:
-        while (cooled := search.share_since(first_spent) / share) < 1:
-            best = leader.score(BEST)
-            if search.must_stop(best) or search.is_proved(best) or (until_legal and best.legal):
+        while not search.must_stop(best := leader.score(BEST)):
+            if search.is_proved(best) or (until_legal and best.legal):
                 break
-            schedule = schedule_at(model, 0 if until_legal else cooled, has_legal=best.legal)
+            schedule = schedule_at(model, 0 if until_legal else search.share_since(first_spent), has_legal=best.legal)
             if until_legal:
                 schedule = schedule._replace(rise=_HASTY_WEIGHT_RISE)
             round_began = search.elapsed

@@ -12,6 +12,7 @@ import vobject
 from playwright.sync_api import expect
 
 from tests.installation import PASSWORD, Installation, wait_until
+from tests.samples import DATA
 from wards.periods import Period
 
 TAIPEI = ZoneInfo("Asia/Taipei")
@@ -148,3 +149,17 @@ def test_runs_page_downloads_the_ward_file_and_the_qubo(log_in):
         files[name] = json.loads(download.value.path().read_text())
     bqm = dimod.BinaryQuadraticModel.from_serializable(files["The QUBO"])
     assert sum(label.startswith("x") for label in bqm.variables) == 13 * (files["The ward file"]["days"] + 7)
+
+
+def test_impossible_month_is_explained_and_mended_with_a_click(demo, log_in):
+    demo[0].run("load_ward", DATA / "impossible-leave.json", "--slug", "short")
+    page = log_in("admin", LAPTOP)
+    page.goto("/wards/short/2022-09/")
+    expect(page.locator("#staffing")).to_contain_text("graveyard cover, Wed 14 Sep: 2 needed, 1 available.")
+    press(page, "Generate")
+    expect(page.locator("#impossible .lines li")).to_have_text(
+        ["graveyard cover: Wed 14 Sep", "Leave: P1, Wed 14 Sep", "Leave: P2, Wed 14 Sep"]
+    )
+    page.locator("#impossible .fixes li", has_text="Accept 1 nurse short").get_by_role("button").click()
+    expect(page.get_by_text("Every rule is kept, with agreed exceptions")).to_be_visible()
+    expect(page.get_by_text("No better roster exists")).to_be_visible()
