@@ -11,7 +11,7 @@ from solver.model import COST_TOLERANCE, Model, Score
 
 _PROGRESS_INTERVAL = 0.2
 # Where a budget of moves has to be turned into time.
-_MOVES_A_SECOND = 5_000_000
+MOVES_A_SECOND = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,17 @@ class Search:
         seeds = Random(f"{self.seed} {self._seeds_given}")
         return [seeds.getrandbits(64) for _ in range(count)]
 
+    @property
+    def _budget_seconds(self) -> float:
+        return min(self.moves / MOVES_A_SECOND, self.seconds) if self.moves else self.seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return self._budget_seconds * (1 - self.spent)
+
     def seconds_for(self, share: float) -> float:
         """A share of what is left before patience runs out, for a stage that counts no moves."""
-        budget = min(self.moves / _MOVES_A_SECOND, self.seconds) if self.moves else self.seconds
-        return share * budget * max(0, self.patience - self.spent)
+        return share * self._budget_seconds * max(0, self.patience - self.spent)
 
     @contextmanager
     def patient_for(self, share: float) -> Iterator[None]:
@@ -98,7 +105,7 @@ class Search:
         """A search of its own, for a changed model. It has a budget of moves if this one has."""
         seconds = max(seconds, 1e-3)
         if self.moves:
-            return Search(self.seconds, ceil(seconds * _MOVES_A_SECOND), self.seed, self.threads, None, must_stop)
+            return Search(self.seconds, ceil(seconds * MOVES_A_SECOND), self.seed, self.threads, None, must_stop)
         return Search(seconds, None, self.seed, self.threads, None, must_stop)
 
     def begin(self, model: Model) -> None:

@@ -81,8 +81,16 @@ def _find(model: Model, rows: Rows, search: Search) -> Outcome:
 
 
 def improve(model: Model, rows: Rows, search: Search, **options: float) -> Rows:
-    """By column generation; or, for rules that fit no automaton, by the annealer."""
-    found = model.score(rows)
-    if search.is_proved(found) or search.must_stop(found):
+    """By column generation; or by the annealer, for rules that fit no automaton and wards too large for the time."""
+
+    def is_finished() -> bool:
+        found = model.score(rows)
+        return search.is_proved(found) or search.must_stop(found)
+
+    if is_finished():
         return rows
-    return run_columns_stage(model, rows, search, **options) or run_annealer_stage(model, rows, search)
+    if (rounded := run_columns_stage(model, rows, search, **options)) is not None:
+        rows = rounded
+        if is_finished() or not model.score(rows).legal:
+            return rows
+    return run_annealer_stage(model, rows, search)

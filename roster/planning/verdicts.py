@@ -62,7 +62,7 @@ def _move(days: list[LeaveDay], voice: Voice) -> str:
         "to": voice.dates(targets),
     }
     if targets:
-        return _("Move the leave of %(who)s from %(when)s to %(to)s.") % values
+        return _("Move leave of %(who)s: she has %(to)s in place of %(when)s.") % values
     return _("Take back the leave of %(who)s on %(when)s, for her to have another time.") % values
 
 

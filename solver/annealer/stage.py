@@ -24,6 +24,10 @@ _POLISHING_TEMPERATURE = 0.5
 _WEIGHT_RISE, _HASTY_WEIGHT_RISE = 1.03, 1.2
 # A hard weight settles where its rule is broken this share of the time. Breaking rules lets a warm roster move.
 _FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE = 0.1, 0.005
+# In a ward with more cells than this, each rule must break more rarely for all to hold at once.
+_SMALL_WARD_CELLS = 750
+# From this share of the cooling on, what is broken has to be mended before the time is up.
+_HURRYING = 0.7
 _MOST_COVER_WEIGHT, _MOST_NURSE_WEIGHT = 30, 300
 
 
@@ -72,7 +76,8 @@ def schedule_at(model: Model, cooled: float, *, has_legal: bool) -> Schedule:
     temperature = _between(_FIRST_TEMPERATURE * heaviest, _LAST_TEMPERATURE * lightest, cooled)
     # Until there is a legal roster to fall back on, finding one comes first.
     broken_share = _between(_FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE, cooled) if has_legal else _LAST_BROKEN_SHARE
-    return _schedule(model, temperature, broken_share)
+    schedule = _schedule(model, temperature, broken_share * min(1, _SMALL_WARD_CELLS / model.days / len(model.nurses)))
+    return schedule._replace(rise=_HASTY_WEIGHT_RISE) if cooled > _HURRYING else schedule
 
 
 def polishing_schedule(model: Model, cooled: float) -> Schedule:

@@ -11,6 +11,7 @@ from solver.annealer.kernel import BATCH_MOVES, anneal, recount
 from solver.annealer.stage import polishing_schedule, start_chain
 from solver.annealer.tables import Array, Tables
 from solver.columns.bound import lower_bound
+from solver.columns.effort import BEAM, WORK_PER_MOVE, sweeps_per_pricing
 from solver.columns.loads import Loads
 from solver.columns.mix import WORK, WORK_LIMIT, new_mix
 from solver.columns.plan import Plan
@@ -19,16 +20,11 @@ from solver.columns.relaxation import Pace, put_rows, relax
 from solver.columns.rounding import Rounding, round_off
 from solver.model import Model, Score
 
-# For a budget of moves: one of the annealer's takes about as long as this much of the kernels' work.
-WORK_PER_MOVE = 100
-
-_BEAM, _BOUND_BEAM = 16, 128
+_BOUND_BEAM = 128
 _SWEEPS_A_TURN, _SWEEPS_TO_SETTLE_IN = 250, 150
 # The prices are settled after this many turns. The first rounding comes sooner.
 _FIRST_TURNS, _SETTLING_TURNS = 2, 6
 _FEW_NURSES = (6, 20)
-# A nurse asks for new rows every so many sweeps: less often, the more work that is.
-_SWEEPS_PER_PRICING, _PRICING_WORK_A_SWEEP = (20, 80), 2500
 
 # These are in units of a typical price. Each rounding scales the stiffness up or down.
 _STIFFNESS = 2
@@ -54,6 +50,8 @@ class Setting:
     loads: Loads
     # For each nurse, the others whom a rule about just the two of them ties her to.
     companions: list[list[int]]
+    # Below 1 when time is short: roundings then make that share of their sweeps.
+    thoroughness: float
 
 
 class Worker:
@@ -62,7 +60,7 @@ class Worker:
         model, plan, loads = setting.model, setting.plan, setting.loads
         own_seed, mix_seed, chain_seed = seed.spawn(3)
         self._random = np.random.default_rng(own_seed)
-        self._pricer = new_pricer(plan, _BEAM, np.float32, model.weights)
+        self._pricer = new_pricer(plan, BEAM, np.float32, model.weights)
         self._prover = new_pricer(plan, _BOUND_BEAM, np.float64, model.weights)
         self._chain = start_chain(model, setting.tables, start.rows.tolist(), chain_seed)
         # The root is the relaxation itself. Each attempt works on a copy, in the mix.
@@ -74,9 +72,7 @@ class Worker:
         self._lightest = float(model.weights[0])
         # The size of a typical price, between the lightest and the heaviest weight.
         self._unit = sqrt(model.weights[0] * model.weights[1])
-        self._sweeps_per_pricing = int(
-            np.clip(plan.nurses["work"].mean() / _PRICING_WORK_A_SWEEP, *_SWEEPS_PER_PRICING)
-        )
+        self._sweeps_per_pricing = sweeps_per_pricing(plan.nurses["work"].mean())
         self.bound = -np.inf
         self._turns = self.attempts = 0
         # Each kind of turn, with its share of the work.
@@ -99,6 +95,7 @@ class Worker:
     def take_turn(self, best: Found, *, is_late: bool) -> Found:
         """Once it `is_late`, rounding comes before settled prices."""
         wanted_turns = _FIRST_TURNS if is_late else min(_FIRST_TURNS + 2 * self.attempts, _SETTLING_TURNS)
+        wanted_turns = round(wanted_turns * self._setting.thoroughness)
         if self._turns < wanted_turns:
             return self._sharpen(best)
         kinds = list(self._shares) if self.attempts else [self._round_afresh]
@@ -180,7 +177,11 @@ class Worker:
         pace = self._pace(_STIFFNESS * choose([0.3, 1, 3]), choose([0.1, 0.3]))
         # Two nurses who must agree make up their minds early, while the others can still make room.
         eagerness = np.where([bool(others) for others in setting.companions], float(choose([3, 10, 30])), 1.0)
-        rounding = Rounding(steps, sweeps, *(pull * self._unit for pull in (_FIRST_PULL, _FREEZING_PULL, _LAST_PULL)))
+        rounding = Rounding(
+            steps,
+            round(sweeps * setting.thoroughness),
+            *(pull * self._unit for pull in (_FIRST_PULL, _FREEZING_PULL, _LAST_PULL)),
+        )
         rows, weight = best.rows.copy(), float(setting.model.hard_weight)
         round_off(setting.plan, setting.loads, self._pricer, self._mix, pace, rounding, eagerness, weight, rows)
         self.attempts += 1

@@ -20,7 +20,7 @@ from solver.model import Model
 
 _MOST_STATES_A_DAY = 3000
 _SHORT_WINDOW_DAYS = 8
-# Work is edges times blocks of lanes: about a nanosecond each. Narrow sums are folded in up to this much for
+# Work is edges times blocks of lanes: see `effort`. Narrow sums are folded in up to this much for
 # one pricing; short windows, which prices stand in for badly, up to more.
 _FOLDING_WORK = 40_000
 _WINDOWS_WORK = 300_000
@@ -51,7 +51,7 @@ class Plan(NamedTuple):
 
 
 class UnsuitableError(Exception):
-    """Some nurse's rules fit no automaton, or leave her no row at all."""
+    """Some nurse's rules fit no automaton or leave her no row at all, or there is too little time."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +66,12 @@ class _Automaton:
         return int((self.targets != NONE).sum())
 
 
-def build_plan(model: Model, tables: Tables, must_stop: Callable[[], bool]) -> Plan:
+def build_plan(model: Model, tables: Tables, is_too_slow: Callable[[float, float], bool]) -> Plan:
+    """`is_too_slow` is asked after each nurse, with the share of nurses done and the mean work of their pricings."""
     if any(len(pattern.steps) > LONGEST_PATTERN for pattern in model.patterns):
         raise UnsuitableError
     tallies, layout, too_wide = Tallies(model, tables), _Layout(model, tables), set[frozenset[int | None]]()
     for nurse in model.nurses:
-        if must_stop() or layout.edge_count > _MOST_EDGES:
-            raise UnsuitableError
         own = tallies.of(nurse)
         main, counted = _main(own)
         others = [tally for tally in own if tally not in counted]
@@ -80,6 +79,8 @@ def build_plan(model: Model, tables: Tables, must_stop: Callable[[], bool]) -> P
         if automaton.edges * _blocks(main) > _MOST_WORK:
             main, counted = None, []
         layout.add(automaton, main, counted, [tally for tally in own if tally not in {*counted, *folded}])
+        if layout.edge_count > _MOST_EDGES or is_too_slow((nurse + 1) / len(model.nurses), layout.work / (nurse + 1)):
+            raise UnsuitableError
     return layout.plan()
 
 
@@ -155,7 +156,7 @@ class _Layout:
         self._edges: list[Array] = []
         self._charges: list[Array] = []
         self._priced: list[Tally] = []
-        self._state_count = self._charge_count = self.edge_count = 0
+        self._state_count = self._charge_count = self.edge_count = self.work = 0
 
     def add(self, automaton: _Automaton, main: Tally | None, counted: list[Tally], priced: list[Tally]) -> None:
         gains = main.gains if main else np.zeros(self._tables.cell_costs.shape[1:], np.int32)
@@ -192,6 +193,7 @@ class _Layout:
         self._priced += priced
         self._state_count += len(automaton.targets) + 1
         self.edge_count += len(edges)
+        self.work += work
 
     def plan(self) -> Plan:
         cell_shape = self._tables.cell_costs.shape[1:]

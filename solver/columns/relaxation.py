@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.annealer.tables import Array
+from solver.columns.effort import BEAM_WORK
 from solver.columns.loads import Loads
 from solver.columns.mix import MOST_ROWS, SWEEPS, WORK, WORK_LIMIT, Mix
 from solver.columns.plan import Plan
@@ -20,8 +21,6 @@ _NEW_ROWS = 3
 _MOST_IDLE = 3
 # A load that has no price at present resists a step less than one that has.
 _SLACK_LOAD = 0.2
-# About how many nanoseconds a day of the beam search takes for each label.
-_BEAM_WORK = 60
 
 
 class Pace(NamedTuple):
@@ -106,7 +105,7 @@ def _renew_rows(plan: Plan, pricer: Pricer, mix: Mix, nurse: int, tolerance: flo
         new = columns[column]
         new["cost"], new["weight"], new["idle"] = row_cost(plan, nurse, mix.rows[nurse, column]), 0.0, 0
         _value_row(mix, nurse, column, pricer.prices)
-    mix.counters[WORK] += plan.nurses[nurse]["work"] + (_BEAM_WORK * pricer.labels.size if found else 0)
+    mix.counters[WORK] += plan.nurses[nurse]["work"] + (BEAM_WORK * pricer.labels.size if found else 0)
 
 
 @inlined

@@ -6,7 +6,8 @@ from math import inf
 import numpy as np
 
 from solver.annealer.tables import build_tables
-from solver.columns.attempts import WORK_PER_MOVE, Found, Setting, Worker
+from solver.columns.attempts import Found, Setting, Worker
+from solver.columns.effort import LEAST_THOROUGHNESS, WORK_PER_MOVE, thoroughness
 from solver.columns.loads import build_loads
 from solver.columns.plan import UnsuitableError, build_plan
 from solver.model import Model
@@ -19,29 +20,39 @@ _POLL_SECONDS = 0.02
 _SETTLING_SHARE = 0.25
 # Building the automata may take this share of what is left; if that is not enough, using them would be too slow.
 _BUILDING_SHARE = 0.3
+# This share of the nurses is enough to tell.
+_SAMPLE_SHARE = 0.1
+# On a machine so slow that no rounding has ended by this share, the rest goes to the annealer.
+_FIRST_ROUNDING_SHARE = 0.8
 
 
 def run_columns_stage(model: Model, rows: Rows, search: Search, *, attempts_without_legal: float = inf) -> Rows | None:
     """None if the model does not suit this stage."""
     began, first_spent = search.elapsed, search.spent
     tables = build_tables(model)
+    seconds = search.seconds_left
+
+    def is_too_slow(share_built: float, pricing_work: float) -> bool:
+        if share_built < _SAMPLE_SHARE:
+            return search.must_stop()
+        is_behind = search.share_since(first_spent) > _BUILDING_SHARE * (1 + share_built) / 2
+        return search.must_stop() or is_behind or thoroughness(model, pricing_work, seconds) < LEAST_THOROUGHNESS
+
     try:
-        plan = build_plan(
-            model, tables, lambda: search.must_stop() or search.share_since(first_spent) > _BUILDING_SHARE
-        )
+        plan = build_plan(model, tables, is_too_slow)
     except UnsuitableError:
         return None
-    setting = Setting(model, tables, plan, build_loads(model), _companions(model))
+    affordable = max(thoroughness(model, plan.nurses["work"].mean(), search.seconds_left), LEAST_THOROUGHNESS)
+    setting = Setting(model, tables, plan, build_loads(model), _companions(model), affordable)
     best = Found(model.score(rows), np.array(rows, np.uint8))
     workers = [Worker(setting, best, np.random.SeedSequence(seed)) for seed in search.new_seeds(search.threads)]
     busy: dict[Worker, Future[Found]] = {}
-    counted_work = 0
+    counted_work = attempts = 0
 
     def is_over() -> bool:
-        is_hopeless = not best.score.legal and (
-            search.bound == inf or sum(worker.attempts for worker in workers) >= attempts_without_legal
-        )
-        return is_hopeless or search.must_stop(best.score) or search.is_proved(best.score)
+        is_hopeless = not best.score.legal and (search.bound == inf or attempts >= attempts_without_legal)
+        is_stuck = not attempts and search.share_since(first_spent) > _FIRST_ROUNDING_SHARE
+        return is_stuck or is_hopeless or search.must_stop(best.score) or search.is_proved(best.score)
 
     with ThreadPoolExecutor(len(workers)) as pool:
         try:
@@ -56,6 +67,8 @@ def run_columns_stage(model: Model, rows: Rows, search: Search, *, attempts_with
                     # An equal roster is taken too, so that the search drifts along a plateau.
                     best = found if found.score <= best.score else best
                     search.raise_bound(model, worker.bound)
+                if not (search.moves and busy):
+                    attempts = sum(worker.attempts for worker in workers)
                 if search.moves and not busy:
                     work = sum(worker.work for worker in workers)
                     search.moves_made += (work - counted_work) // WORK_PER_MOVE + 1
@@ -68,8 +81,7 @@ def run_columns_stage(model: Model, rows: Rows, search: Search, *, attempts_with
     if not search.moves:
         best = min([best, *(turn.result() for turn in busy.values())], key=lambda found: found.score)
 
-    attempts, edges = sum(worker.attempts for worker in workers), len(plan.edges)
-    search.finish_stage(STAGE, began, best.score, threads=len(workers), attempts=attempts, edges=edges)
+    search.finish_stage(STAGE, began, best.score, threads=len(workers), attempts=attempts, edges=len(plan.edges))
     result: Rows = best.rows.tolist()
     return result
 

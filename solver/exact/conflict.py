@@ -15,7 +15,7 @@ from solver.rows import Rows
 # No one check may take more than this share of the time that is left.
 _CHECK_SHARE = 0.2
 # Among more places than this, it is quicker to ask which ones a proof uses than to try them in turn.
-_MANY_PLACES = 300
+_MANY_PLACES = 500
 # Up to this many, CP-SAT answers at once, and the annealer need not go first.
 _FEW_PLACES = 40
 _FEW_GROUPS = 20

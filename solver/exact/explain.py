@@ -16,6 +16,7 @@ from solver.problem import Problem
 from solver.rows import Rows, to_roster
 
 MOST_FIXES = 3
+_SMALL_WARD_PLACES = 1000
 _CONFLICT_SHARE = 0.75
 # A fix is first checked by the annealer, and then exactly.
 _FIX_SHARE, _ANNEALER_SHARE = 0.2, 0.4
@@ -30,6 +31,8 @@ def explain(
     *,
     is_least_broken: bool,
 ) -> Explanation:
+    # The first proof looked at a few days alone. A small ward can afford to seek the plainest conflict among all.
+    core = places.all if len(places.all) <= _SMALL_WARD_PLACES else core
     conflict, is_smallest = smallest_conflict(places, core, rows, allowance.part(_CONFLICT_SHARE))
     fixes: list[Fix] = []
     tried: set[Fix] = set()

@@ -17,8 +17,8 @@ STAGE = "qubo"
 _SHARE = 0.2
 # Groups never add up to a legal roster, so with other stages to follow, a few of them are enough.
 _GROUPS_SHARE, _MOST_GROUPS = 0.1, 4
-# Even a short run anneals one piece, unless building that alone takes this share.
-_FIRST_PIECE_SHARE = 0.4
+# So that even a short run anneals one piece, that one may take more: these seconds, up to this share.
+_FIRST_PIECE_SECONDS, _FIRST_PIECE_SHARE = 1.5, 0.4
 # The paper's number of sweeps. A group of nurses gets fewer: its surroundings will change under it anyway.
 _SWEEPS, _GROUP_SWEEPS = 10_000, 1_000
 # A single nurse can be too large for memory, with dozens of shifts over many weeks. She is left out.
@@ -50,10 +50,12 @@ def run_qubo_stage(model: Model, rows: Rows, search: Search, sampler: Any, *, al
     in_groups = not all(work.piece.independent for work in works)
     seeds, reads, whole, helped = Random(search.seed), 0, model.score(rows), True
 
+    first_piece_share = min(max(_FIRST_PIECE_SECONDS / max(search.seconds_left, 1), _SHARE), _FIRST_PIECE_SHARE)
+
     def must_stop() -> bool:
         if alone:
             return search.must_stop(whole)
-        share = _FIRST_PIECE_SHARE if not reads else _GROUPS_SHARE if in_groups else _SHARE
+        share = first_piece_share if not reads else _GROUPS_SHARE if in_groups else _SHARE
         return search.must_stop() or search.share_since(first_spent) >= share or (in_groups and reads >= _MOST_GROUPS)
 
     buildable = [work for work in works if work.piece.terms <= _LARGEST_PIECE]

@@ -12,7 +12,7 @@ import vobject
 from playwright.sync_api import expect
 
 from tests.installation import PASSWORD, Installation, wait_until
-from tests.samples import DATA
+from tests.samples import DATA, EXAMPLES
 from wards.periods import Period
 
 TAIPEI = ZoneInfo("Asia/Taipei")
@@ -121,20 +121,21 @@ def test_from_log_in_through_generate_and_publish_to_the_nurses_feed(demo, log_i
 
 def test_cancel_frees_the_worker_and_changes_nothing(demo, log_in):
     product = demo[0]
+    # This ward's best roster is never proved, so its run would take all its time.
+    product.run("load_ward", EXAMPLES / "rotating-24.json", "--slug", "long")
     product.run(
-        "shell", "-c", "from wards.models import Ward; Ward.objects.filter(slug='rowan').update(run_seconds=400)"
+        "shell", "-c", "from wards.models import Ward; Ward.objects.filter(slug='long').update(run_seconds=400)"
     )
-    manager = log_in("manager", LAPTOP)
-    manager.goto("/wards/rowan/")
-    before = manager.locator(".grid").inner_text()
-    manager.get_by_role("link").filter(has_text="›").click()
-    press(manager, "Generate")
-    expect(manager.get_by_text("Making it better")).to_be_visible()
-    press(manager, "Cancel")
-    expect(manager.get_by_text("There is no roster yet")).to_be_visible()
+    page = log_in("admin", LAPTOP)
+    page.goto("/wards/long/2027-03/")
+    before = page.locator(".grid").inner_text()
+    press(page, "Generate")
+    expect(page.get_by_text("Making it better")).to_be_visible()
+    press(page, "Cancel")
+    expect(page.get_by_text("There is no roster yet")).to_be_visible()
     wait_until(lambda: product.query("select * from django_q_ormq") == [])
-    manager.goto("/wards/rowan/")
-    assert manager.locator(".grid").inner_text() == before
+    page.reload()
+    assert page.locator(".grid").inner_text() == before
 
 
 def test_runs_page_downloads_the_ward_file_and_the_qubo(log_in):

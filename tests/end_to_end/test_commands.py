@@ -86,3 +86,12 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
         assert list(target.glob("solver/annealer/__pycache__/*anneal*.nbc")), "The kernels are compiled at set-up."
         product.run("load_ward", DATA / "paper-example1-k4.json", "--slug", "w")
         product.run("generate", "w", "2022-09", "--publish")
+
+
+def test_workers_that_end_by_themselves_are_started_again(tmp_path):
+    product = Installation(tmp_path)
+    with product.serve() as server:
+        ((first,),) = product.query("select id from roster_worker")
+        children = subprocess.run(["pgrep", "-P", str(server.process.pid)], capture_output=True, text=True, check=True)
+        os.kill(int(children.stdout), signal.SIGTERM)
+        wait_until(lambda: product.query(f"select id from roster_worker where id != '{first}'"))

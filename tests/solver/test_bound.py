@@ -59,7 +59,7 @@ def test_automaton_prices_every_row_as_the_checker_does_and_finds_the_cheapest(s
     scores = {row: model.score([list(row)]) for row in product(*map(list, map(members, model.choices[0])))}
     cheapest = min((score.cost for score in scores.values() if score.legal), default=np.inf)
     try:
-        plan = planning.build_plan(model, build_tables(model), bool)
+        plan = planning.build_plan(model, build_tables(model), lambda *_: False)
     except planning.UnsuitableError:
         assert cheapest == np.inf
         return

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from roster.models import Leave, Wish
@@ -92,3 +93,10 @@ def test_overlapping_leave_is_refused(admin_client, ward):
     page = post(admin_client, "roster_leave", nurse=nurse(ward).pk, kind=kind.pk, state="approved", **dates)
     assert "already has leave" in page.text
     assert Leave.objects.count() == 1
+
+
+def test_shift_that_a_cover_still_needs_cannot_be_retired():
+    night = make_ward({"kind": "cover", "name": "Nights", "of": ["N"], "min": 1}).shift_types.get(code="N")
+    night.retired = True
+    with pytest.raises(ValidationError, match="“Nights” still needs this shift"):
+        night.full_clean()

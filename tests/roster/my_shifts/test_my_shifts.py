@@ -29,3 +29,13 @@ def test_she_sees_her_own_published_shifts_on_the_wards_clock_and_never_a_draft(
 def test_nurse_lands_on_her_shifts(client):
     client.force_login(account_for(make_ward()))
     assert client.get("/").url == "/me/"
+
+
+def test_night_that_starts_after_midnight_is_marked_and_explained(client):
+    ward = make_ward(shifts=[{"code": "N", "start": "00:00", "end": "08:00", "next_day": True}])
+    client.force_login(account_for(ward))
+    put_published(ward, A="N......")
+    shifts, page = shown(client)
+    assert shifts == [("N", "02 00:00")]
+    assert "N→" in page
+    assert "starts after that day’s midnight" in page

@@ -52,7 +52,7 @@ def test_page_names_the_conflict_and_the_fixes_and_trying_them_changed_nothing(a
         "No roster can keep every rule",
         "<li>Clinic: Tue 2 Mar</li>",
         "<li>Leave: Ann, Tue 2 Mar</li>",
-        "Move the leave of Ann from Tue 2 Mar to",
+        "Move leave of Ann: she has Thu 4 Mar in place of Tue 2 Mar.",
         "Accept 1 nurse short for “Clinic” on Tue 2 Mar.",
         "Have 1 nurse lent for Tue 2 Mar.",
         "Clinic: Tue 2 Mar (1 nurse short; counted: Bea).",

@@ -123,3 +123,18 @@ def test_queries_do_not_grow_with_the_nurses(admin_client):
             assert "Rules are broken" in admin_client.get(f"/wards/{slug}/2027-03-08/").text
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_new_draft_of_a_published_month_shows_how_much_would_change(admin_client):
+    ward = make_ward(nurses="AB")
+    put_published(ward, A="DDD....", B="NN....."), put_draft(ward, A="DED...D", B="NN.....")
+    page = admin_client.get(MONTH).text
+    assert "Days changed: 2. Nurses affected: 1." in page
+    assert re.findall(r'changed" title="Published: (\w+)">(\w+)<', page) == [("D", "E"), ("OFF", "D")]
+
+
+def test_nurse_on_leave_is_not_counted_as_cover(admin_client):
+    ward = make_ward()
+    put_published(ward, A="DD.....")
+    add_leave(ward, march(2))
+    assert "D 1 0 0 0 0 0 0 E" in text_of(admin_client.get(MONTH))

@@ -47,3 +47,10 @@ def test_bad_setting_is_refused_by_name(monkeypatch, variable, value, read):
     monkeypatch.setenv(variable, value)
     with pytest.raises(environment.SettingError, match=variable):
         read()
+
+
+def test_anyone_can_change_her_own_password(client, database):
+    client.force_login(User.objects.create_user("nurse", password="given"))
+    new = {"old_password": "given", "new_password1": "her own phrase", "new_password2": "her own phrase"}
+    assert "Your password is changed." in client.post("/accounts/password/", new, follow=True).text
+    assert User.objects.get().check_password("her own phrase")
