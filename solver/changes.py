@@ -7,7 +7,7 @@ from typing import Literal
 
 from solver.fields import OFF, WEEKDAYS
 from solver.problem import Membership, Nurse, Problem
-from solver.rules import AnyRule, Count, Cover, Request
+from solver.rules import AnyRule, Count, Cover, Exemption, Request
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,8 @@ class Borrow:
     nurses: int
     days: tuple[date, ...]
     groups: tuple[str, ...]
+    # The names of the cover rules that they are for.
+    rules: tuple[str, ...]
     kind: Literal["borrow"] = "borrow"
 
     def applied_to(self, problem: Problem) -> Problem:
@@ -116,7 +118,8 @@ class Borrow:
         ]
         # She is there for a few days, so totals for a whole period are not meant for her.
         rules = [
-            exempting(rule, *(nurse.id for nurse in lent)) if is_period_total(rule) else rule for rule in problem.rules
+            exempting(rule, *(Exemption(nurse=nurse.id) for nurse in lent)) if is_period_total(rule) else rule
+            for rule in problem.rules
         ]
         return problem.model_copy(update={"nurses": (*problem.nurses, *lent), "rules": tuple(rules)})
 
@@ -125,22 +128,33 @@ class Borrow:
 
 
 @dataclass(frozen=True)
-class Exempt:
-    """For this period, each of these rules does not concern this nurse; and perhaps some cover gives way too."""
+class Waiver:
+    """On these days, this rule does not concern this nurse."""
 
-    waivers: tuple[tuple[int, str], ...]
+    rule: int
+    nurse: str
+    first: date
+    last: date
+
+
+@dataclass(frozen=True)
+class Exempt:
+    """Some waivers; and perhaps some cover gives way too."""
+
+    waivers: tuple[Waiver, ...]
     changes: tuple[CoverChange, ...] = ()
     kind: Literal["exempt"] = "exempt"
 
     def applied_to(self, problem: Problem) -> Problem:
         rules = list(problem.rules)
-        for index, nurse in self.waivers:
-            rules[index] = exempting(rules[index], nurse)
+        for waiver in self.waivers:
+            exemption = Exemption(nurse=waiver.nurse, since=waiver.first, until=waiver.last)
+            rules[waiver.rule] = exempting(rules[waiver.rule], exemption)
         return AcceptCover(self.changes).applied_to(problem.model_copy(update={"rules": tuple(rules)}))
 
 
-def exempting(rule: AnyRule, *nurses: str) -> AnyRule:
-    return rule.model_copy(update={"exempt": (*rule.exempt, *nurses)})
+def exempting(rule: AnyRule, *exemptions: Exemption) -> AnyRule:
+    return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)})
 
 
 def is_period_total(rule: AnyRule) -> bool:

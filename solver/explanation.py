@@ -15,6 +15,8 @@ class ConflictItem:
     # Empty for cover.
     nurses: tuple[str, ...]
     dates: tuple[date, ...]
+    # Whether the days before or after the period play a part.
+    reaches_outside: bool
 
 
 @dataclass(frozen=True)

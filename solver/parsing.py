@@ -142,7 +142,12 @@ def _check_rules(problem: Problem) -> None:
         _check_codes(rule, problem.codes, place)
         if rule.group is not None:
             _require([rule.group], groups, _("There is no group %(value)s.%(hint)s"), place)
-        _require((*(rule.nurses or ()), *rule.exempt), ids, _("There is no nurse %(value)s.%(hint)s"), place)
+        _require(
+            (*(rule.nurses or ()), *(exemption.nurse for exemption in rule.exempt)),
+            ids,
+            _("There is no nurse %(value)s.%(hint)s"),
+            place,
+        )
         _refuse_repeats(rule.nurses or (), place)
         nurses = group_sizes[rule.group] if rule.group is not None else len(rule.nurses or ids)
         checks += nurses * rule.checks(problem.days)

@@ -13,6 +13,12 @@ from solver.fields import Amount, Date, DayName, Label, Number, Record, Selectio
 Reach = Annotated[Whole, Field(ge=1, le=limits.REACH_DAYS)]
 
 
+class Exemption(Record):
+    nurse: Label
+    since: Date | None = None
+    until: Date | None = None
+
+
 class Rule(Record):
     may_reward: ClassVar[bool] = False
 
@@ -21,7 +27,7 @@ class Rule(Record):
     name: Text = ""
     group: Label | None = None
     nurses: tuple[Label, ...] | None = None
-    exempt: tuple[Label, ...] = ()
+    exempt: tuple[Exemption, ...] = Field(default=(), max_length=limits.NURSES)
     weight: Number | None = None
     square: StrictBool = False
     since: Date | None = None

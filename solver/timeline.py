@@ -138,14 +138,20 @@ class Timeline:
     def in_force(self, rule: Rule) -> int:
         return self.judged & self._dated(rule.since, rule.until)
 
+    def exempt(self, rule: Rule) -> dict[str, int]:
+        days: dict[str, int] = defaultdict(int)
+        for exemption in rule.exempt:
+            days[exemption.nurse] |= self._dated(exemption.since, exemption.until)
+        return days
+
     def concerned(self, rule: Rule) -> Iterator[tuple[Line, int]]:
         """Each nurse whom the rule concerns, with the days on which it does."""
-        in_force = self.in_force(rule)
+        in_force, exempt = self.in_force(rule), self.exempt(rule)
         for line in self.lines if rule.nurses is None else map(self.line_of, rule.nurses):
-            days = in_force
+            days = in_force & ~exempt[line.nurse.id]
             if rule.group is not None and rule.group not in line.nurse.groups:
                 days &= self._member_days(line.nurse, rule.group) if line.nurse.member else 0
-            if days & self.countable(line) and line.nurse.id not in rule.exempt:
+            if days & self.countable(line):
                 yield line, days
 
     def instants(self, day: int) -> dict[int, tuple[float, float]]:

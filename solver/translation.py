@@ -208,12 +208,12 @@ def _request(timeline: Timeline, rule: rules.Request, charge: Charge) -> Iterato
 
 
 def _pair(timeline: Timeline, rule: rules.Pair, charge: Charge) -> Iterator[Sum]:
-    if set(rule.nurses) & set(rule.exempt):
-        return
     first, second = (timeline.line_of(nurse) for nurse in rule.nurses)
     # On each shift: together, first - second is 0 at most; apart, first + second is 1 at most.
     value, most = (1, 1) if rule.apart else (-1, 0)
-    for day in days_in(timeline.in_force(rule) & timeline.applies(rule) & first.cells):
+    exempt = timeline.exempt(rule)
+    waived = exempt[first.nurse.id] | exempt[second.nurse.id]
+    for day in days_in(timeline.in_force(rule) & timeline.applies(rule) & first.cells & ~waived):
         for code in members(timeline.codes & ~OFF_ONLY):
             parts = (Part((first.index,), (1 << code,), 1 << day), Part((second.index,), (1 << code,), 1 << day, value))
             yield Sum(charge, parts, -UNBOUNDED, most, (day, day), (first.index, second.index))

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.planning.verdicts import describe_conflict, describe_fix
+from roster.planning.verdicts import describe_conflict, describe_fix, describe_shortages
 from roster.planning.wording import TERMINAL, describe, one_line, rule_title
-from solver import Explanation, Problem, Report
+from solver import Explanation, Problem, Report, check_staffing
 
 _MOST_LINES = 50
 
@@ -61,7 +61,7 @@ def explanation_data(problem: Problem, explanation: Explanation | None) -> dict[
                 "rule": rule_title(item),
                 "nurses": item.nurses,
                 "dates": item.dates,
-                "text": describe_conflict(item, TERMINAL),
+                "text": describe_conflict(problem, item, TERMINAL),
             }
             for item in explanation.conflict
         ],
@@ -75,9 +75,11 @@ def explanation_text(problem: Problem, explanation: Explanation | None) -> str:
     if explanation is None:
         return _("No legal roster was found, which does not prove that none exists. A longer run may find one.")
     lines = [_("No legal roster exists. These cannot all hold:")]
-    lines += [f"  {describe_conflict(item, TERMINAL)}" for item in explanation.conflict]
+    lines += [f"  {describe_conflict(problem, item, TERMINAL)}" for item in explanation.conflict]
     if not explanation.is_smallest:
         lines.append(_("There was no time to rule out those that play no part."))
+    if shortages := describe_shortages(check_staffing(problem), TERMINAL):
+        lines += [_("A head count shows:"), *(f"  {one_line(line)}" for line in shortages)]
     if explanation.fixes:
         lines.append(_("Each of these was tried, and gives a legal roster:"))
         lines += [f"  {describe_fix(problem, fix, TERMINAL)}" for fix in explanation.fixes]

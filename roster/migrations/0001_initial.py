@@ -87,7 +87,8 @@ class Migration(migrations.Migration):
             name="Concession",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("day", models.DateField(null=True)),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
                 ("nurses", models.PositiveSmallIntegerField(null=True)),
                 (
                     "rule",
@@ -107,7 +108,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["day", "id"],
+                "ordering": ["first_day", "id"],
             },
         ),
         migrations.CreateModel(
@@ -144,6 +145,7 @@ class Migration(migrations.Migration):
                 ("result", models.JSONField(default=dict)),
                 ("stages", models.JSONField(default=list)),
                 ("trace", models.JSONField(default=list)),
+                ("looked_ahead", models.BooleanField(default=False)),
                 ("lookahead_dropped", models.BooleanField(default=False)),
                 ("lookahead_impossible", models.BooleanField(default=False)),
                 ("explanation_data", models.JSONField(null=True)),

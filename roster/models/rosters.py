@@ -146,14 +146,14 @@ class Concession(models.Model):
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="concessions")
     rule = models.ForeignKey(Rule, models.CASCADE, related_name="+")
-    # Either: on this day, this number of nurses will do for the cover rule.
-    day = models.DateField(null=True)
+    first_day = models.DateField()
+    last_day = models.DateField()
+    # Either the cover rule accepts this number of nurses, or the rule does not concern this nurse.
     nurses = models.PositiveSmallIntegerField(null=True)
-    # Or: the rule does not concern this nurse.
     staff = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
 
     class Meta:
-        ordering = ["day", "id"]
+        ordering = ["first_day", "id"]
 
     def __str__(self) -> str:
         return f"{self.roster}: {self.rule}"

@@ -59,6 +59,8 @@ class Run(models.Model):
     result = models.JSONField(default=dict)
     stages = models.JSONField(default=list)
     trace = models.JSONField(default=list)
+    # The bound is then over the rosters that also get through the days ahead.
+    looked_ahead = models.BooleanField(default=False)
     lookahead_dropped = models.BooleanField(default=False)
     lookahead_impossible = models.BooleanField(default=False)
     # The solver's Explanation, if it proved that no legal roster exists. Its rule numbers are the ward file's.

@@ -39,7 +39,7 @@ def is_about(run: Run, problem: Problem) -> bool:
 @transaction.atomic
 def withdraw_concession(concession: Concession, *, by: Actor) -> None:
     require_manager(by, concession.roster.ward)
-    audit("withdraw_concession", by, concession.roster.ward, rule=concession.rule_id, day=concession.day)
+    audit("withdraw_concession", by, concession.roster.ward, rule=concession.rule_id, day=concession.first_day)
     concession.delete()
 
 
@@ -64,9 +64,11 @@ def _store(roster: Roster, problem: Problem, fix: Fix) -> None:
         _borrow(ward, fix)
     else:
         for change in fix.changes:
-            roster.concessions.create(rule=_rule(ward, problem, change.rule), day=change.day, nurses=change.nurses)
-        for index, nurse in fix.waivers if isinstance(fix, Exempt) else ():
-            roster.concessions.create(rule=_rule(ward, problem, index), staff=ward.staff.filter(number=nurse).first())
+            rule = _rule(ward, problem, change.rule)
+            roster.concessions.create(rule=rule, first_day=change.day, last_day=change.day, nurses=change.nurses)
+        for waiver in fix.waivers if isinstance(fix, Exempt) else ():
+            rule, staff = _rule(ward, problem, waiver.rule), ward.staff.get(number=waiver.nurse)
+            roster.concessions.create(rule=rule, first_day=waiver.first, last_day=waiver.last, staff=staff)
 
 
 def _rule(ward: Ward, problem: Problem, index: int) -> Rule:

@@ -103,9 +103,10 @@ class _Loader:
             **self._dates(rule),
         )
         stored.nurses.set(nurses)
-        for number in rule.exempt:
-            roster = roster_for(self.ward, self.ward.period_of(self.problem.start))
-            roster.concessions.create(rule=stored, staff=self.staff[number])
+        for exemption in rule.exempt:
+            period = self.ward.period_of(self.problem.start)
+            days = {"first_day": exemption.since or period.start, "last_day": exemption.until or period.end}
+            roster_for(self.ward, period).concessions.create(rule=stored, staff=self.staff[exemption.nurse], **days)
 
     def _dates(self, rule: AnyRule) -> dict[str, Any]:
         dates = {"since": rule.since, "until": rule.until}

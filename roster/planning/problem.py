@@ -13,7 +13,7 @@ from roster.planning.scaling import scaled
 from solver import Problem, limits, parse_problem
 from solver.changes import accepting, exempting, is_period_total
 from solver.fields import OFF
-from solver.rules import AnyRule, Rest
+from solver.rules import AnyRule, Exemption, Rest
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import Membership, StaffMember
 from wards.periods import dates_from
@@ -64,11 +64,15 @@ def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
 
 def _ward_rules(records: Records) -> Iterator[AnyRule]:
     """Fitted to the period, and with the exceptions that were agreed for it."""
-    agency = [staff.number for staff in records.staff if _is_agency(records, staff)]
+    agency = [Exemption(nurse=staff.number) for staff in records.staff if _is_agency(records, staff)]
     for rule, parsed in records.rules:
         own = [concession for concession in records.concessions if concession.rule_id == rule.pk]
-        exempt = [each.staff.number for each in own if each.staff and each.staff.number in records.names]
-        accepted = {each.day: each.nurses for each in own if each.day and each.nurses is not None}
+        exempt = [
+            Exemption(nurse=each.staff.number, since=each.first_day, until=each.last_day)
+            for each in own
+            if each.staff and each.staff.number in records.names
+        ]
+        accepted = {each.first_day: each.nurses for each in own if each.nurses is not None}
         for fitted in scaled(records, rule, exempting(parsed, *exempt, *(agency if is_period_total(parsed) else ()))):
             yield from accepting(fitted, accepted)
 

@@ -111,9 +111,9 @@ class Records:
 
     @cached_property
     def concessions(self) -> list[Concession]:
-        """This roster's, and those for cover on the days just after it."""
-        ours = Q(roster__start=self.period.start) | Q(day__range=(self.horizon.start, self.horizon.end))
-        return list(Concession.objects.filter(ours, roster__ward=self.ward).select_related("rule", "staff__nurse"))
+        """This roster's, and those on the days just after it."""
+        near = Concession.objects.filter(first_day__lte=self.horizon.end, last_day__gte=self.horizon.start)
+        return list(near.filter(roster__ward=self.ward).select_related("rule", "staff__nurse"))
 
     def solver_roster(self, cells: Cells) -> dict[str, list[str]]:
         dates = self.period.dates

@@ -97,6 +97,7 @@ class _Attempt:
             result=self.run.result,
             stages=[asdict(stage) for stage in solution.stages],
             trace=[asdict(point) for point in solution.trace],
+            looked_ahead=problem.lookahead > 0 and not solution.lookahead_dropped,
             lookahead_dropped=solution.lookahead_dropped,
             lookahead_impossible=solution.lookahead_impossible,
             bound=solution.bound,

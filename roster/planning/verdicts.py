@@ -1,31 +1,39 @@
 """What was proved about a period, in words: how good its roster is, or why it has none."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import groupby
-from math import ceil
+from math import ceil, inf
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Concession
-from roster.planning.wording import Voice, one_line, rule_title
+from roster.planning.wording import Voice, hours, one_line, rule_title
 from solver import Problem, Staffing
-from solver.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave
+from solver.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
 from solver.explanation import ConflictItem
 from solver.model import COST_TOLERANCE
+from solver.rules import Bounded, Count
+from wards.periods import dates_from
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.
 _LARGEST_GAP_WORTH_TELLING = 50
+# More rules than this are summed up in a sentence, and not named one by one.
+_MOST_RULES = 3
 
 
-def describe_quality(cost: float, bound: float) -> str:
+def describe_quality(cost: float, bound: float, *, looked_ahead: bool = False) -> str:
     if cost <= bound + COST_TOLERANCE:
+        if looked_ahead:
+            return _("No better roster exists that leaves the next days workable")
         return _("No better roster exists")
-    # Rounded up, so that "at most" stays true.
-    gap = ceil(1000 * (cost - bound) / max(abs(cost), abs(bound)) - COST_TOLERANCE) / 10
+    # Rounded up, and measured against the smaller of the two, so that "at most" is true however it is read.
+    gap = ceil(1000 * (cost - bound) / min(abs(cost), abs(bound)) - COST_TOLERANCE) / 10 if cost * bound > 0 else inf
     if gap > _LARGEST_GAP_WORTH_TELLING:
         return _("A better roster may exist")
+    if looked_ahead:
+        return _("At most %(gap)s%% from the best possible that leaves the next days workable") % {"gap": f"{gap:g}"}
     return _("At most %(gap)s%% from the best possible") % {"gap": f"{gap:g}"}
 
 
@@ -35,11 +43,22 @@ def describe_dropped_lookahead(*, is_impossible: bool) -> str:
     return _("No way was found in time to staff the days just after this roster. Generating again may find one.")
 
 
-def describe_conflict(item: ConflictItem, voice: Voice) -> str:
-    values = {"rule": rule_title(item), "who": voice.nurses(item.nurses), "when": voice.dates(item.dates)}
-    if not item.dates:
-        return one_line(_("%(rule)s: %(who)s") % values)
-    return one_line((_("%(rule)s: %(who)s, %(when)s") if item.nurses else _("%(rule)s: %(when)s")) % values)
+def describe_conflict(problem: Problem, item: ConflictItem, voice: Voice) -> str:
+    rule = None if item.rule is None else problem.rules[item.rule]
+    title = f"{rule_title(item)} ({_limits(rule)})" if isinstance(rule, Bounded) else rule_title(item)
+    facts = [voice.nurses(item.nurses), voice.dates(item.dates)]
+    if item.reaches_outside:
+        facts.append(_("with the days already settled next to this period"))
+    return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": ", ".join(filter(None, facts))})
+
+
+def _limits(rule: Bounded) -> str:
+    amount = hours if isinstance(rule, Count) and rule.unit == "minutes" else str
+    if rule.max is None or not rule.min:
+        return _("at least %s") % amount(rule.min or 0) if rule.max is None else _("at most %s") % amount(rule.max)
+    if rule.min == rule.max:
+        return _("exactly %s") % amount(rule.min)
+    return _("%(first)s to %(last)s") % {"first": amount(rule.min), "last": amount(rule.max)}
 
 
 def describe_fix(problem: Problem, fix: Fix, voice: Voice) -> str:
@@ -49,7 +68,7 @@ def describe_fix(problem: Problem, fix: Fix, voice: Voice) -> str:
         sentences = [_borrow(fix, voice)]
     else:
         waivers = fix.waivers if isinstance(fix, Exempt) else ()
-        sentences = [_exemption(problem.rules[rule].title, voice.nurses([nurse])) for rule, nurse in waivers]
+        sentences = [_waiver(problem, waiver, voice) for waiver in waivers]
         sentences += _cover_changes(problem, fix.changes, voice)
     return one_line(" ".join(sentences))
 
@@ -67,27 +86,36 @@ def _move(days: list[LeaveDay], voice: Voice) -> str:
 
 
 def _borrow(fix: Borrow, voice: Voice) -> str:
-    values = {"count": fix.nurses, "when": voice.dates(fix.days), "groups": ", ".join(fix.groups)}
-    if fix.groups:
-        one, several = (
-            "Have %(count)s nurse (%(groups)s) lent for %(when)s.",
-            "Have %(count)s nurses (%(groups)s) lent for %(when)s.",
-        )
-        return ngettext(one, several, fix.nurses) % values
-    return (
-        ngettext("Have %(count)s nurse lent for %(when)s.", "Have %(count)s nurses lent for %(when)s.", fix.nurses)
-        % values
+    sentence = ngettext(
+        "Have %(count)s nurse lent for %(rules)s on %(when)s.",
+        "Have %(count)s nurses lent for %(rules)s on %(when)s.",
+        fix.nurses,
     )
+    return sentence % {"count": fix.nurses, "rules": _rules(fix.rules), "when": voice.dates(fix.days)}
 
 
-def _exemption(rule: str, nurse: str) -> str:
-    return _("Let “%(rule)s” not apply to %(who)s in this roster.") % {"rule": rule, "who": nurse}
+def _rules(names: Sequence[str]) -> str:
+    return ", ".join(f"“{name}”" for name in names) if len(names) <= _MOST_RULES else _("the cover")
+
+
+def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:
+    return _("Let “%(rule)s” not apply to %(who)s on %(when)s.") % {
+        "rule": problem.rules[waiver.rule].title,
+        "who": voice.nurses([waiver.nurse]),
+        "when": voice.dates(dates_from(waiver.first, waiver.last)),
+    }
 
 
 def _cover_changes(problem: Problem, changes: Iterable[CoverChange], voice: Voice) -> list[str]:
     days: dict[tuple[str, int], list[date]] = {}
     for change in changes:
         days.setdefault((problem.rules[change.rule].title, change.shortfall(problem)), []).append(change.day)
+    if len(days) > _MOST_RULES:
+        values = {
+            "places": sum(map(len, days.values())),
+            "shifts": sum(abs(short) * len(when) for (_rule, short), when in days.items()),
+        }
+        return [_("Accept the cover as this roster has it: %(shifts)s shifts out, in %(places)s places.") % values]
     sentences = []
     for (rule, short), when in days.items():
         if short > 0:
@@ -107,14 +135,14 @@ def _cover_changes(problem: Problem, changes: Iterable[CoverChange], voice: Voic
 
 
 def describe_concession(concession: Concession) -> str:
+    values = {"rule": concession.rule, "when": Voice().dates(dates_from(concession.first_day, concession.last_day))}
     if concession.staff:
-        return _("“%(rule)s” does not apply to %(who)s.") % {"rule": concession.rule, "who": concession.staff.nurse}
-    values = {
-        "rule": concession.rule,
-        "count": concession.nurses,
-        "when": Voice().dates(filter(None, [concession.day])),
-    }
-    return _("“%(rule)s”: %(count)s will do on %(when)s.") % values
+        return _("“%(rule)s” does not apply to %(who)s on %(when)s.") % {**values, "who": concession.staff.nurse}
+    count = concession.nurses or 0
+    sentence = ngettext(
+        "“%(rule)s” accepts %(count)s nurse on %(when)s.", "“%(rule)s” accepts %(count)s nurses on %(when)s.", count
+    )
+    return sentence % {**values, "count": count}
 
 
 def describe_shortages(staffing: Staffing, voice: Voice) -> list[str]:
@@ -130,11 +158,11 @@ def describe_shortages(staffing: Staffing, voice: Voice) -> list[str]:
     ]
     return lines + [
         _(
-            "%(rules)s: %(needed)s shifts are needed in all, and the nurses who can work them may work %(available)s "
-            "at most. That calls for %(nurses_needed)s nurses, and there are %(nurses)s."
+            "Shifts needed for %(rules)s: %(needed)s. The nurses who can work them may work %(available)s at most. "
+            "Nurses needed: at least %(nurses_needed)s. There are %(nurses)s."
         )
         % {
-            "rules": " + ".join(demand.rules),
+            "rules": _rules(demand.rules),
             "needed": demand.shifts_needed,
             "available": demand.shifts_available,
             "nurses_needed": demand.nurses_needed,

@@ -37,7 +37,9 @@ class Voice:
         for _offset, stretch in groupby(enumerate(sorted(days)), lambda entry: entry[1].toordinal() - entry[0]):
             first, *later = (self._date(day) for _position, day in stretch)
             ranges.append(_("%(first)s to %(last)s") % {"first": first, "last": later[-1]} if later else first)
-        return ", ".join(ranges)
+        if len(ranges) < 2:
+            return "".join(ranges)
+        return _("%(others)s and %(last)s") % {"others": ", ".join(ranges[:-1]), "last": ranges[-1]}
 
     def _date(self, day: date) -> str:
         # Translators: a date in Django's format, such as "Mon 1 Mar".

@@ -9,7 +9,8 @@ from solver.exact.places import Place, Places
 from solver.exact.rotation import also_needed
 from solver.exact.sat import Answer
 from solver.explanation import ConflictItem
-from solver.primitives import members
+from solver.primitives import Pattern, members
+from solver.problem import Problem
 from solver.rows import Rows
 
 # No one check may take more than this share of the time that is left.
@@ -132,6 +133,19 @@ def conflict_items(places: Places, conflict: list[Place]) -> tuple[ConflictItem,
             name,
             tuple(problem.nurses[nurse].id for nurse in nurses),
             tuple(map(problem.date_of, members(days))),
+            any(
+                _reaches_outside(problem, place)
+                for place in conflict
+                if place.primitive.charge.rule == rule and place.days & days
+            ),
         )
         for (rule, kind, name, days), nurses in nurses_of.items()
     )
+
+
+def _reaches_outside(problem: Problem, place: Place) -> bool:
+    primitive = place.primitive
+    start = primitive.starts.bit_length() - 1 if isinstance(primitive, Pattern) else 0
+    nurses = [problem.nurses[nurse] for nurse in place.nurses]
+    before, after = start + primitive.shown[0] < 0, start + primitive.shown[1] >= problem.days
+    return any((before and nurse.history) or (after and nurse.future) for nurse in nurses)

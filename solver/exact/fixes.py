@@ -1,20 +1,21 @@
 """Think of small changes that might make the period possible. The caller checks each one by solving."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
 
-from solver.changes import AcceptCover, Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, leave_days
+from solver.changes import AcceptCover, Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver, leave_days
 from solver.exact.allowance import Allowance
 from solver.exact.places import Place, Places
 from solver.exact.sat import SatModel
-from solver.primitives import Pattern, Sum
+from solver.primitives import Pattern, Sum, members
 from solver.rows import Matcher, Rows
 
 # Leave is moved by planning again these many days on each side of what is broken; failing that, every day.
 _NEARBY_DAYS = 5
-_WAIVERS_TO_TRY = 4
+_WAIVERS_TO_TRY = 5
+_RELUCTANCE = {"request": 0, "pair": 1, "run": 3, "rest": 4}
 # One nurse can fill about this share of the days.
 _WORKING_SHARE = 0.7
 
@@ -124,25 +125,39 @@ def _borrowings(places: Places, broken: list[Place], rows: Rows) -> Iterator[Bor
         groups.add(places.problem.rules[change.rule].group)
     if all(change.shortfall(places.problem) > 0 for change in changes):
         days = tuple(sorted({change.day for change in changes}))
+        names = tuple(dict.fromkeys(place.primitive.charge.name for place in broken))
         fewest = max(
             *(change.shortfall(places.problem) for change in changes),
             ceil(len(changes) / (_WORKING_SHARE * places.days)),
         )
         most = max(*missing.values(), ceil(missing.total() / (_WORKING_SHARE * places.days))) + 1
         for count in sorted({fewest, fewest + 1, max(fewest, most - 1), max(fewest, most)}):
-            yield Borrow(count, days, tuple(sorted(filter(None, groups))))
+            yield Borrow(count, days, tuple(sorted(filter(None, groups))), names)
 
 
 def _exemptions(
     places: Places, broken: list[Place], conflict: list[Place], leave: list[Place], rows: Rows
 ) -> Iterator[Idea]:
-    """Free nurses from one of their own rules: first from what the least broken roster breaks."""
+    """Free nurses from a rule of their own on some days: from a pin first, and from a rule on rest last."""
     cover = [place for place in broken if place.primitive.charge.gives_way]
     changes = tuple(_cover_changes(places, cover, rows))
-    own = [place for place in broken if place not in cover]
-    for suspects in (own, *[[place] for place in conflict if place.nurses and place not in leave][:_WAIVERS_TO_TRY]):
-        pairs = {(place.primitive.charge.rule, place.nurses[0]) for place in suspects}
-        waivers = tuple(sorted((rule, places.problem.nurses[nurse].id) for rule, nurse in pairs if rule is not None))
-        if waivers:
+    own = [place for place in broken if not place.primitive.charge.gives_way]
+    singles = [[place] for place in conflict if place.nurses and place not in leave]
+    for suspects in sorted(filter(None, [own, *singles]), key=_reluctance)[:_WAIVERS_TO_TRY]:
+        if waivers := tuple(_waivers(places, suspects)):
             # Where cover alone gives way, accepting that is a fix by itself, and the waiver would add nothing.
             yield Idea([Exempt(waivers), *([Exempt(waivers, changes)] if own and changes else [])], rows)
+
+
+def _reluctance(suspects: list[Place]) -> int:
+    return max(_RELUCTANCE.get(place.primitive.charge.kind, 2) for place in suspects)
+
+
+def _waivers(places: Places, suspects: list[Place]) -> Iterator[Waiver]:
+    days: dict[tuple[int, int], int] = defaultdict(int)
+    for place in suspects:
+        if place.primitive.charge.rule is not None:
+            days[place.primitive.charge.rule, place.nurses[0]] |= place.days or (1 << places.days) - 1
+    for (rule, nurse), mask in days.items():
+        dates = [places.problem.date_of(day) for day in members(mask)]
+        yield Waiver(rule, places.problem.nurses[nurse].id, dates[0], dates[-1])

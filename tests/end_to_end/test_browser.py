@@ -159,7 +159,7 @@ def test_impossible_month_is_explained_and_mended_with_a_click(demo, log_in):
     expect(page.locator("#staffing")).to_contain_text("graveyard cover, Wed 14 Sep: 2 needed, 1 available.")
     press(page, "Generate")
     expect(page.locator("#impossible .lines li")).to_have_text(
-        ["graveyard cover: Wed 14 Sep", "Leave: P1, Wed 14 Sep", "Leave: P2, Wed 14 Sep"]
+        ["graveyard cover (exactly 2): Wed 14 Sep", "Leave: P1, Wed 14 Sep", "Leave: P2, Wed 14 Sep"]
     )
     page.locator("#impossible .fixes li", has_text="Accept 1 nurse short").get_by_role("button").click()
     expect(page.get_by_text("Every rule is kept, with agreed exceptions")).to_be_visible()

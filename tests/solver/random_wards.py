@@ -90,6 +90,8 @@ class _Maker:
             rule |= {"weight": sign * self.random.choice([0.5, 1, 3, 7]), "square": self.chance(0.4)}
         if self.extended and self.chance(0.15):
             rule |= self.dated()
+        if self.extended and self.chance(0.1):
+            rule["exempt"] = [{"nurse": self.random.choice(ids), **self.dated()}]
         return rule
 
     def cover(self):

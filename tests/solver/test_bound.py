@@ -55,7 +55,7 @@ def test_automaton_prices_every_row_as_the_checker_does_and_finds_the_cheapest(s
     data = random_ward(random, days=5, hard_share=0.2, most_rules=10)
     data |= {"lookahead": 0, "nurses": data["nurses"][:1]}
     own = [rule for rule in data["rules"] if rule["kind"] != "pair"]
-    model = build_model(parse_problem({**data, "rules": [{**rule, "nurses": None} for rule in own]}))
+    model = build_model(parse_problem({**data, "rules": [{**rule, "nurses": None, "exempt": []} for rule in own]}))
     scores = {row: model.score([list(row)]) for row in product(*map(list, map(members, model.choices[0])))}
     cheapest = min((score.cost for score in scores.values() if score.legal), default=np.inf)
     try:

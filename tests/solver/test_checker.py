@@ -191,6 +191,11 @@ class TestWeekends:
         assert misses({"kind": "weekends", "max": 0}, ".", start="2027-03-07", history="D") == []
 
 
+def test_exemption_waives_only_what_lies_wholly_within_its_dates():
+    rule = {"kind": "run", "max": 1, "exempt": [{"nurse": "A", "since": "2027-03-01", "until": "2027-03-04"}]}
+    assert misses(rule, "DD.DD") == [(4, 5, 1)]
+
+
 def test_request_and_its_opposite():
     rule = {"kind": "request", "of": ["N"], "on": ["mon", "tue"]}
     assert misses(rule, "NDN") == [(2, 2, 1)]

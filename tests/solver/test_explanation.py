@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import check_staffing, format_problem, parse_problem, read_problem, solve
-from solver.changes import AcceptCover, Borrow, Exempt, MoveLeave
+from solver.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
 from solver.exact.allowance import Allowance
 from solver.exact.conflict import smallest_conflict
 from solver.exact.places import Places
@@ -44,7 +44,7 @@ def test_two_nurses_leave_and_one_days_cover():
         True,
     )
     assert (type(accept), [change.shortfall(problem) for change in accept.changes]) == (AcceptCover, [1])
-    assert borrow == Borrow(1, (date(2022, 9, 14),), ())
+    assert borrow == Borrow(1, (date(2022, 9, 14),), (), ("graveyard cover",))
     assert all(is_solvable(fix.applied_to(problem)) for fix in solution.explanation.fixes)
     assert (solution.bound, solution.explanation.is_smallest, solution.explanation.is_least_broken) == (
         None,
@@ -89,7 +89,20 @@ def test_within_her_own_rules_the_minimum_gives_way_and_the_maximum_holds():
     rules = [{"kind": "count", "name": "hours", "min": 7}, {"kind": "run", "name": "rest", "max": 3}]
     solution = solved(ward_data(*rules, shifts=SHIFTS[:1]))
     assert solution.roster == {"A": codes("DDD.DDD")}
-    assert solution.explanation.fixes == (Exempt(((0, "A"),)), Exempt(((1, "A"),)))
+    assert solution.explanation.fixes[0] == Exempt((Waiver(0, "A", date(2027, 3, 1), date(2027, 3, 7)),))
+
+
+def test_pin_is_let_go_before_a_rule_on_rest_and_only_on_the_days_of_the_clash():
+    pins = [{"kind": "request", "of": [code], "on": [day]} for code, day in (("E", "tue"), ("D", "wed"))]
+    fixes = solved(ward_data({"kind": "rest", "hours": 11}, *pins)).explanation.fixes
+    waived = [(waiver.rule, waiver.first.day, waiver.last.day) for fix in fixes for waiver in fix.waivers]
+    assert (sorted(waived[:2]), waived[2]) == ([(1, 2, 2), (2, 3, 3)], (0, 2, 3))
+
+
+def test_conflict_says_when_history_plays_a_part():
+    rules = [{"kind": "rest", "hours": 11}, {"kind": "request", "of": ["D"], "on": ["mon"]}]
+    conflict = solved(ward_data(*rules, nurses=[{"id": "A", "history": ["E"]}])).explanation.conflict
+    assert {item.name: item.reaches_outside for item in conflict} == {"rest": True, "request": False}
 
 
 def test_failed_search_is_never_called_impossible():

@@ -42,7 +42,7 @@ class Command(base.Command):
             self.stdout.write(_("The roster is a draft, and is not published."))
             sys.exit(base.BROKEN_RULES)
         if run.cost is not None and run.bound is not None:
-            self.stdout.write(describe_quality(run.cost, run.bound) + ".")
+            self.stdout.write(describe_quality(run.cost, run.bound, looked_ahead=run.looked_ahead) + ".")
         if run.lookahead_dropped:
             self.stdout.write(describe_dropped_lookahead(is_impossible=run.lookahead_impossible))
         if options["publish"]:

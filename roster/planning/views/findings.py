@@ -13,9 +13,7 @@ from solver import Problem, check_staffing
 
 def findings(records: Records, problem: Problem, grid: Grid, draft: Draft | None, *, needs_run: bool) -> dict[str, Any]:
     voice = Voice(records.names)
-    ours = [
-        concession for concession in records.concessions if concession.day is None or concession.day in records.period
-    ]
+    ours = [concession for concession in records.concessions if concession.first_day <= records.period.end]
     found: dict[str, Any] = {"concessions": [(each, verdicts.describe_concession(each)) for each in ours]}
     if draft and draft.based_on_id:
         grid.mark_changes(records.published)
@@ -24,7 +22,7 @@ def findings(records: Records, problem: Problem, grid: Grid, draft: Draft | None
         found |= run_findings(draft.run)
         if explanation := draft.run.explanation:
             found["explanation"] = explanation
-            found["conflict"] = [verdicts.describe_conflict(item, voice) for item in explanation.conflict]
+            found["conflict"] = [verdicts.describe_conflict(problem, item, voice) for item in explanation.conflict]
             found["fixes"] = [verdicts.describe_fix(problem, fix, voice) for fix in explanation.fixes]
     if needs_run:
         staffing = check_staffing(problem)
@@ -35,7 +33,7 @@ def findings(records: Records, problem: Problem, grid: Grid, draft: Draft | None
 def run_findings(run: Run) -> dict[str, str]:
     if run.cost is None or run.bound is None:
         return {}
-    found = {"quality": verdicts.describe_quality(run.cost, run.bound)}
+    found = {"quality": verdicts.describe_quality(run.cost, run.bound, looked_ahead=run.looked_ahead)}
     if run.lookahead_dropped:
         found["lookahead_warning"] = verdicts.describe_dropped_lookahead(is_impossible=run.lookahead_impossible)
     return found

@@ -51,7 +51,7 @@ def test_solve_still_writes_its_best_roster_when_none_is_legal(product):
     ]
     assert [fix["text"] for fix in result["fixes"]][1:] == [
         "Accept 1 nurse short for “graveyard cover” on 2022-09-14.",
-        "Have 1 nurse lent for 2022-09-14.",
+        "Have 1 nurse lent for “graveyard cover” on 2022-09-14.",
     ]
     assert len((product.folder / "r.csv").read_text().splitlines()) == 14
 

@@ -42,7 +42,8 @@ def leave():
 def test_quick_check_shows_the_shortage_before_any_run(admin_client, ward):
     page = admin_client.get(MONTH).text
     assert "Clinic, Tue 2 Mar: 2 needed, 1 available." in page
-    assert "The rules call for at least 2 nurses" in page
+    Leave.objects.update(state="withdrawn")
+    assert "The rules call for at least 2 nurses, and there are 2." in admin_client.get(MONTH).text
 
 
 def test_page_names_the_conflict_and_the_fixes_and_trying_them_changed_nothing(admin_client, ward):
@@ -50,11 +51,11 @@ def test_page_names_the_conflict_and_the_fixes_and_trying_them_changed_nothing(a
     page = admin_client.get(MONTH).text
     for line in (
         "No roster can keep every rule",
-        "<li>Clinic: Tue 2 Mar</li>",
+        "<li>Clinic (at least 2): Tue 2 Mar</li>",
         "<li>Leave: Ann, Tue 2 Mar</li>",
         "Move leave of Ann: she has Thu 4 Mar in place of Tue 2 Mar.",
         "Accept 1 nurse short for “Clinic” on Tue 2 Mar.",
-        "Have 1 nurse lent for Tue 2 Mar.",
+        "Have 1 nurse lent for “Clinic” on Tue 2 Mar.",
         "Clinic: Tue 2 Mar (1 nurse short; counted: Bea).",
     ):
         assert line in page
@@ -69,7 +70,7 @@ def test_moving_leave_keeps_its_other_days(admin_client, ward):
 def test_accepted_shortfall_holds_for_that_day_alone_and_can_be_withdrawn(admin_client, ward):
     page = apply(admin_client, generate(ward), 1)
     assert "Every rule is kept, with agreed exceptions" in page
-    assert "“Clinic”: 1 will do on Tue 2 Mar." in page
+    assert "“Clinic” accepts 1 nurse on Tue 2 Mar." in page
     assert rows_of(generate(ward, march(8)).roster.current_draft().cells) == {"Ann": ".D.....", "Bea": ".D....."}
     page = admin_client.post(reverse("withdraw-concession", args=[Concession.objects.get().pk]), follow=True)
     assert "1 nurse short" in page.text
@@ -83,7 +84,7 @@ def test_lent_nurse_is_in_the_ward_on_the_short_day_alone(admin_client, ward):
 
 def test_exception_frees_one_nurse_from_one_rule_for_one_roster(admin_client):
     ward = make_ward({"kind": "count", "name": "Contract", "min": 7}, {"kind": "run", "max": 3})
-    assert "“Contract” does not apply to A." in apply(admin_client, generate(ward), 0)
+    assert "“Contract” does not apply to A on Mon 1 Mar to Sun 7 Mar." in apply(admin_client, generate(ward), 0)
     assert generate(ward, march(8)).explanation
 
 
@@ -113,7 +114,7 @@ def test_page_says_that_no_better_roster_exists_only_while_that_is_known(admin_c
     Leave.objects.update(state="withdrawn")
     run = generate(ward)
     assert (run.cost, run.bound) == (2, 2)
-    assert "No better roster exists" in admin_client.get(MONTH).text
+    assert "No better roster exists that leaves the next days workable" in admin_client.get(MONTH).text
     ward.rules.filter(kind="cover").update(active=False)
     assert "No better roster exists" not in admin_client.get(MONTH).text
 
@@ -123,9 +124,9 @@ def test_page_says_that_no_better_roster_exists_only_while_that_is_known(admin_c
     [
         (-44, -44, "No better roster exists"),
         (550, 543, "At most 1.3% from the best possible"),
-        (1000, 988, "At most 1.2% from the best possible"),
+        (1012, 1000, "At most 1.2% from the best possible"),
         (2954, 2953, "At most 0.1% from the best possible"),
-        (-42, -44, "At most 4.6% from the best possible"),
+        (-42, -44, "At most 4.8% from the best possible"),
         (55, 0, "A better roster may exist"),
     ],
 )

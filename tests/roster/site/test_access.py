@@ -64,7 +64,9 @@ def people():
     other = make_ward(slug="other")
     put_published(ward, A="D......", B="N......"), put_draft(ward, A="E......", B="D......")
     Wish.objects.create(staff=ward.staff.last(), day=march(2))
-    ward.rosters.get().concessions.create(pk=1, rule=ward.rules.get(), staff=ward.staff.last())
+    ward.rosters.get().concessions.create(
+        pk=1, first_day=march(1), last_day=march(1), rule=ward.rules.get(), staff=ward.staff.last()
+    )
     Run.objects.update(ward_file="{}")
     return {
         "administrator": User.objects.create_superuser("administrator"),
