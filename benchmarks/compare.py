@@ -27,8 +27,8 @@ BEST_KNOWN = dict(
 class Comparison:
     name: str
     runs: list[Data]
-    # The better median of its two settings; infinite if that is no legal roster.
-    cp_sat: float
+    # Infinite for no legal roster; None if it was not run.
+    cp_sat: float | None
 
     @property
     def costs(self) -> list[float]:
@@ -46,10 +46,20 @@ def _first_stage(run: Data, name: str) -> Data | None:
     return next((stage for stage in run["stages"] if stage["name"] == name), None)
 
 
-def compare(path: Path, seconds: float, threads: int, seeds: int) -> Comparison:
+def compare(path: Path, seconds: float, threads: int, seeds: int, *, with_rival: bool) -> Comparison:
     runs = [run_command(path, "--seconds", seconds, "--threads", threads, "--seed", seed) for seed in range(seeds)]
-    rivals = [[run_cp_sat(path, seconds, workers, seed)["cost"] for seed in range(seeds)] for workers in CP_SAT_WORKERS]
-    return Comparison(path.stem, runs, min(median(inf if cost is None else cost for cost in costs) for costs in rivals))
+    return Comparison(path.stem, runs, _cp_sat_cost(path, seconds, seeds) if with_rival else None)
+
+
+def _cp_sat_cost(path: Path, seconds: float, seeds: int) -> float:
+    """The first seed runs with each number of workers, and the others with whichever did better."""
+
+    def cost(workers: int, seed: int) -> float:
+        found = run_cp_sat(path, seconds, workers, seed)["cost"]
+        return inf if found is None else float(found)
+
+    first, workers = min((cost(workers, 0), -workers) for workers in CP_SAT_WORKERS)
+    return median([first, *(cost(-workers, seed) for seed in range(1, seeds))])
 
 
 def _number(value: float) -> str:
@@ -73,7 +83,7 @@ def result_row(each: Comparison) -> list[str]:
         _number(median(each.costs)) + spread,
         _number(each.bound),
         str(BEST_KNOWN.get(each.name, "")),
-        _number(each.cp_sat),
+        "not run" if each.cp_sat is None else _number(each.cp_sat),
         f"{median(map(_first_legal, each.runs)):.2f}",
         speed,
         f"{max(run['wall'] for run in each.runs):.1f}",
@@ -103,13 +113,16 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--alone", action="store_true", help="leave CP-SAT out")
     parser.add_argument("--plot", type=Path, help="an SVG file to draw the gaps in")
     parser.add_argument("--log", type=Path, help="a file to add each problem's raw results to, as a line of JSON")
     options = parser.parse_args()
 
     comparisons = []
     for path in options.files:
-        comparisons.append(compare(path.resolve(), options.seconds, options.threads, options.seeds))
+        comparisons.append(
+            compare(path.resolve(), options.seconds, options.threads, options.seeds, with_rival=not options.alone)
+        )
         if options.log:
             with options.log.open("a") as log:
                 print(json.dumps(vars(comparisons[-1])), file=log)
@@ -125,12 +138,12 @@ def report(comparisons: list[Comparison], plot: Path | None) -> None:
     gaps = [100 * (median(each.costs) / BEST_KNOWN[each.name] - 1) for each in comparisons if each.name in BEST_KNOWN]
     if gaps:
         print(f"Gap to the best known: mean {sum(gaps) / len(gaps):.3f}%, worst {max(gaps):.3f}%.")
-    if plot:
+    if plot and all(each.cp_sat is not None for each in comparisons):
         from benchmarks.plot import plot_gaps
 
         plot_gaps(
             [
-                (each.name, median(each.costs), each.cp_sat, BEST_KNOWN.get(each.name, each.bound))
+                (each.name, median(each.costs), each.cp_sat or 0, BEST_KNOWN.get(each.name, each.bound))
                 for each in comparisons
             ],
             plot,

@@ -1,6 +1,6 @@
 """How the time to come within 2% of the bound grows with the nurses.
 
-python -m benchmarks.scaling [FILE] [--copies 1 2 5 10] [--seconds 20] [--seeds 3]
+python -m benchmarks.scaling [FILE] [--copies 1 2 5 10] [--seconds 10] [--seeds 3]
 
 A ward is made larger by copying its nurses and multiplying its cover. Each copy's wishes fall on other days.
 """
@@ -54,7 +54,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, nargs="?", default=ROOT / "examples" / "rotating-24.json")
     parser.add_argument("--copies", type=int, nargs="+", default=[1, 2, 5, 10])
-    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     rows = []

@@ -1,7 +1,7 @@
 """Run the second stage: one chain on each thread, all cooled together."""
 
 from concurrent.futures import ThreadPoolExecutor
-from math import ceil
+from math import ceil, prod, sqrt
 
 import numpy as np
 
@@ -84,6 +84,11 @@ def polishing_schedule(model: Model, cooled: float) -> Schedule:
     """Too cold to undo a good roster."""
     temperature = model.weights[0] * _between(_POLISHING_TEMPERATURE, _LAST_TEMPERATURE, cooled)
     return _schedule(model, temperature, _LAST_BROKEN_SHARE)._replace(rise=_HASTY_WEIGHT_RISE)
+
+
+def mending_schedule(model: Model) -> Schedule:
+    """Just warm enough to make room for a rule that polishing could not mend."""
+    return _schedule(model, sqrt(prod(model.weights)) * _FIRST_TEMPERATURE, 0)._replace(rise=_HASTY_WEIGHT_RISE)
 
 
 def _schedule(model: Model, temperature: float, broken_share: float) -> Schedule:

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.annealer.chain import BEST
 from solver.annealer.kernel import BATCH_MOVES, anneal, recount
-from solver.annealer.stage import polishing_schedule, start_chain
+from solver.annealer.stage import mending_schedule, polishing_schedule, start_chain
 from solver.annealer.tables import Array, Tables
 from solver.columns.bound import lower_bound
 from solver.columns.effort import BEAM, WORK_PER_MOVE, sweeps_per_pricing
@@ -185,9 +185,14 @@ class Worker:
         rows, weight = best.rows.copy(), float(setting.model.hard_weight)
         round_off(setting.plan, setting.loads, self._pricer, self._mix, pace, rounding, eagerness, weight, rows)
         self.attempts += 1
-        return self._polished(rows, (self.work - before) * _POLISHING_SHARE)
+        work = (self.work - before) * _POLISHING_SHARE
+        found = self._polished(rows, work)
+        # Too good to throw away for a broken rule or two.
+        if not found.score.legal and found.score.cost < best.score.cost - setting.model.hard_weight:
+            return self._polished(found.rows, work, until_legal=True)
+        return found
 
-    def _polished(self, rows: Array, work: float) -> Found:
+    def _polished(self, rows: Array, work: float, *, until_legal: bool = False) -> Found:
         """A short, cold anneal mends the odd day that rounding left over."""
         setting, chain = self._setting, self._chain
         chain.codes[:-1] = rows
@@ -195,8 +200,9 @@ class Worker:
         recount(setting.tables, chain)
         batches = round(work / WORK_PER_MOVE / BATCH_MOVES + self._random.uniform(-0.5, 0.5))
         for batch in range(batches):
-            if self.work >= self._mix.counters[WORK_LIMIT]:
+            if self.work >= self._mix.counters[WORK_LIMIT] or (until_legal and chain.score(BEST).legal):
                 break
-            anneal(setting.tables, chain, 1, polishing_schedule(setting.model, (batch + 1) / batches))
+            schedule = polishing_schedule(setting.model, (batch + 1) / batches)
+            anneal(setting.tables, chain, 1, mending_schedule(setting.model) if until_legal else schedule)
             self._mix.counters[WORK] += WORK_PER_MOVE * BATCH_MOVES
         return Found(chain.score(BEST), chain.best_codes.copy())

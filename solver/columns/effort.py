@@ -13,6 +13,8 @@ BEAM_WORK = 60
 _FEWEST_SWEEPS_PER_PRICING, _MOST_SWEEPS_PER_PRICING, _PRICING_WORK_A_SWEEP = 20, 80, 2500
 # About how many rows a nurse holds.
 _USUAL_ROWS = 10
+# A larger ward's tables outgrow the processor's caches.
+_CELLS_TO_HALF_SPEED = 20_000
 # Prices and one unhurried rounding take this many sweeps.
 _FULL_SWEEPS = 5000
 # With time for less than this share of them, the annealer does better.
@@ -27,4 +29,5 @@ def thoroughness(model: Model, pricing_work: float, seconds: float) -> float:
     """The share of the usual sweeps that there is time for, up to 1. `pricing_work` is the mean for a nurse."""
     pricing = (pricing_work + BEAM_WORK * BEAM * model.days) / sweeps_per_pricing(pricing_work)
     sweep = len(model.nurses) * (pricing + model.days * (4 * len(model.problem.codes) + _USUAL_ROWS))
+    sweep *= 1 + len(model.nurses) * model.days / _CELLS_TO_HALF_SPEED
     return min(1.0, seconds * MOVES_A_SECOND * WORK_PER_MOVE / sweep / _FULL_SWEEPS)
