@@ -4,6 +4,7 @@ Each cell is a set of Booleans, each hard pattern a clause and each sum a linear
 miss is bounded from below by its chords, which is exact and suits the linear relaxation better than a product.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from time import monotonic
 
@@ -12,7 +13,7 @@ from ortools.sat.python import cp_model
 from solver import Problem, Report, check
 from solver.exact.sat import Expression, SatModel
 from solver.model import build_model
-from solver.primitives import Sum
+from solver.primitives import Pattern, Sum
 from solver.rows import to_roster
 
 _MOST_CHORDS = 64
@@ -36,7 +37,7 @@ def solve_with_cp_sat(problem: Problem, *, seconds: float, workers: int, seed: i
         if pattern.charge.hard:
             sat.require(pattern)
         else:
-            costs.append(pattern.cost * sat.matches(pattern))
+            costs += [pattern.cost * match for match in _matches(sat, pattern)]
     for bounded in model.sums:
         if bounded.charge.weight is None:
             sat.require(bounded)
@@ -53,6 +54,20 @@ def solve_with_cp_sat(problem: Problem, *, seconds: float, workers: int, seed: i
         unset = [[0] * model.days for _ in model.nurses]
         report = check(problem, to_roster(problem, sat.rows_from(solver, unset)))
     return Result(report, solver.best_objective_bound, status == cp_model.OPTIMAL, status == cp_model.INFEASIBLE)
+
+
+def _matches(sat: SatModel, pattern: Pattern) -> Iterator[Expression]:
+    """Each is tied to its cells only in the direction that the objective pushes against."""
+    for literals in sat.placements(pattern.nurse, pattern.steps, pattern.starts):
+        if len(literals) <= 1:
+            yield literals[0] if literals else 1
+            continue
+        match = sat.model.new_bool_var("")
+        if pattern.cost > 0:
+            sat.model.add_bool_or([match, *(~literal for literal in literals)])
+        else:
+            sat.model.add_bool_and(literals).only_enforce_if(match)
+        yield match
 
 
 def _miss(sat: SatModel, bounded: Sum) -> Expression:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import monotonic
 from typing import TYPE_CHECKING, Literal
 
 from solver import limits
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from solver.stages import Outcome
 
 Engine = Literal["full", "qubo"]
+
+# The clock waits this long for the libraries to load. On a slower machine, the rest comes out of the search's time.
+_LOADING_SECONDS, _LOADING_SHARE = 1.5, 0.2
 
 EXPLAIN_SECONDS = 45
 # Of those seconds: the most for a proof that the search had no time for, and for the least broken roster.
@@ -76,13 +80,15 @@ def solve(
     """
     threads = _default_threads() if threads is None else threads
     _check_arguments(seconds, moves, seed, threads, engine, explain_seconds)
-    # These libraries are slow to load, so nothing else imports them, and the clock waits for them.
+    # These libraries are slow to load, so nothing else imports them.
+    asked_at = monotonic()
     from solver.qubo.sampling import load_sampler
     from solver.stages import run_stages
 
     chosen_sampler = load_sampler(sampler)
     if engine == "full":
         compile_kernels()
+    seconds -= min(max(0, monotonic() - asked_at - _LOADING_SECONDS), _LOADING_SHARE * seconds)
     search = Search(seconds, moves, seed, threads, on_progress, should_cancel)
     outcome = run_stages(problem, search, chosen_sampler, qubo_only=engine == "qubo")
     explanation = None

@@ -7,7 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from solver.primitives import UNBOUNDED, Pattern, Primitive, Sum, members
+from solver.primitives import Pattern, Primitive, Sum, members
 from solver.rows import Rows
 
 # A CP-SAT literal or expression, or a plain number.
@@ -74,7 +74,7 @@ class SatModel:
             self.model.add_exactly_one([~either, *(bits[code] for code in members(inside))])
         return self._literals[nurse, day, inside]
 
-    def _placements(self, nurse: int, steps: tuple[int, ...], starts: int) -> Iterable[list[Expression]]:
+    def placements(self, nurse: int, steps: tuple[int, ...], starts: int) -> Iterable[list[Expression]]:
         for start in members(starts):
             literals = [self.literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
             if not any(literal is False for literal in literals):
@@ -93,14 +93,14 @@ class SatModel:
         terms, values = [], []
         for part in bounded.parts:
             for nurse in part.nurses:
-                for literals in self._placements(nurse, part.steps, part.starts):
+                for literals in self.placements(nurse, part.steps, part.starts):
                     terms.append(self._all_of(literals))
                     values.append(part.value)
         return cp_model.LinearExpr.weighted_sum(terms, values), sum(map(abs, values))
 
     def require(self, primitive: Primitive, only_if: Sequence[Expression] = ()) -> None:
         if isinstance(primitive, Pattern):
-            for literals in self._placements(primitive.nurse, primitive.steps, primitive.starts):
+            for literals in self.placements(primitive.nurse, primitive.steps, primitive.starts):
                 self.model.add_bool_or([~literal for literal in (*literals, *only_if)])
         else:
             total = self._total(primitive)[0]
@@ -114,17 +114,18 @@ class SatModel:
         return switch.index
 
     def matches(self, pattern: Pattern) -> Expression:
-        placements = self._placements(pattern.nurse, pattern.steps, pattern.starts)
+        placements = self.placements(pattern.nurse, pattern.steps, pattern.starts)
         return cp_model.LinearExpr.sum([self._all_of(literals) for literals in placements])
 
     def shortfall_and_excess(self, bounded: Sum) -> tuple[Expression, Expression, int]:
         """Two variables that are at least the sum's miss on each side, and the largest that either can be."""
         total, reach = self._total(bounded)
-        most_short = max(0, bounded.least + reach) if bounded.least > -UNBOUNDED else 0
+        lowest = -reach if any(part.value < 0 for part in bounded.parts) else 0
+        most_short, most_over = max(0, bounded.least - lowest), max(0, reach - bounded.most)
         short = self.model.new_int_var(0, most_short, "")
-        over = self.model.new_int_var(0, max(0, reach - bounded.most), "")
+        over = self.model.new_int_var(0, most_over, "")
         self.model.add_linear_constraint(total + short - over, bounded.least, bounded.most)
-        return short, over, max(most_short, reach)
+        return short, over, max(most_short, most_over)
 
     def solve(self, near: Rows, limit: Limit, *, portfolio: bool = False) -> Answer:
         """Cells that nothing mentions keep their codes from `near`, which is also where a portfolio begins."""
