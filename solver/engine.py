@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Engine = Literal["full", "qubo"]
 
 # The clock waits this long for the libraries to load. On a slower machine, the rest comes out of the search's time.
-_LOADING_SECONDS, _LOADING_SHARE = 1.5, 0.2
+_LOADING_SECONDS, _LOADING_SHARE = 1.0, 0.2
 
 EXPLAIN_SECONDS = 45
 # Of those seconds: the most for a proof that the search had no time for, and for the least broken roster.

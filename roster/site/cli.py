@@ -1,5 +1,6 @@
 """The `wardroster` command."""
 
+import gc
 import os
 import sys
 
@@ -16,3 +17,6 @@ def main() -> None:
     except SettingError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    finally:
+        # Otherwise Python's last collection walks all of numba's objects, only to exit.
+        gc.freeze()
