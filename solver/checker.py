@@ -94,23 +94,23 @@ def check(problem: Problem, roster: Roster) -> Report:
     joining: dict[tuple[int | None, int], list[Miss]] = defaultdict(list)
     for primitive in translate(Timeline(problem)):
         if isinstance(primitive, Sum):
-            misses += _sum_misses(problem, matcher, primitive)
+            misses += sum_misses(problem, matcher, primitive)
         elif primitive.joins:
-            joining[primitive.charge.rule, primitive.nurse] += _pattern_misses(problem, matcher, primitive)
+            joining[primitive.charge.rule, primitive.nurse] += pattern_misses(problem, matcher, primitive)
         else:
-            misses += _pattern_misses(problem, matcher, primitive)
+            misses += pattern_misses(problem, matcher, primitive)
     for pieces in joining.values():
         misses += _joined(pieces)
     return Report(tuple(sorted(misses, key=lambda miss: (miss.first, miss.name, miss.nurses))))
 
 
-def _pattern_misses(problem: Problem, matcher: Matcher, pattern: Pattern) -> Iterator[Miss]:
+def pattern_misses(problem: Problem, matcher: Matcher, pattern: Pattern) -> Iterator[Miss]:
     for start in members(matcher.matches(pattern.nurse, pattern.steps, pattern.starts)):
         shown = (start + pattern.shown[0], start + pattern.shown[1])
         yield _miss(problem, pattern.charge, [pattern.nurse], shown, pattern.miss, pattern.short, pattern.cost)
 
 
-def _sum_misses(problem: Problem, matcher: Matcher, bounded: Sum) -> Iterator[Miss]:
+def sum_misses(problem: Problem, matcher: Matcher, bounded: Sum) -> Iterator[Miss]:
     total = matcher.total(bounded)
     if amount := bounded.miss(total):
         nurses = matcher.counted(bounded) if bounded.named is None else bounded.named

@@ -11,6 +11,8 @@ LOOKAHEAD_DAYS = 14
 
 # How far history, the future, a window or a run may reach beyond the period.
 REACH_DAYS = 366
+# For the kinds whose work grows with the square of their window.
+SHORT_REACH_DAYS = 14
 PATTERN_STEPS = 31
 REST_HOURS = 336
 RANK = 100

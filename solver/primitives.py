@@ -66,6 +66,13 @@ class Pattern:
         """What a match adds to the hard part of the energy."""
         return self.miss if self.charge.hard else 0
 
+    @property
+    def days(self) -> int:
+        days = 0
+        for offset in range(len(self.steps)):
+            days |= self.starts << offset
+        return days
+
     def from_starts(self, starts: int) -> "Pattern":
         return replace(self, starts=starts)
 
@@ -118,6 +125,10 @@ class Sum:
 
     def miss(self, total: int) -> int:
         return max(0, self.least - total, total - self.most)
+
+    def allowing(self, total: int) -> "Sum":
+        """The same sum, widened just enough for this total."""
+        return replace(self, least=min(self.least, total), most=max(self.most, total)) if self.miss(total) else self
 
     def strain(self, total: int) -> int:
         """What the total adds to the hard part of the energy, in the shape that is cheapest as a QUBO."""

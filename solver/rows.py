@@ -1,6 +1,6 @@
 """A roster in the solver's own form, and how primitives are measured against it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from solver.errors import InputError, quoted
 from solver.errors import gettext_noop as _
@@ -65,11 +65,12 @@ class Matcher:
                 break
         return starts
 
-    def total(self, bounded: Sum) -> int:
+    def total(self, bounded: Sum, among: Collection[int] | None = None) -> int:
+        """With `among`, what those nurses alone add to it."""
         return sum(
             part.value * self.matches(nurse, part.steps, part.starts).bit_count()
             for part in bounded.parts
-            for nurse in part.nurses
+            for nurse in (part.nurses if among is None else filter(part.nurses.__contains__, among))
         )
 
     def is_missed(self, primitive: Primitive) -> bool:

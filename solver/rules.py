@@ -1,16 +1,28 @@
-"""The rule kinds as a ward file writes them. `translation.py` says what each one means."""
+"""The rule kinds as a ward file writes them. `translation/` says what each one means."""
 
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from solver import limits
 from solver.errors import InputError
 from solver.errors import gettext_noop as _
 from solver.fields import Amount, Date, DayName, Label, Number, Record, Selection, Text, Whole, refuse_reversed
 
+# A `next_day` shift of 24 hours ends on the second day after the date it is listed under.
+SHIFT_REACH = 2
+
+
+def _hours(hours: float) -> float:
+    if not 0 <= hours <= limits.REST_HOURS:
+        raise InputError(_('"hours" must be from 0 to %(limit)s.'), limit=limits.REST_HOURS)
+    return hours
+
+
+Hours = Annotated[Number, AfterValidator(_hours)]
 Reach = Annotated[Whole, Field(ge=1, le=limits.REACH_DAYS)]
+ShortReach = Annotated[Whole, Field(ge=1, le=limits.SHORT_REACH_DAYS)]
 
 
 class Exemption(Record):
@@ -98,9 +110,7 @@ class Cover(Bounded, OnDays):
         return days // 8 + 1
 
 
-class Count(Bounded, OnDays):
-    kind: Literal["count"]
-    unit: Literal["shifts", "minutes"] = "shifts"
+class Windowed(Rule):
     rolling: Reach | None = None
     every: Reach | None = None
     from_: Date | None = Field(None, alias="from")
@@ -108,7 +118,7 @@ class Count(Bounded, OnDays):
     @model_validator(mode="after")
     def _check_window(self) -> Self:
         if self.rolling and self.every:
-            raise InputError(_('A count takes "rolling" or "every", not both.'))
+            raise InputError(_('A rule takes "rolling" or "every", not both.'))
         if (self.every is None) != (self.from_ is None):
             raise InputError(_('"every" and "from" go together: give both or neither.'))
         return self
@@ -119,6 +129,11 @@ class Count(Bounded, OnDays):
 
     def checks(self, days: int) -> int:
         return days + self.rolling if self.rolling else days // (self.every or days) + 1
+
+
+class Count(Bounded, OnDays, Windowed):
+    kind: Literal["count"]
+    unit: Literal["shifts", "minutes"] = "shifts"
 
 
 class Run(Bounded):
@@ -153,26 +168,70 @@ class Sequence(OnDays):
 
 class Rest(OfCodes):
     kind: Literal["rest"]
-    hours: Number
+    hours: Hours
+    # The rest is due only at the end of a run of `of` that is at least this long.
+    run: ShortReach | None = None
 
-    @model_validator(mode="after")
-    def _check_hours(self) -> Self:
-        if not 0 <= self.hours <= limits.REST_HOURS:
-            raise InputError(_('"hours" must be from 0 to %(limit)s.'), limit=limits.REST_HOURS)
-        return self
+    @property
+    def idle_days(self) -> int:
+        """How many days after a shift the next can still be too soon."""
+        return int(self.hours // 24) + SHIFT_REACH + 1
 
     @property
     def reach(self) -> int:
-        # A `next_day` shift of 24 hours ends up to three days after the date it is listed under.
-        return int(self.hours // 24) + 3
+        return self.idle_days + (self.run or 1) - 1
 
     def checks(self, days: int) -> int:
         return 4 * self.reach
 
 
+class Break(Windowed):
+    kind: Literal["break"]
+    hours: Hours
+    rolling: ShortReach | None = None
+    every: ShortReach | None = None
+
+    @model_validator(mode="after")
+    def _check_room(self) -> Self:
+        window = self.rolling or self.every
+        if window is None:
+            raise InputError(_('A "break" needs "rolling", or "every" and "from".'))
+        if self.hours >= 24 * window:
+            raise InputError(_("%(hours)s hours do not fit in %(days)s days."), hours=self.hours, days=window)
+        return self
+
+    @property
+    def reach(self) -> int:
+        return super().reach + SHIFT_REACH
+
+    def checks(self, days: int) -> int:
+        return self.reach * super().checks(days)
+
+
+class Steady(Rule):
+    kind: Literal["steady"]
+    every: ShortReach
+    from_: Date = Field(alias="from")
+
+    @property
+    def reach(self) -> int:
+        return self.every
+
+    def checks(self, days: int) -> int:
+        return 4 * self.every
+
+
 class Weekends(Rule):
     kind: Literal["weekends"]
-    max: Amount
+    max: Amount | None = None
+    free: Amount | None = None
+    clock: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check_limit(self) -> Self:
+        if (self.max is None) == (self.free is None):
+            raise InputError(_('The rule needs "max" or "free", and not both.'))
+        return self
 
 
 class Request(OfCodes, OnDays):
@@ -186,16 +245,19 @@ class Pair(OnDays):
     kind: Literal["pair"]
     nurses: tuple[Label, ...]
     apart: StrictBool = False
+    overlap: StrictBool = False
 
     @model_validator(mode="after")
     def _check_two(self) -> Self:
-        if len(self.nurses) != 2:
-            raise InputError(_('A "pair" names exactly two nurses.'))
+        if len(self.nurses) < 2 or (self.apart and len(self.nurses) > 2):
+            raise InputError(_('A "pair" names two nurses. Unless they are "apart", the second may have deputies.'))
         return self
 
     def checks(self, days: int) -> int:
         return 2 * days
 
 
-AnyRule = Annotated[Cover | Count | Run | Sequence | Rest | Weekends | Request | Pair, Field(discriminator="kind")]
-KINDS = ("cover", "count", "run", "sequence", "rest", "weekends", "request", "pair")
+AnyRule = Annotated[
+    Cover | Count | Run | Sequence | Rest | Break | Steady | Weekends | Request | Pair, Field(discriminator="kind")
+]
+KINDS = ("cover", "count", "run", "sequence", "rest", "break", "steady", "weekends", "request", "pair")

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -11,7 +11,7 @@ from solver import limits
 from solver.fields import WEEKDAYS, Selection
 from solver.primitives import OFF_ONLY, Charge, Pattern, members
 from solver.problem import Away, Nurse, Problem
-from solver.rules import OnDays, Rule
+from solver.rules import OnDays, Rule, Windowed
 
 # Masks here start this many days before the period, so that every window and run fits.
 ORIGIN = limits.REACH_DAYS + 2
@@ -59,6 +59,15 @@ class Line:
 
     def fixed_on(self, symbols: int) -> int:
         return sum(days for symbol, days in self.fixed.items() if symbols & symbol)
+
+    @cached_property
+    def shifts_elsewhere(self) -> dict[int, tuple[float, float]]:
+        """By day: when her shift in another ward starts and ends, in seconds."""
+        return {
+            day: (away.start.timestamp(), away.end.timestamp())
+            for day, away in self.away.items()
+            if away.start and away.end
+        }
 
 
 class Timeline:
@@ -154,6 +163,15 @@ class Timeline:
             if days & self.countable(line):
                 yield line, days
 
+    def windows(self, rule: Windowed) -> list[tuple[int, int]]:
+        if rule.rolling:
+            return [(first, first + rule.rolling - 1) for first in range(1 - rule.rolling, self.days)]
+        return self.blocks(rule.every, rule.from_) if rule.every and rule.from_ else [(0, self.days - 1)]
+
+    def blocks(self, length: int, counted_from: date) -> list[tuple[int, int]]:
+        earliest = -(-self.problem.day_of(counted_from) % length)
+        return [(first, first + length - 1) for first in range(earliest, self.days, length)]
+
     def instants(self, day: int) -> dict[int, tuple[float, float]]:
         """When each shift listed under that day starts and ends, in seconds, by its symbol."""
         if day not in self._instants:
@@ -163,6 +181,10 @@ class Timeline:
                 start, end = shift.instants(listed_on, zone)
                 self._instants[day][self.symbols[shift.code]] = (start.timestamp(), end.timestamp())
         return self._instants[day]
+
+    def midnight(self, day: int) -> float:
+        """When that day begins, in seconds."""
+        return datetime.combine(self.problem.date_of(day), time(), ZoneInfo(self.problem.timezone)).timestamp()
 
     def fit(self, shape: Shape, line: Line, days: int, charge: Charge) -> Iterator[Pattern]:
         """The shape's patterns for one nurse: wherever her fixed days agree with it, and it meets a cell in `days`."""

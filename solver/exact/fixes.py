@@ -88,7 +88,7 @@ def _with_least_leave_lost(
             losses.append((len(leave) + 1 + is_inside) * sat.matches(place.primitive))
         else:
             sat.require(place.primitive)
-    sat.model.minimize(sum(losses))
+    sat.minimize(losses)
     return sat.solve(rows, allowance.limit(0.4), portfolio=True).rows
 
 

@@ -38,7 +38,7 @@ def mend_own_rules(model: Model, rows: Rows, limit: Limit) -> tuple[Rows, bool]:
         elif isinstance(primitive, Sum) and _nurses(primitive) & troubled:
             short, over, _largest = sat.shortfall_and_excess(primitive)
             misses += [short, (1 if primitive.owner is None else _MAXIMUM_WEIGHT) * over]
-    sat.model.minimize(sum(misses))
+    sat.minimize(misses)
     answer = sat.solve(rows, limit, portfolio=True)
     return answer.rows or rows, answer.is_optimal
 
@@ -66,7 +66,7 @@ def lower_shortfall(shortfalls: Model, rows: Rows, limit: Limit) -> tuple[Rows, 
             short, over, _largest = sat.shortfall_and_excess(cover)
             misses.append(cover.charge.cost(1) * (short + over))
     sat.model.add(sum(misses) <= round(shortfalls.score(rows).cost) - 1)
-    sat.model.minimize(sum(misses))
+    sat.minimize(misses)
     answer = sat.solve(rows, limit)
     return answer.rows or rows, answer.is_optimal or answer.is_impossible
 
@@ -81,11 +81,7 @@ def forgiving(model: Model, rows: Rows, may_break: Callable[[Primitive], bool] =
         for pattern in model.patterns
     ]
     sums = [
-        _widened(bounded, matcher.total(bounded)) if bounded.charge.hard and may_break(bounded) else bounded
+        bounded.allowing(matcher.total(bounded)) if bounded.charge.hard and may_break(bounded) else bounded
         for bounded in model.sums
     ]
     return replace(model, patterns=[pattern for pattern in patterns if pattern.starts], sums=sums)
-
-
-def _widened(bounded: Sum, total: int) -> Sum:
-    return replace(bounded, least=min(bounded.least, total), most=max(bounded.most, total))

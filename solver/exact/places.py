@@ -79,10 +79,7 @@ def _is_given(primitive: Primitive) -> bool:
 
 def _split(primitive: Primitive) -> list[Place]:
     if isinstance(primitive, Pattern):
-        span = (1 << len(primitive.steps)) - 1
-        return [
-            Place(primitive.from_starts(1 << start), (primitive.nurse,), span << start)
-            for start in members(primitive.starts)
-        ]
+        singles = (primitive.from_starts(1 << start) for start in members(primitive.starts))
+        return [Place(single, (primitive.nurse,), single.days) for single in singles]
     days = primitive.days or (1 << primitive.shown[0] if primitive.charge.gives_way else 0)
     return [Place(primitive, primitive.named or (), days)]

@@ -18,6 +18,7 @@ _POLL_SECONDS = 0.05
 _PORTFOLIO_WORKERS = 4
 # Constraints. A smaller model is solved sooner than it is presolved.
 _WORTH_PRESOLVING = 5000
+_MOST_CHORDS = 64
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,42 @@ class SatModel:
         over = self.model.new_int_var(0, most_over, "")
         self.model.add_linear_constraint(total + short - over, bounded.least, bounded.most)
         return short, over, max(most_short, most_over)
+
+    def cost(self, primitive: Primitive) -> Expression:
+        """What a soft primitive costs, tied to its cells only in the direction that minimising pushes against."""
+        if isinstance(primitive, Sum):
+            return (primitive.charge.weight or 0) * self._miss(primitive)
+        matches = []
+        for literals in self.placements(primitive.nurse, primitive.steps, primitive.starts):
+            if len(literals) <= 1:
+                matches.append(literals[0] if literals else 1)
+                continue
+            matches.append(match := self.model.new_bool_var(""))
+            if primitive.cost > 0:
+                self.model.add_bool_or([match, *(~literal for literal in literals)])
+            else:
+                self.model.add_bool_and(literals).only_enforce_if(match)
+        return primitive.cost * cp_model.LinearExpr.sum(matches)
+
+    def _miss(self, bounded: Sum) -> Expression:
+        """A square is bounded from below by its chords, which is exact and suits the linear relaxation."""
+        short, over, largest = self.shortfall_and_excess(bounded)
+        if not bounded.charge.square:
+            return short + over
+        square = self.model.new_int_var(0, 4 * largest**2, "")
+        if largest > _MOST_CHORDS:
+            self.model.add_multiplication_equality(square, [short + over, short + over])
+        else:
+            for miss in range(largest):
+                self.model.add(square >= (2 * miss + 1) * (short + over) - miss * (miss + 1))
+        return square
+
+    def sum(self, terms: Iterable[Expression]) -> Expression:
+        # CP-SAT takes a sum of plain numbers for a float, and refuses that as an objective.
+        return cp_model.LinearExpr.sum([*terms, self.model.new_constant(0)])
+
+    def minimize(self, terms: Iterable[Expression]) -> None:
+        self.model.minimize(self.sum(terms))
 
     def solve(self, near: Rows, limit: Limit, *, portfolio: bool = False) -> Answer:
         """Cells that nothing mentions keep their codes from `near`, which is also where a portfolio begins."""

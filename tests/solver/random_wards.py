@@ -26,7 +26,8 @@ def random_ward(random, *, days=None, extended=True, hard_share=0.4, most_rules=
     ward["nurses"] = [maker.nurse(key, "lookahead" in ward) for key in "ABCD"[: random.randint(2, 4)]]
     ward["nurses"][0]["groups"] = ["senior"]
     ids = [nurse["id"] for nurse in ward["nurses"]]
-    ward["rules"] = [maker.rule(random.choice(KINDS), ids, hard_share) for _ in range(random.randint(1, most_rules))]
+    kinds = [*KINDS, "unbroken_break", "steady"] if extended else KINDS
+    ward["rules"] = [maker.rule(random.choice(kinds), ids, hard_share) for _ in range(random.randint(1, most_rules))]
     return ward
 
 
@@ -36,6 +37,9 @@ class _Maker:
 
     def chance(self, share):
         return self.random.random() < share
+
+    def rarely(self):
+        return self.extended and self.chance(0.4)
 
     def date(self):
         return str(self.start + timedelta(self.random.randint(-3, self.days + 2)))
@@ -78,7 +82,7 @@ class _Maker:
     def rule(self, kind, ids, hard_share):
         rule = {"kind": kind, **getattr(self, kind)()}
         if kind == "pair":
-            rule["nurses"] = self.random.sample(ids, 2)
+            rule["nurses"] = self.random.sample(ids, min(len(ids), 2 + (self.rarely() and not rule["apart"])))
         elif self.chance(0.5):
             rule |= {"group": "senior"} if self.chance(0.5) else {"nurses": self.some(ids)}
         if kind in ("cover", "count", "sequence", "request", "pair"):
@@ -110,13 +114,25 @@ class _Maker:
         return {"pattern": [self.of() for _ in range(self.random.randint(1, 4))]}
 
     def rest(self):
-        return {"of": self.of(), "hours": self.random.choice([0, 8, 11, 11.5, 12, 16, 24, 35, 48])}
+        run = {"run": self.random.randint(1, 3)} if self.rarely() else {}
+        return {"of": self.of(), "hours": self.random.choice([0, 8, 11, 11.5, 12, 16, 24, 35, 48]), **run}
+
+    def unbroken_break(self):
+        size = self.random.randint(3, 7)
+        window = self.random.choice([{"rolling": size}, {"every": size, "from": self.date()}])
+        return {"kind": "break", "hours": self.random.choice([11, 24, 35, 48]), **window}
+
+    def steady(self):
+        return {"every": self.random.randint(1, 7), "from": self.date()}
 
     def weekends(self):
-        return {"max": self.random.randint(0, 1)}
+        return {
+            "free" if self.rarely() else "max": self.random.randint(0, 1),
+            **({"clock": True} if self.rarely() else {}),
+        }
 
     def request(self):
         return {"of": self.of(), "avoid": self.chance(0.5), "on": [self.date(), self.random.choice(WEEKDAYS)]}
 
     def pair(self):
-        return {"apart": self.chance(0.5)}
+        return {"apart": self.chance(0.5), **({"overlap": True} if self.rarely() else {})}

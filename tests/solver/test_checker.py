@@ -1,12 +1,16 @@
 """Each rule kind alone, with its exact misses. The wards start on Monday 1 March 2027."""
 
 import re
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta
+from random import Random
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from solver import InputError, check, parse_problem, read_problem, read_roster
+from solver.parsing import parse_shift
 from tests.samples import DATA, SHIFTS, codes, ward_data
+from tests.solver import random_wards
 
 
 def measure(rule, *rows, history="", future="", nurse=None, **keys):
@@ -189,6 +193,93 @@ class TestWeekends:
     def test_weekend_cut_by_an_edge_counts_its_day_in_the_period(self):
         assert misses({"kind": "weekends", "max": 0}, "D.....D", start="2027-03-07") == [(1, 7, 2)]
         assert misses({"kind": "weekends", "max": 0}, ".", start="2027-03-07", history="D") == []
+
+
+class TestWeekendsByTheClock:
+    SHIFTS = [SHIFTS[0], {"code": "N", "start": "20:00", "end": "08:00"}, {**SHIFTS[2], "code": "G", "next_day": True}]
+
+    @pytest.mark.parametrize(
+        ("row", "worked"), [("....N..", 1), ("....G..", 1), ("....D..", 0), ("......G", 0), ("....NNN", 1)]
+    )
+    def test_weekend_is_worked_if_any_shift_takes_an_hour_of_it(self, row, worked):
+        assert len(misses({"kind": "weekends", "max": 0, "clock": True}, row, shifts=self.SHIFTS)) == worked
+
+    def test_free_weekends_are_counted_among_those_wholly_in_the_period(self):
+        rule = {"kind": "weekends", "free": 1}
+        assert misses(rule, ".....D.......") == [(1, 13, 1)]
+        assert misses(rule, ".....D........") == []
+
+
+class TestRestAfterARun:
+    RULE = {"kind": "rest", "of": ["N"], "run": 2, "hours": 48}
+
+    @pytest.mark.parametrize(
+        ("row", "found"), [("N.D....", []), ("NNN.D..", []), ("NND....", [(1, 3, 1)]), ("NN.N...", [(1, 4, 1)])]
+    )
+    def test_it_is_due_once_a_long_enough_run_ends(self, row, found):
+        assert misses(self.RULE, row) == found
+
+    def test_run_may_begin_in_history(self):
+        assert misses(self.RULE, "NE.....", history="N") == [(0, 2, 1)]
+
+
+class TestBreak:
+    RULE = {"kind": "break", "hours": 35, "every": 7, "from": "2027-03-01"}
+    LONG = [{"code": "L", "start": "07:30", "end": "20:00"}, {"code": "N", "start": "19:30", "end": "08:00"}]
+
+    def test_day_off_after_nights_is_too_short(self):
+        assert misses(self.RULE, "NNNNN.L", shifts=self.LONG) == [(1, 7, 1)]
+        assert misses(self.RULE, "LLLLL.L", shifts=self.LONG) == []
+
+    def test_only_the_hours_within_the_week_count(self):
+        assert misses(self.RULE, "DDDDDD.") == [(1, 7, 1)]
+        assert misses(self.RULE, "DDDDDN.") == []
+
+    def test_last_weeks_night_runs_into_this_week(self):
+        assert misses(self.RULE, ".NNNNNN", shifts=self.LONG) == []
+        assert misses({**self.RULE, "hours": 36}, ".NNNNNN", history="N", shifts=self.LONG) == [(1, 7, 1)]
+
+    def test_shift_in_another_ward_interrupts_it(self):
+        assert misses(self.RULE, "DDD..DD", nurse={"away": [elsewhere(4, "08:00", "12:00")]}) == []
+        assert misses(self.RULE, "DDD..DD", nurse={"away": [elsewhere(4, "16:00", "23:00")]}) == [(1, 7, 1)]
+
+    @pytest.mark.parametrize("seed", range(40))
+    def test_it_agrees_with_measuring_the_gaps(self, seed):
+        random = Random(seed)
+        shifts = random.sample(random_wards.SHIFTS, 3)
+        row = "".join(random.choices([".", *(shift["code"] for shift in shifts)], k=7))
+        hours, zone = random.choice([24, 30, 35, 40]), ZoneInfo("Europe/London")
+        start = date(2027, 3, 23)  # The clocks change on its sixth day.
+        by_code = {shift["code"]: parse_shift(shift) for shift in shifts}
+        worked = sorted(
+            by_code[code].instants(start + timedelta(day), zone) for day, code in enumerate(row) if code != "."
+        )
+        free_since, closes = (datetime.combine(start + timedelta(day), time(), zone).astimezone(UTC) for day in (0, 7))
+        longest = timedelta()
+        for begins, ends in [*worked, (closes, closes)]:
+            longest, free_since = max(longest, min(begins, closes) - free_since), max(free_since, ends)
+        rule = {**self.RULE, "hours": hours, "from": str(start)}
+        report = measure(rule, row, shifts=shifts, start=str(start), timezone=zone.key)
+        assert report.legal == (longest >= timedelta(hours=hours))
+
+
+def test_steady_counts_each_change_of_shift_within_a_block():
+    rule = {"kind": "steady", "every": 7, "from": "2027-03-04"}
+    assert misses(rule, "DD.EE..N.EE", history="N") == [(0, 1, 1), (5, 8, 1), (8, 10, 1)]
+
+
+def test_trainee_may_follow_either_partner():
+    rule = {"kind": "pair", "nurses": ["A", "B", "C"]}
+    assert misses(rule, "DDD", "DEE", "ED.") == [(3, 3, 1)]
+
+
+def test_pair_by_overlap_takes_a_longer_shift_and_not_a_handover():
+    shifts = [
+        SHIFTS[0],
+        {"code": "L", "start": "08:00", "end": "20:00"},
+        {"code": "E", "start": "15:30", "end": "23:30"},
+    ]
+    assert misses({"kind": "pair", "nurses": ["A", "B"], "overlap": True}, "DDD", "DLE", shifts=shifts) == [(3, 3, 1)]
 
 
 def test_exemption_waives_only_what_lies_wholly_within_its_dates():

@@ -47,7 +47,7 @@ def refusal(content):
         ({"kind": "sequence", "pattern": [["X"]]}, 'There is no shift with the code "X".'),
         ({"kind": "sequence", "pattern": []}, 'rules[0].pattern ("R"): This may not be empty.'),
         ({"kind": "rest"}, 'rules[0].hours ("R"): This key is missing.'),
-        ({"kind": "pair", "nurses": ["A"]}, 'A "pair" names exactly two nurses.'),
+        ({"kind": "pair", "nurses": ["A"]}, 'A "pair" names two nurses.'),
         ({"kind": "pair", "nurses": ["A", "A"]}, '"A" is listed more than once.'),
         ({"kind": "run", "max": 1, "since": "2027-03-02", "until": "2027-03-01"}, '"since" (2027-03-02) is after'),
     ],
