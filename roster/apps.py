@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
@@ -9,6 +11,16 @@ class RosterConfig(AppConfig):
     def ready(self) -> None:
         from django_q.signals import post_spawn
 
-        from roster.planning.workers import on_worker_spawned
+        post_spawn.connect(_on_worker_spawned)
 
-        post_spawn.connect(on_worker_spawned)
+
+def _on_worker_spawned(**_signal: Any) -> None:
+    from django_q.conf import Conf
+
+    from roster.notices import mail
+    from roster.planning.workers import start_solving
+
+    if Conf.CLUSTER_NAME == mail.CLUSTER:
+        mail.keep_retrying()
+    else:
+        start_solving()

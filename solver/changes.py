@@ -5,7 +5,7 @@ from datetime import date
 from itertools import count, islice
 from typing import Literal
 
-from solver.fields import OFF, WEEKDAYS
+from solver.fields import OFF
 from solver.problem import Membership, Nurse, Problem
 from solver.rules import AnyRule, Count, Cover, Exemption, Request
 
@@ -44,7 +44,7 @@ def accepting(rule: AnyRule, nurses_by_day: dict[date, int]) -> list[AnyRule]:
         return [rule]
     rules: list[AnyRule] = [rule.model_copy(update={"except_": (*rule.except_, *nurses_by_day)})]
     for day, nurses in nurses_by_day.items():
-        if rule.on is None or {day, WEEKDAYS[day.weekday()]} & set(rule.on):
+        if rule.applies_on(day):
             widened = {
                 "min": rule.min and min(rule.min, nurses),
                 "max": None if rule.max is None else max(rule.max, nurses),
@@ -86,12 +86,11 @@ def _leave_taker(rule: AnyRule) -> str | None:
     if not isinstance(rule, Request) or rule.weight is not None or rule.nurses is None or len(rule.nurses) != 1:
         return None
     is_off = rule.of == "work" if rule.avoid else rule.of in ("off", (OFF,))
-    is_plain = rule.on is not None and len(_dates_of(rule)) == len(rule.on)
-    return rule.nurses[0] if is_off and is_plain and not rule.pinned else None
+    return rule.nurses[0] if is_off and rule.plain_dates is not None and not rule.pinned else None
 
 
 def _dates_of(rule: AnyRule) -> list[date]:
-    return [name for name in getattr(rule, "on", None) or () if isinstance(name, date)]
+    return (isinstance(rule, Request) and rule.plain_dates) or []
 
 
 def leave_days(problem: Problem) -> set[tuple[str, date]]:
@@ -154,7 +153,7 @@ class Exempt:
 
 
 def exempting(rule: AnyRule, *exemptions: Exemption) -> AnyRule:
-    return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)})
+    return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)}) if exemptions else rule
 
 
 def is_period_total(rule: AnyRule) -> bool:

@@ -45,6 +45,8 @@ class Solution:
     trace: tuple[Progress, ...]
     seconds: float
     cancelled: bool
+    # Whether it gets through the days ahead. The bound is then over the rosters that do.
+    looked_ahead: bool
     # No legal way through the days ahead was found, so the period was planned without them; and whether none exists.
     lookahead_dropped: bool
     lookahead_impossible: bool
@@ -108,6 +110,7 @@ def solve(
         tuple(search.trace),
         round(search.elapsed, 3),
         search.cancelled,
+        problem.lookahead > 0 and not outcome.lookahead_dropped,
         outcome.lookahead_dropped,
         outcome.lookahead_impossible,
     )

@@ -36,10 +36,12 @@ class Shift(Record):
         return self
 
     @property
+    def clock_minutes(self) -> int:
+        return (minute_of_day(self.end) - minute_of_day(self.start)) % DAY_MINUTES or DAY_MINUTES
+
+    @property
     def worked_minutes(self) -> int:
-        if self.minutes is not None:
-            return self.minutes
-        return (_minute_of_day(self.end) - _minute_of_day(self.start)) % DAY_MINUTES or DAY_MINUTES
+        return self.clock_minutes if self.minutes is None else self.minutes
 
     def instants(self, listed_on: date, zone: ZoneInfo) -> tuple[datetime, datetime]:
         """The start and end in UTC. Each is converted alone, since the clocks may change in between."""
@@ -51,7 +53,7 @@ class Shift(Record):
         )
 
 
-def _minute_of_day(clock: time) -> int:
+def minute_of_day(clock: time) -> int:
     return clock.hour * 60 + clock.minute
 
 

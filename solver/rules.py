@@ -1,6 +1,7 @@
 """The rule kinds as a ward file writes them. `translation/` says what each one means."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
@@ -8,7 +9,19 @@ from pydantic import AfterValidator, Field, StrictBool, model_validator
 from solver import limits
 from solver.errors import InputError
 from solver.errors import gettext_noop as _
-from solver.fields import Amount, Date, DayName, Label, Number, Record, Selection, Text, Whole, refuse_reversed
+from solver.fields import (
+    WEEKDAYS,
+    Amount,
+    Date,
+    DayName,
+    Label,
+    Number,
+    Record,
+    Selection,
+    Text,
+    Whole,
+    refuse_reversed,
+)
 
 # A `next_day` shift of 24 hours ends on the second day after the date it is listed under.
 SHIFT_REACH = 2
@@ -77,6 +90,17 @@ class Rule(Record):
 class OnDays(Rule):
     on: tuple[DayName, ...] | None = None
     except_: tuple[DayName, ...] = Field((), alias="except")
+
+    def applies_on(self, day: date) -> bool:
+        names = (day, WEEKDAYS[day.weekday()])
+        is_named = self.on is None or any(name in self.on for name in names)
+        return is_named and not any(name in self.except_ for name in names)
+
+    @property
+    def plain_dates(self) -> list[date] | None:
+        """Its `on`, if that holds dates and no weekdays."""
+        dates = [name for name in self.on or () if isinstance(name, date)]
+        return dates if self.on is not None and len(dates) == len(self.on) else None
 
 
 class OfCodes(Rule):

@@ -1,6 +1,9 @@
 """Make records the way the product does, in a line each."""
 
+import html
+import re
 from datetime import date
+from html.parser import HTMLParser
 
 from roster.models import Leave, Run
 from roster.planning.drafts import roster_for, write_draft
@@ -43,7 +46,7 @@ def account_for(ward, number="A"):
 
 
 def add_leave(ward, first, last=None, number="A", note="", **kind):
-    made = ward.absence_kinds.get_or_create(**{"code": "AL", "name": "Annual leave", **kind})[0]
+    made = ward.absence_kinds.update_or_create(code=kind.pop("code", "AL"), defaults=kind)[0]
     return Leave.objects.create(
         nurse=nurse(ward, number), kind=made, first_day=first, last_day=last or first, note=note
     )
@@ -84,3 +87,74 @@ def rows_of(cells):
     for cell in cells.select_related("nurse", "shift_type").order_by("day"):
         rows[cell.nurse.name] = rows.get(cell.nurse.name, "") + (cell.shift_type.code if cell.shift_type else ".")
     return rows
+
+
+def deputy_of(ward, username="deputy"):
+    return ward.roles.create(user=User.objects.create_user(username), kind="deputy").user
+
+
+def add_rule(
+    ward, kind, *numbers, weight=None, since=None, until=None, group=None, partner=None, deputy=None, **parameters
+):
+    """A rule of any of the application's kinds, for the nurses with those numbers."""
+    staff = {each.number: each for each in ward.staff.all()}
+    rule = ward.rules.create(
+        kind=kind,
+        parameters={key.removesuffix("_"): value for key, value in parameters.items()},
+        weight=weight,
+        since=since,
+        until=until,
+        group=ward.groups.filter(name=group).first(),
+        partner=staff.get(partner),
+        deputy=staff.get(deputy),
+    )
+    rule.nurses.set(staff[number] for number in numbers)
+    return rule
+
+
+def text_of(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+class _Fields(HTMLParser):
+    """What a browser would send for each of a page's forms."""
+
+    def __init__(self):
+        super().__init__()
+        self.forms, self._select = [], None
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        name, value = attributes.get("name"), attributes.get("value") or ""
+        if tag == "form":
+            self.forms.append({})
+        elif tag == "select":
+            self._select = name
+        elif tag == "option" and (self._select not in self.forms[-1] or "selected" in attributes):
+            self.forms[-1][self._select] = [value]
+        elif tag == "input" and name and self.forms and "disabled" not in attributes:
+            values = self.forms[-1].setdefault(name, [])
+            if attributes.get("type") not in ("checkbox", "radio") or "checked" in attributes:
+                values.append(attributes.get("value", "on" if attributes.get("type") == "checkbox" else "") or "")
+
+
+def form_in(response, field):
+    """The values of the page's last form that has this field."""
+    parser = _Fields()
+    parser.feed(response.text)
+    return [form for form in parser.forms if field in form][-1]
+
+
+def submit(client, address, changes, **more):
+    """Open the page, change some fields of one of its forms, and send it as a browser would."""
+    values = form_in(client.get(address), next(iter(changes), "csrfmiddlewaretoken"))
+    return client.post(address, {**values, **changes, **more}, follow=True)
+
+
+def edit(ward, number, day, value, seen="", what="code"):
+    """One edit of the grid, on a day of March."""
+    return {"nurse": nurse(ward, number).pk, "day": march(day), "what": what, "value": value, "seen": seen}
+
+
+def send(client, *edits, month="/wards/w/2027-03-01/"):
+    return client.post(month + "cells/", list(edits), "application/json").json()

@@ -24,11 +24,28 @@ def is_administrator(actor: Actor) -> bool:
     return actor == CONSOLE or (actor.is_active and actor.is_superuser)
 
 
-def managed_wards(actor: Actor) -> QuerySet[Ward]:
+def _wards_with_role(actor: Actor, *kinds: Role.Kind) -> QuerySet[Ward]:
     wards = Ward.objects.all()
     if actor == CONSOLE or is_administrator(actor):
         return wards
-    return wards.filter(retired=False, roles__user=actor, roles__user__is_active=True, roles__kind=Role.Kind.MANAGER)
+    return wards.filter(retired=False, roles__user=actor, roles__user__is_active=True, roles__kind__in=kinds)
+
+
+def managed_wards(actor: Actor) -> QuerySet[Ward]:
+    return _wards_with_role(actor, Role.Kind.MANAGER)
+
+
+def staffed_wards(actor: Actor) -> QuerySet[Ward]:
+    """Where she may take a sick call and mend the roster."""
+    return _wards_with_role(actor, Role.Kind.MANAGER, Role.Kind.DEPUTY)
+
+
+def is_manager(actor: Actor, ward: Ward) -> bool:
+    return managed_wards(actor).filter(pk=ward.pk).exists()
+
+
+def may_add_wards(actor: Actor) -> bool:
+    return is_administrator(actor) or managed_wards(actor).exists()
 
 
 def require_administrator(actor: Actor) -> None:
@@ -37,7 +54,13 @@ def require_administrator(actor: Actor) -> None:
 
 
 def require_manager(actor: Actor, ward: Ward) -> None:
-    if not managed_wards(actor).filter(pk=ward.pk).exists():
+    if not is_manager(actor, ward):
+        raise PermissionDenied
+
+
+def require_deputy(actor: Actor, ward: Ward) -> None:
+    """A manager may do all that a deputy may."""
+    if not staffed_wards(actor).filter(pk=ward.pk).exists():
         raise PermissionDenied
 
 

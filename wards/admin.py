@@ -1,4 +1,4 @@
-"""The administrator's pages for wards, people and rules."""
+"""The administrator's pages for accounts, wards and people."""
 
 from itertools import combinations
 from typing import Any
@@ -11,7 +11,8 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from wards.models import AbsenceKind, Group, Membership, Nurse, Role, Rule, ShiftType, StaffMember, User, Ward
+from wards.defaults import add_absence_kinds
+from wards.models import Membership, Nurse, Role, StaffMember, User, Ward
 
 admin.site.site_header = admin.site.site_title = _("Wardroster records")
 admin.site.index_title = _("Records")
@@ -61,22 +62,7 @@ class WardAdmin(KeptRecordAdmin):
     def save_model(self, request: HttpRequest, obj: Ward, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         if not change:
-            # Leave cannot be entered until the ward has a kind of it.
-            obj.absence_kinds.create(code="AL", name=str(_("Annual leave")))
-
-
-@admin.register(ShiftType)
-class ShiftTypeAdmin(KeptRecordAdmin):
-    list_display = ["code", "name", "ward", "start", "end", "next_day", "retired"]
-    list_filter = ["ward"]
-    fixed_fields = ("ward", "code")
-
-
-@admin.register(Group, AbsenceKind)
-class WardWordAdmin(KeptRecordAdmin):
-    list_display = ["name", "ward"]
-    list_filter = ["ward"]
-    fixed_fields = ("ward",)
+            add_absence_kinds(obj)
 
 
 @admin.register(Nurse)
@@ -122,45 +108,3 @@ class StaffMemberAdmin(KeptRecordAdmin):
     search_fields = ["number", "nurse__name"]
     fixed_fields = ("ward", "nurse")
     inlines = [MembershipInline]
-
-
-class RuleForm(forms.ModelForm):  # type: ignore[type-arg]
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        refuse_other_wards(self, data["ward"].pk if data.get("ward") else None)
-        nurses, partner = list(data.get("nurses", [])), data.get("partner")
-        if nurses and data.get("group"):
-            self.add_error("nurses", _("Choose a group or nurses, not both."))
-        elif partner and (len(nurses) != 1 or partner in nurses):
-            self.add_error("nurses", _("A pair needs one nurse here, and another as its second nurse."))
-        super().clean()
-        return data
-
-
-@admin.register(Rule)
-class RuleAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
-    form = RuleForm
-    fields = [
-        "ward",
-        "name",
-        "kind",
-        "parameters",
-        ("weight", "square"),
-        "group",
-        "nurses",
-        "partner",
-        ("since", "until"),
-        "written_for",
-        "active",
-    ]
-    list_display = ["name", "ward", "concerns", "kind", "parameters", "weight", "active"]
-    list_filter = ["ward", "kind", "active"]
-    search_fields = ["name", "nurses__nurse__name"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Rule]:
-        return Rule.objects.select_related("ward", "group", "partner__nurse").prefetch_related("nurses__nurse")
-
-    @admin.display(description=_("for"))
-    def concerns(self, rule: Rule) -> str:
-        nurses = [staff.nurse.name for staff in (*rule.nurses.all(), rule.partner) if staff]
-        return rule.group.name if rule.group else ", ".join(nurses) or str(_("everyone"))

@@ -11,6 +11,11 @@ from solver import InputError
 class RefusedError(Exception):
     """An action was not carried out, and nothing was stored. The message is for the person who asked."""
 
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        # Which of the action's arguments is at fault, so that a form can show the message beside it.
+        self.field = field
+
 
 @contextmanager
 def refusing_bad_input(place: str = "") -> Iterator[None]:

@@ -1,6 +1,7 @@
 """The stretch of days that one roster covers."""
 
-from calendar import monthrange
+from calendar import SATURDAY, monthrange
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
@@ -11,6 +12,19 @@ from django.utils.translation import gettext as _
 
 def dates_from(first: date, last: date) -> list[date]:
     return [first + timedelta(day) for day in range((last - first).days + 1)]
+
+
+def stretches(days: Iterable[date]) -> list[tuple[date, date]]:
+    """The first and last of each unbroken run of the days."""
+    found: list[tuple[date, date]] = []
+    for day in sorted(set(days)):
+        first = found.pop()[0] if found and found[-1][1] == day - timedelta(1) else day
+        found.append((first, day))
+    return found
+
+
+def is_weekend(day: date) -> bool:
+    return day.weekday() >= SATURDAY
 
 
 @dataclass(frozen=True)

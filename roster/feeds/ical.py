@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event, vDuration
 
-from roster.models import Assignment, Leave
+from roster.models import Assignment, Duty, Leave
 from roster.planning.wording import one_line
 from wards.models import Nurse
 
@@ -45,14 +46,28 @@ def _shift_events(nurse: Nurse) -> Iterator[Event]:
     for shift in shifts.filter(day__gte=min(days, default=date.max)).select_related("added_in"):
         by_day[shift.day].append(shift)
     for day in sorted(days):
-        # Each change of a day's shift adds an assignment, and nothing else does. The current one is the last.
-        shift = by_day[day][-1]
-        event = _event(f"{nurse.pk}-{day:%Y%m%d}", shift.title, len(by_day[day]) - 1, shift.added_in.published_at)
+        changes = _visible_changes(by_day[day])
+        shift = changes[-1]
+        event = _event(f"{nurse.pk}-{day:%Y%m%d}", _summary(shift), len(changes) - 1, shift.added_in.published_at)
         # In UTC, which every calendar reads alike.
         event.add("dtstart", shift.starts_at)
         event.add("dtend", shift.ends_at)
         event.add("location", _text(shift.place))
         yield event
+
+
+def _summary(shift: Assignment) -> str:
+    return _("%s (in charge)") % shift.title if shift.duty == Duty.CHARGE else shift.title
+
+
+def _visible_changes(history: list[Assignment]) -> list[Assignment]:
+    """Those of a day's assignments that changed its event. A new label for the day does not."""
+
+    def event(shift: Assignment) -> tuple[object, ...]:
+        return _summary(shift), shift.starts_at, shift.ends_at, shift.place
+
+    later = (new for old, new in pairwise(history) if old.replaced_in_id != new.added_in_id or event(old) != event(new))
+    return [history[0], *later]
 
 
 def _leave_events(nurse: Nurse) -> Iterator[Event]:

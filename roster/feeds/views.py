@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
+from roster.accounts.links import site_address
 from roster.feeds.actions import feed_of, reset_feed
 from roster.feeds.ical import calendar_of
 from roster.models import Feed
@@ -33,7 +34,7 @@ def feed(request: HttpRequest, token: str) -> HttpResponseBase:
 @require_safe
 def subscribe(request: HttpRequest) -> HttpResponse:
     path = reverse("feed", args=[feed_of(user_of(request)).token])
-    address = settings.WARDROSTER_URL + path if settings.WARDROSTER_URL else request.build_absolute_uri(path)
+    address = site_address(request) + path
     context = {
         "address": address,
         "webcal": "webcal:" + address.partition(":")[2],

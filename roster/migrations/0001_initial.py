@@ -20,6 +20,17 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Mail",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("to", models.EmailField(max_length=254)),
+                ("subject", models.CharField(max_length=300)),
+                ("body", models.TextField()),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("due_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Worker",
             fields=[
                 ("id", models.UUIDField(primary_key=True, serialize=False)),
@@ -66,6 +77,48 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("token_hash", models.CharField(max_length=64, unique=True)),
+                (
+                    "role",
+                    models.CharField(
+                        blank=True, choices=[("manager", "Ward manager"), ("deputy", "Deputy")], max_length=16
+                    ),
+                ),
+                ("email", models.EmailField(blank=True, max_length=254)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "made_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "nurse",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="invitations",
+                        to="wards.nurse",
+                    ),
+                ),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="invitations", to="wards.ward"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Roster",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -84,12 +137,30 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Pin",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "nurse",
+                    models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.nurse"),
+                ),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="pins", to="roster.roster"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Concession",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("first_day", models.DateField()),
                 ("last_day", models.DateField()),
                 ("nurses", models.PositiveSmallIntegerField(null=True)),
+                ("code", models.CharField(blank=True, max_length=16)),
                 (
                     "rule",
                     models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.rule"),
@@ -112,69 +183,37 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Run",
+            name="Share",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("queued", "Waiting"),
-                            ("running", "Running"),
-                            ("done", "Done"),
-                            ("failed", "Failed"),
-                            ("cancelled", "Cancelled"),
-                        ],
-                        db_index=True,
-                        default="queued",
-                        max_length=16,
-                    ),
-                ),
-                ("requested_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("seconds", models.FloatField()),
-                ("seed", models.PositiveIntegerField()),
-                ("revision", models.PositiveIntegerField()),
-                ("attempts", models.PositiveSmallIntegerField(default=0)),
-                ("heartbeat", models.DateTimeField(default=django.utils.timezone.now)),
-                ("percent", models.PositiveSmallIntegerField(default=0)),
-                ("stage", models.CharField(blank=True, max_length=16)),
-                ("legal", models.BooleanField(default=False)),
-                ("cost", models.FloatField(null=True)),
-                ("bound", models.FloatField(null=True)),
-                ("ward_file", models.TextField(blank=True)),
-                ("result", models.JSONField(default=dict)),
-                ("stages", models.JSONField(default=list)),
-                ("trace", models.JSONField(default=list)),
-                ("looked_ahead", models.BooleanField(default=False)),
-                ("lookahead_dropped", models.BooleanField(default=False)),
-                ("lookahead_impossible", models.BooleanField(default=False)),
-                ("explanation_data", models.JSONField(null=True)),
-                ("offered", models.BooleanField(default=False)),
-                ("error", models.TextField(blank=True)),
-                (
-                    "requested_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ("measure", models.CharField(max_length=16)),
+                ("had", models.PositiveIntegerField()),
+                ("due", models.FloatField()),
+                ("basis", models.FloatField()),
                 (
                     "roster",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="roster.roster"
+                        on_delete=django.db.models.deletion.CASCADE, related_name="shares", to="roster.roster"
+                    ),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
                     ),
                 ),
             ],
-            options={
-                "ordering": ["id"],
-            },
         ),
         migrations.CreateModel(
             name="Version",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[("draft", "From a draft"), ("repair", "A repair")], default="draft", max_length=16
+                    ),
+                ),
                 ("number", models.PositiveIntegerField()),
                 ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("is_history", models.BooleanField(default=False)),
@@ -201,9 +240,81 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Run",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Waiting"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        max_length=16,
+                    ),
+                ),
+                ("requested_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("seconds", models.FloatField()),
+                ("seed", models.PositiveIntegerField()),
+                ("revision", models.PositiveIntegerField()),
+                ("filled", models.JSONField(null=True)),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("heartbeat", models.DateTimeField(default=django.utils.timezone.now)),
+                ("percent", models.PositiveSmallIntegerField(default=0)),
+                ("stage", models.CharField(blank=True, max_length=16)),
+                ("legal", models.BooleanField(default=False)),
+                ("cost", models.FloatField(null=True)),
+                ("bound", models.FloatField(null=True)),
+                ("is_fewest", models.BooleanField(default=False)),
+                ("ward_file", models.TextField(blank=True)),
+                ("result", models.JSONField(default=dict)),
+                ("stages", models.JSONField(default=list)),
+                ("trace", models.JSONField(default=list)),
+                ("looked_ahead", models.BooleanField(default=False)),
+                ("lookahead_dropped", models.BooleanField(default=False)),
+                ("lookahead_impossible", models.BooleanField(default=False)),
+                ("explanation_data", models.JSONField(null=True)),
+                ("offered", models.BooleanField(default=False)),
+                ("error", models.TextField(blank=True)),
+                (
+                    "requested_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="roster.roster"
+                    ),
+                ),
+                (
+                    "repairs",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="repairs",
+                        to="roster.version",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Draft",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("overtaken", models.JSONField(default=list)),
                 (
                     "roster",
                     models.OneToOneField(
@@ -229,11 +340,31 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("day", models.DateField()),
+                (
+                    "duty",
+                    models.CharField(
+                        blank=True,
+                        choices=[("charge", "In charge"), ("trainee", "Trainee: not counted toward cover")],
+                        max_length=16,
+                    ),
+                ),
                 ("starts_at", models.DateTimeField(null=True)),
                 ("ends_at", models.DateTimeField(null=True)),
                 ("minutes", models.PositiveSmallIntegerField(default=0)),
                 ("title", models.CharField(blank=True, max_length=200)),
                 ("place", models.CharField(blank=True, max_length=200)),
+                (
+                    "label",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("regular", "Regular day off (例假)"),
+                            ("rest", "Rest day (休息日)"),
+                            ("holiday", "Holiday (國定假日)"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
                 (
                     "nurse",
                     models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.nurse"),
@@ -312,6 +443,14 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("day", models.DateField()),
+                (
+                    "duty",
+                    models.CharField(
+                        blank=True,
+                        choices=[("charge", "In charge"), ("trainee", "Trainee: not counted toward cover")],
+                        max_length=16,
+                    ),
+                ),
                 (
                     "draft",
                     models.ForeignKey(
@@ -397,16 +536,36 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(models.F("ward"), models.F("start"), name="one_roster_a_period"),
         ),
         migrations.AddConstraint(
-            model_name="run",
+            model_name="pin",
             constraint=models.UniqueConstraint(
-                models.F("roster"),
-                condition=models.Q(("state__in", ["queued", "running"])),
-                name="one_active_run_a_roster",
+                models.F("roster"), models.F("nurse"), models.F("day"), name="cell_pinned_once"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="share",
+            constraint=models.UniqueConstraint(
+                models.F("roster"), models.F("staff"), models.F("measure"), name="one_share_of_a_measure"
             ),
         ),
         migrations.AddConstraint(
             model_name="version",
             constraint=models.UniqueConstraint(models.F("roster"), models.F("number"), name="version_number_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="run",
+            constraint=models.UniqueConstraint(
+                models.F("roster"),
+                condition=models.Q(("state__in", ["queued", "running"]), ("repairs", None)),
+                name="one_active_run_a_roster",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="run",
+            constraint=models.UniqueConstraint(
+                models.F("repairs"),
+                condition=models.Q(("state__in", ["queued", "running"])),
+                name="one_active_repair_a_version",
+            ),
         ),
         migrations.AddIndex(
             model_name="assignment",

@@ -3,8 +3,10 @@
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from solver.fields import OFF
+from solver.rules import AnyRule, Cover
 from wards.models import Nurse, Rule, ShiftType, StaffMember, User, Ward
 from wards.periods import Period
 
@@ -40,7 +42,12 @@ class Roster(models.Model):
 class Version(models.Model):
     """A publication. It never changes, and neither do the assignments that it shows."""
 
+    class Cause(models.TextChoices):
+        DRAFT = "draft", _("From a draft")
+        REPAIR = "repair", _("A repair")
+
     roster = models.ForeignKey(Roster, models.PROTECT, related_name="versions")
+    cause = models.CharField(max_length=16, choices=Cause, default=Cause.DRAFT)
     number = models.PositiveIntegerField()
     published_at = models.DateTimeField(default=timezone.now)
     published_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -64,11 +71,25 @@ class Version(models.Model):
         )
 
 
+class Duty(models.TextChoices):
+    CHARGE = "charge", _("In charge")
+    TRAINEE = "trainee", _("Trainee: not counted toward cover")
+
+
+class Label(models.TextChoices):
+    """What kind of day off a day is in law. It stays when the day is worked, since pay depends on it."""
+
+    REGULAR = "regular", _("Regular day off (例假)")
+    REST = "rest", _("Rest day (休息日)")
+    HOLIDAY = "holiday", _("Holiday (國定假日)")
+
+
 class Cell(models.Model):
     nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="+")
     day = models.DateField()
     # Empty for a day off. A day with no cell at all is unknown, or one on which she is not in the ward.
     shift_type = models.ForeignKey(ShiftType, models.PROTECT, null=True, related_name="+")
+    duty = models.CharField(max_length=16, choices=Duty, blank=True)
 
     class Meta:
         abstract = True
@@ -98,6 +119,7 @@ class Assignment(Cell):
     minutes = models.PositiveSmallIntegerField(default=0)
     title = models.CharField(max_length=200, blank=True)
     place = models.CharField(max_length=200, blank=True)
+    label = models.CharField(max_length=16, choices=Label, blank=True)
 
     objects = AssignmentQuerySet.as_manager()
 
@@ -125,7 +147,10 @@ class Draft(models.Model):
 
     roster = models.OneToOneField(Roster, models.CASCADE, related_name="+")
     based_on = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
+    # The run whose result it is, until it is edited.
     run = models.ForeignKey("Run", models.SET_NULL, null=True, related_name="+")
+    # The edits that gave way to a version published meanwhile: a nurse's UUID, a date and the code, each.
+    overtaken = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return str(self.roster)
@@ -141,6 +166,20 @@ class DraftCell(Cell):
         return f"{self.nurse}, {self.day}: {self.code}"
 
 
+class Pin(models.Model):
+    """A cell that runs and repairs leave as it is. It outlasts publishing."""
+
+    roster = models.ForeignKey(Roster, models.CASCADE, related_name="pins")
+    nurse = models.ForeignKey(Nurse, models.CASCADE, related_name="+")
+    day = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint("roster", "nurse", "day", name="cell_pinned_once")]
+
+    def __str__(self) -> str:
+        return f"{self.nurse}, {self.day}"
+
+
 class Concession(models.Model):
     """An exception to a rule that a manager agreed for one roster, to make it possible."""
 
@@ -150,6 +189,8 @@ class Concession(models.Model):
     last_day = models.DateField()
     # Either the cover rule accepts this number of nurses, or the rule does not concern this nurse.
     nurses = models.PositiveSmallIntegerField(null=True)
+    # A rule for a nurse in charge covers several shifts, and only this one gives way.
+    code = models.CharField(max_length=16, blank=True)
     staff = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -157,3 +198,6 @@ class Concession(models.Model):
 
     def __str__(self) -> str:
         return f"{self.roster}: {self.rule}"
+
+    def is_for(self, rule: AnyRule) -> bool:
+        return not self.code or (isinstance(rule, Cover) and rule.of == (self.code,))

@@ -8,21 +8,25 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
-from roster.models.rosters import Roster
+from roster.models.rosters import Roster, Version
 from solver import Explanation
 from wards.models import User
 
 EXPLANATION: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
 HEARTBEAT = timedelta(seconds=2)
 WORKER_SILENCE = 5 * HEARTBEAT
+_ACTIVE = models.Q(state__in=["queued", "running"])
 
 
 class RunQuerySet(models.QuerySet["Run"]):
     def active(self) -> "RunQuerySet":
-        return self.filter(state__in=[Run.State.QUEUED, Run.State.RUNNING])
+        return self.filter(_ACTIVE)
+
+    def plans(self) -> "RunQuerySet":
+        return self.filter(repairs=None)
 
     def brief(self) -> "RunQuerySet":
-        return self.defer("ward_file", "result", "trace")
+        return self.defer("ward_file", "result", "trace", "filled")
 
 
 class Run(models.Model):
@@ -43,6 +47,10 @@ class Run(models.Model):
     seed = models.PositiveIntegerField()
     # The roster's revision when the run was asked for.
     revision = models.PositiveIntegerField()
+    # If it only fills the draft's empty cells: the others, as the days of the period by each nurse's UUID.
+    filled = models.JSONField(null=True)
+    # The version that it mends, if it is a repair. A repair leaves the draft alone.
+    repairs = models.ForeignKey(Version, models.PROTECT, null=True, related_name="repairs")
 
     attempts = models.PositiveSmallIntegerField(default=0)
     # While it waits, when its task was last sent; while it runs, the worker's last sign of life.
@@ -53,6 +61,8 @@ class Run(models.Model):
     legal = models.BooleanField(default=False)
     cost = models.FloatField(null=True)
     bound = models.FloatField(null=True)
+    # Whether it was proved that no repair changes fewer cells.
+    is_fewest = models.BooleanField(default=False)
 
     ward_file = models.TextField(blank=True)
     # Each nurse's codes, by her UUID.
@@ -75,8 +85,9 @@ class Run(models.Model):
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(
-                "roster", condition=models.Q(state__in=["queued", "running"]), name="one_active_run_a_roster"
-            )
+                "roster", condition=_ACTIVE & models.Q(repairs=None), name="one_active_run_a_roster"
+            ),
+            models.UniqueConstraint("repairs", condition=_ACTIVE, name="one_active_repair_a_version"),
         ]
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.grid import day_classes, shift_class
+from roster.planning.grid.table import day_classes, shift_class
 from wards.models import Nurse, ShiftType
 from wards.periods import Period
 

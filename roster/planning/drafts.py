@@ -5,8 +5,12 @@ from uuid import UUID
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Draft, DraftCell, Roster, Run, audit
-from roster.planning.records import Cells, Records
+from roster.models import Draft, DraftCell, Duty, Roster, Run, Version, audit
+from roster.planning.duties import with_duties
+from roster.planning.records import Records
+from roster.planning.settled import begun_cells
+from roster.planning.sheet import Cells, Key, Sheet, differences, published_sheet, sheet_of, working_sheet
+from solver.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -20,12 +24,17 @@ def roster_for(ward: Ward, period: Period) -> Roster:
 
 
 def locked(roster: Roster) -> Roster:
-    return Roster.objects.select_for_update().get(pk=roster.pk)
+    return Roster.objects.select_for_update(of=["self"]).select_related("ward").get(pk=roster.pk)
 
 
 def require_unchanged(roster: Roster, revision: int) -> None:
     if roster.revision != revision:
         raise RefusedError(_("The roster has changed since you opened it. Look at it again first."))
+
+
+def note_change(roster: Roster) -> None:
+    roster.revision += 1
+    roster.save(update_fields=["revision"])
 
 
 def result_cells(run: Run) -> Cells:
@@ -35,19 +44,72 @@ def result_cells(run: Run) -> Cells:
     }
 
 
+def filled_cells(run: Run) -> set[Key]:
+    dates = run.roster.period.dates
+    return {(UUID(nurse), dates[day]) for nurse, days in (run.filled or {}).items() for day in days}
+
+
+def members_cells(records: Records, cells: Cells) -> Cells:
+    """Without the days on which a nurse is not in the ward."""
+    return {
+        (staff.nurse_id, day): code
+        for staff in records.staff
+        for day in records.member_days[staff.pk]
+        if (code := cells.get((staff.nurse_id, day)))
+    }
+
+
+def save_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, *, run: Run | None = None) -> Sheet:
+    """`before` is the working sheet. The caller holds the roster's lock, and notes the change."""
+    draft, is_new = Draft.objects.update_or_create(
+        roster=roster, defaults={"run": run}, create_defaults={"run": run, "based_on": roster.latest_version()}
+    )
+    stored, after = Sheet() if is_new else before, with_duties(records, after)
+    changed = {key for key, _code in stored.cells.items() ^ after.cells.items()}
+    changed |= {key for key, _duty in stored.duties.items() ^ after.duties.items()}
+    if stale := changed & stored.cells.keys():
+        near = draft.cells.filter(day__in={day for _nurse, day in stale}).values_list("pk", "nurse", "day")
+        DraftCell.objects.filter(pk__in=[key for key, nurse, day in near if (nurse, day) in stale]).delete()
+    DraftCell.objects.bulk_create(
+        DraftCell(
+            draft_id=draft.pk,
+            nurse_id=nurse,
+            day=day,
+            shift_type=records.shift_types.get(after.cells[nurse, day]),
+            duty=after.duties.get((nurse, day), ""),
+        )
+        for nurse, day in changed & after.cells.keys()
+    )
+    return after
+
+
+def unpin(roster: Roster, keys: set[Key]) -> None:
+    pins = roster.pins.values_list("pk", "nurse", "day") if keys else ()
+    roster.pins.filter(pk__in=[key for key, nurse, day in pins if (nurse, day) in keys]).delete()
+
+
+def _unpin_changed(roster: Roster, before: Cells, after: Cells) -> None:
+    """A pin is for the code that the manager saw in its cell."""
+    unpin(roster, {key for key, _code in before.items() - after.items()})
+
+
 def write_draft(roster: Roster, run: Run, records: Records) -> None:
     """Make a run's result the draft. The caller holds the roster's lock."""
-    cells = result_cells(run)
-    Draft.objects.filter(roster=roster).delete()
-    draft = Draft.objects.create(roster=roster, based_on=roster.latest_version(), run=run)
-    DraftCell.objects.bulk_create(
-        DraftCell(draft=draft, nurse_id=staff.nurse_id, day=day, shift_type=records.shift_types.get(code))
-        for staff in records.staff
-        for day in records.period.dates
-        if (code := cells.get((staff.nurse_id, day))) and staff.membership_on(day)
-    )
-    roster.revision += 1
-    roster.save(update_fields=["revision"])
+    before = working_sheet(roster)
+    after = before.with_cells(members_cells(records, result_cells(run)))
+    if not run.filled:
+        # The turns in charge are shared out afresh, apart from those that are pinned or have come.
+        after.duties = {
+            key: duty for key, duty in after.duties.items() if key[1] <= records.today or key in records.pins
+        }
+    _replace_draft(roster, records, before, after, run)
+
+
+def _replace_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, run: Run | None = None) -> None:
+    _unpin_changed(roster, before.cells, after.cells)
+    save_draft(roster, records, before, after, run=run)
+    Draft.objects.filter(roster=roster).update(overtaken=[])
+    note_change(roster)
 
 
 @transaction.atomic
@@ -64,11 +126,49 @@ def use_result(run: Run, *, revision: int, by: Actor) -> None:
 
 
 @transaction.atomic
+def restore_version(version: Version, *, revision: int, by: Actor) -> None:
+    """Replace the draft with an earlier version. What has begun stays as it is published now."""
+    roster = locked(version.roster)
+    require_manager(by, roster.ward)
+    require_unchanged(roster, revision)
+    records, old = Records(roster.ward, roster.period), sheet_of(version.assignments())
+    begun = begun_cells(records)
+    duties = {key: duty for key, duty in old.duties.items() if key not in begun}
+    duties |= {key: duty for key, duty in records.published.duties.items() if key in begun}
+    _replace_draft(roster, records, working_sheet(roster), Sheet(members_cells(records, old.cells) | begun, duties))
+    audit("restore_version", by, roster.ward, period=roster.period.key, version=version.number)
+
+
+@transaction.atomic
 def discard_draft(roster: Roster, *, revision: int, by: Actor) -> None:
     roster = locked(roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
+    _unpin_changed(roster, working_sheet(roster).cells, published_sheet(roster).cells)
     Draft.objects.filter(roster=roster).delete()
-    roster.revision += 1
-    roster.save(update_fields=["revision"])
+    note_change(roster)
     audit("discard_draft", by, roster.ward, period=roster.period.key)
+
+
+def merge_into_draft(version: Version, records: Records, before: Sheet, after: Sheet) -> None:
+    """Bring a change that was published past the draft into it. Where both changed a cell, the published one wins."""
+    draft = version.roster.current_draft()
+    if draft is None:
+        return
+    drafted = sheet_of(draft.cells.all())
+    changed = differences(before.cells, after.cells)
+    lost = [
+        key
+        for key in changed
+        if drafted.cells.get(key, OFF) not in (before.cells.get(key, OFF), after.cells.get(key, OFF))
+    ]
+    merged = drafted.with_cells(drafted.cells | {key: after.cells.get(key, OFF) for key in changed})
+    slots = {(key[1], code) for key, code in merged.cells.items() if merged.duties.get(key) == Duty.CHARGE}
+    merged.duties |= {
+        key: duty
+        for key, duty in after.duties.items()
+        if merged.cells.get(key) == after.cells[key] and (key[1], after.cells[key]) not in slots
+    }
+    save_draft(version.roster, records, drafted, merged)
+    overtaken = [[str(nurse), str(day), drafted.cells.get((nurse, day), OFF)] for nurse, day in lost]
+    Draft.objects.filter(pk=draft.pk).update(based_on=version, overtaken=draft.overtaken + overtaken)

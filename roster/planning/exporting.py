@@ -2,7 +2,8 @@
 
 from roster.models import Roster
 from roster.planning.problem import build_problem
-from roster.planning.records import Cells, Records, cells_of
+from roster.planning.records import Records
+from roster.planning.sheet import Cells, sheet_of, working_sheet
 from solver import format_problem, format_roster
 from wards.access import Actor, require_manager
 from wards.models import Ward
@@ -12,9 +13,8 @@ from wards.periods import Period
 def latest_cells(roster: Roster) -> tuple[Cells, bool]:
     """The latest published version, or failing that the draft; and whether it is published."""
     if version := roster.latest_version():
-        return cells_of(version.assignments()), True
-    draft = roster.current_draft()
-    return (cells_of(draft.cells.all()) if draft else {}), False
+        return sheet_of(version.assignments()).cells, True
+    return working_sheet(roster).cells, False
 
 
 def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:

@@ -1,21 +1,24 @@
 """Carry out one of the solver's fixes for an impossible period, on the ward's records."""
 
-from datetime import date, timedelta
-from itertools import groupby
+from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from roster.models import Concession, Leave, Roster, Run, audit
-from roster.planning.drafts import locked
-from roster.planning.problem import build_problem
+from roster.planning.drafts import filled_cells, locked
+from roster.planning.problem import build_problem, problem_to_generate
 from roster.planning.records import Records
 from roster.planning.runs import request_run
+from roster.planning.sheet import working_sheet
 from solver import Problem, format_problem
 from solver.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
+from solver.rules import Cover
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward
+from wards.periods import dates_from, stretches
+from wards.sentences import SENTENCES
 
 
 @transaction.atomic
@@ -24,12 +27,18 @@ def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
     roster = locked(run.roster)
     require_manager(by, roster.ward)
     fixes = run.explanation.fixes if run.explanation else ()
-    problem = build_problem(Records(roster.ward, roster.period))
+    problem = problem_of(run)
     if not 0 <= number < len(fixes) or not is_about(run, problem):
         raise RefusedError(_("The records have changed since this fix was tried. Generate again."))
     _store(roster, problem, fixes[number])
     audit("apply_fix", by, roster.ward, run=run.pk, fix=number, kind=fixes[number].kind)
-    return request_run(roster.ward, roster.period, by=by)
+    return request_run(roster.ward, roster.period, by=by, filled=filled_cells(run))
+
+
+def problem_of(run: Run, records: Records | None = None) -> Problem:
+    """What the run would be asked to solve now."""
+    records = records or Records(run.roster.ward, run.roster.period)
+    return problem_to_generate(records, build_problem(records), working_sheet(run.roster).cells, filled_cells(run))
 
 
 def is_about(run: Run, problem: Problem) -> bool:
@@ -43,12 +52,12 @@ def withdraw_concession(concession: Concession, *, by: Actor) -> None:
     concession.delete()
 
 
-def problem_after(roster: Roster, problem: Problem, fix: Fix) -> Problem | None:
+def problem_after(run: Run, problem: Problem, fix: Fix) -> Problem | None:
     """Try the fix on the records and take it back, so that the solver checks exactly what a click would do."""
     try:
         with transaction.atomic():
-            _store(roster, problem, fix)
-            changed = build_problem(Records(roster.ward, roster.period))
+            _store(run.roster, problem, fix)
+            changed = problem_of(run)
             transaction.set_rollback(True)
     except RefusedError:
         return None
@@ -65,16 +74,20 @@ def _store(roster: Roster, problem: Problem, fix: Fix) -> None:
     else:
         for change in fix.changes:
             rule = _rule(ward, problem, change.rule)
-            roster.concessions.create(rule=rule, first_day=change.day, last_day=change.day, nurses=change.nurses)
+            cover = problem.rules[change.rule]
+            code = cover.of[0] if isinstance(cover, Cover) and rule.kind == "charge" else ""
+            roster.concessions.create(
+                rule=rule, first_day=change.day, last_day=change.day, nurses=change.nurses, code=code
+            )
         for waiver in fix.waivers if isinstance(fix, Exempt) else ():
             rule, staff = _rule(ward, problem, waiver.rule), ward.staff.get(number=waiver.nurse)
             roster.concessions.create(rule=rule, first_day=waiver.first, last_day=waiver.last, staff=staff)
 
 
 def _rule(ward: Ward, problem: Problem, index: int) -> Rule:
-    """Only the ward's own rules give way, and not those that the application adds."""
+    """Only the ward's own rules give way, and neither those that the application adds nor a private restriction."""
     for rule in ward.rules.all():
-        if rule.solver_id == problem.rules[index].id:
+        if rule.solver_id == problem.rules[index].id and not SENTENCES[rule.kind].is_private:
             return rule
     raise RefusedError(_("This rule has no exceptions."))
 
@@ -88,17 +101,19 @@ def _move_leave(ward: Ward, moved: LeaveDay) -> None:
     _require_to_come(ward, moved.day, moved.to)
     hers = Leave.objects.approved().filter(nurse__staff__ward=ward, nurse__staff__number=moved.nurse)
     for leave in hers.touching(moved.day, moved.day):
-        same = {"nurse": leave.nurse, "kind": leave.kind, "note": leave.note}
-        before, after = (leave.first_day, moved.day - timedelta(1)), (moved.day + timedelta(1), leave.last_day)
-        stretches = [(first, last) for first, last in (before, after) if first <= last]
-        stretches += [(moved.to, moved.to)] if moved.to else []
-        # The record itself keeps the first stretch, so that calendars change its event and do not add one.
-        if stretches:
-            leave.first_day, leave.last_day = stretches.pop(0)
-        else:
-            leave.state = Leave.State.WITHDRAWN
-        leave.save()
-        Leave.objects.bulk_create(Leave(first_day=first, last_day=last, **same) for first, last in stretches)
+        days = {*dates_from(leave.first_day, leave.last_day)} - {moved.day}
+        reshape_leave(leave, [*stretches(days), *([(moved.to, moved.to)] if moved.to else [])])
+
+
+def reshape_leave(leave: Leave, pieces: list[tuple[date, date]]) -> None:
+    """The record itself keeps the first piece, so that calendars change its event and do not add one."""
+    if pieces:
+        leave.first_day, leave.last_day = pieces[0]
+    else:
+        leave.state = Leave.State.WITHDRAWN
+    leave.save()
+    same = {"nurse": leave.nurse, "kind": leave.kind, "note": leave.note}
+    Leave.objects.bulk_create(Leave(first_day=first, last_day=last, **same) for first, last in pieces[1:])
 
 
 def _borrow(ward: Ward, fix: Borrow) -> None:
@@ -106,7 +121,6 @@ def _borrow(ward: Ward, fix: Borrow) -> None:
     for number in fix.ids(set(ward.staff.values_list("number", flat=True))):
         nurse = Nurse.objects.create(name=_("Lent nurse %(number)s") % {"number": number.rpartition("-")[2]})
         staff = ward.staff.create(nurse=nurse, number=number)
-        for _offset, stretch in groupby(enumerate(fix.days), lambda entry: entry[1].toordinal() - entry[0]):
-            days = [day for _position, day in stretch]
-            dates = staff.memberships.create(kind=Membership.Kind.AGENCY, since=days[0], until=days[-1])
+        for first, last in stretches(fix.days):
+            dates = staff.memberships.create(kind=Membership.Kind.AGENCY, since=first, until=last)
             dates.groups.set(ward.groups.filter(name__in=fix.groups))

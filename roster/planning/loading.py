@@ -12,13 +12,14 @@ from roster.models import Leave, Version, Wish, audit
 from roster.models.audit import account_of
 from roster.planning.drafts import roster_for
 from roster.planning.publishing import store_version
-from roster.planning.records import Cells
+from roster.planning.sheet import Cells, Sheet
 from solver import Problem, limits
 from solver import problem as ward_file
 from solver.fields import OFF
-from solver.rules import AnyRule, Count, OnDays, Pair, Request
+from solver.rules import AnyRule, Count, Pair, Request
 from solver.rules import Rule as AnyKind
 from wards.access import Actor, require_administrator
+from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, Group, Membership, Nurse, Rule, ShiftType, StaffMember, Ward
 from wards.periods import Period
@@ -35,6 +36,8 @@ def load_ward(problem: Problem, slug: str, *, by: Actor) -> Ward:
         loader.add_rule(rule)
     loader.store_leave_and_wishes()
     loader.store_known_days(by)
+    add_absence_kinds(loader.ward)
+    add_fairness_rules(loader.ward, since=problem.date_of(problem.days))
     audit("load_ward", by, loader.ward, nurses=len(problem.nurses))
     return loader.ward
 
@@ -91,6 +94,11 @@ class _Loader:
             return
         fields = rule.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(AnyKind.model_fields))
         nurses = [self.staff[number] for number in rule.nurses or ()]
+        partners = nurses[1:] if isinstance(rule, Pair) else []
+        if partners[2:]:
+            raise RefusedError(
+                _("The pair “%(rule)s” has more than one deputy, which a ward cannot store.") % {"rule": rule.title}
+            )
         stored = Rule.objects.create(
             ward=self.ward,
             name=rule.title,
@@ -99,10 +107,10 @@ class _Loader:
             weight=rule.weight,
             square=rule.square,
             group=self.groups.get(rule.group or ""),
-            partner=nurses.pop() if isinstance(rule, Pair) else None,
+            **dict(zip(("partner", "deputy"), partners, strict=False)),
             **self._dates(rule),
         )
-        stored.nurses.set(nurses)
+        stored.nurses.set(nurses[:1] if partners else nurses)
         for exemption in rule.exempt:
             period = self.ward.period_of(self.problem.start)
             days = {"first_day": exemption.since or period.start, "last_day": exemption.until or period.end}
@@ -112,7 +120,7 @@ class _Loader:
         dates = {"since": rule.since, "until": rule.until}
         if not isinstance(rule, Count):
             return dates
-        listed = _listed_dates(rule)
+        listed = rule.plain_dates
         if listed is not None and rule.until is None:
             # A minimum over given dates could never be met in a period that holds none of them.
             dates["until"] = max([*listed, self.problem.dates[-1], rule.since or date.min])
@@ -120,7 +128,7 @@ class _Loader:
 
     def _took_as_leave_or_wishes(self, request: Request) -> bool:
         """Requests that name nurses and dates. Weekly requests and pinned shifts stay rules."""
-        days = _listed_dates(request)
+        days = request.plain_dates
         if (
             days is None
             or request.nurses is None
@@ -135,7 +143,7 @@ class _Loader:
         if request.weight is None and (codes != (OFF,) or avoid or request.pinned):
             return False
         for number in request.nurses:
-            for day in days:
+            for day in sorted(set(days)):
                 if request.weight is None:
                     self.leave.setdefault((number, day), (self.plain_leave, request.name))
                 else:
@@ -166,10 +174,4 @@ class _Loader:
                 periods[self.ward.period_of(day)][self.staff[nurse.id].nurse_id, day] = code
         for period, cells in periods.items():
             version = Version(roster=roster_for(self.ward, period), published_by=account_of(by), is_history=True)
-            store_version(version, cells, self.shift_types)
-
-
-def _listed_dates(rule: OnDays) -> list[date] | None:
-    """The rule's `on`, if it holds dates and no weekdays."""
-    dates = [name for name in rule.on or () if isinstance(name, date)]
-    return sorted(set(dates)) if rule.on is not None and len(dates) == len(rule.on) else None
+            store_version(version, Sheet(cells), self.shift_types)

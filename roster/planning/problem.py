@@ -1,34 +1,34 @@
 """`build_problem`: a ward's records as the solver's problem. Every run, check and export goes through it."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime, time, timedelta
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
 from itertools import takewhile
-from typing import Any
 
 from django.utils.translation import gettext as _
 
-from roster.models import Leave
+from roster.planning import settled
+from roster.planning.contracts import Data, contract_rules
+from roster.planning.fairness.chances import Chances
+from roster.planning.fairness.targets import fair_rules, wish_factors
 from roster.planning.records import LOOKAHEAD_DAYS, Records
-from roster.planning.scaling import scaled
-from solver import Problem, limits, parse_problem
-from solver.changes import accepting, exempting, is_period_total
-from solver.fields import OFF
-from solver.rules import AnyRule, Exemption, Rest
+from roster.planning.rule_ids import AGENCY_RULE, OVERLAP_RULE, PIN_RULE, WISH_RULE
+from roster.planning.sheet import Cells, Key
+from roster.planning.ward_rules import standing_rules, worked_out_rules
+from solver import Problem, Report, check, limits, parse_problem
+from solver.parsing import parse_rule
+from solver.rules import AnyRule, Rest
 from wards.errors import RefusedError, refusing_bad_input
-from wards.models import Membership, StaffMember
+from wards.models import StaffMember
 from wards.periods import dates_from
-
-Data = dict[str, Any]
-
-# The ids of the rules that the application adds to the ward's own.
-LEAVE_RULE, OVERLAP_RULE, PAST_RULE, SHIFTS_RULE, WISH_RULE = "leave", "overlap", "past", "shifts", "wish"
 
 # A wish without a weight of its own outranks the heaviest preference, so that a run meets it if it legally can.
 _WISH_FACTOR, _LEAST_WISH_WEIGHT = 3, 10
+# A shift from an agency is dearer than any wish.
+_AGENCY_FACTOR = 3
 
 
-def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
-    """With `keep_past`, what is published up to today is pinned."""
+def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
+    """With `keep_past`, published shifts that have begun are pinned. `musts_only` is enough to tell what is broken."""
     ward, period = records.ward, records.period
     if not records.shift_types:
         raise RefusedError(_("%(ward)s has no shift types yet.") % {"ward": ward})
@@ -36,18 +36,16 @@ def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
         raise RefusedError(_("%(ward)s has no nurses in %(period)s.") % {"ward": ward, "period": period})
 
     nurses = [_nurse(records, staff) for staff in records.staff]
-    rules: list[AnyRule | Data] = list(_ward_rules(records))
-    rules += _no_overlaps(records)
-    for staff in records.staff:
-        past = _past(records, staff) if keep_past else {}
-        rules += _shift_limits(records, staff, past)
-        rules += _leave(records, staff, past)
-        rules += _requests(
-            staff, PAST_RULE, _("Published days up to today stay as they are"), past.items(), pinned=True
-        )
-    rules += _wishes(records)
+    begun = settled.begun_cells(records) if keep_past else {}
     with refusing_bad_input():
-        return parse_problem(
+        own = [*standing_rules(records), *worked_out_rules(records, contract_rules(records))]
+        rules: list[AnyRule | Data] = [rule for rule in own if rule.weight is None or not musts_only]
+        rules += _no_overlaps(records)
+        rules += settled.shift_limits(records, begun)
+        rules += settled.leave_rules(records, begun)
+        rules += settled.past_rules(records, begun) if keep_past else []
+        rules += [] if musts_only else [*_agency_last(records), *_wishes(records)]
+        problem = parse_problem(
             {
                 "name": ward.name,
                 "start": period.start,
@@ -60,50 +58,61 @@ def build_problem(records: Records, *, keep_past: bool = True) -> Problem:
                 "rules": rules,
             }
         )
+        if musts_only:
+            return problem
+        # Fair parts depend on what all the other rules leave open.
+        return _adding(problem, worked_out_rules(records, fair_rules(records, Chances(records, problem))))
 
 
-def _ward_rules(records: Records) -> Iterator[AnyRule]:
-    """Fitted to the period, and with the exceptions that were agreed for it."""
-    agency = [Exemption(nurse=staff.number) for staff in records.staff if _is_agency(records, staff)]
-    for rule, parsed in records.rules:
-        own = [concession for concession in records.concessions if concession.rule_id == rule.pk]
-        exempt = [
-            Exemption(nurse=each.staff.number, since=each.first_day, until=each.last_day)
-            for each in own
-            if each.staff and each.staff.number in records.names
-        ]
-        accepted = {each.first_day: each.nurses for each in own if each.nurses is not None}
-        for fitted in scaled(records, rule, exempting(parsed, *exempt, *(agency if is_period_total(parsed) else ()))):
-            yield from accepting(fitted, accepted)
+def check_cells(records: Records, problem: Problem, cells: Cells) -> Report:
+    return check(problem, records.solver_roster(cells))
 
 
-def _is_agency(records: Records, staff: StaffMember) -> bool:
-    return all(dates.kind == Membership.Kind.AGENCY for dates in _memberships(records, staff))
-
-
-def _memberships(records: Records, staff: StaffMember) -> list[Membership]:
-    return [dates for dates in staff.memberships.all() if dates.overlaps(records.horizon.start, records.horizon.end)]
-
-
-def _allowed_codes(records: Records, staff: StaffMember) -> list[str]:
-    """The shifts that she may work on any day of the period."""
-    memberships = _memberships(records, staff)
-    worked = {records.published.get((staff.nurse_id, day)) for day in _days_up_to_today(records)}
-    return [
-        code
-        for code, shift_type in records.shift_types.items()
-        if code in worked or any(dates.allows(shift_type) for dates in memberships)
+def keeping(records: Records, problem: Problem, cells: Cells, name: str) -> Problem:
+    """The problem in which those cells stay as they are, except where the nurse has since become unavailable."""
+    if not cells:
+        return problem
+    kept = [
+        (staff.number, day, (code,))
+        for staff in records.staff
+        for day in records.dates
+        if (code := cells.get((staff.nurse_id, day)))
+        and records.is_available(staff, day)
+        and not records.runs_into_leave(staff, day, code)
     ]
+    return _adding(
+        problem, (parse_rule(data, problem.codes) for data in settled.requests(PIN_RULE, name, kept, pinned=True))
+    )
+
+
+def with_pins(records: Records, problem: Problem, cells: Cells) -> Problem:
+    return keeping(records, problem, {key: cells[key] for key in records.pins if key in cells}, _("Pinned"))
+
+
+def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled: Collection[Key]) -> Problem:
+    """`cells` are the ones that the manager sees. Nobody hears of a new roster in time to change today's shifts."""
+    begun = settled.begun_cells(records)
+    today = {
+        key: code
+        for key, code in records.published.cells.items()
+        if key[1] == records.today and key not in begun and key not in filled and key not in records.pins
+    }
+    problem = keeping(records, problem, today, _("Today stays as it was published"))
+    problem = keeping(records, problem, {key: cells[key] for key in filled if key in cells}, _("Filled in already"))
+    return with_pins(records, problem, cells)
+
+
+def _adding(problem: Problem, rules: Iterable[AnyRule]) -> Problem:
+    return problem.model_copy(update={"rules": (*problem.rules, *rules)})
 
 
 def _nurse(records: Records, staff: StaffMember) -> Data:
     """Her name stays out: a ward file is for sending to others when reporting a fault."""
 
     def published(days: Iterable[date]) -> list[str]:
-        known = takewhile(lambda day: (staff.nurse_id, day) in records.published, days)
-        return [records.published[staff.nurse_id, day] for day in known]
+        return list(takewhile(bool, (records.published.cells.get((staff.nurse_id, day), "") for day in days)))
 
-    allowed = _allowed_codes(records, staff)
+    allowed = settled.allowed_codes(records, staff)
     nurse: Data = {
         "id": staff.number,
         "shifts": None if len(allowed) == len(records.shift_types) else allowed,
@@ -111,14 +120,13 @@ def _nurse(records: Records, staff: StaffMember) -> Data:
         "future": published(dates_from(records.period.day_after, records.surroundings.end)),
         "away": list(_away(records, staff)),
     }
-    memberships = _memberships(records, staff)
-    spans = [
-        {"since": dates.since, "until": dates.until, "groups": [group.name for group in dates.groups.all()]}
-        for dates in memberships
-    ]
-    if len(spans) == 1 and memberships[0].covers(records.horizon.start) and memberships[0].covers(records.horizon.end):
-        return {**nurse, "groups": spans[0]["groups"]}
-    return {**nurse, "member": spans}
+    memberships = records.terms[staff.pk]
+    if len(memberships) == 1 and all(map(memberships[0].covers, (records.horizon.start, records.horizon.end))):
+        return {**nurse, "groups": memberships[0].groups}
+    return {
+        **nurse,
+        "member": [{"since": each.since, "until": each.until, "groups": each.groups} for each in memberships],
+    }
 
 
 def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
@@ -127,97 +135,47 @@ def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
         yield {"on": day, "role": "elsewhere", "minutes": shift.minutes, "start": shift.starts_at, "end": shift.ends_at}
     for day, leave in records.leave[staff.nurse_id].items():
         if not leave.kind.is_rest and day not in elsewhere:
-            yield {
-                "on": day,
-                "role": "absence",
-                "minutes": leave.kind.minutes,
-                "pinned": _is_settled(records, day, leave),
-            }
-
-
-def _is_settled(records: Records, day: date, leave: Leave) -> bool:
-    """Nobody should be offered moving a day that has come, or sick leave, to make a roster possible."""
-    return day <= records.ward.today() or leave.kind.is_private
+            pinned = settled.is_settled(records, day, leave)
+            yield {"on": day, "role": "absence", "minutes": leave.kind.minutes, "pinned": pinned}
 
 
 def _no_overlaps(records: Records) -> list[Data]:
     """One shift a day is not enough: a night can run into the next morning's shift. Any rule of rest covers that."""
-    for _rule, parsed in records.rules:
-        limited = any((parsed.group, parsed.nurses, parsed.since, parsed.until))
-        if isinstance(parsed, Rest) and parsed.of == "work" and parsed.weight is None and not limited:
+    for rest in (meant for rule in records.rules for meant in rule.meant if isinstance(meant, Rest)):
+        if (
+            rest.of == "work"
+            and rest.weight is None
+            and not any((rest.group, rest.nurses, rest.since, rest.until, rest.run))
+        ):
             return []
     return [{"kind": "rest", "id": OVERLAP_RULE, "name": _("Shifts never overlap"), "hours": 0}]
 
 
-def _days_up_to_today(records: Records) -> list[date]:
-    return dates_from(records.period.start, min(records.period.end, records.ward.today()))
+def _first_rank(records: Records) -> float:
+    rules = (rule.stored for rule in records.rules if rule.stored.overlaps(records.period.start, records.period.end))
+    return max(_LEAST_WISH_WEIGHT, _WISH_FACTOR * max((abs(rule.weight or 0) for rule in rules), default=0))
 
 
-def _past(records: Records, staff: StaffMember) -> dict[date, str]:
-    """Her published days up to today, except those that leave has since taken over."""
-    return {
-        day: records.published[staff.nurse_id, day]
-        for day in _days_up_to_today(records)
-        if (staff.nurse_id, day) in records.published and day not in records.leave[staff.nurse_id]
-    }
-
-
-def _requests(
-    staff: StaffMember, rule_id: str, name: str, cells: Iterable[tuple[date, str]], **keys: bool
-) -> list[Data]:
-    """Hard requests for, or against, each day's code."""
-    days_by_code: dict[str, list[date]] = {}
-    for day, code in cells:
-        days_by_code.setdefault(code, []).append(day)
-    rule = {"kind": "request", "id": rule_id, "name": name, "nurses": [staff.number], **keys}
-    return [{**rule, "of": [code], "on": days} for code, days in days_by_code.items()]
-
-
-def _shift_limits(records: Records, staff: StaffMember, past: dict[date, str]) -> list[Data]:
-    """Shifts that she may work for only a part of the period."""
-    barred = [
-        (day, code)
-        for dates in _memberships(records, staff)
-        for code in _allowed_codes(records, staff)
-        if not dates.allows(records.shift_types[code])
-        for day in records.horizon.dates
-        if dates.covers(day) and day not in past
-    ]
-    return _requests(staff, SHIFTS_RULE, _("Only the shifts that she works"), barred, avoid=True)
-
-
-def _leave(records: Records, staff: StaffMember, past: dict[date, str]) -> list[Data]:
-    """Leave that counts as rest is a pinned day off; other leave is in `away`. No shift may run into either."""
-    leave = records.leave[staff.nurse_id]
-    rest = [day for day, entry in leave.items() if entry.kind.is_rest and day in records.horizon]
-    settled = [(day, OFF) for day in rest if _is_settled(records, day, leave[day])]
-    running_in = [
-        (day, code)
-        for first in leave
-        if first - timedelta(1) not in leave
-        for day in (first - timedelta(2), first - timedelta(1))
-        if day in records.horizon and day not in leave and day not in past
-        for code, shift_type in records.shift_types.items()
-        if shift_type.instants(day)[1] > datetime.combine(first, time(), records.ward.zone)
-    ]
-    return [
-        *_requests(staff, LEAVE_RULE, _("Leave"), [(day, OFF) for day in rest if (day, OFF) not in settled]),
-        *_requests(staff, LEAVE_RULE, _("Leave"), settled, pinned=True),
-        *_requests(staff, LEAVE_RULE, _("No shift runs into leave"), running_in, avoid=True),
-    ]
+def _agency_last(records: Records) -> Iterator[Data]:
+    rule = {"kind": "request", "id": AGENCY_RULE, "name": _("Agency staff are used last"), "of": "off"}
+    for staff in records.staff:
+        for terms in records.terms[staff.pk]:
+            if terms.is_agency:
+                weight = min(_AGENCY_FACTOR * _first_rank(records), limits.NUMBER)
+                yield {**rule, "nurses": [staff.number], "since": terms.since, "until": terms.until, "weight": weight}
 
 
 def _wishes(records: Records) -> Iterator[Data]:
-    heaviest = max((abs(parsed.weight or 0) for _rule, parsed in records.rules), default=0)
-    first_rank = min(max(_LEAST_WISH_WEIGHT, _WISH_FACTOR * heaviest), limits.NUMBER)
+    first_rank, factors, name = _first_rank(records), wish_factors(records), _("Wish")
     for wish in records.wishes:
+        weight = factors[wish.staff_id] * (first_rank if wish.weight is None else wish.weight)
         yield {
             "kind": "request",
             "id": WISH_RULE,
-            "name": _("Wish"),
+            "name": name,
             "nurses": [wish.staff.number],
             "on": [wish.day],
             "of": wish.codes,
             "avoid": wish.avoid,
-            "weight": first_rank if wish.weight is None else wish.weight,
+            "weight": min(round(weight, 9), limits.NUMBER),
         }

@@ -1,9 +1,8 @@
-"""Publish a draft as a version that never changes."""
+"""Publish a draft, or a checked change, as a version that never changes."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
-from uuid import UUID
 
 from django.db import transaction
 from django.utils.formats import date_format
@@ -11,33 +10,37 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Roster, Version, audit
 from roster.models.audit import account_of
-from roster.planning.drafts import locked, require_unchanged
-from roster.planning.problem import LEAVE_RULE, build_problem
-from roster.planning.records import Cells, Records, cells_of
+from roster.planning.drafts import locked, merge_into_draft, note_change, require_unchanged
+from roster.planning.duties import with_duties
+from roster.planning.fairness.shares import store_shares
+from roster.planning.labels import labels_for
+from roster.planning.problem import build_problem, check_cells
+from roster.planning.records import Records
+from roster.planning.rule_ids import LEAVE_RULE
+from roster.planning.sheet import Cells, Key, Sheet, published_sheet, sheet_of
 from roster.planning.wording import Voice, describe
-from solver import Miss, Problem, check
+from solver import Miss, Problem
+from solver.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Nurse, ShiftType
 
-_REASON_LENGTH = 2000
+REASON_LENGTH = 2000
 
 
 @transaction.atomic
 def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Version:
     """`revision` is the one that the manager saw. A draft that breaks a rule needs a `reason`."""
-    roster = locked(roster)
+    roster = locked_for_publishing(roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
     draft = roster.current_draft()
     if draft is None:
         raise RefusedError(_("There is no draft to publish."))
-    # Lock in id order, so that two wards which share a nurse can neither deadlock nor both book her.
-    list(Nurse.objects.filter(staff__ward=roster.ward).order_by("id").select_for_update(of=["self"]))
 
     records = Records(roster.ward, roster.period)
-    problem, cells = build_problem(records), cells_of(draft.cells.all())
-    broken = check(problem, records.solver_roster(cells)).broken
+    problem, sheet = build_problem(records), sheet_of(draft.cells.all())
+    broken = check_cells(records, problem, sheet.cells).broken
     for miss in broken:
         if bars_publishing(problem, miss):
             raise RefusedError(
@@ -45,18 +48,44 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
             )
     reason = reason.replace("\0", "").strip() if broken else ""
     if broken and not reason:
-        raise RefusedError(
-            _("The draft breaks a rule. Generate it again, or give a reason for publishing it as it is.")
-        )
-    if len(reason) > _REASON_LENGTH:
-        raise RefusedError(_("The reason is longer than %(limit)s characters.") % {"limit": _REASON_LENGTH})
+        raise RefusedError(_("The draft breaks a rule. Mend it, or give a reason for publishing it as it is."))
+    if len(reason) > REASON_LENGTH:
+        raise RefusedError(_("The reason is longer than %(limit)s characters.") % {"limit": REASON_LENGTH})
 
     version = Version(roster=roster, published_by=account_of(by), broken_places=len(broken), reason=reason)
-    store_version(version, cells, records.shift_types)
-    _refuse_overlaps(roster)
+    _release(version, records, problem, sheet)
     draft.delete()
     audit("publish", by, roster.ward, period=roster.period.key, version=version.number, broken=len(broken))
     return version
+
+
+def publish_cells(version: Version, records: Records, problem: Problem, cells: Cells) -> None:
+    """Publish a change without the draft, which then takes it in. The caller has locked the roster and checked it."""
+    before = published_sheet(version.roster)
+    version.broken_places = check_cells(records, problem, cells).hard
+    merge_into_draft(version, records, before, _release(version, records, problem, before.with_cells(cells)))
+
+
+def locked_for_publishing(roster: Roster) -> Roster:
+    roster = locked(roster)
+    # Lock in id order, so that two wards which share a nurse can neither deadlock nor both book her.
+    list(Nurse.objects.filter(staff__ward=roster.ward).order_by("id").select_for_update(of=["self"]).values("id"))
+    return roster
+
+
+def finished(records: Records, sheet: Sheet) -> Sheet:
+    """As it would be published: an empty cell is a day off, and the duties and labels are all given."""
+    cells = {key: code for key, code in sheet.cells.items() if code != OFF}
+    cells = {(staff.nurse_id, day): OFF for staff in records.staff for day in records.member_days[staff.pk]} | cells
+    return with_duties(records, Sheet(cells, sheet.duties, labels_for(records, cells)))
+
+
+def _release(version: Version, records: Records, problem: Problem, sheet: Sheet) -> Sheet:
+    sheet = finished(records, sheet)
+    store_version(version, sheet, records.shift_types)
+    _refuse_overlaps(version.roster)
+    store_shares(version.roster, records, problem, sheet)
+    return sheet
 
 
 def bars_publishing(problem: Problem, miss: Miss) -> bool:
@@ -66,7 +95,7 @@ def bars_publishing(problem: Problem, miss: Miss) -> bool:
     return problem.rules[miss.rule].id == LEAVE_RULE
 
 
-def store_version(version: Version, cells: Cells, shift_types: dict[str, ShiftType]) -> None:
+def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftType]) -> None:
     """Save the roster's next version. It shares each assignment that has not changed with the one before."""
     roster = version.roster
     version.number = roster.versions.count() + 1
@@ -74,24 +103,28 @@ def store_version(version: Version, cells: Cells, shift_types: dict[str, ShiftTy
     current = Assignment.objects.current().filter(added_in__roster=roster)
     stale = {(old.nurse_id, old.day): old for old in current}
     today, added = roster.ward.today(), []
-    for (nurse, day), code in cells.items():
-        new, old = _assignment(version, nurse, day, shift_types.get(code)), stale.get((nurse, day))
-        # New times for a shift type apply from tomorrow: they do not rewrite the past.
-        if old and old.shift_type_id == new.shift_type_id and (day <= today or _times(old) == _times(new)):
-            del stale[nurse, day]
-        else:
-            added.append(new)
+    for key, code in sheet.cells.items():
+        new, old = _assignment(version, key, sheet, shift_types.get(code)), stale.get(key)
+        if old and old.shift_type_id == new.shift_type_id:
+            # New times for a shift type apply from tomorrow: they do not rewrite the past.
+            if new.day <= today or _times(old) == _times(new):
+                new.starts_at, new.ends_at, new.minutes = _times(old)
+                new.title, new.place = old.title, old.place
+            if (_times(old), old.duty, old.label) == (_times(new), new.duty, new.label):
+                del stale[key]
+                continue
+        added.append(new)
     for old in stale.values():
         old.replaced_in = version
     Assignment.objects.bulk_update(stale.values(), ["replaced_in"], batch_size=500)
     Assignment.objects.bulk_create(added)
-    roster.revision += 1
-    roster.save(update_fields=["revision"])
+    note_change(roster)
 
 
-def _assignment(version: Version, nurse: UUID, day: date, shift_type: ShiftType | None) -> Assignment:
-    ward = version.roster.ward
+def _assignment(version: Version, key: Key, sheet: Sheet, shift_type: ShiftType | None) -> Assignment:
+    ward, (nurse, day) = version.roster.ward, key
     assignment = Assignment(ward=ward, added_in=version, nurse_id=nurse, day=day, shift_type=shift_type)
+    assignment.duty, assignment.label = sheet.duties.get(key, ""), sheet.labels.get(key, "")
     if shift_type:
         assignment.starts_at, assignment.ends_at = shift_type.instants(day)
         assignment.minutes = shift_type.shift.worked_minutes
@@ -99,7 +132,7 @@ def _assignment(version: Version, nurse: UUID, day: date, shift_type: ShiftType 
     return assignment
 
 
-def _times(assignment: Assignment) -> tuple[object, ...]:
+def _times(assignment: Assignment) -> tuple[datetime | None, datetime | None, int]:
     return assignment.starts_at, assignment.ends_at, assignment.minutes
 
 

@@ -1,7 +1,8 @@
 """Ask for a run, cancel it, and look after runs that the queue has dropped."""
 
 import secrets
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from datetime import timedelta
 from time import monotonic, sleep
 
@@ -15,6 +16,7 @@ from roster.models.audit import account_of
 from roster.planning.drafts import roster_for
 from roster.planning.problem import build_problem
 from roster.planning.records import Records
+from roster.planning.sheet import Key
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -36,21 +38,29 @@ class NoWorkerError(RefusedError):
 
 
 @transaction.atomic
-def request_run(ward: Ward, period: Period, *, by: Actor, seconds: float | None = None) -> Run:
-    """Queue a run. If one is under way for the period already, that one is returned."""
+def request_run(
+    ward: Ward, period: Period, *, by: Actor, seconds: float | None = None, filled: Collection[Key] = ()
+) -> Run:
+    """Queue a run that leaves the `filled` cells. If one is under way for the period already, that one is returned."""
     require_manager(by, ward)
     seconds = ward.run_seconds if seconds is None else seconds
     if not 0 < seconds <= MOST_RUN_SECONDS:
         raise RefusedError(_("The seconds must be above 0, and %(limit)s at most.") % {"limit": MOST_RUN_SECONDS})
     roster = roster_for(ward, period)
-    if under_way := roster.runs.filter(pk__in=Run.objects.active()).first():
+    if under_way := Run.objects.active().plans().filter(roster=roster).first():
         return under_way
     # Faulty records are refused here and now, and not a moment later by the worker.
     build_problem(Records(ward, period))
-    run = Run.objects.create(
-        roster=roster, requested_by=account_of(by), seconds=seconds, seed=secrets.randbits(31), revision=roster.revision
-    )
-    audit("request_run", by, ward, run=run.pk, period=period.key)
+    days = defaultdict(list)
+    for nurse, day in filled:
+        days[str(nurse)].append((day - period.start).days)
+    return queue_run(Run(roster=roster, seconds=seconds, filled=days or None), by)
+
+
+def queue_run(run: Run, by: Actor) -> Run:
+    run.requested_by, run.seed, run.revision = account_of(by), secrets.randbits(31), run.roster.revision
+    run.save()
+    audit("request_run", by, run.roster.ward, run=run.pk, period=run.roster.period.key)
     # The queue is a table in the same database, so the task is stored with the run or not at all.
     async_task(TASK, run.pk)
     return run

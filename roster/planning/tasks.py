@@ -1,4 +1,4 @@
-"""The background task: build a run's problem, anneal it, and write the draft."""
+"""The background task: build a run's problem, anneal it, and write the draft; or find a repair."""
 
 import logging
 from dataclasses import asdict
@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 from roster.models import Run
 from roster.models.runs import EXPLANATION
 from roster.planning.drafts import locked, write_draft
-from roster.planning.fixes import problem_after
-from roster.planning.problem import build_problem
+from roster.planning.fixes import problem_after, problem_of
+from roster.planning.mending import Mending
 from roster.planning.records import Records
 from roster.planning.workers import pulse
 from solver import Problem, Progress, Solution, format_problem, solve
@@ -56,8 +56,31 @@ class _Attempt:
         return self.is_wanted
 
     def carry_out(self) -> None:
+        if self.run.repairs_id:
+            self._repair()
+        else:
+            self._generate()
+
+    def _repair(self) -> None:
+        # OR-Tools is slow to load, so it waits until it is needed.
+        from solver.exact.repair import repair
+
+        mending = Mending(self.run.roster)
+        records, problem = mending.records, mending.problem_to_repair()
+        self.update(ward_file=format_problem(problem))
+        repaired = repair(
+            problem,
+            records.solver_roster(mending.baseline),
+            mend=mending.is_to_mend,
+            spare=mending.spared_days,
+            seconds=self.run.seconds,
+        )
+        result = _by_nurse(records, repaired.roster)
+        self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
+
+    def _generate(self) -> None:
         records = Records(self.run.roster.ward, self.run.roster.period)
-        problem = build_problem(records)
+        problem = problem_of(self.run, records)
         self.update(ward_file=format_problem(problem))
         with refusing_bad_input():
             solution = solve(
@@ -66,7 +89,7 @@ class _Attempt:
                 seed=self.run.seed,
                 threads=settings.WARDROSTER_THREADS,
                 sampler=settings.WARDROSTER_SAMPLER,
-                apply_fix=partial(problem_after, self.run.roster, problem),
+                apply_fix=partial(problem_after, self.run, problem),
                 on_progress=self._report,
                 should_cancel=lambda: not self.is_wanted,
             )
@@ -87,8 +110,8 @@ class _Attempt:
     def _finish(self, records: Records, problem: Problem, solution: Solution) -> None:
         roster = locked(self.run.roster)
         now = Records(roster.ward, roster.period)
-        unchanged = roster.revision == self.run.revision and build_problem(now) == problem
-        self.run.result = {str(staff.nurse_id): solution.roster[staff.number] for staff in records.staff}
+        unchanged = roster.revision == self.run.revision and problem_of(self.run, now) == problem
+        self.run.result = _by_nurse(records, solution.roster)
         stored = self.update(
             state=Run.State.DONE,
             percent=100,
@@ -97,7 +120,7 @@ class _Attempt:
             result=self.run.result,
             stages=[asdict(stage) for stage in solution.stages],
             trace=[asdict(point) for point in solution.trace],
-            looked_ahead=problem.lookahead > 0 and not solution.lookahead_dropped,
+            looked_ahead=solution.looked_ahead,
             lookahead_dropped=solution.lookahead_dropped,
             lookahead_impossible=solution.lookahead_impossible,
             bound=solution.bound,
@@ -106,3 +129,7 @@ class _Attempt:
         )
         if stored and unchanged:
             write_draft(roster, self.run, now)
+
+
+def _by_nurse(records: Records, roster: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {str(staff.nurse_id): roster[staff.number] for staff in records.staff}

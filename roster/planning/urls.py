@@ -1,19 +1,21 @@
 from django.urls import path
 
-from roster.planning.views import fixes, month, runs, wards
-
-_MONTH = "wards/<slug:slug>/<str:key>/"
+from roster.planning.addresses import MONTH, WARD
+from roster.planning.views import cells, fairness, fixes, month, runs, versions, wards
 
 urlpatterns = [
-    path("", wards.home, name="home"),
     path("load-ward/", wards.load, name="load-ward"),
-    path("wards/<slug:slug>/", wards.pick_month, name="pick-month"),
-    path(_MONTH, month.month, name="month"),
-    path(_MONTH + "generate/", month.generate, name="generate"),
-    path(_MONTH + "publish/", month.publish, name="publish"),
-    path(_MONTH + "discard/", month.discard, name="discard-draft"),
-    path(_MONTH + "versions/<int:number>/", month.version, name="version"),
-    path(_MONTH + "versions/<int:number>/roster.csv", month.version_file, name="version-file"),
+    path(WARD, wards.pick_month, name="pick-month"),
+    path(WARD + "fairness/", fairness.fairness, name="fairness"),
+    path(MONTH, month.month, name="month"),
+    path(MONTH + "cells/", cells.cells, name="cells"),
+    path(MONTH + "generate/", month.generate, name="generate"),
+    path(MONTH + "discard/", month.discard, name="discard-draft"),
+    path(MONTH + "publish/", versions.publish, name="publish"),
+    path(MONTH + "compare/", versions.compare, name="compare"),
+    path(MONTH + "versions/<int:number>/", versions.version, name="version"),
+    path(MONTH + "versions/<int:number>/restore/", versions.restore, name="restore-version"),
+    path(MONTH + "versions/<int:number>/roster.csv", versions.version_file, name="version-file"),
     path("runs/<int:number>/", runs.details, name="run"),
     path("runs/<int:number>/progress/", runs.progress, name="run-progress"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),

@@ -15,7 +15,6 @@ from solver.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave
 from solver.explanation import ConflictItem
 from solver.model import COST_TOLERANCE
 from solver.rules import Bounded, Count
-from wards.periods import dates_from
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.
 _LARGEST_GAP_WORTH_TELLING = 50
@@ -102,7 +101,7 @@ def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:
     return _("Let “%(rule)s” not apply to %(who)s on %(when)s.") % {
         "rule": problem.rules[waiver.rule].title,
         "who": voice.nurses([waiver.nurse]),
-        "when": voice.dates(dates_from(waiver.first, waiver.last)),
+        "when": voice.stretch(waiver.first, waiver.last),
     }
 
 
@@ -134,8 +133,8 @@ def _cover_changes(problem: Problem, changes: Iterable[CoverChange], voice: Voic
     return sentences
 
 
-def describe_concession(concession: Concession) -> str:
-    values = {"rule": concession.rule, "when": Voice().dates(dates_from(concession.first_day, concession.last_day))}
+def describe_concession(concession: Concession, title: str) -> str:
+    values = {"rule": title, "when": Voice().stretch(concession.first_day, concession.last_day)}
     if concession.staff:
         return _("“%(rule)s” does not apply to %(who)s on %(when)s.") % {**values, "who": concession.staff.nurse}
     count = concession.nurses or 0

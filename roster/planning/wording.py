@@ -1,9 +1,9 @@
 """The solver returns facts; this puts them into the ward's words."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -14,8 +14,11 @@ from solver import Miss, Problem
 from solver.explanation import ConflictItem
 from solver.fields import OFF
 from solver.rules import Count, Pair, Request
+from wards.periods import stretches
+from wards.sentences.words import together
 
 _MOST_NAMES = 8
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Voice:
 
     names: Mapping[str, str] = field(default_factory=dict)
     iso_dates: bool = False
+    # A page names the same few dates hundreds of times.
+    _written: dict[date, str] = field(default_factory=dict)
 
     def nurses(self, numbers: Sequence[str]) -> str:
         names = ", ".join(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
@@ -33,17 +38,18 @@ class Voice:
 
     def dates(self, days: Iterable[date]) -> str:
         """Days that follow one another are written as a range."""
-        ranges = []
-        for _offset, stretch in groupby(enumerate(sorted(days)), lambda entry: entry[1].toordinal() - entry[0]):
-            first, *later = (self._date(day) for _position, day in stretch)
-            ranges.append(_("%(first)s to %(last)s") % {"first": first, "last": later[-1]} if later else first)
-        if len(ranges) < 2:
-            return "".join(ranges)
-        return _("%(others)s and %(last)s") % {"others": ", ".join(ranges[:-1]), "last": ranges[-1]}
+        return together(self.stretch(first, last) for first, last in stretches(days))
 
-    def _date(self, day: date) -> str:
-        # Translators: a date in Django's format, such as "Mon 1 Mar".
-        return day.isoformat() if self.iso_dates else date_format(day, _("D j M"))
+    def stretch(self, first: date, last: date) -> str:
+        if first == last:
+            return self.day(first)
+        return _("%(first)s to %(last)s") % {"first": self.day(first), "last": self.day(last)}
+
+    def day(self, day: date) -> str:
+        if day not in self._written:
+            # Translators: a date in Django's format, such as "Mon 1 Mar".
+            self._written[day] = day.isoformat() if self.iso_dates else date_format(day, _("D j M"))
+        return self._written[day]
 
 
 TERMINAL = Voice(iso_dates=True)
@@ -51,8 +57,8 @@ TERMINAL = Voice(iso_dates=True)
 
 def describe(problem: Problem, miss: Miss, voice: Voice) -> str:
     """One line that names the rule, the nurses and the dates."""
-    who, when = voice.nurses(miss.nurses), voice.dates(miss.dates)
-    values = {"rule": rule_title(miss), "who": who, "when": when, "what": _what(problem, miss)}
+    who, when = voice.nurses(miss.nurses), voice.stretch(miss.first, miss.last)
+    values = {"rule": rule_title(miss), "who": who, "when": when, "what": what_is_wrong(problem, miss)}
     if miss.kind != "cover":
         line = _("%(rule)s: %(who)s, %(when)s (%(what)s).") % values
     elif who:
@@ -64,7 +70,7 @@ def describe(problem: Problem, miss: Miss, voice: Voice) -> str:
 
 def one_line(text: str) -> str:
     """Users' text without the line breaks and control characters that would garble a terminal or a calendar."""
-    return " ".join("".join(" " if ord(letter) < 32 or 127 <= ord(letter) < 160 else letter for letter in text).split())
+    return " ".join(_CONTROL.sub(" ", text).split())
 
 
 def rule_title(miss: Miss | ConflictItem) -> str:
@@ -91,7 +97,7 @@ def hours(minutes: int) -> str:
     return _("%(hours)s h") % {"hours": minutes // 60}
 
 
-def _what(problem: Problem, miss: Miss) -> str:
+def what_is_wrong(problem: Problem, miss: Miss) -> str:
     rule = None if miss.rule is None else problem.rules[miss.rule]
     if rule is None:
         return _("given a shift that she cannot work")
@@ -105,6 +111,10 @@ def _what(problem: Problem, miss: Miss) -> str:
         return _("her days follow the pattern that the rule is against")
     if miss.kind == "rest":
         return _("too little rest between the two shifts")
+    if miss.kind == "break":
+        return _("no break is long enough")
+    if miss.kind == "steady":
+        return _("a change of shift")
     if miss.kind == "cover":
         amount = ngettext("%s nurse", "%s nurses", miss.amount) % miss.amount
     elif miss.kind == "weekends":

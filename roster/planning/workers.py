@@ -5,7 +5,6 @@ import os
 from datetime import timedelta
 from multiprocessing.util import Finalize
 from threading import Event, Thread
-from typing import Any
 from uuid import uuid4
 
 from django.db import DatabaseError, close_old_connections
@@ -70,6 +69,6 @@ class Pulse:
 pulse = Pulse()
 
 
-def on_worker_spawned(**_signal: Any) -> None:
+def start_solving() -> None:
     pulse.start()
     compile_kernels()

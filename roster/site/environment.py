@@ -3,13 +3,17 @@
 import contextlib
 import os
 import secrets
+from dataclasses import dataclass
+from email.utils import parseaddr
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from platformdirs import user_data_path
 
 from solver import limits
+
+_SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
 class SettingError(Exception):
@@ -66,3 +70,34 @@ def solver_threads() -> int | None:
     if threads and not (threads.isdecimal() and 1 <= int(threads) <= limits.THREADS):
         raise SettingError(f"WARDROSTER_THREADS must be from 1 to {limits.THREADS}, and is {threads!r}.")
     return int(threads) if threads else None
+
+
+@dataclass(frozen=True)
+class MailServer:
+    host: str = ""
+    port: int = 0
+    user: str = ""
+    password: str = ""
+    scheme: str = ""
+    sender: str = ""
+
+
+def mail_server() -> MailServer:
+    address, sender = os.environ.get("WARDROSTER_SMTP", ""), os.environ.get("WARDROSTER_MAIL_FROM", "")
+    if not address:
+        return MailServer()
+    try:
+        parts = urlsplit(address)
+        port = parts.port or _SMTP_PORTS.get(parts.scheme)
+    except ValueError:
+        port = None
+    if port is None or parts.scheme not in _SMTP_PORTS or not parts.hostname:
+        # The value is left out of the message, since it may hold a password.
+        raise SettingError(
+            "WARDROSTER_SMTP must look like smtp://host, smtp+starttls://user:password@host or smtps://host."
+        )
+    if "@" not in parseaddr(sender)[1] or not sender.isprintable():
+        raise SettingError(f"WARDROSTER_MAIL_FROM must be the address that mail comes from, and is {sender!r}.")
+    return MailServer(
+        parts.hostname, port, unquote(parts.username or ""), unquote(parts.password or ""), parts.scheme, sender
+    )

@@ -2,7 +2,6 @@
 
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import UserCreationForm
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -10,16 +9,11 @@ from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
-from django.views.decorators.http import require_http_methods
 
+from roster.accounts.forms import NewAccountForm
 from roster.models import audit
+from roster.planning.views.common import form_page, posted
 from wards.models import User
-
-
-class AdministratorForm(UserCreationForm):  # type: ignore[type-arg]
-    class Meta:
-        model = User
-        fields = ["username"]
 
 
 def needs_administrator() -> bool:
@@ -37,12 +31,12 @@ def set_up_path() -> str:
 @login_not_required
 @never_cache
 @sensitive_post_parameters()
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 @transaction.atomic
 def set_up(request: HttpRequest, token: str) -> HttpResponse:
     if not constant_time_compare(token, _token()) or not needs_administrator():
         raise Http404
-    form = AdministratorForm(request.POST) if request.method == "POST" else AdministratorForm()
+    form = NewAccountForm(posted(request))
     if not form.is_valid():
         return render(request, "registration/set_up.html", {"form": form})
     form.instance.is_superuser = True

@@ -1,16 +1,19 @@
 """Which links the page header shows."""
 
 from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
 
-from wards.access import is_administrator, managed_wards, nurse_of
+from wards.access import is_administrator, managed_wards, nurse_of, staffed_wards
 from wards.models import User
 
 
-def navigation(request: HttpRequest) -> dict[str, bool]:
+def navigation(request: HttpRequest) -> dict[str, object]:
+    """Lazy, since a fragment of a page has no header."""
     user = getattr(request, "user", None)
     if not isinstance(user, User):
         return {}
     return {
-        "is_manager": is_administrator(user) or managed_wards(user).exists(),
-        "is_nurse": nurse_of(user) is not None,
+        "has_wards": SimpleLazyObject(lambda: is_administrator(user) or staffed_wards(user).exists()),
+        "managed_ward_ids": SimpleLazyObject(lambda: set(managed_wards(user).values_list("pk", flat=True))),
+        "is_nurse": SimpleLazyObject(lambda: nurse_of(user) is not None),
     }

@@ -1,5 +1,6 @@
-"""The processes behind `serve`: the web server here, and a cluster of workers beside it."""
+"""The processes behind `serve`: the web server here, and clusters of workers beside it."""
 
+import gc
 import logging
 import signal
 import socket
@@ -12,10 +13,12 @@ from time import sleep
 from uuid import uuid4
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 from django.utils.translation import gettext as _
 from waitress import create_server
 
 from roster.models import Worker
+from roster.notices import mail
 from roster.planning.processes import command_line, environment
 from roster.planning.workers import SERVER_VARIABLE
 from solver import limits
@@ -23,6 +26,7 @@ from wards.errors import RefusedError
 
 HOST = "127.0.0.1"
 _WEB_THREADS = 8
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _STOP_SECONDS, _RESTART_SECONDS = 30, 3
 
 logger = logging.getLogger(__name__)
@@ -47,14 +51,14 @@ def compile_solver() -> None:
 class _Cluster:
     """django-q2's cluster, started again if it ends before it is told to."""
 
-    def __init__(self) -> None:
-        self.server = uuid4().hex
+    def __init__(self, **variables: str) -> None:
+        self._variables = variables
         self._is_wanted, self._lock = True, Lock()
         self._process = self._start()
         Thread(target=self._watch, daemon=True).start()
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        return subprocess.Popen(command_line("qcluster"), env={**environment(), SERVER_VARIABLE: self.server})
+        return subprocess.Popen(command_line("qcluster"), env=environment() | self._variables)
 
     def _watch(self) -> None:
         while self._is_wanted:
@@ -66,11 +70,13 @@ class _Cluster:
                     logger.warning("The workers ended with status %s, and are started again.", self._process.returncode)
                     self._process = self._start()
 
-    def stop(self) -> None:
+    def ask_to_stop(self) -> None:
         with self._lock:
             self._is_wanted = False
         # To the parent alone: a worker that is killed while idle stalls the whole cluster.
         self._process.terminate()
+
+    def wait(self) -> None:
         try:
             self._process.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
@@ -79,7 +85,10 @@ class _Cluster:
 
 @contextmanager
 def workers() -> Iterator[None]:
-    cluster = _Cluster()
+    server = uuid4().hex
+    clusters = [_Cluster(**{SERVER_VARIABLE: server})]
+    if mail.can_mail():
+        clusters.append(_Cluster(Q_CLUSTER_NAME=mail.CLUSTER))
     try:
         yield
     finally:
@@ -88,13 +97,25 @@ def workers() -> Iterator[None]:
             signal.signal(impatient, signal.SIG_IGN)
         try:
             # The cluster waits for its task, so tell that task to put its run back in the queue.
-            Worker.objects.filter(server=cluster.server).update(stopping=True)
+            Worker.objects.filter(server=server).update(stopping=True)
         finally:
-            cluster.stop()
+            for cluster in clusters:
+                cluster.ask_to_stop()
+            for cluster in clusters:
+                cluster.wait()
 
 
 def serve_pages(listening: socket.socket) -> None:
     """Returns on Ctrl-C."""
     application = get_wsgi_application()
+    _calm_the_collector()
     largest_upload = 2 * limits.FILE_BYTES
     create_server(application, sockets=[listening], threads=_WEB_THREADS, max_request_body_size=largest_upload).run()
+
+
+def _calm_the_collector() -> None:
+    """A grid makes many short-lived objects. By default, every few pages would pause to walk through all of Django."""
+    get_resolver().check()
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "django_htmx",
     "django_q",
     "rest_framework",
@@ -63,6 +64,11 @@ TEMPLATES = [
         },
     }
 ]
+
+# So that a widget's template can be one of ours.
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+# A pasted list of 500 nurses is checked in a form with five fields for each.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_RESOURCES / "static"]
@@ -104,7 +110,14 @@ Q_CLUSTER = {
     "save_limit": -1,
     "ack_failures": True,
     "catch_up": False,
+    "ALT_CLUSTERS": {"mail": {}},
 }
+
+_MAIL = environment.mail_server()
+EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _MAIL.host, _MAIL.port, _MAIL.sender
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _MAIL.user, _MAIL.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.scheme == "smtp+starttls", _MAIL.scheme == "smtps"
+EMAIL_TIMEOUT = 20
 
 LOGGING = {
     "version": 1,

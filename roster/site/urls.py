@@ -3,10 +3,16 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from roster.site import first_administrator, views
+from roster.planning.addresses import WARD
+from roster.site import first_administrator, home, views
 
 urlpatterns = [
+    path("", home.home, name="home"),
+    path(WARD + "card/", home.card, name="ward-card"),
     path("", include("roster.planning.urls")),
+    path("", include("roster.setup.urls")),
+    path("", include("roster.absences.urls")),
+    path("", include("roster.accounts.urls")),
     path("", include("roster.my_shifts.urls")),
     path("", include("roster.wishes.urls")),
     path("", include("roster.feeds.urls")),

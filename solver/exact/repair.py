@@ -32,7 +32,6 @@ def repair(
     mend: Callable[[Miss], bool],
     spare: Collection[date] = (),
     seconds: float,
-    should_cancel: Callable[[], bool] = bool,
 ) -> Repair:
     """Mend the hard misses that `mend` picks. The others may stay, and none is added or enlarged.
 
@@ -42,7 +41,7 @@ def repair(
     task = _Task(problem, to_rows(problem, roster), mend, {problem.day_of(day) for day in spare})
 
     def limit(share: float) -> Limit:
-        return Limit(share * (deadline - monotonic()), 1, should_cancel)
+        return Limit(share * (deadline - monotonic()), 1, lambda: False)
 
     # Most repairs need only the days of the trouble. That small model gives the large one a figure to beat.
     rows = task.fewest(task.rows, task.troubled_days, limit(_NEAR_SHARE))[0]

@@ -11,14 +11,13 @@ import pytest
 import vobject
 from playwright.sync_api import expect
 
+from tests.end_to_end.pages import LAPTOP, PHONE, fits_sideways, follow, logged_in, press
 from tests.installation import PASSWORD, Installation, wait_until
 from tests.samples import DATA, EXAMPLES
 from wards.periods import Period
 
 TAIPEI = ZoneInfo("Asia/Taipei")
 SHIFTS = {"D": ("Day", 8), "E": ("Evening", 16), "N": ("Night", 0)}
-LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
-expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
@@ -29,33 +28,12 @@ def demo(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def log_in(browser, demo):
-    faults = []
-
-    def log_in(username, viewport):
-        page = browser.new_page(base_url=demo[1].address, viewport=viewport)
-        page.on("pageerror", faults.append)
-        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
-        page.goto("/")
-        page.fill("[name=username]", username)
-        page.fill("[name=password]", PASSWORD)
-        press(page, "Log in")
-        return page
-
-    yield log_in
-    assert faults == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def fits_sideways(page, selector="html"):
-    return page.locator(selector).evaluate("element => element.scrollWidth <= element.clientWidth")
+def log_in(open_page, demo):
+    return lambda username, viewport: logged_in(open_page(demo[1].address, viewport), username)
 
 
 def shifts_in_grid(page, month, name):
-    cells = page.locator("tbody tr", has_text=name).locator("td").all_inner_texts()
+    cells = page.locator("tbody tr", has_text=name).locator("td:not(.before)").all_inner_texts()
     return {day: code for day, code in zip(month.dates, cells, strict=False) if code in SHIFTS}
 
 
@@ -103,6 +81,7 @@ def test_from_log_in_through_generate_and_publish_to_the_nurses_feed(demo, log_i
     assert fits_sideways(manager, ".grid-frame")
     assert events_at(feed) == as_events(shifts), "A draft is not in the feed."
 
+    follow(manager, "Review and publish")
     press(manager, "Publish")
     expect(manager.get_by_text("Published, version 1")).to_be_visible()
     new_shifts = shifts_in_grid(manager, month, name)

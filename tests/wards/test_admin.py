@@ -1,13 +1,10 @@
-import json
-
 import pytest
 from django.contrib import admin
-from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from roster.models import Leave, Wish
-from tests.records import add_leave, broken, make_ward, march, nurse
-from wards.models import Nurse, Rule
+from tests.records import add_leave, make_ward, march, nurse
+from wards.models import Nurse
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -40,44 +37,17 @@ def test_people_cannot_be_deleted(admin_client, ward):
     assert admin_client.post(reverse("admin:wards_nurse_delete", args=[spare.pk]), {"post": "yes"}).status_code == 403
 
 
-def test_rule_entered_by_hand_binds_the_roster(admin_client, ward):
-    post(admin_client, "wards_rule", ward=ward.pk, name="Two at most", kind="run", parameters='{"max": 2}', active="on")
-    assert broken(ward, A="DDD....") == [("Two at most", march(3))]
-
-
-@pytest.mark.parametrize(
-    ("kind", "parameters", "message"),
-    [
-        ("run", {"min": 3, "max": 2}, "(3) is above"),
-        ("run", {"max": 2, "of": ["X"]}, "There is no shift with the code"),
-        ("run", {"max": 2, "weight": 3}, "The others have fields here"),
-        ("run", [1], "own keys in"),
-        ("pair", {}, "Choose the second nurse"),
-    ],
-)
-def test_faulty_rule_is_refused_with_the_cause(admin_client, ward, kind, parameters, message):
-    page = post(admin_client, "wards_rule", ward=ward.pk, name="R", kind=kind, parameters=json.dumps(parameters))
-    assert message in page.text
-    assert not Rule.objects.filter(name="R").exists()
-
-
-def test_rule_cannot_name_another_wards_group(admin_client, ward):
-    other = make_ward(slug="other")
-    data = {"name": "R", "kind": "run", "parameters": '{"max": 2}', "group": ward.groups.get().pk}
-    assert "This belongs to another ward." in post(admin_client, "wards_rule", ward=other.pk, **data).text
-
-
 def add_staff(client, ward, *memberships):
     data = {"memberships-TOTAL_FORMS": len(memberships), "memberships-INITIAL_FORMS": 0}
     for index, dates in enumerate(memberships):
-        fields = {"kind": "home", "percent": 100, "works_any_shift": "on", **dates}
+        fields = {"kind": "home", "works_any_shift": "on", **dates}
         data |= {f"memberships-{index}-{key}": value for key, value in fields.items()}
     return post(client, "wards_staffmember", ward=ward.pk, nurse=Nurse.objects.create(name="B").pk, number="B", **data)
 
 
 def test_new_staff_member_with_all_defaults_is_in_the_ward(admin_client, ward):
     assert add_staff(admin_client, ward, {}).status_code == 302
-    assert ward.staff.get(number="B").membership_on(march(1)).percent == 100
+    assert ward.staff.get(number="B").membership_on(march(1)).kind == "home"
 
 
 def test_overlapping_memberships_are_refused(admin_client, ward):
@@ -93,10 +63,3 @@ def test_overlapping_leave_is_refused(admin_client, ward):
     page = post(admin_client, "roster_leave", nurse=nurse(ward).pk, kind=kind.pk, state="approved", **dates)
     assert "already has leave" in page.text
     assert Leave.objects.count() == 1
-
-
-def test_shift_that_a_cover_still_needs_cannot_be_retired():
-    night = make_ward({"kind": "cover", "name": "Nights", "of": ["N"], "min": 1}).shift_types.get(code="N")
-    night.retired = True
-    with pytest.raises(ValidationError, match="“Nights” still needs this shift"):
-        night.full_clean()

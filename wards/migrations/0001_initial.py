@@ -29,6 +29,7 @@ class Migration(migrations.Migration):
                         max_length=64, validators=[wards.models.validation.validate_label], verbose_name="name"
                     ),
                 ),
+                ("retired", models.BooleanField(default=False, verbose_name="retired")),
             ],
             options={
                 "verbose_name": "group",
@@ -118,6 +119,8 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("name", models.CharField(max_length=200, verbose_name="name")),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="email")),
+                ("phone", models.CharField(blank=True, max_length=32, verbose_name="phone")),
                 (
                     "user",
                     models.OneToOneField(
@@ -170,6 +173,20 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("cycle_start", models.DateField(blank=True, null=True, verbose_name="first day of any one cycle")),
+                (
+                    "week_minutes",
+                    models.PositiveSmallIntegerField(
+                        default=2400,
+                        validators=[
+                            django.core.validators.MinValueValidator(60),
+                            django.core.validators.MaxValueValidator(6000),
+                        ],
+                        verbose_name="minutes in a full-time week",
+                    ),
+                ),
+                ("country", models.CharField(blank=True, editable=False, max_length=2, verbose_name="country")),
+                ("region", models.CharField(blank=True, editable=False, max_length=64, verbose_name="region")),
+                ("preset", models.CharField(blank=True, editable=False, max_length=32)),
                 (
                     "run_seconds",
                     models.PositiveSmallIntegerField(
@@ -261,6 +278,12 @@ class Migration(migrations.Migration):
                         verbose_name="minutes worked",
                     ),
                 ),
+                (
+                    "night",
+                    models.BooleanField(
+                        blank=True, help_text="Unknown: go by the clock.", null=True, verbose_name="counts as a night"
+                    ),
+                ),
                 ("retired", models.BooleanField(default=False, verbose_name="retired")),
                 (
                     "ward",
@@ -294,98 +317,38 @@ class Migration(migrations.Migration):
                         blank=True, help_text="Leave it empty for no last day.", null=True, verbose_name="last day"
                     ),
                 ),
+                ("name", models.CharField(blank=True, max_length=200)),
+                ("kind", models.CharField(max_length=16)),
+                ("parameters", models.JSONField(default=dict)),
+                ("weight", models.FloatField(null=True)),
+                ("square", models.BooleanField(default=False)),
+                ("written_for", models.DateField(null=True)),
+                ("active", models.BooleanField(default=True)),
+                ("source", models.CharField(blank=True, max_length=400)),
+                ("preset", models.CharField(blank=True, max_length=32)),
+                ("private_note", models.TextField(blank=True)),
+                ("group", models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, to="wards.group")),
                 (
-                    "name",
-                    models.CharField(
-                        help_text="Used in every message about the rule.", max_length=200, verbose_name="name"
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("cover", "cover"),
-                            ("count", "count"),
-                            ("run", "run"),
-                            ("sequence", "sequence"),
-                            ("rest", "rest"),
-                            ("weekends", "weekends"),
-                            ("request", "request"),
-                            ("pair", "pair"),
-                        ],
-                        max_length=16,
-                        verbose_name="kind",
-                    ),
-                ),
-                (
-                    "parameters",
-                    models.JSONField(
-                        blank=True,
-                        default=dict,
-                        help_text='The keys of this kind in a ward file, such as {"of": ["N"], "min": 2}.',
-                        verbose_name="parameters",
-                    ),
-                ),
-                (
-                    "weight",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Leave it empty for a rule that must hold.",
-                        null=True,
-                        verbose_name="weight",
-                    ),
-                ),
-                ("square", models.BooleanField(default=False, verbose_name="square each miss")),
-                (
-                    "written_for",
-                    models.DateField(
-                        blank=True,
-                        help_text="For a count over a whole period: that period keeps the numbers, and others scale them by length.",
-                        null=True,
-                        verbose_name="numbers written for the period that holds",
-                    ),
-                ),
-                ("active", models.BooleanField(default=True, verbose_name="switched on")),
-                (
-                    "group",
+                    "deputy",
                     models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="wards.group",
-                        verbose_name="only for this group",
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
                     ),
                 ),
-                (
-                    "nurses",
-                    models.ManyToManyField(
-                        blank=True, related_name="rules", to="wards.staffmember", verbose_name="or these nurses"
-                    ),
-                ),
+                ("nurses", models.ManyToManyField(related_name="rules", to="wards.staffmember")),
                 (
                     "partner",
                     models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="wards.staffmember",
-                        verbose_name="second nurse of a pair",
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
                     ),
                 ),
                 (
                     "ward",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="rules",
-                        to="wards.ward",
-                        verbose_name="ward",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="rules", to="wards.ward"
                     ),
                 ),
             ],
             options={
-                "verbose_name": "rule",
-                "verbose_name_plural": "rules",
                 "ordering": ["id"],
                 "abstract": False,
             },
@@ -397,7 +360,10 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("manager", "Ward manager")], default="manager", max_length=16, verbose_name="role"
+                        choices=[("manager", "Ward manager"), ("deputy", "Deputy")],
+                        default="manager",
+                        max_length=16,
+                        verbose_name="role",
                     ),
                 ),
                 (
@@ -423,6 +389,38 @@ class Migration(migrations.Migration):
                 "verbose_name": "role",
                 "verbose_name_plural": "roles",
             },
+        ),
+        migrations.CreateModel(
+            name="PeakDay",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                ("month", models.PositiveSmallIntegerField(null=True)),
+                ("day", models.PositiveSmallIntegerField(null=True)),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="peak_days", to="wards.ward"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HolidayChange",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("name", models.CharField(blank=True, max_length=200)),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="holiday_changes", to="wards.ward"
+                    ),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="group",
@@ -461,6 +459,8 @@ class Migration(migrations.Migration):
                         verbose_name="private",
                     ),
                 ),
+                ("is_sickness", models.BooleanField(default=False, verbose_name="used for sick calls")),
+                ("retired", models.BooleanField(default=False, verbose_name="retired")),
                 (
                     "ward",
                     models.ForeignKey(
@@ -503,11 +503,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "percent",
+                    "week_minutes",
                     models.PositiveSmallIntegerField(
-                        default=100,
-                        help_text="Scales the totals for a whole period that the ward or a group has in common.",
-                        verbose_name="share of full time, in per cent",
+                        blank=True,
+                        help_text="Leave it empty for full time.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(60),
+                            django.core.validators.MaxValueValidator(6000),
+                        ],
+                        verbose_name="contracted minutes a week",
                     ),
                 ),
                 ("works_any_shift", models.BooleanField(default=True, verbose_name="works any shift")),
@@ -535,12 +540,7 @@ class Migration(migrations.Migration):
                         ),
                         name="membership_ends_after_it_starts",
                         violation_error_message="The last day is before the first.",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("percent__range", (1, 100))),
-                        name="share_is_1_to_100",
-                        violation_error_message="The share of full time is from 1 to 100 per cent.",
-                    ),
+                    )
                 ],
             },
         ),
@@ -571,6 +571,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="role",
             constraint=models.UniqueConstraint(models.F("ward"), models.F("user"), name="one_role_in_a_ward"),
+        ),
+        migrations.AddConstraint(
+            model_name="peakday",
+            constraint=models.UniqueConstraint(models.F("ward"), models.F("name"), name="peak_day_named_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="holidaychange",
+            constraint=models.UniqueConstraint(models.F("ward"), models.F("day"), name="one_holiday_change_a_day"),
         ),
         migrations.AddConstraint(
             model_name="group",

@@ -1,6 +1,7 @@
 """A nurse, her place on a ward's staff list, and the dates on which she belongs to it."""
 
 from datetime import date
+from fractions import Fraction
 from uuid import uuid4
 
 from django.db import models
@@ -9,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from wards.models.users import User
 from wards.models.validation import validate_label
-from wards.models.wards import Group, ShiftType, Ward
+from wards.models.wards import WEEK_VALIDATORS, Group, ShiftType, Ward
 
 
 class Dated(models.Model):
@@ -36,6 +37,8 @@ class Dated(models.Model):
 class Nurse(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
     name = models.CharField(_("name"), max_length=200)
+    email = models.EmailField(_("email"), blank=True)
+    phone = models.CharField(_("phone"), max_length=32, blank=True)
     user = models.OneToOneField(
         User, models.SET_NULL, null=True, blank=True, related_name="nurse", verbose_name=_("account")
     )
@@ -54,12 +57,20 @@ class Nurse(models.Model):
         return staff.ward.today() if staff else timezone.localdate()
 
 
+class StaffQuerySet(models.QuerySet["StaffMember"]):
+    def still_here(self, day: date) -> "StaffQuerySet":
+        """Those who have not left before that day."""
+        return self.filter(models.Exists(Membership.objects.filter(staff=models.OuterRef("pk")).exclude(until__lt=day)))
+
+
 class StaffMember(models.Model):
     """A nurse on one ward's list. Her staff number stays the same across her memberships of that ward."""
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="staff", verbose_name=_("ward"))
     nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="staff", verbose_name=_("nurse"))
     number = models.CharField(_("staff number"), max_length=64, validators=[validate_label])
+
+    objects = StaffQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("staff member")
@@ -85,10 +96,12 @@ class Membership(Dated):
 
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="memberships")
     kind = models.CharField(_("kind"), max_length=16, choices=Kind, default=Kind.HOME)
-    percent = models.PositiveSmallIntegerField(
-        _("share of full time, in per cent"),
-        default=100,
-        help_text=_("Scales the totals for a whole period that the ward or a group has in common."),
+    week_minutes = models.PositiveSmallIntegerField(
+        _("contracted minutes a week"),
+        null=True,
+        blank=True,
+        validators=WEEK_VALIDATORS,
+        help_text=_("Leave it empty for full time."),
     )
     groups = models.ManyToManyField(Group, blank=True, verbose_name=_("groups"))
     works_any_shift = models.BooleanField(_("works any shift"), default=True)
@@ -98,17 +111,10 @@ class Membership(Dated):
         verbose_name = _("membership")
         verbose_name_plural = _("memberships")
         ordering = ["id"]
-        constraints = [
-            *Dated.Meta.constraints,
-            models.CheckConstraint(
-                name="share_is_1_to_100",
-                condition=models.Q(percent__range=(1, 100)),
-                violation_error_message=_("The share of full time is from 1 to 100 per cent."),
-            ),
-        ]
 
     def __str__(self) -> str:
         return f"{self.staff}: {self.since or '…'} – {self.until or '…'}"
 
-    def allows(self, shift_type: ShiftType) -> bool:
-        return not shift_type.retired and (self.works_any_shift or shift_type in self.shift_types.all())
+    def share_in(self, ward: Ward) -> Fraction:
+        """Of full time."""
+        return Fraction(self.week_minutes or ward.week_minutes, ward.week_minutes)

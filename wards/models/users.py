@@ -28,6 +28,7 @@ class User(AbstractUser):
 class Role(models.Model):
     class Kind(models.TextChoices):
         MANAGER = "manager", _("Ward manager")
+        DEPUTY = "deputy", _("Deputy")
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="roles", verbose_name=_("ward"))
     user = models.ForeignKey(User, models.CASCADE, related_name="roles", verbose_name=_("account"))

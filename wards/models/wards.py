@@ -15,13 +15,17 @@ from django.utils.translation import gettext_lazy as _
 from solver import limits
 from solver.fields import FIRST_YEAR, LAST_YEAR
 from solver.parsing import parse_shift
-from solver.problem import DAY_MINUTES, Shift
+from solver.problem import DAY_MINUTES, Shift, minute_of_day
 from wards.errors import RefusedError
 from wards.models.validation import as_validation_error, validate_label, validate_timezone
 from wards.periods import Period
 
 # The queue gives a task ten minutes, and a run needs some of them to begin and end.
 MOST_RUN_SECONDS = 500
+MOST_WEEK_HOURS = 100
+WEEK_VALIDATORS = [MinValueValidator(60), MaxValueValidator(60 * MOST_WEEK_HOURS)]
+# Unless the ward says otherwise, a night is a shift with three of the five hours after midnight.
+_SMALL_HOURS, _NIGHT_MINUTES = 5 * 60, 3 * 60
 
 
 class Ward(models.Model):
@@ -38,6 +42,14 @@ class Ward(models.Model):
         help_text=_("28 for four-week rosters. Leave it empty to plan by calendar month."),
     )
     cycle_start = models.DateField(_("first day of any one cycle"), null=True, blank=True)
+    week_minutes = models.PositiveSmallIntegerField(
+        _("minutes in a full-time week"), default=40 * 60, validators=WEEK_VALIDATORS
+    )
+    # As the holidays library spells them.
+    country = models.CharField(_("country"), max_length=2, blank=True, editable=False)
+    region = models.CharField(_("region"), max_length=64, blank=True, editable=False)
+    # The one last applied. Its rules are copies, so this only says which limits to show beside them.
+    preset = models.CharField(max_length=32, blank=True, editable=False)
     run_seconds = models.PositiveSmallIntegerField(
         _("seconds for a run"), default=10, validators=[MinValueValidator(1), MaxValueValidator(MOST_RUN_SECONDS)]
     )
@@ -64,8 +76,17 @@ class Ward(models.Model):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
+    def now(self) -> datetime:
+        return timezone.localtime(timezone=self.zone)
+
     def today(self) -> date:
-        return timezone.localdate(timezone=self.zone)
+        return self.now().date()
+
+    def periods_over(self, first: date, last: date) -> list[Period]:
+        periods = [self.period_of(first)]
+        while periods[-1].end < last:
+            periods.append(self.period_of(periods[-1].day_after))
+        return periods
 
     def period_of(self, day: date) -> Period:
         if not self.cycle_days or not self.cycle_start:
@@ -107,6 +128,7 @@ class ShiftType(models.Model):
     minutes = models.PositiveSmallIntegerField(
         _("minutes worked"), null=True, blank=True, help_text=_("Leave it empty to count the length on the clock.")
     )
+    night = models.BooleanField(_("counts as a night"), null=True, blank=True, help_text=_("Unknown: go by the clock."))
     retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:
@@ -126,19 +148,21 @@ class ShiftType(models.Model):
     def shift(self) -> Shift:
         return parse_shift({key: getattr(self, key) for key in Shift.model_fields})
 
+    @property
+    def is_night(self) -> bool:
+        return self.minutes_between(0, _SMALL_HOURS) >= _NIGHT_MINUTES if self.night is None else self.night
+
+    def minutes_between(self, first: int, last: int) -> int:
+        """How much of the shift lies between two times of day, given as minutes after midnight."""
+        begins = minute_of_day(self.start)
+        ends, length = begins + self.shift.clock_minutes, (last - first) % DAY_MINUTES or DAY_MINUTES
+        openings = (first + day * DAY_MINUTES for day in (-1, 0, 1))
+        return sum(max(0, min(ends, opens + length) - max(begins, opens)) for opens in openings)
+
     def instants(self, listed_on: date) -> tuple[datetime, datetime]:
         return self.shift.instants(listed_on, self.ward.zone)
 
     def clean(self) -> None:
-        if self.ward_id and self.ward.shift_types.filter(code__iexact=self.code).exclude(code=self.code).exists():
-            raise ValidationError(_("Another shift type has this code, apart from its capitals."))
-        if self.retired and self.ward_id:
-            covers = self.ward.rules.filter(kind="cover", active=True, weight=None).exclude(until__lt=self.ward.today())
-            for rule in covers:
-                if rule.parameters.get("min") and rule.parameters.get("of") == [self.code]:
-                    raise ValidationError(
-                        _("The rule “%s” still needs this shift. End it or switch it off first.") % rule
-                    )
         if self.code and self.start is not None and self.end is not None:
             if self.start.second or self.end.second:
                 raise ValidationError(_("Shifts start and end on a whole minute."))
@@ -149,6 +173,7 @@ class ShiftType(models.Model):
 class Group(models.Model):
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="groups", verbose_name=_("ward"))
     name = models.CharField(_("name"), max_length=64, validators=[validate_label])
+    retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:
         verbose_name = _("group")
@@ -173,6 +198,8 @@ class AbsenceKind(models.Model):
     is_private = models.BooleanField(
         _("private"), default=False, help_text=_("The grid shows it as plain leave, without its code.")
     )
+    is_sickness = models.BooleanField(_("used for sick calls"), default=False)
+    retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:
         verbose_name = _("kind of absence")

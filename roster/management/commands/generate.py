@@ -9,12 +9,12 @@ from roster.management import base
 from roster.management.reports import explanation_text, report_text
 from roster.models import Run
 from roster.planning.drafts import result_cells
-from roster.planning.problem import build_problem
+from roster.planning.fixes import problem_of
+from roster.planning.problem import check_cells
 from roster.planning.publishing import publish
 from roster.planning.records import Records
 from roster.planning.runs import NoWorkerError, request_run, wait_for
 from roster.planning.verdicts import describe_dropped_lookahead, describe_quality
-from solver import check
 from wards.access import CONSOLE
 
 
@@ -34,8 +34,8 @@ class Command(base.Command):
         ward, period = base.ward_and_period(options)
         run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
         records = Records(ward, period)
-        problem = build_problem(records)
-        report = check(problem, records.solver_roster(result_cells(run)))
+        problem = problem_of(run, records)
+        report = check_cells(records, problem, result_cells(run))
         self.stdout.write(report_text(problem, report))
         if not report.legal:
             self.stdout.write(explanation_text(problem, run.explanation))

@@ -67,8 +67,7 @@ def _text(problem: Problem, solution: Solution, output: Path) -> str:
     if solution.bound is None:
         lines.append(explanation_text(problem, solution.explanation))
     else:
-        looked_ahead = problem.lookahead > 0 and not solution.lookahead_dropped
-        quality = describe_quality(solution.report.cost, solution.bound, looked_ahead=looked_ahead)
+        quality = describe_quality(solution.report.cost, solution.bound, looked_ahead=solution.looked_ahead)
         lines.append(_("%(quality)s (lower bound: %(bound)s).") % {"quality": quality, "bound": solution.bound})
         if solution.lookahead_dropped:
             lines.append(describe_dropped_lookahead(is_impossible=solution.lookahead_impossible))

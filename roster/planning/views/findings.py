@@ -4,30 +4,39 @@ from typing import Any
 
 from roster.models import Draft, Run
 from roster.planning import verdicts
+from roster.planning.drafts import filled_cells
 from roster.planning.fixes import is_about
-from roster.planning.grid import Grid
+from roster.planning.problem import problem_to_generate
 from roster.planning.records import Records
+from roster.planning.sheet import Cells
 from roster.planning.wording import Voice
 from solver import Problem, check_staffing
 
 
-def findings(records: Records, problem: Problem, grid: Grid, draft: Draft | None, *, needs_run: bool) -> dict[str, Any]:
-    voice = Voice(records.names)
-    ours = [concession for concession in records.concessions if concession.first_day <= records.period.end]
-    found: dict[str, Any] = {"concessions": [(each, verdicts.describe_concession(each)) for each in ours]}
-    if draft and draft.based_on_id:
-        grid.mark_changes(records.published)
-    # What a run proved holds only for as long as the records are what they were.
-    if draft and draft.run and is_about(draft.run, problem):
-        found |= run_findings(draft.run)
-        if explanation := draft.run.explanation:
-            found["explanation"] = explanation
-            found["conflict"] = [verdicts.describe_conflict(problem, item, voice) for item in explanation.conflict]
-            found["fixes"] = [verdicts.describe_fix(problem, fix, voice) for fix in explanation.fixes]
-    if needs_run:
-        staffing = check_staffing(problem)
-        found |= {"shortages": verdicts.describe_shortages(staffing, voice), "demand": staffing.demand}
+def agreed_exceptions(records: Records) -> dict[str, Any]:
+    titles = {rule.stored.pk: rule.title for rule in records.rules}
+    ours = [each for each in records.concessions if each.first_day <= records.period.end and each.rule_id in titles]
+    return {"concessions": [(each, verdicts.describe_concession(each, titles[each.rule_id])) for each in ours]}
+
+
+def proofs(records: Records, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
+    """What a run proved holds only for as long as the draft and the records are what they were."""
+    if draft is None or draft.run is None:
+        return {}
+    problem, voice = problem_to_generate(records, problem, cells, filled_cells(draft.run)), Voice(records.names)
+    if not is_about(draft.run, problem):
+        return {}
+    found: dict[str, Any] = dict(run_findings(draft.run))
+    if explanation := draft.run.explanation:
+        found["explanation"] = explanation
+        found["conflict"] = [verdicts.describe_conflict(problem, item, voice) for item in explanation.conflict]
+        found["fixes"] = [verdicts.describe_fix(problem, fix, voice) for fix in explanation.fixes]
     return found
+
+
+def head_count(records: Records, problem: Problem) -> dict[str, Any]:
+    staffing = check_staffing(problem)
+    return {"shortages": verdicts.describe_shortages(staffing, Voice(records.names)), "demand": staffing.demand}
 
 
 def run_findings(run: Run) -> dict[str, str]:

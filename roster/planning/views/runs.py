@@ -12,19 +12,18 @@ from django_htmx.http import HttpResponseClientRefresh
 from roster.models import Run, Worker
 from roster.planning.drafts import result_cells, use_result
 from roster.planning.plot import plot_of
-from roster.planning.problem import build_problem
+from roster.planning.problem import build_problem, check_cells
 from roster.planning.qubo_download import qubo_of
 from roster.planning.records import Records
 from roster.planning.runs import cancel_run, sweep_runs
 from roster.planning.views.common import download, seen_revision, showing_refusal
 from roster.planning.views.findings import run_findings
 from roster.planning.wording import Voice, describe
-from solver import check
 from wards.access import require_manager, user_of
 
 
 def managed_run(request: HttpRequest, number: int) -> Run:
-    run = get_object_or_404(Run.objects.brief().select_related("roster__ward"), pk=number)
+    run = get_object_or_404(Run.objects.brief().plans().select_related("roster__ward"), pk=number)
     require_manager(user_of(request), run.roster.ward)
     return run
 
@@ -60,7 +59,7 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
             # Against today's records, since that is what using the result would mean.
             records = Records(run.roster.ward, run.roster.period)
             problem = build_problem(records)
-            report = check(problem, records.solver_roster(result_cells(run)))
+            report = check_cells(records, problem, result_cells(run))
             context |= {
                 "report": report,
                 "broken": [describe(problem, miss, Voice(records.names)) for miss in report.broken],

@@ -21,6 +21,8 @@ from wards.periods import Period
 
 USERNAMES = ("admin", "manager", "nurse")
 _RUN_SECONDS = 4
+# By time zone: the country, the region and the minutes of a full-time week.
+_PLACES = {"Asia/Taipei": ("TW", "", 40 * 60), "Europe/London": ("GB", "ENG", 2250)}
 
 
 def refuse_real_data() -> None:
@@ -54,8 +56,8 @@ def _load(slug: str) -> Ward:
     problem = parse_problem({**WARDS[slug](month.days), "start": month.start, "days": month.days})
     ward = load_ward(problem, slug, by=CONSOLE)
     ward.is_demo = True
+    ward.country, ward.region, ward.week_minutes = _PLACES[ward.timezone]
     ward.save()
-    ward.absence_kinds.create(code="AL", name="Annual leave")
     return ward
 
 

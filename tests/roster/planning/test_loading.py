@@ -5,7 +5,7 @@ import pytest
 
 from roster.models import Assignment, Leave, Wish
 from roster.planning.loading import load_ward
-from roster.planning.problem import LEAVE_RULE, OVERLAP_RULE
+from roster.planning.rule_ids import LEAVE_RULE, OVERLAP_RULE
 from solver import check, parse_problem, read_problem
 from tests.records import make_ward, march, problem_for, rows_of
 from tests.samples import DATA, EXAMPLES, codes
@@ -60,7 +60,7 @@ def test_dated_requests_become_leave_and_wishes_and_the_others_stay_rules():
         (march(5), march(5), "hospital visit"),
     ]
     assert list(Wish.objects.values_list("day", "codes", "avoid", "weight")) == [(march(6), ["N"], True, 4)]
-    assert [rule.name for rule in ward.rules.all()] == ["weekly", "pin"]
+    assert [rule.name for rule in ward.rules.filter(kind="request")] == ["weekly", "pin"]
     assert "hospital" not in problem_for(ward).model_dump_json()
 
 

@@ -6,17 +6,13 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from roster.models import Run, Wish
-from tests.records import add_leave, generate, make_ward, march, put_draft, put_published
+from tests.records import add_leave, generate, make_ward, march, put_draft, put_published, text_of
 from tests.samples import EXAMPLES
 from wards.models import Ward
 
 pytestmark = pytest.mark.usefixtures("database")
 
 MONTH = "/wards/w/2027-03-01/"
-
-
-def text_of(response):
-    return " ".join(re.sub(r"<[^>]+>", " ", response.text).split())
 
 
 def test_grid_shows_cells_cover_totals_and_broken_rules(admin_client):
@@ -38,7 +34,7 @@ def test_grid_shows_cells_cover_totals_and_broken_rules(admin_client):
         "Wishes met: 0 of 1",
     ):
         assert expected in text_of(page)
-    assert len(re.findall(r'<td class="[^"]*broken', page.text)) == 4
+    assert len(re.findall(r'<td[^>]* class="[^"]*broken', page.text)) == 4
     assert not re.search("QUBO|energy|weight", text_of(page))
 
 

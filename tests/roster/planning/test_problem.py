@@ -140,7 +140,7 @@ class TestWholePeriodCounts:
     def test_soft_target_scales_with_membership_and_share(self):
         ward = self.ward(min=20, max=20, weight=1)
         ward.staff.get(number="A").memberships.update(since=date(2027, 4, 16))
-        ward.staff.get(number="B").memberships.update(percent=80)
+        ward.staff.get(number="B").memberships.update(week_minutes=32 * 60)
         assert self.numbers(ward) == {("A",): (10, 10), ("B",): (15, 15)}
 
     def test_minutes_stay_reachable_in_whole_shifts(self):

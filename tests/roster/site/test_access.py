@@ -4,22 +4,55 @@ import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
-from roster.models import AuditEntry, Run, Wish
-from tests.records import account_for, make_ward, manager_of, march, put_draft, put_published
-from wards.models import User
+from roster.models import AuditEntry, Leave, Run, Wish
+from tests.records import (
+    account_for,
+    add_leave,
+    add_rule,
+    deputy_of,
+    make_ward,
+    manager_of,
+    march,
+    put_draft,
+    put_published,
+)
+from wards.models import Role, Rule, StaffMember, User
 
 pytestmark = pytest.mark.usefixtures("database")
 
 PERIOD = ["w", "2027-03-01"]
 MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse"}
-EVERYONE = {*MANAGERS, *NURSES, "other manager"}
-PUBLIC = {"login", "logout", "set-up", "health", "robots", "feed"}
-RUN = object()
+ON_CALL, ANY_MANAGER = {*MANAGERS, "deputy"}, {*MANAGERS, "other manager"}
+EVERYONE = {*ON_CALL, *NURSES, "other manager"}
+PUBLIC = {"login", "logout", "set-up", "health", "robots", "feed", "join"}
+# Each stands for the key of the ward's last such record.
+RUN, RULE, STAFF, ROLE, LEAVE = Run, Rule, StaffMember, Role, Leave
 # The method, the arguments, and who may.
 ROUTES = {
     "home": ("get", [], EVERYONE),
     "my-password": ("get", [], EVERYONE),
     "load-ward": ("get", [], {"administrator"}),
+    "new-ward": ("get", [], ANY_MANAGER),
+    **dict.fromkeys(
+        ["ward-settings", "preset", "shifts", "groups", "absence-kinds", "holidays", "cover", "nurses", "add-nurses"],
+        ("get", ["w"], MANAGERS),
+    ),
+    **dict.fromkeys(["rules", "new-rule", "team", "fairness", "leave"], ("get", ["w"], MANAGERS)),
+    **dict.fromkeys(["month-shifts", "cells", "compare"], ("get", PERIOD, MANAGERS)),
+    "nurse": ("get", ["w", STAFF], MANAGERS),
+    "remove-nurse": ("post", ["w", STAFF], MANAGERS),
+    "rule": ("get", ["w", RULE], MANAGERS),
+    "switch-rule": ("post", ["w", RULE], MANAGERS),
+    "delete-rule": ("post", ["w", RULE], MANAGERS),
+    "invite-nurses": ("post", ["w"], MANAGERS),
+    "cancel-invitation": ("post", ["w", 1], MANAGERS),
+    "end-role": ("post", ["w", ROLE], MANAGERS),
+    "restore-version": ("post", [*PERIOD, 1], MANAGERS),
+    "ward-card": ("get", ["w"], ON_CALL),
+    "sick-call": ("get", ["w"], ON_CALL),
+    "end-leave": ("post", ["w", LEAVE], ON_CALL),
+    "look-for-repair": ("post", PERIOD, ON_CALL),
+    **dict.fromkeys(["mend", "repair-progress", "review-repair"], ("get", PERIOD, ON_CALL)),
     "pick-month": ("get", ["w"], MANAGERS),
     "month": ("get", PERIOD, MANAGERS),
     "generate": ("post", PERIOD, MANAGERS),
@@ -58,20 +91,24 @@ def test_every_route_has_a_rule():
 
 @pytest.fixture
 def people():
+    other = make_ward(slug="other")
     ward = make_ward(
         {"kind": "run", "max": 5}, name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}]
     )
-    other = make_ward(slug="other")
     put_published(ward, A="D......", B="N......"), put_draft(ward, A="E......", B="D......")
     Wish.objects.create(staff=ward.staff.last(), day=march(2))
     ward.rosters.get().concessions.create(
-        pk=1, first_day=march(1), last_day=march(1), rule=ward.rules.get(), staff=ward.staff.last()
+        pk=1, first_day=march(1), last_day=march(1), rule=ward.rules.first(), staff=ward.staff.last()
     )
+    add_leave(ward, march(1), number="B", code="SICK", note="Secret reason")
+    add_rule(ward, "restriction", "A", of="nights")
+    Rule.objects.update(private_note="Secret reason")
     Run.objects.update(ward_file="{}")
     return {
         "administrator": User.objects.create_superuser("administrator"),
-        "manager": manager_of(ward),
         "other manager": manager_of(other, "other manager"),
+        "manager": manager_of(ward),
+        "deputy": deputy_of(ward),
         "nurse": account_for(ward),
         "other nurse": account_for(other),
     }
@@ -80,8 +117,8 @@ def people():
 @pytest.mark.parametrize("name", ROUTES)
 def test_route_admits_only_its_people(client, people, name):
     method, arguments, allowed = ROUTES[name]
-    address = reverse(name, args=[Run.objects.last().pk if value is RUN else value for value in arguments])
-    data = {"revision": Run.objects.last().roster.revision}
+    address = reverse(name, args=[value.objects.last().pk if isinstance(value, type) else value for value in arguments])
+    data = {"revision": Run.objects.last().roster.revision - (name == "cells"), "kind": "run"}
     entries = AuditEntry.objects.count()
     assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
     for role in sorted(people, key=allowed.__contains__):
@@ -93,6 +130,8 @@ def test_route_admits_only_its_people(client, people, name):
         if role not in allowed:
             assert AuditEntry.objects.count() == entries
         if role not in MANAGERS:
+            assert "Secret reason" not in response.text
+        if role not in ON_CALL:
             assert "Secret Colleague" not in response.text
         if role.startswith("other"):
             assert "Secret Ward" not in response.text

@@ -1,0 +1,134 @@
+"""How long the head nurse waits: for the grid, for an edit, and for the answer to a sick call.
+
+python -m benchmarks.desk WARD_FILE
+"""
+
+import json
+import subprocess
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from random import Random
+from statistics import median
+from time import perf_counter
+from unittest.mock import patch
+from urllib.request import Request, urlopen
+
+from django.db import transaction
+from django.test import Client
+
+import benchmarks.application  # noqa: F401
+from benchmarks.compare import print_table
+from benchmarks.months import add_requests, generate_and_publish
+from roster.absences.leave import mark_absent
+from roster.absences.repairs import mended_cells
+from roster.models import Roster, Run
+from roster.planning.drafts import use_result
+from roster.planning.loading import load_ward
+from roster.planning.mending import Mending, request_repair
+from roster.planning.processes import command_line, environment
+from roster.planning.sheet import working_sheet
+from roster.planning.tasks import execute_run
+from solver import read_problem
+from wards.access import CONSOLE
+from wards.models import User, Ward
+
+_TIMES, _SICK_CALLS = 30, 20
+
+
+def seconds_of(action: Callable[[], object]) -> float:
+    began = perf_counter()
+    action()
+    return perf_counter() - began
+
+
+def row(name: str, seconds: list[float]) -> list[str]:
+    return [name, *(f"{1000 * each:.0f}" for each in (median(seconds), max(seconds)))]
+
+
+@contextmanager
+def served(client: Client) -> Iterator[Callable[..., bytes]]:
+    """The real server, with the client's log-in. Gives a function that fetches a page, or posts JSON to it."""
+    with subprocess.Popen(
+        command_line("serve", "--port", "0"), env=environment(), stdout=subprocess.PIPE, text=True
+    ) as server:
+        assert server.stdout
+        site = next(line for line in server.stdout if "running at" in line).split()[-1].rstrip("/")
+        token = "t" * 32
+        headers = {"Cookie": f"sessionid={client.cookies['sessionid'].value}; csrftoken={token}", "X-CSRFToken": token}
+
+        def fetch(address: str, data: object = None) -> bytes:
+            body = None if data is None else json.dumps(data, default=str).encode()
+            with urlopen(Request(site + address, body, headers)) as response:
+                content: bytes = response.read()
+            return content
+
+        try:
+            yield fetch
+        finally:
+            server.terminate()
+
+
+def page_times(fetch: Callable[..., bytes], address: str) -> list[float]:
+    assert b"data-nurse" in fetch(address) or b"has_preferences" in fetch(address)
+    return [seconds_of(lambda: fetch(address)) for _ in range(_TIMES)]
+
+
+def edit_time(fetch: Callable[..., bytes], roster: Roster, random: Random) -> float:
+    (nurse, day), seen = random.choice(sorted(working_sheet(roster).cells.items()))
+    edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == "OFF" else "OFF", "seen": seen}]
+    began = perf_counter()
+    answer = fetch(roster.get_absolute_url() + "cells/", edits)
+    seconds = perf_counter() - began
+    assert "refusal" not in json.loads(answer)
+    return seconds
+
+
+def sick_call(client: Client, roster: Roster, random: Random) -> tuple[float, float, Run, int, int]:
+    """At 03:00, for one to seven days. Gives the seconds for the repair and the page, the changes and the gaps left."""
+    ward = roster.ward
+    nurse, day = random.choice([key for key, code in working_sheet(roster).cells.items() if code != "OFF"])
+    with patch.object(Ward, "now", lambda ward: datetime.combine(day, time(3), ward.zone)), transaction.atomic():
+        mark_absent(ward.staff.get(nurse=nurse), day, day + timedelta(random.randrange(7)), by=CONSOLE)
+        run = request_repair(roster, by=CONSOLE)
+        repair_seconds = seconds_of(lambda: execute_run(run.pk))
+        page_seconds = seconds_of(lambda: client.get(roster.get_absolute_url() + "mend/"))
+        run.refresh_from_db()
+        mending = Mending(roster)
+        cells = mended_cells(mending, [], run)
+        outcome = len(mending.changes_in(cells)), len(mending.shortfalls(cells))
+        transaction.set_rollback(True)
+    return repair_seconds, page_seconds, run, *outcome
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    original, random = read_problem(parser.parse_args().file), Random(0)
+    ward = load_ward(original, "desk", by=CONSOLE)
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(User.objects.create_superuser("manager"))
+    # The second month has a published one before it, and the fairness record.
+    second = ward.period_of(generate_and_publish(ward, ward.period_of(original.start), 10).roster.period.day_after)
+    add_requests(ward, second, 1, seed=0)
+    run = generate_and_publish(ward, second, 10)
+    roster, address = Roster.objects.get(pk=run.roster_id), run.roster.get_absolute_url()
+
+    calls = [sick_call(client, roster, random) for _ in range(_SICK_CALLS)]
+    with served(client) as fetch:
+        rows = [row("The grid, published", page_times(fetch, address))]
+        use_result(run, revision=roster.revision, by=CONSOLE)
+        rows.append(row("The grid, a run's draft", page_times(fetch, address)))
+        rows.append(row("An edit, with what it breaks", [edit_time(fetch, roster, random) for _ in range(_TIMES)]))
+        rows.append(row("The preferences, after a pause", page_times(fetch, address + "cells/?preferences")))
+    repairs, pages, runs, changes, gaps = zip(*calls, strict=True)
+    rows += [row("A sick call's stand-ins", list(pages)), row("A sick call's repair", list(repairs))]
+    print_table([f"{len(original.nurses)} nurses", "Median ms", "Longest ms"], rows)
+    print(f"Repairs proved the fewest: {sum(run.is_fewest for run in runs)} of {len(runs)}.")
+    print(f"Cells changed: {min(changes)} to {max(changes)}. Repairs that left a gap: {sum(map(bool, gaps))}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Leave and sick calls, and mending the published roster after them."""

@@ -1,0 +1,57 @@
+"""What is wrong with a ward's published days to come."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from django.db.models import Exists, OuterRef
+
+from roster.models import Assignment, Leave, Roster
+from roster.planning.mending import Mending
+from roster.planning.wording import Voice, describe
+from solver import limits
+from wards.models import Membership, Ward
+
+COMING_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Trouble:
+    roster: Roster
+    # Published shifts of nurses who will not be there.
+    vacated: int
+    # What is short in the coming days.
+    gaps: list[str]
+
+
+def _published(ward: Ward) -> list[Roster]:
+    rosters = ward.rosters.filter(
+        start__gt=ward.today() - timedelta(limits.DAYS), versions__is_history=False
+    ).distinct()
+    return [roster for roster in rosters if roster.period.day_after >= ward.today()]
+
+
+def rosters_to_mend(ward: Ward) -> list[Roster]:
+    """Those that still give a shift to a nurse who is on leave, or has left."""
+    day = OuterRef("day")
+    on_leave = Leave.objects.approved().filter(nurse=OuterRef("nurse"), first_day__lte=day, last_day__gte=day)
+    hers = Membership.objects.filter(staff__ward=ward, staff__nurse=OuterRef("nurse"))
+    is_member = hers.exclude(since__gt=day).exclude(until__lt=day)
+    coming = Assignment.objects.current().filter(
+        ward=ward, day__gte=ward.today() - timedelta(2), ends_at__gt=ward.now()
+    )
+    clashing = set(coming.filter(Exists(on_leave) | ~Exists(is_member)).values_list("added_in__roster", flat=True))
+    return [roster for roster in _published(ward) if roster.pk in clashing]
+
+
+def troubles(ward: Ward) -> Iterator[Trouble]:
+    last, to_mend = ward.today() + timedelta(COMING_DAYS - 1), rosters_to_mend(ward)
+    for roster in _published(ward):
+        if roster.start <= last or roster in to_mend:
+            mending = Mending(roster, musts_only=True)
+            soon = [miss for miss in mending.shortfalls(mending.baseline) if miss.first <= last]
+            vacated = sum(mending.is_still_open(day, code) for (_nurse, day), code in mending.vacated.items())
+            if soon or vacated:
+                yield Trouble(
+                    roster, vacated, [describe(mending.problem, replace(miss, nurses=()), Voice()) for miss in soon]
+                )

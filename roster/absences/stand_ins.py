@@ -1,0 +1,127 @@
+"""Who can step into a gap, best first, and why each of the others cannot."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from roster.models import Label
+from roster.planning.mending import CellTrials, Gap, Mending
+from roster.planning.rule_ids import PAST_RULE, PIN_RULE
+from roster.planning.sheet import Cells
+from roster.planning.wording import Voice, describe, hours, rule_title
+from solver import Miss
+from solver.fields import OFF
+from solver.trials import Effect
+from wards.models import StaffMember
+
+
+@dataclass(frozen=True)
+class StandIn:
+    staff: StaffMember
+    # For one who can: what it would mean for her. For one who cannot: why.
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class Opening:
+    day: date
+    code: str
+    title: str
+    # What is short. Empty if a nurse has dropped out and the cover still holds.
+    lacking: list[str]
+    able: list[StandIn]
+    unable: list[StandIn]
+
+
+def gaps_in(mending: Mending, cells: Cells) -> dict[Gap, list[Miss]]:
+    """The shifts to come that are short; and those that have lost a nurse, even if they are not. Soonest first."""
+    records = mending.records
+    gaps: dict[Gap, list[Miss]] = {}
+    filled = {(day, code) for (_nurse, day), code in mending.changes_in(cells).items()}
+    for (_nurse, day), code in mending.vacated.items():
+        if mending.is_still_open(day, code) and (day, code) not in filled:
+            gaps[day, code] = []
+    for miss in mending.shortfalls(cells):
+        for code in mending.codes_short(miss):
+            gaps.setdefault((miss.first, code), []).append(miss)
+    return dict(sorted(gaps.items(), key=lambda entry: records.shift_types[entry[0][1]].instants(entry[0][0])))
+
+
+def opening_for(mending: Mending, cells: Cells, trials: CellTrials, gap: Gap, lacking: list[Miss]) -> Opening:
+    records, (day, code) = mending.records, gap
+    voice = Voice(records.names)
+    ranked, unable = [], []
+    for staff in records.staff:
+        key = (staff.nurse_id, day)
+        if day not in records.member_days[staff.pk] or cells.get(key) == code:
+            continue
+        if not records.is_available(staff, day):
+            unable.append(
+                StandIn(staff, [_("Away") if day in records.leave[staff.nurse_id] else _("Working in another ward")])
+            )
+            continue
+        effect = trials.of({key: code})
+        helps = [miss for miss in effect.eased if miss in lacking]
+        if not effect.legal:
+            unable.append(StandIn(staff, _reasons(mending, effect, cells.get(key, OFF), voice)))
+        elif lacking and not helps:
+            reason = (
+                _("A trainee does not count toward cover")
+                if key in records.trainee_days
+                else _("Does not count for “%s”") % rule_title(lacking[0])
+            )
+            unable.append(StandIn(staff, [reason]))
+        else:
+            is_agency = records.member_days[staff.pk][day].is_agency
+            rank = (
+                -len(helps),
+                is_agency,
+                effect.cost,
+                _minutes(mending, cells, staff) / records.member_days[staff.pk][day].share,
+            )
+            ranked.append((rank, StandIn(staff, _remarks(mending, cells, staff, gap, lacking, helps))))
+    able = [stand_in for _rank, stand_in in sorted(ranked, key=lambda entry: entry[0])]
+    lines = [describe(mending.problem, miss, voice) for miss in lacking]
+    return Opening(day, code, records.shift_types[code].title, lines, able, unable)
+
+
+def _minutes(mending: Mending, cells: Cells, staff: StaffMember) -> int:
+    records = mending.records
+    worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in records.dates)
+    return sum(shift_type.shift.worked_minutes for shift_type in worked if shift_type)
+
+
+def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[str]:
+    reasons = []
+    for miss in effect.worsened:
+        rule_id = None if miss.rule is None else mending.problem.rules[miss.rule].id
+        if rule_id == PIN_RULE:
+            reasons.append(_("Her day is pinned"))
+        elif rule_id == PAST_RULE:
+            reasons.append(_("Her own shift that day has begun"))
+        elif miss.kind == "cover" and miss.short and code != OFF:
+            reasons.append(_("She is needed on %s") % mending.records.shift_types[code].title)
+        elif miss.first == miss.last:
+            reasons.append(rule_title(miss))
+        else:
+            reasons.append(f"{rule_title(miss)} ({voice.stretch(miss.first, miss.last)})")
+    return list(dict.fromkeys(reasons))
+
+
+def _remarks(
+    mending: Mending, cells: Cells, staff: StaffMember, gap: Gap, lacking: list[Miss], helps: list[Miss]
+) -> list[str]:
+    records, (day, code) = mending.records, gap
+    now = cells.get((staff.nurse_id, day), OFF)
+    remarks = [
+        _("Off that day") if now == OFF else _("Moves from %s, which can spare her") % records.shift_types[now].title
+    ]
+    if records.member_days[staff.pk][day].is_agency:
+        remarks.append(_("agency"))
+    if label := records.published.labels.get((staff.nurse_id, day)):
+        remarks.append(str(Label(label).label))
+    if any(wish.staff == staff and wish.day == day and not wish.is_met_by(code) for wish in records.wishes):
+        remarks.append(_("against her wish"))
+    remarks.append(_("%s in this roster") % hours(_minutes(mending, cells, staff)))
+    return remarks + [_("does not count for “%s”") % rule_title(miss) for miss in lacking if miss not in helps]

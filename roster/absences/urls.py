@@ -1,0 +1,14 @@
+from django.urls import path
+
+from roster.absences.views import leave, mend
+from roster.planning.addresses import MONTH, WARD
+
+urlpatterns = [
+    path(WARD + "leave/", leave.leave, name="leave"),
+    path(WARD + "leave/<uuid:key>/end/", leave.end_leave, name="end-leave"),
+    path(WARD + "sick-call/", leave.sick_call, name="sick-call"),
+    path(MONTH + "mend/", mend.mend, name="mend"),
+    path(MONTH + "mend/look/", mend.look_for_repair, name="look-for-repair"),
+    path(MONTH + "mend/progress/", mend.repair_progress, name="repair-progress"),
+    path(MONTH + "mend/review/", mend.review, name="review-repair"),
+]

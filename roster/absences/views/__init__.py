@@ -1,0 +1,1 @@
+"""The pages for leave, sick calls and mending."""

@@ -1,0 +1,1 @@
+"""Accounts without an administrator: one-time links, and who manages a ward."""

@@ -1,0 +1,23 @@
+"""One-time links that make an account, or set its password."""
+
+from django.db import models
+
+from wards.models import Nurse, Role, User, Ward
+
+
+class Invitation(models.Model):
+    # A hash, so that a copy of the database holds no link that works.
+    token_hash = models.CharField(max_length=64, unique=True)
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="invitations")
+    # It is for one nurse, or else for a role.
+    nurse = models.ForeignKey(Nurse, models.CASCADE, null=True, related_name="invitations")
+    role = models.CharField(max_length=16, choices=Role.Kind, blank=True)
+    email = models.EmailField(blank=True)
+    made_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.ward}: {self.nurse or self.role}"

@@ -1,0 +1,69 @@
+"""Contracted hours: each nurse's target for a period, and the rule that holds her to it."""
+
+from collections.abc import Iterator
+from datetime import date
+from math import ceil, floor
+from typing import Any
+
+from roster.planning.records import Records, RuleInForce
+from roster.planning.scaling import minute_step
+from roster.planning.terms import Terms
+from wards.models import Membership, StaffMember
+from wards.periods import is_weekend
+from wards.priorities import per_minute
+
+Data = dict[str, Any]
+
+_DAYS_A_WEEK, _WORKING_DAYS_A_WEEK = 7, 5
+
+
+def contracted_days(days: dict[date, Terms]) -> dict[date, Terms]:
+    """Her home ward answers for a nurse's hours. Agency staff have no target."""
+    return {day: terms for day, terms in days.items() if terms.kind == Membership.Kind.HOME}
+
+
+def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
+    """Leave that is credited with minutes counts as work. Any other takes its days out of the contract."""
+    leave, weeks = records.leave[staff.nurse_id], 0.0
+    shares = {terms: float(terms.share) for terms in set(days.values())}
+    for day, terms in days.items():
+        if day not in leave or leave[day].kind.minutes:
+            weeks += shares[terms] / _DAYS_A_WEEK
+            if less_holidays and day in records.holidays and not is_weekend(day):
+                weeks -= shares[terms] / _WORKING_DAYS_A_WEEK
+    return max(0, weeks * records.ward.week_minutes)
+
+
+def settled_minutes(records: Records, staff: StaffMember, days: dict[date, Terms]) -> int:
+    """What leave and other wards add to her hours on those days, whatever this roster holds."""
+    minutes = {day: leave.kind.minutes for day, leave in records.leave[staff.nurse_id].items()}
+    minutes |= {day: shift.minutes for day, shift in records.elsewhere[staff.nurse_id].items()}
+    return sum(each for day, each in minutes.items() if day in days)
+
+
+def contracts(records: Records) -> Iterator[tuple[RuleInForce, StaffMember, dict[date, Terms], float]]:
+    """Each nurse that a rule of contracted hours is for, with her days under it and her minutes."""
+    for rule in records.rules_of("contract"):
+        for staff, concerned in records.concerned(rule):
+            if days := contracted_days(concerned):
+                less_holidays = rule.stored.parameters.get("holidays", False)
+                yield rule, staff, days, contracted_minutes(records, staff, days, less_holidays=less_holidays)
+
+
+def hours_rule(records: Records, staff: StaffMember, days: dict[date, Terms], target: float, leeway: float) -> Data:
+    """Its limits are totals that her shifts can add up to: those within the leeway, or else the two nearest."""
+    step, settled = minute_step(records), settled_minutes(records, staff, days)
+    least, most = ceil((target - leeway - settled) / step - 1e-9), floor((target + leeway - settled) / step + 1e-9)
+    least, most = (settled + step * max(0, steps) for steps in sorted((least, most)))
+    rule = {"kind": "count", "unit": "minutes", "nurses": [staff.number], "min": least, "max": most}
+    others = [day for day in records.member_days[staff.pk] if day not in days]
+    return {**rule, "except": others}
+
+
+def contract_rules(records: Records) -> Iterator[tuple[RuleInForce, Data]]:
+    for rule, staff, days, minutes in contracts(records):
+        weight = rule.stored.weight and per_minute(rule.stored.weight, square=False)
+        yield (
+            rule,
+            {**hours_rule(records, staff, days, minutes, 60 * rule.stored.parameters["hours"]), "weight": weight},
+        )

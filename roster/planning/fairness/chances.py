@@ -1,0 +1,121 @@
+"""What each nurse could have of each measure in one period. Her fair part is in proportion to that."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from roster.planning.contracts import contracted_days, contracted_minutes, contracts
+from roster.planning.records import Records, RuleInForce
+from roster.planning.rule_ids import PAST_RULE
+from roster.planning.scaling import scaled
+from roster.planning.terms import Terms
+from solver import Problem
+from solver.fields import OFF
+from solver.openings import Openings
+from solver.rules import Count
+from wards.measures import Measure
+from wards.models import StaffMember
+from wards.periods import is_weekend
+
+DAY_MEASURES = (Measure.NIGHTS, Measure.WEEKENDS, Measure.HOLIDAYS)
+
+
+@dataclass(frozen=True)
+class Chance:
+    # The days on which the ward could have given it to her or not.
+    days: set[date]
+    # Those on which she may have it, and it is not counted: her own choice, or she is a trainee or from an agency.
+    uncounted: set[date]
+    # The days, each weighed by her share of full time.
+    basis: float
+
+
+def yielding_measure(records: Records, rule: RuleInForce) -> Measure | None:
+    """What a ward file's fair-share target is about: a preference on a total, whose misses are squared."""
+    count = rule.meant[0] if rule.meant else None
+    if not isinstance(count, Count) or count.reach or count.weight is None or not count.square or count.except_:
+        return None
+    if count.of == "work":
+        return Measure.HOURS if count.on is None else Measure.WEEKENDS if set(count.on) == {"sat", "sun"} else None
+    return Measure.NIGHTS if count.on is None and set(count.of) == records.night_codes else None
+
+
+class Chances:
+    def __init__(self, records: Records, problem: Problem) -> None:
+        self._records, self._problem = records, problem
+
+    @cached_property
+    def _openings(self) -> Openings:
+        return Openings(self._problem, ignoring=[PAST_RULE])
+
+    @cached_property
+    def least_cover(self) -> dict[tuple[date, str], int]:
+        return self._openings.least_cover()
+
+    def codes(self, measure: Measure) -> set[str]:
+        return self._records.night_codes if measure == Measure.NIGHTS else set(self._records.shift_types)
+
+    def dates(self, measure: Measure) -> set[date]:
+        if measure == Measure.WEEKENDS:
+            return set(filter(is_weekend, self._records.dates))
+        return set(self._records.holidays if measure == Measure.HOLIDAYS else self._records.dates)
+
+    def of(self, measure: Measure) -> dict[StaffMember, Chance]:
+        records, codes, dates = self._records, self.codes(measure), self.dates(measure)
+        # A nurse who can work nothing but nights has chosen them; so has one whose pattern never frees her Saturday.
+        instead = set(records.shift_types) - codes if measure == Measure.NIGHTS else {OFF}
+        chances = {}
+        for staff in records.staff if codes and dates else ():
+            terms, possible = records.member_days[staff.pk], self._openings.days(staff.number, codes) & dates
+            days = possible & self._openings.days(staff.number, instead) & self.own_days[staff.pk]
+            shares = {each: float(each.share) for each in records.terms[staff.pk]}
+            chances[staff] = Chance(days, possible - days, sum(shares[terms[day]] for day in sorted(days)))
+        return chances
+
+    @cached_property
+    def own_days(self) -> dict[int, set[date]]:
+        records = self._records
+        days = {
+            staff.pk: {day for day, terms in records.member_days[staff.pk].items() if not terms.is_agency}
+            for staff in records.staff
+        }
+        for nurse, day in records.trainee_days:
+            days[records.staff_by_nurse[nurse].pk].discard(day)
+        return days
+
+    @cached_property
+    def hour_targets(self) -> dict[StaffMember, tuple[dict[date, Terms], float]]:
+        """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
+        records = self._records
+        days: dict[StaffMember, dict[date, Terms]] = defaultdict(dict)
+        minutes: dict[StaffMember, float] = defaultdict(float)
+        for _rule, staff, under_rule, contracted in contracts(records):
+            if not under_rule.keys() & days[staff].keys():
+                days[staff] |= under_rule
+                minutes[staff] += contracted
+        for rule in records.rules:
+            if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
+                fitted = scaled(records, rule, count)
+                for staff, concerned in records.concerned(rule):
+                    hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)
+                    if staff not in days and (own := contracted_days(concerned)):
+                        days[staff], minutes[staff] = own, self._minutes_in(hers)
+        return {staff: (days[staff], minutes[staff]) for staff in minutes}
+
+    def _minutes_in(self, count: Count) -> float:
+        limits = [limit for limit in (count.min, count.max) if limit is not None]
+        return sum(limits) / len(limits) * (1 if count.unit == "minutes" else self.shift_minutes)
+
+    @cached_property
+    def shift_minutes(self) -> float:
+        """Of the ward's average shift."""
+        lengths = [shift_type.shift.worked_minutes for shift_type in self._records.shift_types.values()]
+        return sum(lengths) / len(lengths) or 1
+
+    def contract_of(self, staff: StaffMember) -> tuple[dict[date, Terms], float]:
+        """Where no rule sets a target, her hours a week still say what her part is."""
+        if staff in self.hour_targets:
+            return self.hour_targets[staff]
+        days = contracted_days(self._records.member_days[staff.pk])
+        return days, contracted_minutes(self._records, staff, days, less_holidays=False)

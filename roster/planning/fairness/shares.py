@@ -1,0 +1,70 @@
+"""Write the fairness record, each time a roster is published."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from roster.models import Duty, Roster, Share
+from roster.planning.contracts import settled_minutes
+from roster.planning.duties import even_turns
+from roster.planning.fairness.chances import DAY_MEASURES, Chances
+from roster.planning.records import Records
+from roster.planning.sheet import Cells, Sheet
+from solver import Problem
+from solver.fields import OFF
+from wards.measures import Measure
+from wards.models import StaffMember
+
+# By staff member: what she had, and what her part is in proportion to.
+Counts = Mapping[StaffMember, tuple[int, float]]
+
+
+def store_shares(roster: Roster, records: Records, problem: Problem, sheet: Sheet) -> None:
+    roster.shares.all().delete()
+    Share.objects.bulk_create(
+        Share(roster=roster, staff=staff, measure=measure, had=had, due=due, basis=basis)
+        for measure, counts in _counts(records, Chances(records, problem), sheet)
+        for staff, had, due, basis in _parts(counts)
+    )
+
+
+def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:
+    counted = {staff: (had, basis) for staff, (had, basis) in counts.items() if basis}
+    total, whole = sum(had for had, _basis in counted.values()), sum(basis for _had, basis in counted.values())
+    for staff, (had, basis) in counted.items():
+        yield staff, had, total * basis / whole, basis
+
+
+def _counts(records: Records, chances: Chances, sheet: Sheet) -> Iterator[tuple[Measure, Counts]]:
+    cells = sheet.cells
+    for measure in DAY_MEASURES:
+        codes = chances.codes(measure)
+        yield (
+            measure,
+            {
+                staff: (sum(cells.get((staff.nurse_id, day)) in codes for day in chance.days), chance.basis)
+                for staff, chance in chances.of(measure).items()
+            },
+        )
+    yield Measure.HOURS, {staff: _hours(records, chances, cells, staff) for staff in records.staff}
+
+    wishes = [wish for wish in records.wishes if records.is_available(wish.staff, wish.day)]
+    refused = Counter(
+        wish.staff for wish in wishes if not wish.is_met_by(cells.get((wish.staff.nurse_id, wish.day), OFF))
+    )
+    yield (
+        Measure.WISHES,
+        {staff: (refused[staff], made) for staff, made in Counter(wish.staff for wish in wishes).items()},
+    )
+
+    turns = Counter(nurse for (nurse, _day), duty in sheet.duties.items() if duty == Duty.CHARGE)
+    yield (
+        Measure.CHARGE,
+        {records.staff_by_nurse[nurse]: (turns[nurse], part) for nurse, part in even_turns(records, cells).items()},
+    )
+
+
+def _hours(records: Records, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
+    days, contracted = chances.contract_of(staff)
+    worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in days)
+    minutes = sum(shift_type.shift.worked_minutes for shift_type in worked if shift_type)
+    return minutes + settled_minutes(records, staff, days), contracted

@@ -1,0 +1,1 @@
+"""The month grid: what it shows, and how it is edited."""

@@ -1,0 +1,244 @@
+"""Every cell, total and mark that the grid shows, worked out before the template runs."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from uuid import UUID
+
+from django.utils.translation import gettext as _
+
+from roster.models import Duty, Label, Wish
+from roster.planning.contracts import contracts, settled_minutes
+from roster.planning.labels import MARKS
+from roster.planning.publishing import bars_publishing
+from roster.planning.records import Records
+from roster.planning.rule_ids import WISH_RULE
+from roster.planning.sheet import Cells, Sheet, differences
+from roster.planning.wording import Voice, describe, describe_wish
+from solver import Miss, Problem, Report
+from solver.fields import OFF
+from solver.rules import Cover
+from wards.fields import in_hours
+from wards.models import ShiftType, StaffMember
+from wards.periods import dates_from, is_weekend
+
+PALETTE_SIZE = 8
+# A miss over more days than this marks the nurse's name, and not a whole row of cells.
+_LONGEST_MARK = 10
+_DAYS_BEFORE = 5
+
+
+@dataclass(slots=True)
+class GridCell:
+    text: str
+    css: str = ""
+    note: str = ""
+    # What an edit finds in it.
+    code: str = ""
+    # Small print in its corner: the label of a day off that is worked, or the wish for a day that is empty.
+    aside: str = ""
+
+    def mark(self, css_class: str, note: str) -> None:
+        self.css = f"{self.css} {css_class}".lstrip()
+        self.note = f"{self.note}\n{note}".strip()
+
+
+@dataclass
+class GridRow:
+    heading: GridCell
+    cells: dict[date, GridCell]
+    totals: list[GridCell] = field(default_factory=list)
+    nurse: UUID | None = None
+
+    @property
+    def all_cells(self) -> list[GridCell]:
+        return [self.heading, *self.cells.values(), *self.totals]
+
+
+def shift_class(position: int) -> str:
+    return f"shift-{position % PALETTE_SIZE}"
+
+
+def day_classes(day: date, today: date) -> list[str]:
+    return ["weekend"] * is_weekend(day) + ["today"] * (day == today)
+
+
+class Grid:
+    def __init__(self, records: Records, sheet: Sheet) -> None:
+        self._records, self._sheet = records, sheet
+        self.days = self._headings()
+        used = set(sheet.cells.values())
+        self._classes = {code: shift_class(position) for position, code in enumerate(records.shift_types)}
+        self._notes = {value: str(text) for value, text in (*Duty.choices, *Label.choices)}
+        self._shown = [each for code, each in records.shift_types.items() if code in used or not each.retired]
+        self.legend = [(shift_type, self._classes[shift_type.code]) for shift_type in self._shown]
+        self._targets: dict[StaffMember, float] = defaultdict(float)
+        for _rule, staff, _days, minutes in contracts(records):
+            self._targets[staff] += minutes
+        self.rows = {staff.number: self._row(staff) for staff in records.staff}
+        self.cover = self._cover_rows()
+        self.empty_cells = sum(
+            not self.rows[staff.number].cells[day].code
+            for staff in records.staff
+            for day in records.available_days[staff.pk]
+        )
+        self.wishes, self.unmet_wishes = len(records.wishes), 0
+        for wish in records.wishes:
+            self._mark_wish(wish)
+        self.broken: list[str] = []
+        self.preferences: dict[str, list[str]] = {}
+        self.cannot_be_published = False
+        # How many of each nurse's days differ from those that it was compared with.
+        self.changes = Counter[UUID]()
+
+    @property
+    def changed_days(self) -> int:
+        return self.changes.total()
+
+    @property
+    def changed_nurses(self) -> int:
+        return len(self.changes)
+
+    @property
+    def met_wishes(self) -> int:
+        return self.wishes - self.unmet_wishes
+
+    @property
+    def has_targets(self) -> bool:
+        return bool(self._targets)
+
+    @property
+    def has_labels(self) -> bool:
+        return bool(self._records.rules_of("labels") or self._sheet.labels)
+
+    @property
+    def has_trainees(self) -> bool:
+        return bool(self._records.trainee_days)
+
+    @property
+    def all_rows(self) -> list[GridRow]:
+        return [*self.rows.values(), *self.cover.values()]
+
+    def _headings(self) -> dict[date, GridCell]:
+        """The period's days, after the last few published ones before it."""
+        records = self._records
+        start = records.period.start
+        has_earlier = any((staff.nurse_id, start - timedelta(1)) in records.published.cells for staff in records.staff)
+        first = start - timedelta(_DAYS_BEFORE * has_earlier)
+        holidays = records.calendar.between(first, records.period.end)
+        headings = {}
+        for day in dates_from(first, records.period.end):
+            classes = day_classes(day, records.today) + ["holiday"] * (day in holidays) + ["before"] * (day < start)
+            headings[day] = GridCell(str(day.day), " ".join(classes), holidays.get(day, ""))
+        return headings
+
+    def _row(self, staff: StaffMember) -> GridRow:
+        records = self._records
+        cells = {day: self._cell(staff, day, heading.css) for day, heading in self.days.items()}
+        own = [(day, cells[day]) for day in records.dates]
+        counts = Counter(cell.code for _day, cell in own)
+        days_off = sum(cell.code == OFF and "leave" not in cell.css for _day, cell in own)
+        weekend_days = sum(cell.code not in ("", OFF) for day, cell in own if is_weekend(day))
+        minutes = sum(counts[shift_type.code] * shift_type.shift.worked_minutes for shift_type in self._shown)
+        minutes += settled_minutes(records, staff, records.member_days[staff.pk])
+        numbers = [*(counts[shift_type.code] for shift_type in self._shown), days_off, weekend_days]
+        totals = [GridCell(text, "total") for text in (*map(str, numbers), in_hours(6 * round(minutes / 6)))]
+        if staff in self._targets:
+            target = self._targets[staff]
+            note = _("Contracted hours: %s") % in_hours(6 * round(target / 6))
+            totals.append(GridCell(f"{round((minutes - target) / 60):+}".replace("+0", "0"), "total", note))
+        elif self._targets:
+            totals.append(GridCell("", "total"))
+        return GridRow(GridCell(staff.nurse.name, note=staff.number), cells, totals, staff.nurse_id)
+
+    def _cell(self, staff: StaffMember, day: date, css: str) -> GridCell:
+        records, key = self._records, (staff.nurse_id, day)
+        sheet = self._sheet if day >= records.period.start else records.published
+        code, label = sheet.cells.get(key, ""), sheet.labels and sheet.labels.get(key)
+        cell = GridCell(code, css, "", code)
+        if code and code != OFF:
+            cell.css = f"{css} {self._classes[code]}" if css else self._classes[code]
+        elif leave := records.leave[staff.nurse_id].get(day):
+            # Translators: the letter that stands for leave in the month grid.
+            cell.text, note = (_("L"), _("Leave")) if leave.kind.is_private else (leave.kind.code, leave.kind.name)
+            cell.mark("leave", note)
+        elif shift := records.elsewhere[staff.nurse_id].get(day):
+            cell.text = "↗"
+            cell.mark("leave", _("Working in %(ward)s") % {"ward": shift.place})
+        elif sheet is self._sheet and day not in records.member_days[staff.pk]:
+            cell.text, cell.code = "", ""
+            cell.mark("absent", _("Not in the ward"))
+        elif code:
+            cell.text = MARKS[label] if label else "·"
+            cell.mark("off", "")
+        if label:
+            cell.aside = "" if cell.text == MARKS[label] else MARKS[label]
+            cell.mark("labelled", self._notes[label])
+        if code not in ("", OFF) and records.trainee_days and key in records.trainee_days:
+            cell.mark(Duty.TRAINEE, self._notes[Duty.TRAINEE])
+        elif sheet.duties and (duty := sheet.duties.get(key)):
+            cell.mark(duty, self._notes[duty])
+        if code and records.pins and key in records.pins:
+            cell.mark("pinned", _("Pinned"))
+        return cell
+
+    def _cover_rows(self) -> dict[str, GridRow]:
+        records, on_duty = self._records, Counter[tuple[date, str]]()
+        for staff in records.staff:
+            cells, counted = (
+                self.rows[staff.number].cells,
+                records.available_days[staff.pk] | (self.days.keys() - records.dates),
+            )
+            on_duty.update((day, cells[day].code) for day in counted if Duty.TRAINEE not in cells[day].css)
+
+        def row(shift_type: ShiftType) -> GridRow:
+            counts = {
+                day: GridCell(str(on_duty[day, shift_type.code]), heading.css) for day, heading in self.days.items()
+            }
+            return GridRow(GridCell(shift_type.title), counts)
+
+        return {shift_type.code: row(shift_type) for shift_type in self._shown}
+
+    def _mark_wish(self, wish: Wish) -> None:
+        cell, wanted = self.rows[wish.staff.number].cells[wish.day], describe_wish(wish)
+        unmet = bool(cell.code) and not wish.is_met_by(cell.code)
+        self.unmet_wishes += unmet
+        note = _("Wish not met: %(wish)s") if unmet else _("Wish: %(wish)s")
+        cell.mark("wish-unmet" if unmet else "wish", note % {"wish": wanted})
+        if not cell.text:
+            # Translators: a wish for a day off, in an empty cell of the month grid.
+            codes = "/".join(_("off") if code == OFF else code for code in wish.codes)
+            cell.aside = f"×{codes}" if wish.avoid else codes
+
+    def mark_changes(self, other: Cells, note: str) -> None:
+        """`note` says, with a %(code)s, what the other roster has in a cell."""
+        for nurse, day in differences(other, self._sheet.cells):
+            if day in self._records.period and (staff := self._records.staff_by_nurse.get(nurse)):
+                self.changes[nurse] += 1
+                self.rows[staff.number].cells[day].mark("changed", note % {"code": other.get((nurse, day), OFF)})
+
+    def show(self, problem: Problem, report: Report) -> None:
+        """Add what the checker found: broken rules on their cells, and missed preferences by rule."""
+        preferences, voice = defaultdict(list), Voice(self._records.names)
+        # Some spare nurses on a shift are no fault, though the solver charges for each.
+        unsaid = {rule.stored.solver_id for rule in self._records.rules_of("spread")}
+        for miss in report.misses:
+            if miss.hard:
+                self.broken.append(line := describe(problem, miss, voice))
+                self.cannot_be_published |= bars_publishing(problem, miss)
+                for cell in self._cells_of(problem, miss):
+                    cell.mark("broken", line)
+            elif miss.cost > 0 and miss.rule is not None and (rule_id := problem.rules[miss.rule].id) not in unsaid:
+                preferences[_("Wishes") if rule_id == WISH_RULE else miss.name].append(describe(problem, miss, voice))
+        self.preferences = dict(sorted(preferences.items()))
+
+    def _cells_of(self, problem: Problem, miss: Miss) -> list[GridCell]:
+        rule = None if miss.rule is None else problem.rules[miss.rule]
+        if isinstance(rule, Cover):
+            rows = [row for code, row in self.cover.items() if isinstance(rule.of, str) or code in rule.of]
+        else:
+            rows = [self.rows[nurse] for nurse in miss.nurses]
+        days = [day for day in miss.dates if day in self.days]
+        if len(days) > _LONGEST_MARK:
+            return [row.heading for row in rows]
+        return [row.cells[day] for row in rows for day in days]

@@ -1,0 +1,4 @@
+"""The ids of the rules that the application adds to a ward's own."""
+
+AGENCY_RULE, LEAVE_RULE, OVERLAP_RULE, PAST_RULE = "agency", "leave", "overlap", "past"
+PIN_RULE, SHIFTS_RULE, WISH_RULE = "pin", "shifts", "wish"

@@ -1,0 +1,74 @@
+"""What the grid's script talks to: it sends edits, and gets back the month as it now stands.
+
+The answer to an edit says what is broken. Weighing the preferences takes as long again, so the script asks for those
+once the typing pauses.
+"""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from pydantic import TypeAdapter, ValidationError
+
+from roster.models import Roster
+from roster.planning.grid.editing import Edit, edit_cells, last_editor
+from roster.planning.records import Records
+from roster.planning.sheet import Sheet, working_sheet
+from roster.planning.views.common import form_page, managed_period
+from roster.planning.views.month import working_context
+from wards.access import user_of
+from wards.errors import RefusedError
+from wards.models import Ward
+from wards.periods import Period
+
+_EDITS = TypeAdapter(list[Edit])
+
+
+@form_page
+def cells(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    ward, period = managed_period(request, slug, key)
+    if request.method != "POST":
+        roster = ward.rosters.filter(start=period.start).first()
+        is_known = roster is None or str(roster.revision) == request.GET.get("revision")
+        if is_known and "preferences" not in request.GET:
+            return HttpResponse(status=204)
+        notes = [_changed_by(request, roster)] if roster and not is_known else []
+        return JsonResponse({**_as_it_stands(request, ward, period), "notes": notes})
+    try:
+        edited = edit_cells(ward, period, _EDITS.validate_json(request.body), by=user_of(request))
+    except ValidationError:
+        return JsonResponse({"refusal": _("The page sent something unreadable. Load it again.")}, status=400)
+    except RefusedError as refusal:
+        return JsonResponse({**_as_it_stands(request, ward, period), "refusal": str(refusal)})
+    if request.GET.get("revision") != str(edited.roster.revision - bool(edited.undo)):
+        edited.notes.append(_("Other cells were changed meanwhile, and are shown now."))
+    state = _state(request, edited.roster, edited.records, edited.sheet, musts_only=True)
+    return JsonResponse({**state, "notes": edited.notes, "undo": _EDITS.dump_python(edited.undo, mode="json")})
+
+
+def _changed_by(request: HttpRequest, roster: Roster) -> str:
+    return _("The roster has just been changed by %s.") % last_editor(roster, user_of(request))
+
+
+def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str, Any]:
+    roster = ward.rosters.filter(start=period.start).first()
+    return _state(request, roster, Records(ward, period), working_sheet(roster) if roster else Sheet())
+
+
+def _state(
+    request: HttpRequest, roster: Roster | None, records: Records, sheet: Sheet, *, musts_only: bool = False
+) -> dict[str, Any]:
+    context = working_context(roster, records, sheet, musts_only=musts_only)
+    grid = context.get("grid")
+    if grid is None:
+        return {}
+    return {
+        "revision": roster.revision if roster else 0,
+        "has_preferences": not musts_only,
+        "nurses": [row.nurse for row in grid.rows.values()],
+        "rows": [
+            [(cell.text, cell.css, cell.note, cell.code, cell.aside) for cell in row.all_cells] for row in grid.all_rows
+        ],
+        "parts": render_to_string("planning/month_live.html", context, request),
+    }

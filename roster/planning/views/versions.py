@@ -1,0 +1,139 @@
+"""Review and publish a draft; read, compare and restore what was published."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from roster.models import Roster, Run, Version
+from roster.planning import publishing
+from roster.planning.changes import changes_by_nurse
+from roster.planning.comparing import figures
+from roster.planning.drafts import members_cells, restore_version, result_cells
+from roster.planning.exporting import export_cells
+from roster.planning.problem import build_problem
+from roster.planning.records import Records
+from roster.planning.sheet import Sheet, sheet_of, working_sheet
+from roster.planning.views.common import download, form_page, managed_roster, posted, seen_revision, showing_refusal
+from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
+from wards.access import user_of
+from wards.errors import RefusedError
+
+
+@form_page
+def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Who is affected and what is broken, with the button that publishes it."""
+    roster, refusal = managed_roster(request, slug, key), None
+    reason = request.POST.get("reason", "")
+    if posted(request) is not None:
+        try:
+            published = publishing.publish(roster, revision=seen_revision(request), reason=reason, by=user_of(request))
+        except RefusedError as error:
+            refusal = str(error)
+        else:
+            messages.success(
+                request, _("Version %(number)s is published. Nurses can see it now.") % {"number": published.number}
+            )
+            return redirect(roster)
+    draft, latest = roster.current_draft(), roster.latest_version()
+    if draft is None:
+        messages.info(request, _("There is no draft to publish."))
+        return redirect(roster)
+    records, sheet = Records(roster.ward, roster.period), sheet_of(draft.cells.all())
+    context = grid_context(records, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
+    if latest and "fault" not in context:
+        context["affected"] = changes_by_nurse(records, records.published, publishing.finished(records, sheet))
+    context |= {
+        "overtaken": overtaken_cells(records, draft),
+        "latest": latest,
+        "reason_length": publishing.REASON_LENGTH,
+    }
+    return render(request, "planning/publish.html", context)
+
+
+def _managed_version(request: HttpRequest, slug: str, key: str, number: int) -> Version:
+    return get_object_or_404(Version, roster=managed_roster(request, slug, key), number=number)
+
+
+@require_safe
+def version(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
+    shown = _managed_version(request, slug, key, number)
+    roster = shown.roster
+    is_latest = shown == roster.latest_version()
+    records, sheet = Records(roster.ward, roster.period), sheet_of(shown.assignments())
+    context: Context = {"roster": roster, "version": shown, "read_only": True, "superseded": not is_latest}
+    return render_month(request, grid_context(records, sheet, checked=is_latest and not shown.is_history, **context))
+
+
+@require_safe
+def version_file(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
+    shown = _managed_version(request, slug, key, number)
+    ward, period = shown.roster.ward, shown.roster.period
+    with showing_refusal(request):
+        content = export_cells(ward, period, sheet_of(shown.assignments()).cells, by=user_of(request))
+        return download(content, f"{ward.slug}-{period.key}-v{number}.csv", "text/csv")
+    return redirect(shown.roster)
+
+
+@require_POST
+def restore(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
+    shown = _managed_version(request, slug, key, number)
+    with showing_refusal(request):
+        restore_version(shown, revision=seen_revision(request), by=user_of(request))
+        messages.success(request, _("Version %s is now the draft. Shifts that have begun stay as they are.") % number)
+    return redirect(shown.roster)
+
+
+@require_safe
+def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    roster = managed_roster(request, slug, key)
+    choices = _comparable(roster)
+    if not choices:
+        return redirect(roster)
+    newest = list(choices)
+    names = [request.GET.get("old", newest[:2][-1]), request.GET.get("new", newest[0])]
+    if not all(name in choices for name in names):
+        raise Http404
+    records = Records(roster.ward, roster.period)
+    old, new = (_sheet(roster, records, name) for name in names)
+    context = grid_context(records, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
+    if "fault" not in context:
+        context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")
+        problem = build_problem(records, keep_past=False)
+        before, after = (figures(records, problem, sheet.cells) for sheet in (old, new))
+        context |= {
+            "figures": [(label, before[label], after[label]) for label in before],
+            "restore": _restoring_address(roster, names[0]),
+            "titles": [choices[name] for name in names],
+            "affected": changes_by_nurse(records, Sheet(old.cells), Sheet(new.cells)),
+        }
+    return render(request, "planning/compare.html", context)
+
+
+def _comparable(roster: Roster) -> dict[str, str]:
+    """The draft, the versions and the runs, each the newest first."""
+    runs = Run.objects.plans().filter(roster=roster, state=Run.State.DONE).reverse()
+    return {
+        **({"draft": _("The draft")} if roster.current_draft() else {}),
+        **{
+            f"version-{number}": _("Version %s") % number
+            for number in roster.versions.reverse().values_list("number", flat=True)
+        },
+        **{f"run-{number}": _("Run %s") % number for number in runs.values_list("pk", flat=True)},
+    }
+
+
+def _sheet(roster: Roster, records: Records, name: str) -> Sheet:
+    kind, _dash, number = name.partition("-")
+    if kind == "run":
+        return Sheet(members_cells(records, result_cells(roster.runs.get(pk=number))))
+    return sheet_of(roster.versions.get(number=number).assignments()) if kind == "version" else working_sheet(roster)
+
+
+def _restoring_address(roster: Roster, name: str) -> str:
+    kind, _dash, number = name.partition("-")
+    if kind == "version":
+        return reverse("restore-version", args=[roster.ward.slug, roster.period.key, number])
+    return reverse("use-run", args=[number]) if kind == "run" else ""

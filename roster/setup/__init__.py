@@ -1,0 +1,1 @@
+"""Set a ward up, and keep its shifts, nurses, rules, cover and holidays."""

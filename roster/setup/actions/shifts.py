@@ -1,0 +1,76 @@
+"""Change a ward's shift types. One that a roster holds keeps its code, and is retired and not deleted."""
+
+from collections.abc import Iterable, Mapping
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from roster.models import Assignment, DraftCell, Run, Wish, audit
+from roster.setup.actions.rules import end_rules, with_codes
+from roster.setup.actions.words import free_names
+from solver import limits
+from wards.access import Actor, require_manager
+from wards.errors import RefusedError
+from wards.models import ShiftType, Ward
+
+
+def is_in_use(shift_type: ShiftType) -> bool:
+    """A run's result holds codes too."""
+    cells = (model.objects.filter(shift_type=shift_type) for model in (Assignment, DraftCell))
+    return any(stored.exists() for stored in (Run.objects.filter(roster__ward=shift_type.ward_id), *cells))
+
+
+@transaction.atomic
+def save_shift_types(ward: Ward, kept: Iterable[ShiftType], *, by: Actor) -> None:
+    """Those marked as retired are deleted if no roster holds them."""
+    require_manager(by, ward)
+    kept, stored = list(kept), {each.pk: each for each in ward.shift_types.all()}
+    for shift_type in (each for each in kept if each.retired and each.pk):
+        if not is_in_use(shift_type):
+            remove_shift_type(stored.pop(shift_type.pk))
+        elif not stored[shift_type.pk].retired:
+            _end_its_cover(shift_type)
+    kept = [each for each in kept if each.pk in stored or not each.retired]
+    renamed = [each for each in kept if each.pk and each.code != stored[each.pk].code]
+    for shift_type in renamed:
+        if is_in_use(shift_type):
+            raise RefusedError(_("A roster holds the code “%s”, so it cannot change.") % stored[shift_type.pk].code)
+    free_names(ward.shift_types.all(), renamed, "code")
+    _change_codes(ward, {stored[each.pk].code: each.code for each in renamed})
+    for shift_type in kept:
+        shift_type.ward = ward
+        shift_type.save()
+    if ward.shift_types.count() > limits.SHIFTS:
+        raise RefusedError(_("A ward can have %s shift types at most.") % limits.SHIFTS)
+    if not ward.shift_types.filter(retired=False).exists():
+        raise RefusedError(_("The ward needs one shift at least."))
+    audit("save_shift_types", by, ward)
+
+
+def remove_shift_type(shift_type: ShiftType) -> None:
+    _change_codes(shift_type.ward, {shift_type.code: None})
+    shift_type.delete()
+
+
+def _end_its_cover(shift_type: ShiftType) -> None:
+    """With every other rule that would go on demanding it."""
+    ward = shift_type.ward
+    demanding = [
+        rule.pk
+        for rule in ward.rules.all()
+        if rule.parameters.get("of") == [shift_type.code] or [shift_type.code] in rule.parameters.get("week", ())
+    ]
+    end_rules(ward.rules.filter(pk__in=demanding), ward.today())
+
+
+def _change_codes(ward: Ward, codes: Mapping[str, str | None]) -> None:
+    for rule in ward.rules.all() if codes else ():
+        if (parameters := with_codes(rule.parameters, codes)) is None:
+            rule.delete()
+        elif parameters != rule.parameters:
+            ward.rules.filter(pk=rule.pk).update(parameters=parameters)
+    wishes = [wish for wish in Wish.objects.filter(staff__ward=ward) if codes.keys() & wish.codes] if codes else []
+    Wish.objects.filter(pk__in=[wish.pk for wish in wishes]).delete()
+    for wish in wishes:
+        wish.codes = (with_codes({"of": wish.codes}, codes) or {}).get("of")
+    Wish.objects.bulk_create([wish for wish in wishes if wish.codes], ignore_conflicts=True)

@@ -1,0 +1,95 @@
+"""The ward itself, its preset, and its shifts, groups and kinds of absence."""
+
+from copy import copy
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.setup.actions.holidays import set_region
+from roster.setup.actions.shifts import save_shift_types
+from roster.setup.actions.ward import apply_preset, create_ward, update_ward
+from roster.setup.actions.words import save_absence_kinds, save_groups
+from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, rows_form
+from roster.setup.forms.ward import PresetForm, WardForm
+from roster.setup.guide import guide_context, onward
+from wards.access import may_add_wards, user_of
+from wards.models import Ward
+from wards.presets import PRESETS
+
+
+@form_page
+def new_ward(request: HttpRequest) -> HttpResponse:
+    if not may_add_wards(user_of(request)):
+        raise PermissionDenied
+    form = WardForm(posted(request), Ward())
+    if form.is_valid():
+        create_ward(form.instance, by=user_of(request))
+        return onward(form.instance, "ward-settings")
+    return render(request, "setup/ward.html", {"form": form})
+
+
+@form_page
+def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    form = WardForm(posted(request), copy(ward))
+    if form.is_valid():
+        with refusal_on(form):
+            update_ward(form.instance, by=user_of(request))
+            messages.success(request, _("The ward is saved."))
+            return onward(ward, "ward-settings")
+    return render(request, "setup/ward.html", {"form": form, **guide_context(ward, "ward-settings")})
+
+
+@form_page
+def preset(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    form = PresetForm(posted(request), ward)
+    if form.is_valid():
+        data = form.cleaned_data
+        if data.get("region", ward.region) != ward.region:
+            set_region(ward, data["region"], by=user_of(request))
+        if since := apply_preset(ward, data["preset"], cycle_start=data["cycle_start"], by=user_of(request)):
+            messages.success(
+                request, _("The new rules hold from %s, the first day that is not published.") % date_format(since)
+            )
+        return onward(ward, "preset", otherwise="rules")
+    return render(request, "setup/preset.html", {"form": form, "presets": PRESETS, **guide_context(ward, "preset")})
+
+
+@form_page
+def shifts(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    rows = rows_form(ShiftForm, ward.shift_types.all(), posted(request))
+    if rows.is_valid():
+        with showing_refusal(request):
+            save_shift_types(ward, rows.records, by=user_of(request))
+            messages.success(request, _("The shifts are saved."))
+            return onward(ward, "shifts")
+    return render(request, "setup/shifts.html", {"rows": rows, **guide_context(ward, "shifts")})
+
+
+@form_page
+def groups(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    rows = rows_form(GroupForm, ward.groups.all(), posted(request))
+    if rows.is_valid():
+        save_groups(ward, rows.records, by=user_of(request))
+        messages.success(request, _("The groups are saved."))
+        return redirect("groups", slug)
+    return render(request, "setup/groups.html", {"ward": ward, "rows": rows})
+
+
+@form_page
+def absence_kinds(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    rows = rows_form(AbsenceKindForm, ward.absence_kinds.all(), posted(request))
+    if rows.is_valid():
+        save_absence_kinds(ward, rows.records, by=user_of(request))
+        messages.success(request, _("The kinds of absence are saved."))
+        return redirect("absence-kinds", slug)
+    return render(request, "setup/absence_kinds.html", {"ward": ward, "rows": rows})

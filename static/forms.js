@@ -1,0 +1,63 @@
+// Small helps for forms. Every page works without them, apart from the buttons that only copy.
+
+function showSlots(form) {
+  for (const slot of form.querySelectorAll("[data-switch]")) {
+    slot.hidden = !slot.dataset.values.split(" ").includes(form.elements[slot.dataset.switch].value);
+  }
+}
+
+function summarise(picker) {
+  const chosen = [...picker.querySelectorAll("input")].map((input) =>
+    input.type === "checkbox" ? input.checked && input.parentNode.textContent.trim() : input.value.trim(),
+  );
+  picker.querySelector("summary").textContent = chosen.filter(Boolean).join(picker.dataset.joiner) || picker.dataset.empty;
+}
+
+function copyDown(row, rows) {
+  const values = [...row.querySelectorAll("input")].map((input) => input.value);
+  for (let next = row.nextElementSibling; rows > 0; next = next.nextElementSibling, rows--) {
+    next.querySelectorAll("input").forEach((input, column) => (input.value = values[column]));
+  }
+}
+
+async function copyText(button) {
+  const field = document.getElementById(button.dataset.copy);
+  field.select();
+  // The clipboard interface exists only over https.
+  if (navigator.clipboard) await navigator.clipboard.writeText(field.value);
+  else document.execCommand("copy");
+  button.textContent = button.dataset.done;
+}
+
+document.addEventListener("input", ({ target }) => {
+  if (target.closest(".picker")) summarise(target.closest(".picker"));
+  if (target.form) showSlots(target.form);
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
+});
+
+document.addEventListener("click", (event) => {
+  for (const picker of document.querySelectorAll(".picker[open]")) picker.open = picker.contains(event.target);
+  const button = event.target.closest("button");
+  if (button?.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
+  if (button?.dataset.copyDown) copyDown(button.closest("tr"), Number(button.dataset.copyDown));
+  if (button?.dataset.copy) copyText(button);
+});
+
+document.addEventListener("keydown", ({ key, target }) => {
+  const picker = key === "Escape" && target.closest(".picker");
+  if (picker) {
+    picker.open = false;
+    picker.querySelector("summary").focus();
+  }
+});
+
+for (const form of document.forms) showSlots(form);
+
+const zone = document.querySelector("select[name=timezone]");
+if (zone && !zone.value) {
+  const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...zone.options].some((option) => option.value === here)) zone.value = here;
+}

@@ -1,0 +1,39 @@
+from datetime import time
+
+import pytest
+
+from roster.models import Leave
+from tests.records import add_leave, deputy_of, make_ward, march, put_draft, put_published, text_of
+
+pytestmark = pytest.mark.usefixtures("database")
+
+
+@pytest.fixture
+def ward(set_today):
+    ward = make_ward({"kind": "cover", "name": "One", "min": 1}, days=31)
+    put_published(ward, A="D.DD." + "D" * 20 + ".DDDDD", reason="Short")
+    set_today(march(3), time(12))
+    return ward
+
+
+def test_home_shows_the_coming_gaps_the_waiting_requests_and_the_month_that_is_due(admin_client, ward):
+    add_leave(ward, march(20)), add_leave(ward, march(28))
+    Leave.objects.filter(first_day=march(28)).update(state="asked")
+    page = text_of(admin_client.get("/"))
+    assert "1 published shift has lost its nurse. One: Fri 5 Mar (1 nurse short). Mend March 2027" in page
+    assert "1 request for leave is waiting. April 2027 is not published yet. It starts in 29 days." in page
+
+
+def test_deputy_sees_the_gaps_and_nothing_of_drafts(client, ward):
+    put_draft(ward, A="." * 31)
+    client.force_login(deputy_of(ward))
+    page = text_of(client.get("/"))
+    assert "Sick call One: Fri 5 Mar (1 nurse short). Mend March 2027" in page
+    assert "Draft" not in page
+
+
+def test_wards_beyond_the_first_few_are_fetched_later(admin_client):
+    for slug in "abcde":
+        make_ward(slug=slug)
+    assert 'hx-get="/wards/e/card/"' in admin_client.get("/").text
+    assert "Go on: Cover" in admin_client.get("/wards/e/card/").text

@@ -1,0 +1,75 @@
+"""A ward's holidays: its country's, from the holidays library, with the ward's own changes."""
+
+import re
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import date
+from functools import cache, cached_property
+
+from holidays import country_holidays
+from holidays.registry import COUNTRIES
+
+from wards.models import PeakDay, Ward
+
+# Peak days are found by name from year to year, so the names must not follow the reader's language.
+_LANGUAGE = "en_US"
+_BETWEEN_NAMES = "; "
+
+
+def countries() -> list[tuple[str, str]]:
+    return [(code, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) for name, code, *_others in COUNTRIES.values()]
+
+
+def regions(country: str) -> list[tuple[str, str]]:
+    if not country:
+        return []
+    calendar = country_holidays(country)
+    names = {code: name for name, code in reversed(calendar.subdivisions_aliases.items())}
+    return [(code, names.get(code, code)) for code in calendar.subdivisions]
+
+
+@cache
+def _official(country: str, region: str, year: int) -> dict[date, str]:
+    if not country:
+        return {}
+    # A later release of the library may have dropped the region.
+    known = region if region in dict(regions(country)) else None
+    return dict(country_holidays(country, known, years=year, language=_LANGUAGE))
+
+
+class Holidays:
+    def __init__(self, ward: Ward) -> None:
+        self._ward = ward
+
+    @cached_property
+    def changes(self) -> dict[date, str]:
+        return dict(self._ward.holiday_changes.values_list("day", "name"))
+
+    def official(self, year: int) -> dict[date, str]:
+        return _official(self._ward.country, self._ward.region, year)
+
+    def between(self, first: date, last: date) -> dict[date, str]:
+        named = {day: name for year in range(first.year, last.year + 1) for day, name in self.official(year).items()}
+        return {day: name for day, name in sorted((named | self.changes).items()) if name and first <= day <= last}
+
+    def dates_of(self, peak: PeakDay, year: int) -> list[date]:
+        if peak.month and peak.day:
+            return [date(year, peak.month, min(peak.day, monthrange(year, peak.month)[1]))]
+        named = self.between(date(year, 1, 1), date(year, 12, 31))
+        return [day for day, names in named.items() if peak.name in names_of(names)]
+
+    def peaks_between(self, first: date, last: date) -> Iterator[tuple[PeakDay, date, date | None]]:
+        """Each peak day, with its date and the matching date of the year before."""
+        for peak in self._ward.peak_days.all():
+            for year in range(first.year, last.year + 1):
+                before = self.dates_of(peak, year - 1)
+                # From the end: Taiwan's Lunar New Year's Eve is the last of the days that have its name.
+                for day in reversed(self.dates_of(peak, year)):
+                    last_year = before.pop() if before else None
+                    if first <= day <= last:
+                        yield peak, day, last_year
+
+
+def names_of(holiday: str) -> list[str]:
+    """Two holidays can fall on one day."""
+    return holiday.split(_BETWEEN_NAMES)
