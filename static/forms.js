@@ -6,6 +6,14 @@ function showSlots(form) {
   }
 }
 
+// "Any shift" would swallow whatever else is ticked.
+function untickRivals(picker, ticked) {
+  const isAny = (input) => input.value === "work";
+  for (const other of picker.querySelectorAll(":checked")) {
+    if (![ticked, other].some((input) => input.value === "off") && isAny(other) !== isAny(ticked)) other.checked = false;
+  }
+}
+
 function summarise(picker) {
   const chosen = [...picker.querySelectorAll("input")].map((input) =>
     input.type === "checkbox" ? input.checked && input.parentNode.textContent.trim() : input.value.trim(),
@@ -30,7 +38,9 @@ async function copyText(button) {
 }
 
 document.addEventListener("input", ({ target }) => {
-  if (target.closest(".picker")) summarise(target.closest(".picker"));
+  const picker = target.closest(".picker");
+  if (picker && target.checked) untickRivals(picker, target);
+  if (picker) summarise(picker);
   if (target.form) showSlots(target.form);
 });
 
@@ -39,7 +49,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("click", (event) => {
-  for (const picker of document.querySelectorAll(".picker[open]")) picker.open = picker.contains(event.target);
+  for (const picker of document.querySelectorAll(".picker[open], .menu[open]")) picker.open = picker.contains(event.target);
   const button = event.target.closest("button");
   if (button?.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
   if (button?.dataset.copyDown) copyDown(button.closest("tr"), Number(button.dataset.copyDown));

@@ -35,6 +35,15 @@ def leave_on(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
     return Leave.objects.approved().filter(nurse=nurse).touching(first_day, last_day)
 
 
+def approved(leave: Leave) -> Leave:
+    """Store it as approved. Being away on a published day off does not take that rest day from her."""
+    cells = Assignment.objects.current().filter(nurse=leave.nurse, day__range=(leave.first_day, leave.last_day))
+    days_off = set(cells.values_list("day", flat=True)) - set(cells.shifts().values_list("day", flat=True))
+    leave.state, leave.rest_days = Leave.State.APPROVED, [str(day) for day in sorted(days_off)]
+    leave.save()
+    return leave
+
+
 @transaction.atomic
 def enter_leave(
     staff: StaffMember, kind: AbsenceKind, first_day: date, last_day: date, *, note: str = "", by: Actor
@@ -47,7 +56,7 @@ def enter_leave(
             return other
         values = {"nurse": staff.nurse, "when": Voice().stretch(other.first_day, other.last_day)}
         raise RefusedError(_("%(nurse)s has leave on %(when)s already.") % values, "first_day")
-    leave = Leave.objects.create(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day, note=note)
+    leave = approved(Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day, note=note))
     audit("enter_leave", by, staff.ward, nurse=staff.nurse_id, first=first_day, last=last_day)
     return leave
 
@@ -71,7 +80,7 @@ def mark_absent(staff: StaffMember, first_day: date, last_day: date, *, by: Acto
         for day in dates_from(leave.first_day, leave.last_day)
     }
     for first, last in stretches(set(dates_from(first_day, last_day)) - taken):
-        Leave.objects.create(nurse=staff.nurse, kind=sickness_kind(ward), first_day=first, last_day=last)
+        approved(Leave(nurse=staff.nurse, kind=sickness_kind(ward), first_day=first, last_day=last))
         # The same entry as for any leave: that she was sick is private.
         audit("enter_leave", by, ward, nurse=staff.nurse_id, first=first, last=last)
 

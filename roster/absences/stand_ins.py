@@ -94,7 +94,8 @@ def _minutes(mending: Mending, cells: Cells, staff: StaffMember) -> int:
 
 def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[str]:
     reasons = []
-    for miss in effect.worsened:
+    # One place is enough for each rule.
+    for miss in {miss.name: miss for miss in reversed(effect.worsened)}.values():
         rule_id = None if miss.rule is None else mending.problem.rules[miss.rule].id
         if rule_id == PIN_RULE:
             reasons.append(_("Her day is pinned"))

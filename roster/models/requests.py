@@ -38,6 +38,8 @@ class Leave(models.Model):
     last_day = models.DateField(_("last day"))
     state = models.CharField(_("state"), max_length=16, choices=State, default=State.APPROVED)
     note = models.TextField(_("private note"), blank=True)
+    # Those of its days that were published as days off when it was approved, as ISO dates. They stay rest days.
+    rest_days = models.JSONField(default=list, editable=False)
     # These two move only when what a calendar shows of it changes.
     sequence = models.PositiveIntegerField(default=0, editable=False)
     changed_at = models.DateTimeField(default=timezone.now, editable=False)

@@ -36,7 +36,7 @@ def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Te
 
 def settled_minutes(records: Records, staff: StaffMember, days: dict[date, Terms]) -> int:
     """What leave and other wards add to her hours on those days, whatever this roster holds."""
-    minutes = {day: leave.kind.minutes for day, leave in records.leave[staff.nurse_id].items()}
+    minutes = {day: leave.minutes for day, leave in records.leave[staff.nurse_id].items()}
     minutes |= {day: shift.minutes for day, shift in records.elsewhere[staff.nurse_id].items()}
     return sum(each for day, each in minutes.items() if day in days)
 

@@ -112,7 +112,7 @@ def reshape_leave(leave: Leave, pieces: list[tuple[date, date]]) -> None:
     else:
         leave.state = Leave.State.WITHDRAWN
     leave.save()
-    same = {"nurse": leave.nurse, "kind": leave.kind, "note": leave.note}
+    same = {"nurse": leave.nurse, "kind": leave.kind, "note": leave.note, "rest_days": leave.rest_days}
     Leave.objects.bulk_create(Leave(first_day=first, last_day=last, **same) for first, last in pieces[1:])
 
 

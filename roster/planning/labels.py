@@ -57,7 +57,7 @@ class _Row:
             for day in days
             if cells[nurse, day] == OFF
             and day not in records.elsewhere[nurse]
-            and (day not in leave or leave[day].kind.is_rest)
+            and (day not in leave or leave[day].is_rest)
         }
         self._newly_off = {day for day in self._off if published.cells.get((nurse, day), OFF) != OFF}
         self.labels = {

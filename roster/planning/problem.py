@@ -134,9 +134,9 @@ def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
     for day, shift in elsewhere.items():
         yield {"on": day, "role": "elsewhere", "minutes": shift.minutes, "start": shift.starts_at, "end": shift.ends_at}
     for day, leave in records.leave[staff.nurse_id].items():
-        if not leave.kind.is_rest and day not in elsewhere:
+        if not leave.is_rest and day not in elsewhere:
             pinned = settled.is_settled(records, day, leave)
-            yield {"on": day, "role": "absence", "minutes": leave.kind.minutes, "pinned": pinned}
+            yield {"on": day, "role": "absence", "minutes": leave.minutes, "pinned": pinned}
 
 
 def _no_overlaps(records: Records) -> list[Data]:

@@ -18,7 +18,7 @@ from solver.fields import OFF
 from solver.rules import SHIFT_REACH, AnyRule
 from wards.errors import refusing_bad_input
 from wards.meanings import Meanings
-from wards.models import Rule, ShiftType, StaffMember, Ward
+from wards.models import AbsenceKind, Rule, ShiftType, StaffMember, Ward
 from wards.periods import Period, dates_from
 from wards.public_holidays import Holidays
 from wards.sentences import Words, title_of
@@ -34,6 +34,16 @@ class RuleInForce:
     # The staff numbers that it is for; None for its group, or for everyone.
     nurses: list[str] | None
     meant: list[AnyRule]
+
+
+@dataclass(frozen=True)
+class DayOfLeave:
+    kind: AbsenceKind
+    is_rest: bool
+
+    @property
+    def minutes(self) -> int:
+        return 0 if self.is_rest else self.kind.minutes
 
 
 class Records:
@@ -176,15 +186,14 @@ class Records:
         return shifts
 
     @cached_property
-    def leave(self) -> dict[UUID, dict[date, Leave]]:
+    def leave(self) -> dict[UUID, dict[date, DayOfLeave]]:
         """Approved leave, by nurse and day."""
         first, last = self.surroundings.start, self.surroundings.end + timedelta(LOOKAHEAD_DAYS)
-        days: dict[UUID, dict[date, Leave]] = defaultdict(dict)
+        days: dict[UUID, dict[date, DayOfLeave]] = defaultdict(dict)
         approved = Leave.objects.approved().touching(first, last).filter(nurse__staff__ward=self.ward)
         for leave in approved.select_related("kind"):
-            days[leave.nurse_id] |= dict.fromkeys(
-                dates_from(max(first, leave.first_day), min(last, leave.last_day)), leave
-            )
+            for day in dates_from(max(first, leave.first_day), min(last, leave.last_day)):
+                days[leave.nurse_id][day] = DayOfLeave(leave.kind, leave.kind.is_rest or str(day) in leave.rest_days)
         return days
 
     @cached_property

@@ -40,7 +40,7 @@ def _limits(records: Records, rule: RuleInForce, count: Count, staff: StaffMembe
         # Leave with minutes of its own counts as work, so the target stays.
         if leave is None or (leave.kind.minutes and count.of == "work" and count.unit == "minutes"):
             shares[terms] += 1
-        elif leave.kind.is_rest and counts_days_off:
+        elif leave.is_rest and counts_days_off:
             on_leave += 1
     available = sum(
         (times * (Fraction(1) if is_whole else terms.share) for terms, times in shares.items()), Fraction(0)

@@ -6,9 +6,8 @@ from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
-from roster.models import Leave
 from roster.planning.contracts import Data
-from roster.planning.records import Records
+from roster.planning.records import DayOfLeave, Records
 from roster.planning.rule_ids import LEAVE_RULE, PAST_RULE, SHIFTS_RULE
 from roster.planning.sheet import Cells
 from solver.fields import OFF
@@ -86,7 +85,7 @@ def shift_limits(records: Records, begun: Cells) -> list[Data]:
     return requests(SHIFTS_RULE, _("Only the shifts that she works"), barred, avoid=True)
 
 
-def is_settled(records: Records, day: date, leave: Leave) -> bool:
+def is_settled(records: Records, day: date, leave: DayOfLeave) -> bool:
     """Nobody should be offered moving a day that has come, or sick leave, to make a roster possible."""
     return day <= records.today or leave.kind.is_private or leave.kind.is_sickness
 
@@ -99,7 +98,7 @@ def leave_rules(records: Records, begun: Cells) -> list[Data]:
     for staff in records.staff:
         leave = records.leave[staff.nurse_id]
         for day, entry in leave.items():
-            if entry.kind.is_rest and day in records.horizon:
+            if entry.is_rest and day in records.horizon:
                 (settled if is_settled(records, day, entry) else movable).append((staff.number, day, (OFF,)))
         before = {day - timedelta(back) for day in leave for back in range(1, SHIFT_REACH + 1)} - leave.keys()
         running_in += [

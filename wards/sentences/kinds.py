@@ -74,7 +74,7 @@ SENTENCES: dict[str, Sentence] = {
     ),
     "charge": Sentence(
         _("Nurse in charge"),
-        _("one of %(who)s is in charge of %(of)s on %(on)s"),
+        _("a named nurse is in charge on %(of)s on %(on)s, chosen from %(who)s"),
         {"of": Shifts(with_off=False), **_SAID_DAYS},
         {},
         (_EXCEPT,),

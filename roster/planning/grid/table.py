@@ -23,7 +23,7 @@ from wards.models import ShiftType, StaffMember
 from wards.periods import dates_from, is_weekend
 
 PALETTE_SIZE = 8
-# A miss over more days than this marks the nurse's name, and not a whole row of cells.
+# A miss over more days than this frames the nurse's name, and only underscores the cells.
 _LONGEST_MARK = 10
 _DAYS_BEFORE = 5
 
@@ -190,12 +190,13 @@ class Grid:
                 records.available_days[staff.pk] | (self.days.keys() - records.dates),
             )
             on_duty.update((day, cells[day].code) for day in counted if Duty.TRAINEE not in cells[day].css)
+        totals = max((len(row.totals) for row in self.rows.values()), default=0)
 
         def row(shift_type: ShiftType) -> GridRow:
             counts = {
                 day: GridCell(str(on_duty[day, shift_type.code]), heading.css) for day, heading in self.days.items()
             }
-            return GridRow(GridCell(shift_type.title), counts)
+            return GridRow(GridCell(shift_type.title), counts, [GridCell("", "total") for _total in range(totals)])
 
         return {shift_type.code: row(shift_type) for shift_type in self._shown}
 
@@ -226,19 +227,21 @@ class Grid:
             if miss.hard:
                 self.broken.append(line := describe(problem, miss, voice))
                 self.cannot_be_published |= bars_publishing(problem, miss)
-                for cell in self._cells_of(problem, miss):
-                    cell.mark("broken", line)
+                self._mark_broken(problem, miss, line)
             elif miss.cost > 0 and miss.rule is not None and (rule_id := problem.rules[miss.rule].id) not in unsaid:
                 preferences[_("Wishes") if rule_id == WISH_RULE else miss.name].append(describe(problem, miss, voice))
         self.preferences = dict(sorted(preferences.items()))
 
-    def _cells_of(self, problem: Problem, miss: Miss) -> list[GridCell]:
+    def _mark_broken(self, problem: Problem, miss: Miss, line: str) -> None:
         rule = None if miss.rule is None else problem.rules[miss.rule]
         if isinstance(rule, Cover):
             rows = [row for code, row in self.cover.items() if isinstance(rule.of, str) or code in rule.of]
         else:
             rows = [self.rows[nurse] for nurse in miss.nurses]
         days = [day for day in miss.dates if day in self.days]
-        if len(days) > _LONGEST_MARK:
-            return [row.heading for row in rows]
-        return [row.cells[day] for row in rows for day in days]
+        is_long = len(days) > _LONGEST_MARK
+        for row in rows:
+            for day in days:
+                row.cells[day].mark("broken-over" if is_long else "broken", line)
+            if is_long:
+                row.heading.mark("broken", line)

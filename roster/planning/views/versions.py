@@ -98,6 +98,7 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         raise Http404
     records = Records(roster.ward, roster.period)
     old, new = (_sheet(roster, records, name) for name in names)
+    records.pins = set()
     context = grid_context(records, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
     if "fault" not in context:
         context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")

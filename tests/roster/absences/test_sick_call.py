@@ -242,3 +242,13 @@ def test_leave_entered_after_publishing_leads_into_a_repair_and_overlaps_are_ref
         "A has leave on Wed 3 Mar already."
         in submit(admin_client, "/wards/w/leave/", {**typed, "last_day": "2027-03-04"}).text
     )
+
+
+def test_days_off_within_an_absence_stay_rest_days(client, call):
+    two_off = {"kind": "count", "of": "off", "min": 2, "every": 7, "from": "2027-03-01"}
+    ward = make_ward(two_off)
+    put_published(ward, A="DDD..DD")
+    call(ward, last="2027-03-05")
+    assert "nobody else has to change" in client.get(MEND).text
+    take_repair(client)
+    assert published() == {"A": "DD...DD"}

@@ -51,7 +51,7 @@ MADE = [
     (
         "charge",
         {"who": "senior", "of": "=D", "on": "mon"},
-        "One of senior is in charge of Day on Monday",
+        "A named nurse is in charge on Day on Monday, chosen from senior",
         "D......",
         IDLE,
     ),
