@@ -69,18 +69,20 @@ def served(client: Client) -> Iterator[Callable[..., bytes]]:
             yield fetch
         finally:
             server.terminate()
+            server.communicate()
 
 
 def page_times(fetch: Callable[..., bytes], address: str) -> list[float]:
-    assert b"data-nurse" in fetch(address) or b"has_preferences" in fetch(address)
+    assert b"data-nurse" in fetch(address) or b"is_whole" in fetch(address)
     return [seconds_of(lambda: fetch(address)) for _ in range(_TIMES)]
 
 
 def edit_time(fetch: Callable[..., bytes], roster: Roster, random: Random) -> float:
     (nurse, day), seen = random.choice(sorted(working_sheet(roster).cells.items()))
     edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == "OFF" else "OFF", "seen": seen}]
+    address = f"{roster.get_absolute_url()}cells/?revision={Roster.objects.get(pk=roster.pk).revision}"
     began = perf_counter()
-    answer = fetch(roster.get_absolute_url() + "cells/", edits)
+    answer = fetch(address, edits)
     seconds = perf_counter() - began
     assert "refusal" not in json.loads(answer)
     return seconds
@@ -122,7 +124,9 @@ def main() -> None:
         use_result(run, revision=roster.revision, by=CONSOLE)
         rows.append(row("The grid, a run's draft", page_times(fetch, address)))
         rows.append(row("An edit, with what it breaks", [edit_time(fetch, roster, random) for _ in range(_TIMES)]))
-        rows.append(row("The preferences, after a pause", page_times(fetch, address + "cells/?preferences")))
+        rows.append(
+            row("The other rows and the preferences, after a pause", page_times(fetch, address + "cells/?whole"))
+        )
     repairs, pages, runs, changes, gaps = zip(*calls, strict=True)
     rows += [row("A sick call's stand-ins", list(pages)), row("A sick call's repair", list(repairs))]
     print_table([f"{len(original.nurses)} nurses", "Median ms", "Longest ms"], rows)

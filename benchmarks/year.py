@@ -11,8 +11,9 @@ from pathlib import Path
 import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
-from roster.models import Assignment, Wish
+from roster.models import Assignment
 from roster.planning.loading import load_ward
+from roster.planning.records import Records
 from roster.planning.sheet import sheet_of
 from solver import Problem, check, read_problem
 from solver.fields import OFF
@@ -73,7 +74,7 @@ def main() -> None:
         Counter(nurse for (nurse, _day), code in cells.items() if code != OFF),
     ]
     totals = [sorted(count[each.nurse_id] for each in rotating) for count in counts]
-    wishes = [wish.is_met_by(cells[wish.staff.nurse_id, wish.day]) for wish in Wish.objects.select_related("staff")]
+    wishes = [each.meets(wish, cells) for each in (Records(ward, period) for period in periods) for wish in each.wishes]
     broken = sum(broken_across(original, ward, first, second) for first, second in pairwise(periods))
     print_table(
         ["Broken across months' ends", "Nights", "Weekend days", "Shifts", "Wishes met"],

@@ -1,12 +1,10 @@
 from typing import Any
 
 from django.apps import AppConfig
-from django.utils.translation import gettext_lazy as _
 
 
 class RosterConfig(AppConfig):
     name = "roster"
-    verbose_name = _("Leave and wishes")
 
     def ready(self) -> None:
         from django_q.signals import post_spawn
@@ -19,8 +17,10 @@ def _on_worker_spawned(**_signal: Any) -> None:
 
     from roster.notices import mail
     from roster.planning.workers import start_solving
+    from roster.site.chores import keep_doing_chores
 
     if Conf.CLUSTER_NAME == mail.CLUSTER:
         mail.keep_retrying()
     else:
         start_solving()
+        keep_doing_chores()

@@ -67,11 +67,16 @@ class Matcher:
 
     def total(self, bounded: Sum, among: Collection[int] | None = None) -> int:
         """With `among`, what those nurses alone add to it."""
-        return sum(
-            part.value * self.matches(nurse, part.steps, part.starts).bit_count()
-            for part in bounded.parts
-            for nurse in (part.nurses if among is None else filter(part.nurses.__contains__, among))
-        )
+        total = 0
+        for part in bounded.parts:
+            nurses = part.nurses if among is None else filter(part.nurses.__contains__, among)
+            if len(part.steps) == 1 and part.starts.bit_count() == 1:
+                # Cover: most of a check is spent here.
+                step, day, rows = part.steps[0], part.starts.bit_length() - 1, self.rows
+                total += part.value * sum([step >> rows[nurse][day] & 1 for nurse in nurses])
+            else:
+                total += part.value * sum(self.matches(nurse, part.steps, part.starts).bit_count() for nurse in nurses)
+        return total
 
     def is_missed(self, primitive: Primitive) -> bool:
         if isinstance(primitive, Pattern):

@@ -71,3 +71,8 @@ if (zone && !zone.value) {
   const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
   if ([...zone.options].some((option) => option.value === here)) zone.value = here;
 }
+
+// On a phone a month is wider than the screen, and today matters more than the 1st.
+for (const today of document.querySelectorAll("[data-show-today] thead .today")) {
+  today.closest("[data-show-today]").scrollLeft = today.offsetLeft - today.parentNode.firstElementChild.offsetWidth - today.offsetWidth;
+}

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from wards.models import Nurse, Role, User, Ward
+from wards.models import Nurse, Role, StaffMember, User, Ward
 
 # Whoever runs a command on the server can read the database anyway, and so may do anything.
 CONSOLE: Final = "console"
@@ -73,3 +73,34 @@ def require_nurse(user: User) -> Nurse:
     if nurse is None:
         raise PermissionDenied
     return nurse
+
+
+def is_herself(actor: Actor, staff: StaffMember) -> bool:
+    return actor != CONSOLE and actor.is_active and staff.nurse.user_id == actor.pk and not staff.ward.retired
+
+
+def require_herself(actor: Actor, staff: StaffMember) -> None:
+    if not is_herself(actor, staff):
+        raise PermissionDenied
+
+
+def require_her_or_manager(actor: Actor, staff: StaffMember) -> None:
+    """A manager acts for a nurse who has no account."""
+    if not is_herself(actor, staff):
+        require_manager(actor, staff.ward)
+
+
+def places_of(nurse: Nurse) -> list[StaffMember]:
+    """Her place on the list of each ward that she has not left."""
+    listed = nurse.staff.filter(ward__retired=False).select_related("ward", "nurse").prefetch_related("memberships")
+    return [
+        staff for staff in listed if any(dates.overlaps(staff.ward.today(), None) for dates in staff.memberships.all())
+    ]
+
+
+def place_in(user: User, slug: str) -> StaffMember:
+    """What is published is for the ward's own nurses, and only until they leave it."""
+    for staff in places_of(require_nurse(user)):
+        if staff.ward.slug == slug:
+            return staff
+    raise PermissionDenied

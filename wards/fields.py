@@ -49,13 +49,17 @@ def in_hours(minutes: float) -> str:
     return f"{round(minutes / 60, 2) + 0:g}"
 
 
-class NamedRecordsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class NamedRecordField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    """One of a ward's own records, without the ward's name. The form sets its queryset."""
+
+    def label_from_instance(self, obj: Any) -> str:
+        return str(obj.name or obj.code)
+
+
+class NamedRecordsField(forms.ModelMultipleChoiceField, NamedRecordField):  # type: ignore[type-arg]
     """Ticks for a ward's own groups or shifts. The form sets its queryset."""
 
     widget = forms.CheckboxSelectMultiple({"class": "ticks"})
 
     def __init__(self, *, required: bool = False, **options: Any) -> None:
         super().__init__(None, required=required, **options)
-
-    def label_from_instance(self, obj: Any) -> str:
-        return str(obj.name or obj.code)

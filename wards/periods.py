@@ -4,6 +4,7 @@ from calendar import SATURDAY, monthrange
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Self
 
 from django.utils.formats import date_format
@@ -36,7 +37,7 @@ class Period:
     def month_of(cls, day: date) -> Self:
         return cls(day.replace(day=1), monthrange(day.year, day.month)[1])
 
-    @property
+    @cached_property
     def end(self) -> date:
         """The last day."""
         return self.start + timedelta(self.days - 1)
@@ -52,6 +53,11 @@ class Period:
     @property
     def dates(self) -> list[date]:
         return dates_from(self.start, self.end)
+
+    @property
+    def first_week(self) -> list[date]:
+        """Monday to Sunday, for the headings of a calendar."""
+        return Period(self.start - timedelta(self.start.weekday()), 7).dates
 
     @property
     def is_month(self) -> bool:

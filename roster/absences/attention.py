@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.db.models import Exists, OuterRef
 
 from roster.models import Assignment, Leave, Roster
+from roster.planning.legality import published_rosters
 from roster.planning.mending import Mending
 from roster.planning.wording import Voice, describe
-from solver import limits
 from wards.models import Membership, Ward
 
 COMING_DAYS = 7
@@ -25,10 +25,7 @@ class Trouble:
 
 
 def _published(ward: Ward) -> list[Roster]:
-    rosters = ward.rosters.filter(
-        start__gt=ward.today() - timedelta(limits.DAYS), versions__is_history=False
-    ).distinct()
-    return [roster for roster in rosters if roster.period.day_after >= ward.today()]
+    return published_rosters(ward, ward.today() - timedelta(1), date.max)
 
 
 def rosters_to_mend(ward: Ward) -> list[Roster]:

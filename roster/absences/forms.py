@@ -1,10 +1,10 @@
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from wards.fields import DayField
+from wards.fields import DayField, NamedRecordField
 from wards.models import AbsenceKind, StaffMember, Ward
 
 _NOTE_LENGTH = 2000
@@ -17,20 +17,20 @@ class StaffField(forms.ModelChoiceField):  # type: ignore[type-arg]
         return str(obj.nurse.name)
 
 
-class KindField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class KindField(NamedRecordField):
+    names_wards = False
+
+    def __init__(self) -> None:
+        super().__init__(AbsenceKind.objects.none(), label=_("Kind"), empty_label=None)
+
     def label_from_instance(self, obj: Any) -> str:
-        return str(obj.name)
+        return str(obj) if self.names_wards else super().label_from_instance(obj)
 
 
-class AbsenceForm(forms.Form):
-    staff = StaffField(StaffMember.objects.none(), label=_("Nurse"), empty_label=_("choose…"))
+class _DaysForm(forms.Form):
     first_day = DayField(label=_("First day"))
     last_day = DayField(label=_("Last day"), required=False, help_text=_("Leave it empty for one day."))
-
-    def __init__(self, ward: Ward, data: Any, initial: dict[str, Any]) -> None:
-        super().__init__(data, initial=initial)
-        staff = ward.staff.still_here(ward.today() - _RECENTLY).select_related("nurse").order_by("nurse__name")
-        self.fields["staff"].queryset = staff  # type: ignore[attr-defined]
+    field_order = ["staff", "kind"]
 
     def clean(self) -> dict[str, Any]:
         return {
@@ -39,11 +39,45 @@ class AbsenceForm(forms.Form):
         }
 
 
+class AbsenceForm(_DaysForm):
+    staff = StaffField(StaffMember.objects.none(), label=_("Nurse"), empty_label=_("choose…"))
+
+    def __init__(self, ward: Ward, data: Any, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        staff = ward.staff.still_here(ward.today() - _RECENTLY).select_related("nurse").order_by("nurse__name")
+        self.fields["staff"].queryset = staff  # type: ignore[attr-defined]
+
+
 class LeaveForm(AbsenceForm):
-    kind = KindField(AbsenceKind.objects.none(), label=_("Kind"), empty_label=None)
+    kind = KindField()
     note = forms.CharField(label=_("Private note"), required=False, max_length=_NOTE_LENGTH)
-    field_order = ["staff", "kind"]
 
     def __init__(self, ward: Ward, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(ward, data, initial)
         self.fields["kind"].queryset = ward.absence_kinds.filter(retired=False)  # type: ignore[attr-defined]
+
+
+class RequestForm(_DaysForm):
+    kind = KindField()
+    note = forms.CharField(
+        label=_("Note for your manager"),
+        required=False,
+        max_length=_NOTE_LENGTH,
+        help_text=_("Colleagues never see it."),
+    )
+
+    def __init__(self, wards: list[Ward], data: Any, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        kind = cast(KindField, self.fields["kind"])
+        kind.names_wards = len(wards) > 1
+        kind.queryset = AbsenceKind.objects.filter(ward__in=wards, retired=False).select_related("ward")
+
+
+class DecisionForm(forms.Form):
+    answer = forms.CharField(
+        label=_("Your reason"),
+        required=False,
+        max_length=_NOTE_LENGTH,
+        widget=forms.Textarea({"rows": 2}),
+        help_text=_("She sees it. It is needed to decline."),
+    )

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Leave, Roster, audit
+from roster.notices.telling import tell
 from roster.planning.wording import Voice
 from solver.rules import SHIFT_REACH
 from wards.access import Actor, is_manager, require_deputy, require_manager
@@ -31,8 +32,19 @@ def require_possible_leave(staff: StaffMember, first_day: date, last_day: date) 
 
 def leave_on(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
     """Her approved leave on those days. She is locked first, so that two requests cannot both find none."""
-    Nurse.objects.select_for_update().get(pk=nurse.pk)
+    nurse.lock()
     return Leave.objects.approved().filter(nurse=nurse).touching(first_day, last_day)
+
+
+def overlap_refusal(other: Leave) -> RefusedError:
+    values = {"nurse": other.nurse, "when": Voice().stretch(other.first_day, other.last_day)}
+    if other.state == Leave.State.ASKED:
+        return RefusedError(_("%(nurse)s has asked for leave on %(when)s already.") % values, "first_day")
+    return RefusedError(_("%(nurse)s has leave on %(when)s already.") % values, "first_day")
+
+
+def tell_of(leave: Leave, ward: Ward, kind: str) -> None:
+    tell([leave.nurse], ward, kind, first=leave.first_day, last=leave.last_day, answer=leave.answer)
 
 
 def approved(leave: Leave) -> Leave:
@@ -54,9 +66,9 @@ def enter_leave(
     if other := leave_on(staff.nurse, first_day, last_day).first():
         if (other.kind, other.first_day, other.last_day) == (kind, first_day, last_day):
             return other
-        values = {"nurse": staff.nurse, "when": Voice().stretch(other.first_day, other.last_day)}
-        raise RefusedError(_("%(nurse)s has leave on %(when)s already.") % values, "first_day")
+        raise overlap_refusal(other)
     leave = approved(Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day, note=note))
+    tell_of(leave, staff.ward, "leave_approved")
     audit("enter_leave", by, staff.ward, nurse=staff.nurse_id, first=first_day, last=last_day)
     return leave
 
@@ -93,8 +105,11 @@ def end_leave(leave: Leave, ward: Ward, *, back_on: date | None = None, by: Acto
         leave.kind.ward == ward or is_manager(by, leave.kind.ward)
     ):
         raise RefusedError(_("This leave was entered in %s, and can be changed there.") % leave.kind.ward)
+    if leave.state != Leave.State.APPROVED or (back_on and back_on > leave.last_day):
+        return
+    tell([leave.nurse], ward, "leave_ended", first=max(leave.first_day, back_on or date.min), last=leave.last_day)
     if back_on and back_on > leave.first_day:
-        leave.last_day = min(leave.last_day, back_on - timedelta(1))
+        leave.last_day = back_on - timedelta(1)
     else:
         leave.state = Leave.State.WITHDRAWN
     leave.save()

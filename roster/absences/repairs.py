@@ -12,6 +12,7 @@ from roster.absences.stand_ins import gaps_in
 from roster.models import Roster, Run, Version, audit
 from roster.models.audit import account_of
 from roster.planning.drafts import members_cells, result_cells
+from roster.planning.legality import Legality
 from roster.planning.mending import Mending
 from roster.planning.publishing import locked_for_publishing, publish_cells
 from roster.planning.sheet import Cells
@@ -44,7 +45,7 @@ def mended_cells(mending: Mending, choices: Sequence[Choice], run: Run | None) -
     """The roster after a run's repair, and then each stand-in. Refused unless it adds and enlarges no hard miss."""
     records, cells = mending.records, dict(mending.baseline)
     if run:
-        if run.repairs != mending.version or run.state != Run.State.DONE:
+        if run.version != mending.version or run.state != Run.State.DONE:
             raise RefusedError(_("The roster has changed since this repair was found. Look for one again."))
         cells |= members_cells(records, result_cells(run))
     nurses = {staff.pk: staff.nurse_id for staff in records.staff}
@@ -54,7 +55,7 @@ def mended_cells(mending: Mending, choices: Sequence[Choice], run: Run | None) -
             raise RefusedError(_("That shift no longer needs a stand-in."))
         cells[nurses[choice.staff], choice.day] = choice.code
     if changes := mending.changes_in(cells):
-        for miss in mending.trials(mending.baseline).of(changes).worsened:
+        for miss in Legality([mending]).of(changes).worsened:
             line = describe(mending.problem, miss, Voice(records.names))
             raise RefusedError(_("This would now break a rule. %(miss)s") % {"miss": line})
     return cells
@@ -79,7 +80,7 @@ def publish_repair(
         else ""
     )
     version = Version(roster=roster, cause=Version.Cause.REPAIR, published_by=account_of(by), reason=reason)
-    publish_cells(version, mending.records, mending.problem, cells)
+    publish_cells([version], cells)
     audit(
         "publish_repair",
         by,

@@ -6,7 +6,8 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from roster.models import Label
-from roster.planning.mending import CellTrials, Gap, Mending
+from roster.planning.legality import Legality
+from roster.planning.mending import Gap, Mending
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE
 from roster.planning.sheet import Cells
 from roster.planning.wording import Voice, describe, hours, rule_title
@@ -48,7 +49,7 @@ def gaps_in(mending: Mending, cells: Cells) -> dict[Gap, list[Miss]]:
     return dict(sorted(gaps.items(), key=lambda entry: records.shift_types[entry[0][1]].instants(entry[0][0])))
 
 
-def opening_for(mending: Mending, cells: Cells, trials: CellTrials, gap: Gap, lacking: list[Miss]) -> Opening:
+def opening_for(mending: Mending, cells: Cells, trials: Legality, gap: Gap, lacking: list[Miss]) -> Opening:
     records, (day, code) = mending.records, gap
     voice = Voice(records.names)
     ranked, unable = [], []
@@ -122,7 +123,8 @@ def _remarks(
         remarks.append(_("agency"))
     if label := records.published.labels.get((staff.nurse_id, day)):
         remarks.append(str(Label(label).label))
-    if any(wish.staff == staff and wish.day == day and not wish.is_met_by(code) for wish in records.wishes):
+    hers, changed = (wish for wish in records.wishes if wish.staff == staff), cells | {(staff.nurse_id, day): code}
+    if any(records.meets(wish, cells) and not records.meets(wish, changed) for wish in hers):
         remarks.append(_("against her wish"))
     remarks.append(_("%s in this roster") % hours(_minutes(mending, cells, staff)))
     return remarks + [_("does not count for “%s”") % rule_title(miss) for miss in lacking if miss not in helps]

@@ -1,11 +1,14 @@
 from django.urls import path
 
-from roster.absences.views import leave, mend
+from roster.absences.views import leave, mend, requests
 from roster.planning.addresses import MONTH, WARD
 
 urlpatterns = [
     path(WARD + "leave/", leave.leave, name="leave"),
     path(WARD + "leave/<uuid:key>/end/", leave.end_leave, name="end-leave"),
+    path(WARD + "leave/<uuid:key>/", requests.decide_leave, name="decide-leave"),
+    path("me/leave/", requests.my_leave, name="my-leave"),
+    path("me/leave/<uuid:key>/withdraw/", requests.withdraw_request, name="withdraw-request"),
     path(WARD + "sick-call/", leave.sick_call, name="sick-call"),
     path(MONTH + "mend/", mend.mend, name="mend"),
     path(MONTH + "mend/look/", mend.look_for_repair, name="look-for-repair"),

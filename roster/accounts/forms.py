@@ -37,3 +37,27 @@ class ColleagueForm(RoleForm):
         super().__init__(data)
         if not can_mail():
             del self.fields["email"]
+
+
+class AccountForm(forms.ModelForm):  # type: ignore[type-arg]
+    password_now = forms.CharField(
+        label=_("Your password"),
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+        help_text=_("Needed only to change the address."),
+    )
+
+    class Meta:
+        model = User
+        fields = ["wants_mail", "email"]
+        help_texts = {"email": _("A link for a new password goes here, if you forget yours.")}
+
+    def clean_password_now(self) -> None:
+        # Otherwise whoever found a ward's computer logged in could have a reset link sent to herself.
+        if "email" in self.changed_data and not self.instance.check_password(self.cleaned_data["password_now"]):
+            raise forms.ValidationError(_("Give your present password to change the address."))
+
+
+class ForgottenForm(forms.Form):
+    who = forms.CharField(label=_("Your user name or email"), max_length=254)

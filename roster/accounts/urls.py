@@ -1,6 +1,6 @@
 from django.urls import path
 
-from roster.accounts import views
+from roster.accounts import own, views
 from roster.planning.addresses import WARD
 
 urlpatterns = [
@@ -9,4 +9,8 @@ urlpatterns = [
     path(WARD + "invitations/", views.invite_nurses, name="invite-nurses"),
     path(WARD + "invitations/<int:number>/cancel/", views.cancel_invitation, name="cancel-invitation"),
     path("join/<slug:token>/", views.join, name="join"),
+    path("accounts/", own.account, name="my-account"),
+    path("accounts/password/", own.PasswordChangeView.as_view(), name="my-password"),
+    path("accounts/forgotten/", own.forgotten, name="forgotten-password"),
+    path("accounts/reset/<uidb64>/<token>/", own.PasswordResetView.as_view(), name="reset-password"),
 ]

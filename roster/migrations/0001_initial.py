@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import roster.models.feeds
-import roster.models.requests
+import roster.models.wishes
 
 
 class Migration(migrations.Migration):
@@ -68,6 +68,10 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("token", models.CharField(default=roster.models.feeds.new_token, max_length=64, unique=True)),
+                ("reminder_minutes", models.PositiveSmallIntegerField(null=True)),
+                ("shows_days_off", models.BooleanField(default=False)),
+                ("revision", models.PositiveIntegerField(default=0)),
+                ("revised_at", models.DateTimeField(null=True)),
                 (
                     "nurse",
                     models.OneToOneField(
@@ -116,6 +120,40 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="OpenShift",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "group",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.group"
+                    ),
+                ),
+                (
+                    "shift_type",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.shifttype"
+                    ),
+                ),
+                (
+                    "taken_by",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="open_shifts", to="wards.ward"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["day", "id"],
             },
         ),
         migrations.CreateModel(
@@ -183,66 +221,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Share",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("measure", models.CharField(max_length=16)),
-                ("had", models.PositiveIntegerField()),
-                ("due", models.FloatField()),
-                ("basis", models.FloatField()),
-                (
-                    "roster",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="shares", to="roster.roster"
-                    ),
-                ),
-                (
-                    "staff",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Version",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "cause",
-                    models.CharField(
-                        choices=[("draft", "From a draft"), ("repair", "A repair")], default="draft", max_length=16
-                    ),
-                ),
-                ("number", models.PositiveIntegerField()),
-                ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("is_history", models.BooleanField(default=False)),
-                ("broken_places", models.PositiveIntegerField(default=0)),
-                ("reason", models.TextField(blank=True)),
-                (
-                    "published_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "roster",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="versions", to="roster.roster"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["number"],
-            },
-        ),
-        migrations.CreateModel(
             name="Run",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "purpose",
+                    models.CharField(
+                        choices=[("plan", "Plan"), ("repair", "Repair"), ("inquiry", "Inquiry")],
+                        default="plan",
+                        max_length=16,
+                    ),
+                ),
                 (
                     "state",
                     models.CharField(
@@ -296,12 +285,218 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="roster.roster"
                     ),
                 ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Inquiry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("codes", models.JSONField(default=roster.models.wishes.day_off)),
+                ("avoid", models.BooleanField(default=False)),
+                ("day", models.DateField()),
+                ("is_whole_day", models.BooleanField(default=True)),
+                ("facts", models.JSONField(null=True)),
+                ("offer", models.JSONField(null=True)),
                 (
-                    "repairs",
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="inquiries", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "run",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="inquiry", to="roster.run"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Share",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("measure", models.CharField(max_length=16)),
+                ("had", models.PositiveIntegerField()),
+                ("due", models.FloatField()),
+                ("basis", models.FloatField()),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="shares", to="roster.roster"
+                    ),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="StandingWish",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("codes", models.JSONField(default=roster.models.wishes.day_off)),
+                ("avoid", models.BooleanField(default=False)),
+                ("weekday", models.PositiveSmallIntegerField()),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="standing_wishes",
+                        to="wards.staffmember",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["weekday"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Swap",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("cells", models.JSONField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("offered", "Waiting for the colleague"),
+                            ("accepted", "Waiting for the manager"),
+                            ("done", "Done"),
+                            ("declined", "Declined by the colleague"),
+                            ("refused", "Not approved"),
+                            ("withdrawn", "Withdrawn"),
+                            ("expired", "Ran out of time"),
+                            ("lapsed", "Lapsed, since the roster, leave or rules changed"),
+                        ],
+                        db_index=True,
+                        default="offered",
+                        max_length=16,
+                    ),
+                ),
+                ("offered_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("expires_at", models.DateTimeField()),
+                ("answer", models.TextField(blank=True)),
+                (
+                    "asker",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "colleague",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.staffmember"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Version",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("draft", "From a draft"),
+                            ("repair", "A repair"),
+                            ("swap", "A swap"),
+                            ("claim", "An open shift was taken"),
+                            ("wish", "A wish was granted"),
+                        ],
+                        default="draft",
+                        max_length=16,
+                    ),
+                ),
+                ("number", models.PositiveIntegerField()),
+                ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("is_history", models.BooleanField(default=False)),
+                ("broken_places", models.PositiveIntegerField(default=0)),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "published_by",
                     models.ForeignKey(
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="repairs",
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="versions", to="roster.roster"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+            },
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="version",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="roster.version"
+            ),
+        ),
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(max_length=32)),
+                ("facts", models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("is_read", models.BooleanField(default=False)),
+                ("acknowledged_at", models.DateTimeField(null=True)),
+                (
+                    "acknowledged_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "nurse",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.CASCADE, related_name="notices", to="wards.nurse"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="wards.ward"
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="notices",
                         to="roster.version",
                     ),
                 ),
@@ -400,42 +595,60 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="WardFeed",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("token", models.CharField(default=roster.models.feeds.new_token, max_length=64, unique=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "ward",
+                    models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.ward"),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Wish",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("day", models.DateField(verbose_name="day")),
-                (
-                    "codes",
-                    models.JSONField(
-                        default=roster.models.requests.day_off,
-                        help_text='["OFF"] for a day off, or shifts such as ["D"].',
-                        verbose_name="codes",
-                    ),
-                ),
-                ("avoid", models.BooleanField(default=False, verbose_name="wishes to avoid them")),
-                (
-                    "weight",
-                    models.FloatField(
-                        blank=True,
-                        help_text="Leave it empty to rank the wish above the ward’s preferences.",
-                        null=True,
-                        verbose_name="weight",
-                    ),
-                ),
+                ("codes", models.JSONField(default=roster.models.wishes.day_off)),
+                ("avoid", models.BooleanField(default=False)),
+                ("day", models.DateField()),
+                ("starred", models.BooleanField(default=False)),
+                ("weight", models.FloatField(null=True)),
                 (
                     "staff",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="wishes",
-                        to="wards.staffmember",
-                        verbose_name="nurse",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="wishes", to="wards.staffmember"
                     ),
                 ),
             ],
             options={
-                "verbose_name": "wish",
-                "verbose_name_plural": "wishes",
                 "ordering": ["day", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="WishWindow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("start", models.DateField()),
+                ("deadline", models.DateField()),
+                ("allowance", models.PositiveSmallIntegerField()),
+                ("stars", models.PositiveSmallIntegerField()),
+                ("is_reminded", models.BooleanField(default=False)),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="wish_windows", to="wards.ward"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["start"],
             },
         ),
         migrations.CreateModel(
@@ -486,7 +699,7 @@ class Migration(migrations.Migration):
                     "state",
                     models.CharField(
                         choices=[
-                            ("asked", "Asked for"),
+                            ("asked", "Waiting"),
                             ("approved", "Approved"),
                             ("declined", "Declined"),
                             ("withdrawn", "Withdrawn"),
@@ -497,6 +710,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("note", models.TextField(blank=True, verbose_name="private note")),
+                ("answer", models.TextField(blank=True, verbose_name="answer")),
+                ("asked_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("rest_days", models.JSONField(default=list, editable=False)),
                 ("sequence", models.PositiveIntegerField(default=0, editable=False)),
                 ("changed_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
@@ -549,6 +764,12 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="standingwish",
+            constraint=models.UniqueConstraint(
+                models.F("staff"), models.F("weekday"), name="one_standing_wish_a_weekday"
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="version",
             constraint=models.UniqueConstraint(models.F("roster"), models.F("number"), name="version_number_once"),
         ),
@@ -556,16 +777,11 @@ class Migration(migrations.Migration):
             model_name="run",
             constraint=models.UniqueConstraint(
                 models.F("roster"),
-                condition=models.Q(("state__in", ["queued", "running"]), ("repairs", None)),
+                models.F("purpose"),
+                condition=models.Q(
+                    ("state__in", ["queued", "running"]), models.Q(("purpose", "inquiry"), _negated=True)
+                ),
                 name="one_active_run_a_roster",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="run",
-            constraint=models.UniqueConstraint(
-                models.F("repairs"),
-                condition=models.Q(("state__in", ["queued", "running"])),
-                name="one_active_repair_a_version",
             ),
         ),
         migrations.AddIndex(
@@ -596,9 +812,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="wardfeed",
+            constraint=models.UniqueConstraint(models.F("ward"), models.F("user"), name="one_ward_feed_a_manager"),
+        ),
+        migrations.AddConstraint(
             model_name="wish",
             constraint=models.UniqueConstraint(
                 models.F("staff"), models.F("day"), models.F("codes"), models.F("avoid"), name="wish_made_once"
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="wishwindow",
+            constraint=models.UniqueConstraint(models.F("ward"), models.F("start"), name="one_wish_window_a_period"),
         ),
     ]

@@ -45,6 +45,9 @@ class Version(models.Model):
     class Cause(models.TextChoices):
         DRAFT = "draft", _("From a draft")
         REPAIR = "repair", _("A repair")
+        SWAP = "swap", _("A swap")
+        CLAIM = "claim", _("An open shift was taken")
+        WISH = "wish", _("A wish was granted")
 
     roster = models.ForeignKey(Roster, models.PROTECT, related_name="versions")
     cause = models.CharField(max_length=16, choices=Cause, default=Cause.DRAFT)

@@ -23,7 +23,10 @@ class RunQuerySet(models.QuerySet["Run"]):
         return self.filter(_ACTIVE)
 
     def plans(self) -> "RunQuerySet":
-        return self.filter(repairs=None)
+        return self.filter(purpose=Run.Purpose.PLAN)
+
+    def repairs(self) -> "RunQuerySet":
+        return self.filter(purpose=Run.Purpose.REPAIR)
 
     def brief(self) -> "RunQuerySet":
         return self.defer("ward_file", "result", "trace", "filled")
@@ -39,7 +42,13 @@ class Run(models.Model):
         FAILED = "failed", _("Failed")
         CANCELLED = "cancelled", _("Cancelled")
 
+    class Purpose(models.TextChoices):
+        PLAN = "plan"
+        REPAIR = "repair"
+        INQUIRY = "inquiry"
+
     roster = models.ForeignKey(Roster, models.PROTECT, related_name="runs")
+    purpose = models.CharField(max_length=16, choices=Purpose, default=Purpose.PLAN)
     state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
@@ -49,8 +58,8 @@ class Run(models.Model):
     revision = models.PositiveIntegerField()
     # If it only fills the draft's empty cells: the others, as the days of the period by each nurse's UUID.
     filled = models.JSONField(null=True)
-    # The version that it mends, if it is a repair. A repair leaves the draft alone.
-    repairs = models.ForeignKey(Version, models.PROTECT, null=True, related_name="repairs")
+    # What a repair or an inquiry starts from. Neither touches the draft.
+    version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
 
     attempts = models.PositiveSmallIntegerField(default=0)
     # While it waits, when its task was last sent; while it runs, the worker's last sign of life.
@@ -85,9 +94,8 @@ class Run(models.Model):
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(
-                "roster", condition=_ACTIVE & models.Q(repairs=None), name="one_active_run_a_roster"
-            ),
-            models.UniqueConstraint("repairs", condition=_ACTIVE, name="one_active_repair_a_version"),
+                "roster", "purpose", condition=_ACTIVE & ~models.Q(purpose="inquiry"), name="one_active_run_a_roster"
+            )
         ]
 
     def __str__(self) -> str:

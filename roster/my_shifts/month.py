@@ -1,26 +1,17 @@
 """One nurse's month, from published rosters alone."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.grid.table import day_classes, shift_class
-from wards.models import Nurse, ShiftType
+from roster.planning.contracts import contract_of, contract_targets, minutes_toward
+from roster.planning.grid.table import day_classes
+from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
+from roster.planning.legality import published_rosters
+from roster.planning.records import Records
+from roster.planning.wording import hours
+from wards.models import Nurse, StaffMember
 from wards.periods import Period
-
-
-@dataclass(frozen=True)
-class ShownShift:
-    code: str
-    title: str
-    place: str
-    css: str
-    # On the ward's clock, with no zone, so that templates leave them alone.
-    start: datetime
-    end: datetime
-    minutes: int
-    # Listed under one date, and worked after the midnight that ends it.
-    starts_next_day: bool
 
 
 @dataclass(frozen=True)
@@ -31,41 +22,50 @@ class ShownDay:
     shift: ShownShift | None
     on_leave: bool
     has_wish: bool
-    can_wish: bool
+    # The day after a night is no day off.
+    is_after_night: bool
 
 
-def shown_shifts(assignments: list[Assignment]) -> dict[date, ShownShift]:
-    classes: dict[int, str] = {}
-    for ward_id in {assignment.ward_id for assignment in assignments}:
-        shift_types = ShiftType.objects.filter(ward=ward_id).values_list("pk", flat=True)
-        classes |= {key: shift_class(position) for position, key in enumerate(shift_types)}
-    return {
-        cell.day: ShownShift(
-            cell.code,
-            cell.title,
-            cell.place,
-            classes[cell.shift_type_id],
-            cell.starts_at.astimezone(cell.ward.zone).replace(tzinfo=None),
-            cell.ends_at.astimezone(cell.ward.zone).replace(tzinfo=None),
-            cell.minutes,
-            cell.starts_at.astimezone(cell.ward.zone).date() > cell.day,
-        )
-        for cell in assignments
-        if cell.shift_type_id and cell.starts_at and cell.ends_at
+@dataclass(frozen=True)
+class Hours:
+    period: Period
+    # With what leave and other wards add.
+    planned: str
+    contracted: str
+    difference: str
+    is_over: bool
+
+
+def days_of(nurse: Nurse, period: Period) -> list[ShownDay]:
+    span, today = (period.start, period.end), nurse.today()
+    shifts = {
+        each.day: each
+        for each in shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
     }
-
-
-def days_of(nurse: Nurse, month: Period) -> list[ShownDay]:
-    span, today = (month.start, month.end), nurse.today()
-    cells = list(Assignment.objects.current().filter(nurse=nurse, day__range=span).select_related("ward", "shift_type"))
-    shifts, published = shown_shifts(cells), {cell.day for cell in cells}
+    published = set(Assignment.objects.current().filter(nurse=nurse, day__range=span).values_list("day", flat=True))
     leave = list(Leave.objects.approved().touching(*span).filter(nurse=nurse))
     wished = set(Wish.objects.filter(staff__nurse=nurse, day__range=span).values_list("day", flat=True))
-    days = []
-    for day in month.dates:
-        on_leave = any(entry.first_day <= day <= entry.last_day for entry in leave)
-        css = " ".join(day_classes(day, today))
-        days.append(
-            ShownDay(day, css, day in published, shifts.get(day), on_leave, day in wished, day > today and not on_leave)
+    return [
+        ShownDay(
+            day,
+            css=" ".join(day_classes(day, today)),
+            is_published=day in published,
+            shift=shifts.get(day),
+            on_leave=any(entry.first_day <= day <= entry.last_day for entry in leave),
+            has_wish=day in wished,
+            is_after_night=bool((eve := shifts.get(day - timedelta(1))) and eve.takes_next_day),
         )
-    return days
+        for day in period.dates
+    ]
+
+
+def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
+    """For each published roster that the month touches, since a contract is counted by the roster."""
+    found = []
+    for roster in published_rosters(staff.ward, month.start, month.end):
+        records = Records(staff.ward, roster.period)
+        days, contracted = contract_of(records, staff, contract_targets(records))
+        if days:
+            planned, due = minutes_toward(records, staff, days, records.published.cells), round(contracted)
+            found.append(Hours(roster.period, hours(planned), hours(due), hours(abs(planned - due)), planned > due))
+    return found

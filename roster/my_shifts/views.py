@@ -1,14 +1,18 @@
-from datetime import timedelta
+from datetime import date
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from roster.models import Assignment
-from roster.my_shifts.month import days_of, shown_shifts
+from roster.models import Notice, Swap
+from roster.my_shifts.colleagues import on_with, teams_on, ward_rows
+from roster.my_shifts.month import days_of, hours_in
+from roster.notices.wording import worded
+from roster.planning.grid.table import GridCell, GridRow, day_classes
+from roster.planning.her_shifts import ShownShift, coming_shifts
+from roster.planning.views.common import period_or_404, stepping
 from roster.planning.wording import hours
-from wards.access import require_nurse, user_of
+from wards.access import place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
 from wards.models.wards import parse_month_or_date
 from wards.periods import Period
@@ -17,26 +21,72 @@ from wards.periods import Period
 @require_safe
 def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
     nurse = require_nurse(user_of(request))
+    today = nurse.today()
     try:
-        month = Period.month_of(parse_month_or_date(key) if key else nurse.today())
+        month = Period.month_of(parse_month_or_date(key) if key else today)
     except RefusedError:
         raise Http404 from None
-    days = days_of(nurse, month)
+    places, days = places_of(nurse), days_of(nurse, month)
     shifts = [day.shift for day in days if day.shift]
-    coming = Assignment.objects.current().filter(nurse=nurse, ends_at__gt=timezone.now()).order_by("starts_at")
-    monday = month.start - timedelta(month.start.weekday())
+    next_shift = next(iter(coming_shifts(nurse, 1)), None)
     context = {
         "nurse": nurse,
-        "month": month,
+        "changes": [(notice, worded(notice)) for notice in Notice.objects.unacknowledged().filter(nurse=nurse)],
+        "swaps_asked": Swap.objects.filter(
+            colleague__in=places, state=Swap.State.OFFERED, expires_at__gt=nurse.now()
+        ).count(),
+        "next_shift": next_shift,
+        "with_her": on_with(next_shift) if next_shift and next_shift.ward in [staff.ward for staff in places] else None,
+        "period": month,
         "earlier": Period.month_of(month.day_before),
         "later": Period.month_of(month.day_after),
-        "weekdays": Period(monday, 7).dates,
-        "blanks": range(month.start.weekday()),
         "days": days,
         "is_published": any(day.is_published for day in days),
         "shifts": shifts,
         "has_next_day_shifts": any(shift.starts_next_day for shift in shifts),
+        "has_sleep_days": any(day.is_after_night and not day.shift for day in days),
         "hours": hours(sum(shift.minutes for shift in shifts)),
-        "next_shift": next(iter(shown_shifts(list(coming[:1])).values()), None),
+        "contracts": [each for staff in places for each in hours_in(staff, month)],
+        "rosters": [(staff.ward, staff.ward.period_of(today if today in month else month.start)) for staff in places],
     }
     return render(request, "nurse/shifts.html", context)
+
+
+@require_safe
+def my_day(request: HttpRequest, day: date) -> HttpResponse:
+    nurse = require_nurse(user_of(request))
+    (shown,) = days_of(nurse, Period(day, 1))
+    places = [staff for staff in places_of(nurse) if staff.membership_on(day)]
+    context = {
+        "shown": shown,
+        "month": Period.month_of(day),
+        "is_to_come": day > nurse.today(),
+        "places": [(staff, teams_on(staff.ward, day)) for staff in places],
+    }
+    return render(request, "nurse/day.html", context)
+
+
+@require_safe
+def ward_roster(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    staff = place_in(user_of(request), slug)
+    period, today = period_or_404(staff.ward, key), staff.ward.today()
+    rows, classes = ward_rows(staff, period), [" ".join(day_classes(day, today)) for day in period.dates]
+    context = {
+        "staff": staff,
+        "days": list(zip(period.dates, classes, strict=True)),
+        "rows": [
+            GridRow(GridCell(nurse.name), dict(zip(period.dates, map(_cell, shifts, classes), strict=True)))
+            for nurse, shifts in rows
+        ],
+        "legend": sorted(
+            {shift.code: shift for _nurse, shifts in rows for shift in shifts if shift}.values(),
+            key=lambda shift: shift.css,
+        ),
+    }
+    return render(request, "nurse/ward_roster.html", context | stepping(staff.ward, period))
+
+
+def _cell(shift: ShownShift | None, css: str) -> GridCell:
+    if shift is None:
+        return GridCell("·", f"{css} off")
+    return GridCell(shift.code, f"{css} {shift.css}" + " charge" * shift.in_charge)

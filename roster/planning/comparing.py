@@ -9,14 +9,13 @@ from roster.planning.problem import check_cells
 from roster.planning.records import Records
 from roster.planning.sheet import Cells
 from solver import Problem
-from solver.fields import OFF
 from wards.measures import Measure
 
 
 def figures(records: Records, problem: Problem, cells: Cells) -> dict[str, str | int]:
     broken, chances = check_cells(records, problem, cells).broken, Chances(records, problem)
     cover = [miss for miss in broken if miss.kind == "cover"]
-    met = sum(wish.is_met_by(cells.get((wish.staff.nurse_id, wish.day), OFF)) for wish in records.wishes)
+    met = sum(records.meets(wish, cells) for wish in records.wishes)
 
     def each_nurse(measure: Measure) -> str:
         codes = chances.codes(measure)

@@ -7,12 +7,16 @@ from typing import Any
 
 from roster.planning.records import Records, RuleInForce
 from roster.planning.scaling import minute_step
+from roster.planning.sheet import Cells
 from roster.planning.terms import Terms
+from solver.fields import OFF
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend
 from wards.priorities import per_minute
 
 Data = dict[str, Any]
+# Each nurse's days under contract, and her minutes for them.
+Targets = dict[StaffMember, tuple[dict[date, Terms], float]]
 
 _DAYS_A_WEEK, _WORKING_DAYS_A_WEEK = 7, 5
 
@@ -48,6 +52,31 @@ def contracts(records: Records) -> Iterator[tuple[RuleInForce, StaffMember, dict
             if days := contracted_days(concerned):
                 less_holidays = rule.stored.parameters.get("holidays", False)
                 yield rule, staff, days, contracted_minutes(records, staff, days, less_holidays=less_holidays)
+
+
+def contract_targets(records: Records) -> Targets:
+    """By the rules of contracted hours. Of two that cover one day, the first holds."""
+    targets: Targets = {}
+    for _rule, staff, under_rule, contracted in contracts(records):
+        days, minutes = targets.get(staff, ({}, 0))
+        if not under_rule.keys() & days.keys():
+            targets[staff] = (days | under_rule, minutes + contracted)
+    return targets
+
+
+def contract_of(records: Records, staff: StaffMember, targets: Targets) -> tuple[dict[date, Terms], float]:
+    """Where no rule sets a target, her hours a week still do."""
+    if staff in targets:
+        return targets[staff]
+    days = contracted_days(records.member_days[staff.pk])
+    return days, contracted_minutes(records, staff, days, less_holidays=False)
+
+
+def minutes_toward(records: Records, staff: StaffMember, days: dict[date, Terms], cells: Cells) -> int:
+    """What those days count toward her contract."""
+    leave = records.leave[staff.nurse_id]
+    worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in days if day not in leave)
+    return sum(each.shift.worked_minutes for each in worked if each) + settled_minutes(records, staff, days)
 
 
 def hours_rule(records: Records, staff: StaffMember, days: dict[date, Terms], target: float, leeway: float) -> Data:

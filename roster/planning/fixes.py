@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from roster.models import Concession, Leave, Roster, Run, audit
+from roster.notices.telling import tell
 from roster.planning.drafts import filled_cells, locked
 from roster.planning.problem import build_problem, problem_to_generate
 from roster.planning.records import Records
@@ -103,6 +104,9 @@ def _move_leave(ward: Ward, moved: LeaveDay) -> None:
     for leave in hers.touching(moved.day, moved.day):
         days = {*dates_from(leave.first_day, leave.last_day)} - {moved.day}
         reshape_leave(leave, [*stretches(days), *([(moved.to, moved.to)] if moved.to else [])])
+        tell([leave.nurse], ward, "leave_ended", first=moved.day, last=moved.day)
+        if moved.to:
+            tell([leave.nurse], ward, "leave_approved", first=moved.to, last=moved.to)
 
 
 def reshape_leave(leave: Leave, pieces: list[tuple[date, date]]) -> None:

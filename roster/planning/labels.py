@@ -62,7 +62,7 @@ class _Row:
         self._newly_off = {day for day in self._off if published.cells.get((nurse, day), OFF) != OFF}
         self.labels = {
             day: label
-            for day in records.surroundings.dates
+            for day in (*records.days_before, *records.dates, *records.days_after)
             if (label := given.get((nurse, day)) or published.labels.get((nurse, day)))
         }
         # The labels of days to come that are no longer off.

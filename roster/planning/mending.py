@@ -1,26 +1,21 @@
 """A published roster that has lost nurses since: what it lacks now, and the repair that changes it least."""
 
 from datetime import date, timedelta
-from functools import cached_property
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Roster, Run, Version
+from roster.models import Roster, Run
 from roster.planning import settled
 from roster.planning.drafts import locked
-from roster.planning.problem import build_problem, check_cells, with_pins
-from roster.planning.records import Records
+from roster.planning.problem import check_cells, with_rules
+from roster.planning.published import Published
 from roster.planning.rule_ids import PAST_RULE
 from roster.planning.runs import queue_run
-from roster.planning.sheet import Cells, differences
+from roster.planning.sheet import Cells
 from solver import Miss, Problem
-from solver.fields import OFF
-from solver.parsing import parse_rule
 from solver.rules import Cover
-from solver.trials import Effect, Trials
 from wards.access import Actor, require_deputy
-from wards.errors import RefusedError
 
 REPAIR_SECONDS = 4
 # Today and the next two days: too soon for a nurse to rearrange her life.
@@ -30,39 +25,7 @@ _SPARED_DAYS = 3
 Gap = tuple[date, str]
 
 
-class Mending:
-    def __init__(self, roster: Roster, *, musts_only: bool = False) -> None:
-        version = roster.latest_version()
-        if version is None or version.is_history:
-            raise RefusedError(_("%(period)s is not published yet.") % {"period": roster.period})
-        self.roster, self.version, self._musts_only = roster, version, musts_only
-        self.records = Records(roster.ward, roster.period)
-        self.published = {key: code for key, code in self.records.published.cells.items() if key[1] in roster.period}
-
-    @cached_property
-    def vacated(self) -> Cells:
-        """The published shifts of nurses who are now on leave, or have left."""
-        records, begun = self.records, settled.begun_cells(self.records)
-        return {
-            (staff.nurse_id, day): code
-            for staff in records.staff
-            for day in records.dates
-            if (code := self.published.get((staff.nurse_id, day), OFF)) != OFF
-            and (
-                not records.is_available(staff, day)
-                or ((staff.nurse_id, day) not in begun and records.runs_into_leave(staff, day, code))
-            )
-        }
-
-    @cached_property
-    def baseline(self) -> Cells:
-        """The roster as things really stand."""
-        return self.published | dict.fromkeys(self.vacated, OFF)
-
-    @cached_property
-    def problem(self) -> Problem:
-        return with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
-
+class Mending(Published):
     def is_still_open(self, day: date, code: str) -> bool:
         return self.records.shift_types[code].instants(day)[1] > self.records.now
 
@@ -81,9 +44,6 @@ class Mending:
 
     def shortfalls(self, cells: Cells) -> list[Miss]:
         return [miss for miss in self.broken(cells) if self.codes_short(miss)]
-
-    def trials(self, cells: Cells) -> "CellTrials":
-        return CellTrials(self.records, self.problem, cells)
 
     def is_to_mend(self, miss: Miss) -> bool:
         """What the absences broke; or, with none outstanding, every gap to come. Other breaches were accepted."""
@@ -116,21 +76,7 @@ class Mending:
             if self.baseline.get((staff.nurse_id, day)) != code
         ]
         rules = settled.requests(PAST_RULE, _("The shift has begun"), under_way, avoid=True)
-        added = (parse_rule(data, self.problem.codes) for data in rules)
-        return self.problem.model_copy(update={"rules": (*self.problem.rules, *added), "lookahead": 0})
-
-    def changes_in(self, cells: Cells) -> Cells:
-        return {key: cells.get(key, OFF) for key in differences(self.baseline, cells)}
-
-
-class CellTrials:
-    """The solver's trials, in the application's cells."""
-
-    def __init__(self, records: Records, problem: Problem, cells: Cells) -> None:
-        self._staff, self._trials = records.staff_by_nurse, Trials(problem, records.solver_roster(cells))
-
-    def of(self, changes: Cells) -> Effect:
-        return self._trials.of({(self._staff[nurse].number, day): code for (nurse, day), code in changes.items()})
+        return with_rules(self.problem, rules)
 
 
 @transaction.atomic
@@ -138,6 +84,6 @@ def request_repair(roster: Roster, *, by: Actor) -> Run:
     """Queue a repair of the latest version. One that is under way knows nothing of what has changed, so it ends."""
     roster = locked(roster)
     require_deputy(by, roster.ward)
-    version: Version = Mending(roster).version
-    Run.objects.active().filter(repairs__roster=roster).update(state=Run.State.CANCELLED)
-    return queue_run(Run(roster=roster, seconds=REPAIR_SECONDS, repairs=version), by)
+    version = Published(roster).version
+    Run.objects.active().repairs().filter(roster=roster).update(state=Run.State.CANCELLED)
+    return queue_run(Run(roster=roster, purpose=Run.Purpose.REPAIR, seconds=REPAIR_SECONDS, version=version), by)

@@ -9,22 +9,17 @@ from django.utils.translation import gettext as _
 from roster.planning import settled
 from roster.planning.contracts import Data, contract_rules
 from roster.planning.fairness.chances import Chances
-from roster.planning.fairness.targets import fair_rules, wish_factors
+from roster.planning.fairness.targets import fair_rules
 from roster.planning.records import LOOKAHEAD_DAYS, Records
-from roster.planning.rule_ids import AGENCY_RULE, OVERLAP_RULE, PIN_RULE, WISH_RULE
+from roster.planning.rule_ids import OVERLAP_RULE, PIN_RULE
 from roster.planning.sheet import Cells, Key
 from roster.planning.ward_rules import standing_rules, worked_out_rules
-from solver import Problem, Report, check, limits, parse_problem
+from roster.planning.wishing import wishes_and_agency
+from solver import Problem, Report, check, parse_problem
 from solver.parsing import parse_rule
 from solver.rules import AnyRule, Rest
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
-from wards.periods import dates_from
-
-# A wish without a weight of its own outranks the heaviest preference, so that a run meets it if it legally can.
-_WISH_FACTOR, _LEAST_WISH_WEIGHT = 3, 10
-# A shift from an agency is dearer than any wish.
-_AGENCY_FACTOR = 3
 
 
 def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
@@ -44,7 +39,7 @@ def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool 
         rules += settled.shift_limits(records, begun)
         rules += settled.leave_rules(records, begun)
         rules += settled.past_rules(records, begun) if keep_past else []
-        rules += [] if musts_only else [*_agency_last(records), *_wishes(records)]
+        rules += [] if musts_only else wishes_and_agency(records)
         problem = parse_problem(
             {
                 "name": ward.name,
@@ -80,9 +75,7 @@ def keeping(records: Records, problem: Problem, cells: Cells, name: str) -> Prob
         and records.is_available(staff, day)
         and not records.runs_into_leave(staff, day, code)
     ]
-    return _adding(
-        problem, (parse_rule(data, problem.codes) for data in settled.requests(PIN_RULE, name, kept, pinned=True))
-    )
+    return with_rules(problem, settled.requests(PIN_RULE, name, kept, pinned=True))
 
 
 def with_pins(records: Records, problem: Problem, cells: Cells) -> Problem:
@@ -102,6 +95,10 @@ def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled
     return with_pins(records, problem, cells)
 
 
+def with_rules(problem: Problem, rules: Iterable[Data]) -> Problem:
+    return _adding(problem, (parse_rule(data, problem.codes) for data in rules))
+
+
 def _adding(problem: Problem, rules: Iterable[AnyRule]) -> Problem:
     return problem.model_copy(update={"rules": (*problem.rules, *rules)})
 
@@ -116,8 +113,8 @@ def _nurse(records: Records, staff: StaffMember) -> Data:
     nurse: Data = {
         "id": staff.number,
         "shifts": None if len(allowed) == len(records.shift_types) else allowed,
-        "history": published(reversed(dates_from(records.surroundings.start, records.period.day_before)))[::-1],
-        "future": published(dates_from(records.period.day_after, records.surroundings.end)),
+        "history": published(reversed(records.days_before))[::-1],
+        "future": published(records.days_after),
         "away": list(_away(records, staff)),
     }
     memberships = records.terms[staff.pk]
@@ -149,33 +146,3 @@ def _no_overlaps(records: Records) -> list[Data]:
         ):
             return []
     return [{"kind": "rest", "id": OVERLAP_RULE, "name": _("Shifts never overlap"), "hours": 0}]
-
-
-def _first_rank(records: Records) -> float:
-    rules = (rule.stored for rule in records.rules if rule.stored.overlaps(records.period.start, records.period.end))
-    return max(_LEAST_WISH_WEIGHT, _WISH_FACTOR * max((abs(rule.weight or 0) for rule in rules), default=0))
-
-
-def _agency_last(records: Records) -> Iterator[Data]:
-    rule = {"kind": "request", "id": AGENCY_RULE, "name": _("Agency staff are used last"), "of": "off"}
-    for staff in records.staff:
-        for terms in records.terms[staff.pk]:
-            if terms.is_agency:
-                weight = min(_AGENCY_FACTOR * _first_rank(records), limits.NUMBER)
-                yield {**rule, "nurses": [staff.number], "since": terms.since, "until": terms.until, "weight": weight}
-
-
-def _wishes(records: Records) -> Iterator[Data]:
-    first_rank, factors, name = _first_rank(records), wish_factors(records), _("Wish")
-    for wish in records.wishes:
-        weight = factors[wish.staff_id] * (first_rank if wish.weight is None else wish.weight)
-        yield {
-            "kind": "request",
-            "id": WISH_RULE,
-            "name": name,
-            "nurses": [wish.staff.number],
-            "on": [wish.day],
-            "of": wish.codes,
-            "avoid": wish.avoid,
-            "weight": min(round(weight, 9), limits.NUMBER),
-        }

@@ -1,6 +1,7 @@
 """Publish a draft, or a checked change, as a version that never changes."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Roster, Version, audit
 from roster.models.audit import account_of
+from roster.notices.versions import announce
 from roster.planning.drafts import locked, merge_into_draft, note_change, require_unchanged
 from roster.planning.duties import with_duties
 from roster.planning.fairness.shares import store_shares
@@ -54,16 +56,28 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
 
     version = Version(roster=roster, published_by=account_of(by), broken_places=len(broken), reason=reason)
     _release(version, records, problem, sheet)
+    _refuse_overlaps(roster)
     draft.delete()
+    announce([version])
     audit("publish", by, roster.ward, period=roster.period.key, version=version.number, broken=len(broken))
     return version
 
 
-def publish_cells(version: Version, records: Records, problem: Problem, cells: Cells) -> None:
-    """Publish a change without the draft, which then takes it in. The caller has locked the roster and checked it."""
-    before = published_sheet(version.roster)
-    version.broken_places = check_cells(records, problem, cells).hard
-    merge_into_draft(version, records, before, _release(version, records, problem, before.with_cells(cells)))
+def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
+    """Publish a checked change without the drafts, which then take it in. The caller has locked the rosters."""
+    for version in versions:
+        records, before = Records(version.roster.ward, version.roster.period), published_sheet(version.roster)
+        cells = before.cells | {key: code for key, code in changes.items() if key[1] in records.period}
+        after = _release(version, records, build_problem(records), before.with_cells(cells))
+        merge_into_draft(version, records, before, after)
+    # A change across a roster's end can be judged only once both its halves are stored.
+    for version in versions:
+        _refuse_overlaps(version.roster)
+        records = Records(version.roster.ward, version.roster.period)
+        problem = build_problem(records, musts_only=True)
+        version.broken_places = check_cells(records, problem, records.published.cells).hard
+        version.save(update_fields=["broken_places"])
+    announce(versions)
 
 
 def locked_for_publishing(roster: Roster) -> Roster:
@@ -83,7 +97,6 @@ def finished(records: Records, sheet: Sheet) -> Sheet:
 def _release(version: Version, records: Records, problem: Problem, sheet: Sheet) -> Sheet:
     sheet = finished(records, sheet)
     store_version(version, sheet, records.shift_types)
-    _refuse_overlaps(version.roster)
     store_shares(version.roster, records, problem, sheet)
     return sheet
 

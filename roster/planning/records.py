@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from roster.models import Assignment, Concession, DraftCell, Leave, Pin, Wish
+from roster.models import Assignment, Concession, DraftCell, Leave, Pin, StandingWish, Wish
 from roster.planning.fairness.balances import balances_before
 from roster.planning.sheet import Cells, Key, Sheet, nurse_key, sheet_of
 from roster.planning.terms import Terms, terms_by_staff
@@ -168,6 +168,14 @@ class Records:
         return Period(self.period.start - timedelta(reach), self.period.days + 2 * reach)
 
     @cached_property
+    def days_before(self) -> list[date]:
+        return dates_from(self.surroundings.start, self.period.day_before)
+
+    @cached_property
+    def days_after(self) -> list[date]:
+        return dates_from(self.period.day_after, self.surroundings.end)
+
+    @cached_property
     def _assignments(self) -> QuerySet[Assignment]:
         return Assignment.objects.current().filter(day__range=(self.surroundings.start, self.surroundings.end))
 
@@ -226,6 +234,24 @@ class Records:
         for wish in ours:
             wish.staff = present[wish.staff_id]
         return ours
+
+    @cached_property
+    def standing_wishes(self) -> list[StandingWish]:
+        present = {staff.pk: staff for staff in self.staff}
+        ours = list(StandingWish.objects.filter(staff__in=present).order_by("pk"))
+        for wish in ours:
+            wish.staff = present[wish.staff_id]
+        return ours
+
+    @cached_property
+    def sleep_codes(self) -> list[str]:
+        """The shifts whose next day is spent asleep."""
+        return [code for code, shift_type in self.shift_types.items() if shift_type.takes_next_day]
+
+    def meets(self, wish: Wish, cells: Cells) -> bool:
+        eve = (wish.staff.nurse_id, wish.day - timedelta(1))
+        before = cells.get(eve) if wish.day > self.period.start else self.published.cells.get(eve)
+        return wish.is_met_by(cells.get((wish.staff.nurse_id, wish.day), OFF), after_night=before in self.sleep_codes)
 
     @cached_property
     def balances(self) -> dict[tuple[int, str], float]:

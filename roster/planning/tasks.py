@@ -1,4 +1,4 @@
-"""The background task: build a run's problem, anneal it, and write the draft; or find a repair."""
+"""The background task: anneal a run into the draft; or find a repair, or why a wish was refused."""
 
 import logging
 from dataclasses import asdict
@@ -12,8 +12,10 @@ from django.utils.translation import gettext as _
 
 from roster.models import Run
 from roster.models.runs import EXPLANATION
+from roster.notices.telling import tell, tell_managers
 from roster.planning.drafts import locked, write_draft
 from roster.planning.fixes import problem_after, problem_of
+from roster.planning.inquiries import Trying
 from roster.planning.mending import Mending
 from roster.planning.records import Records
 from roster.planning.workers import pulse
@@ -56,10 +58,20 @@ class _Attempt:
         return self.is_wanted
 
     def carry_out(self) -> None:
-        if self.run.repairs_id:
-            self._repair()
-        else:
-            self._generate()
+        steps = {Run.Purpose.PLAN: self._generate, Run.Purpose.REPAIR: self._repair, Run.Purpose.INQUIRY: self._inquire}
+        steps[Run.Purpose(self.run.purpose)]()
+
+    def _inquire(self) -> None:
+        inquiry = self.run.inquiry
+        facts, exchange = Trying(inquiry).answer()
+        with transaction.atomic():
+            if self.update(state=Run.State.DONE, percent=100):
+                inquiry.facts, inquiry.offer = asdict(facts), exchange.stored() if exchange else None
+                inquiry.save()
+                ward, nurse = inquiry.staff.ward, inquiry.staff.nurse
+                tell([nurse], ward, "answered", day=inquiry.day, inquiry=inquiry.pk)
+                if exchange:
+                    tell_managers(ward, "free_wish", who=nurse.name, day=inquiry.day)
 
     def _repair(self) -> None:
         # OR-Tools is slow to load, so it waits until it is needed.

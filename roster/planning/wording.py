@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.models import Wish
+from roster.models import Want
+from roster.notices.wording import short_date
+from roster.planning.rule_ids import OTHER_WARD
 from solver import Miss, Problem
 from solver.explanation import ConflictItem
 from solver.fields import OFF
@@ -47,8 +48,7 @@ class Voice:
 
     def day(self, day: date) -> str:
         if day not in self._written:
-            # Translators: a date in Django's format, such as "Mon 1 Mar".
-            self._written[day] = day.isoformat() if self.iso_dates else date_format(day, _("D j M"))
+            self._written[day] = day.isoformat() if self.iso_dates else short_date(day)
         return self._written[day]
 
 
@@ -81,10 +81,11 @@ def rule_title(miss: Miss | ConflictItem) -> str:
         "absence": _("Leave"),
         "elsewhere": _("Working in another ward"),
         "member": _("Not in the ward"),
+        OTHER_WARD: _("A rule of her other ward"),
     }[miss.kind]
 
 
-def describe_wish(wish: Wish) -> str:
+def describe_wish(wish: Want) -> str:
     if wish.codes == [OFF]:
         return _("to work") if wish.avoid else _("a day off")
     codes = " / ".join(wish.codes)
@@ -100,7 +101,7 @@ def hours(minutes: int) -> str:
 def what_is_wrong(problem: Problem, miss: Miss) -> str:
     rule = None if miss.rule is None else problem.rules[miss.rule]
     if rule is None:
-        return _("given a shift that she cannot work")
+        return _("not kept") if miss.kind == OTHER_WARD else _("given a shift that she cannot work")
     if isinstance(rule, Pair):
         return _("on the same shift") if rule.apart else _("not on the same shift")
     if isinstance(rule, Request) and rule.avoid:

@@ -8,9 +8,13 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from roster.absences.attention import COMING_DAYS, troubles
-from roster.models import Draft, Leave, Version, Wish
+from roster.absences.requests import waiting_in
+from roster.models import Draft, Swap, Version, Wish
+from roster.notices.versions import untold_rosters
 from roster.planning.views.common import staffed_ward
 from roster.setup.guide import next_step
+from roster.swaps.actions import open_swaps
+from roster.wishes.why_not import open_offers
 from wards.access import is_administrator, is_manager, managed_wards, may_add_wards, nurse_of, staffed_wards, user_of
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -47,6 +51,7 @@ def _card(ward: Ward, *, manages: bool) -> dict[str, Any]:
         card["troubles"] = list(troubles(ward))
     except RefusedError as refusal:
         card["fault"] = str(refusal)
+    card["untold"] = untold_rosters(ward)
     if not manages:
         return card
     drafts = set(Draft.objects.filter(roster__ward=ward).values_list("roster__start", flat=True))
@@ -64,7 +69,9 @@ def _card(ward: Ward, *, manages: bool) -> dict[str, Any]:
         "due": due,
         "days_left": due and (due.start - ward.today()).days,
         "wishes": due and Wish.objects.filter(staff__ward=ward, day__range=(due.start, due.end)).count(),
-        "requests": Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).count(),
+        "requests": waiting_in(ward).count(),
+        "swaps": open_swaps().filter(asker__ward=ward, state=Swap.State.ACCEPTED, expires_at__gt=ward.now()).count(),
+        "offers": len(open_offers(ward)),
     }
 
 

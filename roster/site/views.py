@@ -4,11 +4,8 @@ from typing import Any
 
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.messages.views import SuccessMessageMixin
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse_lazy
-from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
@@ -22,12 +19,6 @@ from roster.site.first_administrator import needs_administrator
 class LoginView(auth_views.LoginView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(needs_administrator=needs_administrator(), **kwargs)
-
-
-class PasswordChangeView(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
-    template_name = "registration/change_password.html"
-    success_url = reverse_lazy("my-password")
-    success_message = _("Your password is changed.")
 
 
 class HealthView(APIView):  # type: ignore[misc]

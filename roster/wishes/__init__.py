@@ -1,1 +1,1 @@
-"""A nurse asks for a day off."""
+"""Wishes: when they may be made, making them, and why one was refused."""

@@ -7,7 +7,7 @@ const LIVE_PARTS = ["state", "notices", "findings"];
 
 export class Sync {
   constructor(table, tools, say) {
-    Object.assign(this, { table, tools, say, undone: [], done: [], waiting: [], isBusy: false, hasPreferences: true });
+    Object.assign(this, { table, tools, say, undone: [], done: [], waiting: [], isBusy: false, isWhole: true });
     this.revision = tools.dataset.revision;
     setInterval(() => this.poll(), POLL_MILLISECONDS);
     addEventListener("beforeunload", (event) => this.waiting.length && event.preventDefault());
@@ -78,7 +78,7 @@ export class Sync {
   }
 
   fetch(options) {
-    const query = `revision=${this.revision}${this.hasPreferences ? "" : "&preferences"}`;
+    const query = `revision=${this.revision}${this.isWhole ? "" : "&whole"}`;
     return fetch(`${this.tools.dataset.address}?${query}`, { redirect: "error", ...options });
   }
 
@@ -94,23 +94,25 @@ export class Sync {
 
   show(answer) {
     if (!answer.rows) return this.say(answer);
-    const rows = [...this.table.tBodies[0].rows, ...this.table.tFoot.rows];
+    const [nurses, cover] = [[...this.table.tBodies[0].rows], [...this.table.tFoot.rows]];
     const isSameShape =
-      String(answer.nurses) === String(rows.map((row) => row.dataset.nurse).filter(Boolean)) &&
-      answer.rows.length === rows.length &&
-      answer.rows[0].length === rows[0].cells.length;
+      String(answer.nurses) === String(nurses.map((row) => row.dataset.nurse)) &&
+      answer.cover.length === cover.length &&
+      answer.cover[0].length === cover[0].cells.length;
     if (!isSameShape) return this.afterwards(() => location.reload());
-    answer.rows.forEach((cells, row) => cells.forEach((cell, column) => patch(rows[row].cells[column], cell)));
+    const patchRow = (row, cells) => cells?.forEach((cell, column) => patch(row.cells[column], cell));
+    for (const row of nurses) patchRow(row, answer.rows[row.dataset.nurse]);
+    cover.forEach((row, index) => patchRow(row, answer.cover[index]));
 
     const before = findings();
     const parts = new DOMParser().parseFromString(answer.parts, "text/html");
     const isNews = String(answer.revision) !== this.revision || Boolean(answer.undo || answer.refusal);
-    const changed = [...(isNews ? LIVE_PARTS : []), ...(answer.has_preferences ? ["preferences"] : [])];
+    const changed = [...(isNews ? LIVE_PARTS : []), ...(answer.is_whole ? ["preferences"] : [])];
     for (const id of changed) document.getElementById(id).replaceWith(parts.getElementById(id));
     if (String(answer.revision) !== this.revision) document.getElementById("until-edited")?.remove();
-    this.hasPreferences = answer.has_preferences;
+    this.isWhole = answer.is_whole;
     clearTimeout(this.pause);
-    if (!this.hasPreferences) this.pause = setTimeout(() => this.poll(), PAUSE_MILLISECONDS);
+    if (!this.isWhole) this.pause = setTimeout(() => this.poll(), PAUSE_MILLISECONDS);
     this.revision = String(answer.revision);
     const [broken, missed] = findings().map((lines, kind) => lines.filter((line) => !before[kind].includes(line)));
     this.say({ ...answer, broken, missed, adds: !isNews });

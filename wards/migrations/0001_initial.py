@@ -82,6 +82,7 @@ class Migration(migrations.Migration):
                         verbose_name="administrator",
                     ),
                 ),
+                ("wants_mail", models.BooleanField(default=True, verbose_name="send my notices by email too")),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
                 (
                     "groups",
@@ -198,6 +199,7 @@ class Migration(migrations.Migration):
                         verbose_name="seconds for a run",
                     ),
                 ),
+                ("approves_swaps", models.BooleanField(default=True, verbose_name="a manager approves each swap")),
                 ("retired", models.BooleanField(default=False, verbose_name="retired")),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
             ],

@@ -1,6 +1,6 @@
 """A nurse, her place on a ward's staff list, and the dates on which she belongs to it."""
 
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from uuid import uuid4
 
@@ -51,16 +51,28 @@ class Nurse(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def today(self) -> date:
-        """The date where she works."""
+    def lock(self) -> None:
+        """Until the transaction ends, so that two of her requests cannot both pass the same check."""
+        Nurse.objects.select_for_update().get(pk=self.pk)
+
+    def now(self) -> datetime:
+        """The time where she works."""
         staff = self.staff.select_related("ward").first()
-        return staff.ward.today() if staff else timezone.localdate()
+        return staff.ward.now() if staff else timezone.localtime()
+
+    def today(self) -> date:
+        return self.now().date()
 
 
 class StaffQuerySet(models.QuerySet["StaffMember"]):
+    def between(self, first: date, last: date) -> "StaffQuerySet":
+        """Those who are in the ward on any of those days."""
+        hers = Membership.objects.filter(staff=models.OuterRef("pk"))
+        return self.filter(models.Exists(hers.exclude(until__lt=first).exclude(since__gt=last)))
+
     def still_here(self, day: date) -> "StaffQuerySet":
         """Those who have not left before that day."""
-        return self.filter(models.Exists(Membership.objects.filter(staff=models.OuterRef("pk")).exclude(until__lt=day)))
+        return self.between(day, date.max)
 
 
 class StaffMember(models.Model):

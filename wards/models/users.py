@@ -13,6 +13,7 @@ class User(AbstractUser):
     is_superuser = models.BooleanField(
         _("administrator"), default=False, help_text=_("Manages every ward, and all accounts and records.")
     )
+    wants_mail = models.BooleanField(_("send my notices by email too"), default=True)
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:

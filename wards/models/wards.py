@@ -53,6 +53,7 @@ class Ward(models.Model):
     run_seconds = models.PositiveSmallIntegerField(
         _("seconds for a run"), default=10, validators=[MinValueValidator(1), MaxValueValidator(MOST_RUN_SECONDS)]
     )
+    approves_swaps = models.BooleanField(_("a manager approves each swap"), default=True)
     retired = models.BooleanField(_("retired"), default=False)
     is_demo = models.BooleanField(default=False, editable=False)
 
@@ -151,6 +152,12 @@ class ShiftType(models.Model):
     @property
     def is_night(self) -> bool:
         return self.minutes_between(0, _SMALL_HOURS) >= _NIGHT_MINUTES if self.night is None else self.night
+
+    @property
+    def takes_next_day(self) -> bool:
+        """Whether it ends so late on the day after its date that she will sleep through that day."""
+        ends = DAY_MINUTES * self.next_day + minute_of_day(self.start) + self.shift.clock_minutes
+        return ends > DAY_MINUTES + _NIGHT_MINUTES
 
     def minutes_between(self, first: int, last: int) -> int:
         """How much of the shift lies between two times of day, given as minutes after midnight."""

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from roster.absences import leave as actions
 from roster.absences.forms import AbsenceForm, LeaveForm
+from roster.absences.requests import waiting_in
 from roster.models import Leave
 from roster.planning.mending import request_repair
 from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal, staffed_ward
@@ -52,6 +53,7 @@ def leave(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "ward": ward,
         "form": form,
+        "waiting": waiting_in(ward),
         "entries": _leave_in(ward, ward.today() - _LISTED_BACK),
         "today": ward.today(),
     }

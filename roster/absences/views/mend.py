@@ -16,6 +16,7 @@ from roster.absences.repairs import Choice, fingerprint, mended_cells, publish_r
 from roster.absences.stand_ins import gaps_in, opening_for
 from roster.models import Roster, Run, Worker
 from roster.planning.changes import changes_by_nurse
+from roster.planning.legality import Legality
 from roster.planning.mending import Mending, request_repair
 from roster.planning.publishing import finished
 from roster.planning.runs import sweep_runs
@@ -34,7 +35,7 @@ def _roster(request: HttpRequest, slug: str, key: str) -> Roster:
 
 
 def _last_repair(roster: Roster) -> Run | None:
-    return Run.objects.filter(repairs=roster.latest_version(), roster=roster).defer("ward_file").last()
+    return Run.objects.repairs().filter(version=roster.latest_version(), roster=roster).defer("ward_file").last()
 
 
 def _plan(request: HttpRequest, roster: Roster) -> tuple[list[Choice], Run | None]:
@@ -42,7 +43,9 @@ def _plan(request: HttpRequest, roster: Roster) -> tuple[list[Choice], Run | Non
     choices = [Choice.read(text) for text in dict.fromkeys(request.GET.getlist("take"))]
     number = request.GET.get("repair", "")
     run = (
-        roster.runs.exclude(repairs=None).filter(pk=number).first() if number.isdecimal() and len(number) < 10 else None
+        Run.objects.repairs().filter(roster=roster, pk=number).first()
+        if number.isdecimal() and len(number) < 10
+        else None
     )
     if number and run is None:
         raise RefusedError(_("That choice cannot be read. Choose again."))
@@ -83,7 +86,7 @@ def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         mending = Mending(roster)
         choices = _plan(request, roster)[0]
         cells = mended_cells(mending, choices, None)
-        gaps, trials = gaps_in(mending, cells), mending.trials(cells)
+        gaps, trials = gaps_in(mending, cells), Legality([mending], cells)
         staff = {each.pk: each for each in mending.records.staff}
         context = {
             "ward": roster.ward,
@@ -157,4 +160,4 @@ def _after_publishing(request: HttpRequest, roster: Roster) -> HttpResponse:
         if later.start > roster.start:
             request_repair(later, by=user_of(request))
             return redirect("mend", roster.ward.slug, later.period.key)
-    return redirect("home")
+    return redirect("told", roster.ward.slug, roster.period.key)

@@ -1,11 +1,15 @@
 """What each nurse could have of each measure in one period. Her fair part is in proportion to that."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from roster.planning.contracts import contracted_days, contracted_minutes, contracts
+from roster.planning.contracts import (
+    Targets,
+    contract_of,
+    contract_targets,
+    contracted_days,
+)
 from roster.planning.records import Records, RuleInForce
 from roster.planning.rule_ids import PAST_RULE
 from roster.planning.scaling import scaled
@@ -85,23 +89,18 @@ class Chances:
         return days
 
     @cached_property
-    def hour_targets(self) -> dict[StaffMember, tuple[dict[date, Terms], float]]:
+    def hour_targets(self) -> Targets:
         """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
         records = self._records
-        days: dict[StaffMember, dict[date, Terms]] = defaultdict(dict)
-        minutes: dict[StaffMember, float] = defaultdict(float)
-        for _rule, staff, under_rule, contracted in contracts(records):
-            if not under_rule.keys() & days[staff].keys():
-                days[staff] |= under_rule
-                minutes[staff] += contracted
+        targets = contract_targets(records)
         for rule in records.rules:
             if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
                 fitted = scaled(records, rule, count)
                 for staff, concerned in records.concerned(rule):
                     hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)
-                    if staff not in days and (own := contracted_days(concerned)):
-                        days[staff], minutes[staff] = own, self._minutes_in(hers)
-        return {staff: (days[staff], minutes[staff]) for staff in minutes}
+                    if staff not in targets and (own := contracted_days(concerned)):
+                        targets[staff] = (own, self._minutes_in(hers))
+        return targets
 
     def _minutes_in(self, count: Count) -> float:
         limits = [limit for limit in (count.min, count.max) if limit is not None]
@@ -114,8 +113,4 @@ class Chances:
         return sum(lengths) / len(lengths) or 1
 
     def contract_of(self, staff: StaffMember) -> tuple[dict[date, Terms], float]:
-        """Where no rule sets a target, her hours a week still say what her part is."""
-        if staff in self.hour_targets:
-            return self.hour_targets[staff]
-        days = contracted_days(self._records.member_days[staff.pk])
-        return days, contracted_minutes(self._records, staff, days, less_holidays=False)
+        return contract_of(self._records, staff, self.hour_targets)

@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from roster.models import Duty, Roster, Share
-from roster.planning.contracts import settled_minutes
+from roster.planning.contracts import minutes_toward
 from roster.planning.duties import even_turns
 from roster.planning.fairness.chances import DAY_MEASURES, Chances
 from roster.planning.records import Records
 from roster.planning.sheet import Cells, Sheet
 from solver import Problem
-from solver.fields import OFF
 from wards.measures import Measure
 from wards.models import StaffMember
 
@@ -48,9 +47,7 @@ def _counts(records: Records, chances: Chances, sheet: Sheet) -> Iterator[tuple[
     yield Measure.HOURS, {staff: _hours(records, chances, cells, staff) for staff in records.staff}
 
     wishes = [wish for wish in records.wishes if records.is_available(wish.staff, wish.day)]
-    refused = Counter(
-        wish.staff for wish in wishes if not wish.is_met_by(cells.get((wish.staff.nurse_id, wish.day), OFF))
-    )
+    refused = Counter(wish.staff for wish in wishes if not records.meets(wish, cells))
     yield (
         Measure.WISHES,
         {staff: (refused[staff], made) for staff, made in Counter(wish.staff for wish in wishes).items()},
@@ -65,6 +62,4 @@ def _counts(records: Records, chances: Chances, sheet: Sheet) -> Iterator[tuple[
 
 def _hours(records: Records, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
     days, contracted = chances.contract_of(staff)
-    worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in days)
-    minutes = sum(shift_type.shift.worked_minutes for shift_type in worked if shift_type)
-    return minutes + settled_minutes(records, staff, days), contracted
+    return minutes_toward(records, staff, days, cells), contracted

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from math import ceil, floor
+from math import floor
 
 from roster.models import Assignment
 from roster.planning.contracts import Data, hours_rule
@@ -17,6 +17,8 @@ from wards.priorities import per_minute
 # For each wish refused beyond her part, her wishes weigh this much more; and less for each that she was spared.
 _WISH_GROWTH = 1.3
 _MOST_WISH_STEPS = 4
+# Of a day.
+_NEAR = 0.1
 # Each spare nurse on a shift costs more than the one before. That must stay below leaving her short of her hours.
 _SPREAD_SHARE = 1 / 3
 
@@ -50,20 +52,33 @@ def _day_targets(records: Records, chances: Chances, rule: RuleInForce, measure:
     whole, total = sum(chance.basis for chance in everyone.values()), _to_share(records, chances, measure, everyone)
     if not total or sum(chance.basis > 0 for chance in everyone.values()) < 2:
         return
-    nurses: dict[tuple[int, int, tuple[date, ...]], list[str]] = defaultdict(list)
+    targets = {}
     for staff, _days in records.concerned(rule):
         if (chance := everyone[staff]).basis:
             due = total * chance.basis / whole - capped(records.balances[staff.pk, measure], step)
-            target = round(min(max(0, due), len(chance.days)), 6)
-            nurses[floor(target), ceil(target), tuple(sorted(chance.uncounted))].append(staff.number)
+            targets[staff] = round(min(max(0, due), len(chance.days)), 6)
+    nurses: dict[tuple[int, int, tuple[date, ...]], list[str]] = defaultdict(list)
+    for staff, limits in _in_whole_days(targets).items():
+        nurses[*limits, tuple(sorted(everyone[staff].uncounted))].append(staff.number)
     counted: dict[Measure, Data] = {
         Measure.NIGHTS: {"of": sorted(records.night_codes)},
         Measure.WEEKENDS: {"on": ["sat", "sun"]},
         Measure.HOLIDAYS: {"on": list(records.holidays)},
     }
     for (least, most, uncounted), numbers in nurses.items():
-        limits = {"min": least, "max": most, "weight": rule.stored.weight, "square": True}
-        yield {"kind": "count", "nurses": numbers, "except": uncounted, **counted[measure], **limits}
+        aim = {"min": least, "max": most, "weight": rule.stored.weight, "square": True}
+        yield {"kind": "count", "nurses": numbers, "except": uncounted, **counted[measure], **aim}
+
+
+def _in_whole_days(targets: dict[StaffMember, float]) -> dict[StaffMember, tuple[int, int]]:
+    """The days left over by rounding down go to the largest remainders. Those near the line may have either."""
+    remainders = [1.0, *sorted((target % 1 for target in targets.values()), reverse=True), 0.0]
+    left_over = round(sum(remainders) - 1)
+    line = (remainders[left_over] + remainders[left_over + 1]) / 2
+    return {
+        staff: (floor(target) + (target % 1 > line + _NEAR), floor(target) + (target % 1 > max(0, line - _NEAR)))
+        for staff, target in targets.items()
+    }
 
 
 def _to_share(records: Records, chances: Chances, measure: Measure, everyone: dict[StaffMember, Chance]) -> float:

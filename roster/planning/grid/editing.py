@@ -73,7 +73,8 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
 
     if (after.cells, after.duties) != (before.cells, before.duties):
         after = save_draft(roster, records, before, after)
-        _drop_draft_if_idle(roster, records, after)
+        if all(after.cells.get(edit.key) == records.published.cells.get(edit.key) for edit in edits):
+            _drop_draft_if_idle(roster, records, after)
     undo = list(_undoing(before, after, records.pins, pins))
     if undo:
         unpin(roster, records.pins - pins)

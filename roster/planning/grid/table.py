@@ -1,6 +1,7 @@
 """Every cell, total and mark that the grid shows, worked out before the template runs."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from uuid import UUID
@@ -8,7 +9,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from roster.models import Duty, Label, Wish
-from roster.planning.contracts import contracts, settled_minutes
+from roster.planning.contracts import contract_targets, settled_minutes
 from roster.planning.labels import MARKS
 from roster.planning.publishing import bars_publishing
 from roster.planning.records import Records
@@ -26,6 +27,8 @@ PALETTE_SIZE = 8
 # A miss over more days than this frames the nurse's name, and only underscores the cells.
 _LONGEST_MARK = 10
 _DAYS_BEFORE = 5
+# Days off, weekend days and hours.
+_OTHER_TOTALS = 3
 
 
 @dataclass(slots=True)
@@ -64,7 +67,8 @@ def day_classes(day: date, today: date) -> list[str]:
 
 
 class Grid:
-    def __init__(self, records: Records, sheet: Sheet) -> None:
+    def __init__(self, records: Records, sheet: Sheet, only: Collection[UUID] | None = None) -> None:
+        """With `only`, it has just those nurses' rows. Its cover and its counts are still the whole ward's."""
         self._records, self._sheet = records, sheet
         self.days = self._headings()
         used = set(sheet.cells.values())
@@ -72,16 +76,13 @@ class Grid:
         self._notes = {value: str(text) for value, text in (*Duty.choices, *Label.choices)}
         self._shown = [each for code, each in records.shift_types.items() if code in used or not each.retired]
         self.legend = [(shift_type, self._classes[shift_type.code]) for shift_type in self._shown]
-        self._targets: dict[StaffMember, float] = defaultdict(float)
-        for _rule, staff, _days, minutes in contracts(records):
-            self._targets[staff] += minutes
-        self.rows = {staff.number: self._row(staff) for staff in records.staff}
-        self.cover = self._cover_rows()
-        self.empty_cells = sum(
-            not self.rows[staff.number].cells[day].code
-            for staff in records.staff
-            for day in records.available_days[staff.pk]
-        )
+        self._targets = {staff: minutes for staff, (_days, minutes) in contract_targets(records).items()}
+        self.rows = {
+            staff.number: self._row(staff) for staff in records.staff if only is None or staff.nurse_id in only
+        }
+        on_duty = self._on_duty()
+        self.cover = {shift_type.code: self._cover_row(shift_type, on_duty) for shift_type in self._shown}
+        self.empty_cells = sum(on_duty[day, ""] for day in records.dates)
         self.wishes, self.unmet_wishes = len(records.wishes), 0
         for wish in records.wishes:
             self._mark_wish(wish)
@@ -182,30 +183,38 @@ class Grid:
             cell.mark("pinned", _("Pinned"))
         return cell
 
-    def _cover_rows(self) -> dict[str, GridRow]:
+    def _on_duty(self) -> Counter[tuple[date, str]]:
+        """How many of the nurses who count toward cover have each code, or none, on each day."""
         records, on_duty = self._records, Counter[tuple[date, str]]()
+        cells, published = self._sheet.cells, records.published
+        earlier = [day for day in self.days if day < records.period.start]
         for staff in records.staff:
-            cells, counted = (
-                self.rows[staff.number].cells,
-                records.available_days[staff.pk] | (self.days.keys() - records.dates),
+            nurse = staff.nurse_id
+            on_duty.update([(day, cells.get((nurse, day), "")) for day in records.available_days[staff.pk]])
+            keys = ((nurse, day) for day in earlier)
+            on_duty.update(
+                [(key[1], published.cells.get(key, "")) for key in keys if published.duties.get(key) != Duty.TRAINEE]
             )
-            on_duty.update((day, cells[day].code) for day in counted if Duty.TRAINEE not in cells[day].css)
-        totals = max((len(row.totals) for row in self.rows.values()), default=0)
+        for nurse, day in records.trainee_days:
+            if (nurse, day) in cells and records.is_available(records.staff_by_nurse[nurse], day):
+                on_duty[day, cells[nurse, day]] -= 1
+        return on_duty
 
-        def row(shift_type: ShiftType) -> GridRow:
-            counts = {
-                day: GridCell(str(on_duty[day, shift_type.code]), heading.css) for day, heading in self.days.items()
-            }
-            return GridRow(GridCell(shift_type.title), counts, [GridCell("", "total") for _total in range(totals)])
-
-        return {shift_type.code: row(shift_type) for shift_type in self._shown}
+    def _cover_row(self, shift_type: ShiftType, on_duty: Counter[tuple[date, str]]) -> GridRow:
+        counts = {day: GridCell(str(on_duty[day, shift_type.code]), heading.css) for day, heading in self.days.items()}
+        totals = len(self._shown) + _OTHER_TOTALS + self.has_targets
+        return GridRow(GridCell(shift_type.title), counts, [GridCell("", "total") for _total in range(totals)])
 
     def _mark_wish(self, wish: Wish) -> None:
-        cell, wanted = self.rows[wish.staff.number].cells[wish.day], describe_wish(wish)
-        unmet = bool(cell.code) and not wish.is_met_by(cell.code)
+        unmet = (wish.staff.nurse_id, wish.day) in self._sheet.cells and not self._records.meets(
+            wish, self._sheet.cells
+        )
         self.unmet_wishes += unmet
+        if wish.staff.number not in self.rows:
+            return
+        cell = self.rows[wish.staff.number].cells[wish.day]
         note = _("Wish not met: %(wish)s") if unmet else _("Wish: %(wish)s")
-        cell.mark("wish-unmet" if unmet else "wish", note % {"wish": wanted})
+        cell.mark("wish-unmet" if unmet else "wish", "★ " * wish.starred + note % {"wish": describe_wish(wish)})
         if not cell.text:
             # Translators: a wish for a day off, in an empty cell of the month grid.
             codes = "/".join(_("off") if code == OFF else code for code in wish.codes)
@@ -216,7 +225,8 @@ class Grid:
         for nurse, day in differences(other, self._sheet.cells):
             if day in self._records.period and (staff := self._records.staff_by_nurse.get(nurse)):
                 self.changes[nurse] += 1
-                self.rows[staff.number].cells[day].mark("changed", note % {"code": other.get((nurse, day), OFF)})
+                if row := self.rows.get(staff.number):
+                    row.cells[day].mark("changed", note % {"code": other.get((nurse, day), OFF)})
 
     def show(self, problem: Problem, report: Report) -> None:
         """Add what the checker found: broken rules on their cells, and missed preferences by rule."""
@@ -237,7 +247,7 @@ class Grid:
         if isinstance(rule, Cover):
             rows = [row for code, row in self.cover.items() if isinstance(rule.of, str) or code in rule.of]
         else:
-            rows = [self.rows[nurse] for nurse in miss.nurses]
+            rows = [self.rows[nurse] for nurse in miss.nurses if nurse in self.rows]
         days = [day for day in miss.dates if day in self.days]
         is_long = len(days) > _LONGEST_MARK
         for row in rows:

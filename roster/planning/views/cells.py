@@ -1,10 +1,11 @@
 """What the grid's script talks to: it sends edits, and gets back the month as it now stands.
 
-The answer to an edit says what is broken. Weighing the preferences takes as long again, so the script asks for those
-once the typing pauses.
+The answer to an edit has its rows, the cover, and all that is broken. The other rows and the preferences take as long
+again, so the script asks for those once the typing pauses.
 """
 
 from typing import Any
+from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
@@ -13,6 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from roster.models import Roster
 from roster.planning.grid.editing import Edit, edit_cells, last_editor
+from roster.planning.grid.table import GridRow
 from roster.planning.records import Records
 from roster.planning.sheet import Sheet, working_sheet
 from roster.planning.views.common import form_page, managed_period
@@ -31,19 +33,22 @@ def cells(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if request.method != "POST":
         roster = ward.rosters.filter(start=period.start).first()
         is_known = roster is None or str(roster.revision) == request.GET.get("revision")
-        if is_known and "preferences" not in request.GET:
+        if is_known and "whole" not in request.GET:
             return HttpResponse(status=204)
         notes = [_changed_by(request, roster)] if roster and not is_known else []
         return JsonResponse({**_as_it_stands(request, ward, period), "notes": notes})
     try:
-        edited = edit_cells(ward, period, _EDITS.validate_json(request.body), by=user_of(request))
+        edits = _EDITS.validate_json(request.body)
+        edited = edit_cells(ward, period, edits, by=user_of(request))
     except ValidationError:
         return JsonResponse({"refusal": _("The page sent something unreadable. Load it again.")}, status=400)
     except RefusedError as refusal:
         return JsonResponse({**_as_it_stands(request, ward, period), "refusal": str(refusal)})
+    nurses: set[UUID] | None = {edit.nurse for edit in (*edits, *edited.undo)}
     if request.GET.get("revision") != str(edited.roster.revision - bool(edited.undo)):
         edited.notes.append(_("Other cells were changed meanwhile, and are shown now."))
-    state = _state(request, edited.roster, edited.records, edited.sheet, musts_only=True)
+        nurses = None
+    state = _state(request, edited.roster, edited.records, edited.sheet, nurses)
     return JsonResponse({**state, "notes": edited.notes, "undo": _EDITS.dump_python(edited.undo, mode="json")})
 
 
@@ -57,18 +62,21 @@ def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str,
 
 
 def _state(
-    request: HttpRequest, roster: Roster | None, records: Records, sheet: Sheet, *, musts_only: bool = False
+    request: HttpRequest, roster: Roster | None, records: Records, sheet: Sheet, edited: set[UUID] | None = None
 ) -> dict[str, Any]:
-    context = working_context(roster, records, sheet, musts_only=musts_only)
+    context = working_context(roster, records, sheet, edited=edited)
     grid = context.get("grid")
     if grid is None:
         return {}
     return {
         "revision": roster.revision if roster else 0,
-        "has_preferences": not musts_only,
-        "nurses": [row.nurse for row in grid.rows.values()],
-        "rows": [
-            [(cell.text, cell.css, cell.note, cell.code, cell.aside) for cell in row.all_cells] for row in grid.all_rows
-        ],
+        "is_whole": edited is None,
+        "nurses": list(records.staff_by_nurse),
+        "rows": {str(row.nurse): _values(row) for row in grid.rows.values()},
+        "cover": list(map(_values, grid.cover.values())),
         "parts": render_to_string("planning/month_live.html", context, request),
     }
+
+
+def _values(row: GridRow) -> list[tuple[str, ...]]:
+    return [(cell.text, cell.css, cell.note, cell.code, cell.aside) for cell in row.all_cells]

@@ -1,4 +1,4 @@
-"""What the manager's views share."""
+"""What the views share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,6 +42,10 @@ def period_or_404(ward: Ward, key: str) -> Period:
 def managed_period(request: HttpRequest, slug: str, key: str) -> tuple[Ward, Period]:
     ward = managed_ward(request, slug)
     return ward, period_or_404(ward, key)
+
+
+def stepping(ward: Ward, period: Period) -> dict[str, Period]:
+    return {"period": period, "earlier": ward.period_of(period.day_before), "later": ward.period_of(period.day_after)}
 
 
 def roster_or_404(ward: Ward, key: str) -> Roster:

@@ -1,5 +1,6 @@
 """The month's page, and the buttons on it."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 from uuid import UUID
@@ -19,7 +20,7 @@ from roster.planning.records import Records
 from roster.planning.runs import request_run
 from roster.planning.sheet import Sheet, working_sheet
 from roster.planning.views import findings
-from roster.planning.views.common import managed_period, managed_roster, seen_revision, showing_refusal
+from roster.planning.views.common import managed_period, managed_roster, seen_revision, showing_refusal, stepping
 from roster.planning.views.runs import progress_context
 from roster.planning.wording import Voice
 from wards.access import user_of
@@ -28,14 +29,16 @@ from wards.errors import RefusedError
 Context = dict[str, Any]
 
 
-def grid_context(records: Records, sheet: Sheet, *, checked: bool, musts_only: bool = False, **context: Any) -> Context:
-    """The grid, with what the checker finds in it."""
+def grid_context(
+    records: Records, sheet: Sheet, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
+) -> Context:
+    """The grid, with what the checker finds in it. With `edited`, only those nurses' rows, and no preferences."""
     context |= {"ward": records.ward, "period": records.period}
     try:
         if context.get("draft"):
             sheet.labels = labels_for(records, sheet.cells)
-        context["grid"] = grid = Grid(records, sheet)
-        context["problem"] = problem = build_problem(records, musts_only=musts_only)
+        context["grid"] = grid = Grid(records, sheet, edited)
+        context["problem"] = problem = build_problem(records, musts_only=edited is not None)
         if checked:
             grid.show(problem, check_cells(records, problem, sheet.cells))
         context |= findings.agreed_exceptions(records)
@@ -44,7 +47,9 @@ def grid_context(records: Records, sheet: Sheet, *, checked: bool, musts_only: b
     return {**context, "checked": checked and "fault" not in context}
 
 
-def working_context(roster: Roster | None, records: Records, sheet: Sheet, *, musts_only: bool = False) -> Context:
+def working_context(
+    roster: Roster | None, records: Records, sheet: Sheet, *, edited: Collection[UUID] | None = None
+) -> Context:
     """The draft if there is one; otherwise the latest version; otherwise the leave and wishes so far."""
     if roster is None:
         return grid_context(records, sheet, checked=False)
@@ -54,7 +59,7 @@ def working_context(roster: Roster | None, records: Records, sheet: Sheet, *, mu
         records,
         sheet,
         checked=bool(draft or (latest and not latest.is_history)),
-        musts_only=musts_only,
+        edited=edited,
         roster=roster,
         draft=draft,
         version=None if draft else latest,
@@ -82,8 +87,7 @@ def render_month(request: HttpRequest, context: Context) -> HttpResponse:
     versions = Version.objects.filter(roster=roster).select_related("published_by").reverse()
     context |= {
         "editable": not any(map(context.get, ("read_only", "active_run", "fault"))),
-        "earlier": ward.period_of(period.day_before),
-        "later": ward.period_of(period.day_after),
+        **stepping(ward, period),
         "versions": list(versions) if roster else [],
         "has_worker": Worker.objects.alive().exists(),
         "runs": list(Run.objects.brief().plans().filter(roster=roster).reverse()[:10]) if roster else [],

@@ -36,7 +36,8 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
             messages.success(
                 request, _("Version %(number)s is published. Nurses can see it now.") % {"number": published.number}
             )
-            return redirect(roster)
+            has_changes = published.notices.unacknowledged().exists()
+            return redirect("told", slug, roster.period.key) if has_changes else redirect(roster)
     draft, latest = roster.current_draft(), roster.latest_version()
     if draft is None:
         messages.info(request, _("There is no draft to publish."))

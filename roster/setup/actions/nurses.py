@@ -152,6 +152,7 @@ def remove_nurse(staff: StaffMember, *, by: Actor) -> None:
         Leave.objects.filter(nurse=nurse),
         Concession.objects.filter(staff=staff),
         staff.wishes.all(),
+        staff.standing_wishes.all(),
         staff.memberships.all(),
     ):
         records.delete()

@@ -1,17 +1,21 @@
 """Change a ward's shift types. One that a roster holds keeps its code, and is retired and not deleted."""
 
 from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, DraftCell, Run, Wish, audit
+from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
 from roster.setup.actions.rules import end_rules, with_codes
 from roster.setup.actions.words import free_names
 from solver import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import ShiftType, Ward
+
+_Wanted = TypeVar("_Wanted", Wish, StandingWish)
 
 
 def is_in_use(shift_type: ShiftType) -> bool:
@@ -69,8 +73,14 @@ def _change_codes(ward: Ward, codes: Mapping[str, str | None]) -> None:
             rule.delete()
         elif parameters != rule.parameters:
             ward.rules.filter(pk=rule.pk).update(parameters=parameters)
-    wishes = [wish for wish in Wish.objects.filter(staff__ward=ward) if codes.keys() & wish.codes] if codes else []
-    Wish.objects.filter(pk__in=[wish.pk for wish in wishes]).delete()
+    if codes:
+        _change_wishes(Wish.objects.filter(staff__ward=ward), codes)
+        _change_wishes(StandingWish.objects.filter(staff__ward=ward), codes)
+
+
+def _change_wishes(stored: QuerySet[_Wanted], codes: Mapping[str, str | None]) -> None:
+    wishes = [wish for wish in stored if codes.keys() & wish.codes]
+    stored.filter(pk__in=[wish.pk for wish in wishes]).delete()
     for wish in wishes:
         wish.codes = (with_codes({"of": wish.codes}, codes) or {}).get("of")
-    Wish.objects.bulk_create([wish for wish in wishes if wish.codes], ignore_conflicts=True)
+    stored.bulk_create([wish for wish in wishes if wish.codes], ignore_conflicts=True)

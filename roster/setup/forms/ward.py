@@ -33,8 +33,9 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
 
     class Meta:
         model = Ward
-        fields = ["name", "timezone", "week_minutes", "cycle_days", "cycle_start", "run_seconds"]
+        fields = ["name", "timezone", "week_minutes", "cycle_days", "cycle_start", "run_seconds", "approves_swaps"]
         labels = {"name": _("Name of the ward"), "run_seconds": _("Seconds that Generate may take")}
+        help_texts = {"approves_swaps": _("Untick it, and a legal swap is published as soon as the colleague accepts.")}
 
     def __init__(self, data: Any, ward: Ward) -> None:
         super().__init__(data, instance=ward, initial={"country": ward.country})
@@ -48,7 +49,7 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
         for name, options in choices.items():
             self.fields[name].choices = options  # type: ignore[attr-defined]
         if not ward.pk:
-            del self.fields["run_seconds"]
+            del self.fields["run_seconds"], self.fields["approves_swaps"]
         elif ward.rosters.exists():
             del self.fields["cycle_days"], self.fields["cycle_start"]
 

@@ -9,10 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from roster.models import Leave, Run, Version, Wish
+from roster.planning.legality import published_rosters
 from roster.planning.loading import load_ward
 from roster.planning.publishing import publish
 from roster.planning.runs import request_run, wait_for
 from roster.site.demo.ward_files import WARDS
+from roster.wishes.windows import open_window
 from solver import parse_problem
 from wards.access import CONSOLE
 from wards.errors import RefusedError
@@ -65,6 +67,8 @@ def _add_next_months_requests(ward: Ward) -> None:
     month = ward.period_of(ward.period_of(ward.today()).day_after)
     if Wish.objects.filter(staff__ward=ward, day__range=(month.start, month.end)).exists():
         return
+    if not published_rosters(ward, month.start, month.end):
+        open_window(ward, month, deadline=month.day_before, allowance=5, stars=2, by=CONSOLE)
     random, staff = Random(f"{ward.slug} {month.key}"), list(ward.staff.all())
     Wish.objects.bulk_create(
         Wish(staff=member, day=day, weight=20) for member in staff for day in random.sample(month.dates, 2)

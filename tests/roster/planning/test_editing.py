@@ -16,6 +16,7 @@ from tests.records import (
     make_ward,
     manager_of,
     march,
+    nurse,
     put_draft,
     put_published,
     rows_of,
@@ -35,10 +36,13 @@ def draft(ward):
 
 def test_edit_answers_with_what_it_breaks_on_the_cell_and_in_words(admin_client):
     ward = make_ward({"kind": "rest", "name": "11 hours", "hours": 11})
-    put_draft(ward, A="E......")
-    answer = send(admin_client, edit(ward, "A", 2, "d", "OFF"))
+    revision = put_draft(ward, A="E......").revision
+    answer = admin_client.post(
+        f"{MONTH}cells/?revision={revision}", [edit(ward, "A", 2, "d", "OFF")], "application/json"
+    ).json()
+    assert [cell[0] for cell in answer["cover"][0][:3]] == ["D", "0", "1"]
     line = "11 hours: A, Mon 1 Mar to Tue 2 Mar (too little rest between the two shifts)."
-    assert answer["rows"][0][2] == ["D", "shift-0 broken", line, "D", ""]
+    assert answer["rows"][str(nurse(ward).pk)][2] == ["D", "shift-0 broken", line, "D", ""]
     assert line in answer["parts"]
     assert draft(ward) == {"A": "ED....."}
 
@@ -83,7 +87,7 @@ def test_two_people_may_edit_different_cells_and_neither_overwrites_the_other(ad
     send(admin_client, edit(ward, "A", 1, "D", "OFF"))
     refused = send(client, edit(ward, "A", 1, "N", "OFF"), edit(ward, "A", 2, "N", "OFF"))
     assert "admin has just changed the cell of A on Mon 1 Mar to D" in refused["refusal"]
-    assert refused["rows"][0][1][3] == "D"
+    assert refused["rows"][str(nurse(ward).pk)][1][3] == "D"
     assert client.get(f"{MONTH}cells/?revision={revision}").json()["notes"] == [
         "The roster has just been changed by admin."
     ]
@@ -175,7 +179,7 @@ def test_old_version_is_restored_as_a_draft_apart_from_the_past(admin_client, se
     assert draft(ward) == {"A": "EEDDD.."}
 
 
-@pytest.mark.parametrize("page", ["", "cells/", "cells/?preferences", "publish/", "compare/", "mend/"])
+@pytest.mark.parametrize("page", ["", "cells/", "cells/?whole", "publish/", "compare/", "mend/"])
 def test_queries_do_not_grow_with_the_nurses(admin_client, page):
     counts = []
     for slug, numbers in (("few", "ABC"), ("many", "ABCDEFGHIJKL")):

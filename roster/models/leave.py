@@ -1,22 +1,23 @@
-"""Leave, which binds every run, and wishes, which a run tries to meet."""
+"""Leave. Once approved, it binds every run."""
 
 from datetime import date
 from typing import Any
 from uuid import uuid4
 
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver import limits
-from solver.fields import OFF
-from wards.models import AbsenceKind, Nurse, StaffMember
+from wards.models import AbsenceKind, Nurse
 
 
 class LeaveQuerySet(models.QuerySet["Leave"]):
     def approved(self) -> "LeaveQuerySet":
         return self.filter(state=Leave.State.APPROVED)
+
+    def standing(self) -> "LeaveQuerySet":
+        """Approved, or waiting for a decision."""
+        return self.filter(state__in=[Leave.State.ASKED, Leave.State.APPROVED])
 
     def touching(self, first: date, last: date) -> "LeaveQuerySet":
         return self.filter(first_day__lte=last, last_day__gte=first)
@@ -26,7 +27,7 @@ class Leave(models.Model):
     """It belongs to the nurse and not to a ward, since she is away from all of them."""
 
     class State(models.TextChoices):
-        ASKED = "asked", _("Asked for")
+        ASKED = "asked", _("Waiting")
         APPROVED = "approved", _("Approved")
         DECLINED = "declined", _("Declined")
         WITHDRAWN = "withdrawn", _("Withdrawn")
@@ -38,6 +39,9 @@ class Leave(models.Model):
     last_day = models.DateField(_("last day"))
     state = models.CharField(_("state"), max_length=16, choices=State, default=State.APPROVED)
     note = models.TextField(_("private note"), blank=True)
+    # What the manager told her, with the decision.
+    answer = models.TextField(_("answer"), blank=True)
+    asked_at = models.DateTimeField(default=timezone.now, editable=False)
     # Those of its days that were published as days off when it was approved, as ISO dates. They stay rest days.
     rest_days = models.JSONField(default=list, editable=False)
     # These two move only when what a calendar shows of it changes.
@@ -66,52 +70,3 @@ class Leave(models.Model):
         if stored and (stored.first_day, stored.last_day, stored.state) != (self.first_day, self.last_day, self.state):
             self.sequence, self.changed_at = stored.sequence + 1, timezone.now()
         super().save(*args, **kwargs)
-
-    def clean(self) -> None:
-        if not (self.nurse_id and self.kind_id and self.first_day and self.last_day):
-            return
-        if not self.nurse.staff.filter(ward=self.kind.ward).exists():
-            raise ValidationError({"kind": _("This belongs to a ward that the nurse is not in.")})
-        others = Leave.objects.approved().filter(nurse=self.nurse).exclude(pk=self.pk)
-        if self.state == Leave.State.APPROVED and others.touching(self.first_day, self.last_day).exists():
-            raise ValidationError(_("The nurse already has leave on some of these days."))
-
-
-def day_off() -> list[str]:
-    return [OFF]
-
-
-class Wish(models.Model):
-    staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="wishes", verbose_name=_("nurse"))
-    day = models.DateField(_("day"))
-    codes = models.JSONField(
-        _("codes"), default=day_off, help_text=_('["OFF"] for a day off, or shifts such as ["D"].')
-    )
-    avoid = models.BooleanField(_("wishes to avoid them"), default=False)
-    weight = models.FloatField(
-        _("weight"), null=True, blank=True, help_text=_("Leave it empty to rank the wish above the ward’s preferences.")
-    )
-
-    class Meta:
-        verbose_name = _("wish")
-        verbose_name_plural = _("wishes")
-        ordering = ["day", "id"]
-        constraints = [models.UniqueConstraint("staff", "day", "codes", "avoid", name="wish_made_once")]
-
-    def __str__(self) -> str:
-        return f"{self.staff}: {self.day}"
-
-    @property
-    def is_day_off(self) -> bool:
-        return self.codes == day_off() and not self.avoid
-
-    def is_met_by(self, code: str) -> bool:
-        return (code in self.codes) != self.avoid
-
-    def clean(self) -> None:
-        if self.staff_id:
-            known = [OFF, *self.staff.ward.shift_types.values_list("code", flat=True)]
-            if not isinstance(self.codes, list) or any(code not in known for code in self.codes):
-                raise ValidationError({"codes": _("List some of these codes: %s.") % ", ".join(known)})
-        if self.weight is not None and not 0 <= self.weight <= limits.NUMBER:
-            raise ValidationError({"weight": _("The weight is from 0 to %s.") % limits.NUMBER})

@@ -1,0 +1,1 @@
+"""The pages for notices: a person's own, and who has seen a roster's changes."""

@@ -1,0 +1,51 @@
+"""A roster's latest version, for trying changes on."""
+
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from roster.models import Roster
+from roster.planning import settled
+from roster.planning.problem import build_problem, with_pins
+from roster.planning.records import Records
+from roster.planning.sheet import Cells, differences
+from solver import Problem
+from solver.fields import OFF
+from wards.errors import RefusedError
+
+
+class Published:
+    def __init__(self, roster: Roster, *, musts_only: bool = False) -> None:
+        version = roster.latest_version()
+        if version is None or version.is_history:
+            raise RefusedError(_("%(period)s is not published yet.") % {"period": roster.period})
+        self.roster, self.version, self._musts_only = roster, version, musts_only
+        self.records = Records(roster.ward, roster.period)
+        self.published = {key: code for key, code in self.records.published.cells.items() if key[1] in roster.period}
+
+    @cached_property
+    def vacated(self) -> Cells:
+        """The published shifts of nurses who are now on leave, or have left."""
+        records, begun = self.records, settled.begun_cells(self.records)
+        return {
+            (staff.nurse_id, day): code
+            for staff in records.staff
+            for day in records.dates
+            if (code := self.published.get((staff.nurse_id, day), OFF)) != OFF
+            and (
+                not records.is_available(staff, day)
+                or ((staff.nurse_id, day) not in begun and records.runs_into_leave(staff, day, code))
+            )
+        }
+
+    @cached_property
+    def baseline(self) -> Cells:
+        """The roster as things really stand."""
+        return self.published | dict.fromkeys(self.vacated, OFF)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
+
+    def changes_in(self, cells: Cells) -> Cells:
+        return {key: cells.get(key, OFF) for key in differences(self.baseline, cells)}

@@ -1,0 +1,35 @@
+"""What has to happen because time has passed. Any number of workers may do it at once."""
+
+import logging
+from threading import Thread
+from time import sleep
+
+from django.db import close_old_connections
+
+from roster.feeds.actions import end_feeds_of_leavers
+from roster.swaps.actions import open_swaps, settle_swaps
+from roster.wishes.windows import remind_of_deadlines
+
+_PAUSE_SECONDS = 60
+
+logger = logging.getLogger(__name__)
+
+
+def do_chores() -> None:
+    remind_of_deadlines()
+    for ward in {swap.ward for swap in open_swaps()}:
+        settle_swaps(ward)
+    end_feeds_of_leavers()
+
+
+def keep_doing_chores() -> None:
+    def work() -> None:
+        while True:
+            try:
+                do_chores()
+            except Exception:
+                logger.exception("The reminders and expiries could not be seen to.")
+                close_old_connections()
+            sleep(_PAUSE_SECONDS)
+
+    Thread(target=work, daemon=True).start()

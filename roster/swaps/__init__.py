@@ -1,0 +1,1 @@
+"""Swaps between nurses, and open shifts."""

@@ -1,0 +1,66 @@
+"""A manager decides swaps, and posts open shifts."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from roster.models import Swap
+from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.swaps import actions, open_shifts
+from roster.swaps.forms import ANSWER_LENGTH, AnswerForm, OpenShiftForm
+from roster.swaps.views.listing import last_ended, say_what_came_of, shown
+from wards.access import user_of
+from wards.errors import RefusedError
+
+
+@form_page
+def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
+    ward = managed_ward(request, slug)
+    # A gap on the page for mending fills these in.
+    form = OpenShiftForm(ward, posted(request), {key: request.GET.get(key) for key in ("day", "shift_type")})
+    if form.is_valid():
+        with refusal_on(form):
+            eligible = len(open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request)))
+            told = ngettext(
+                "It is posted. %s nurse can take it, and has a notice.",
+                "It is posted. %s nurses can take it, and have a notice.",
+                eligible,
+            )
+            messages.success(request, told % eligible)
+            return redirect("ward-swaps", slug)
+    actions.settle_swaps(ward)
+    waiting = actions.open_swaps().filter(asker__ward=ward)
+    context = {
+        "ward": ward,
+        "form": form,
+        "accepted": shown(waiting.filter(state=Swap.State.ACCEPTED)),
+        "offered": shown(waiting.filter(state=Swap.State.OFFERED)),
+        "ended": last_ended(Swap.objects.filter(asker__ward=ward)),
+        "open_shifts": open_shifts.shifts_to_come(ward),
+        "answer_length": ANSWER_LENGTH,
+    }
+    return render(request, "swaps/ward.html", context)
+
+
+@require_POST
+def decide_swap(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    swap, form = get_object_or_404(Swap, pk=number, asker__ward=managed_ward(request, slug)), AnswerForm(request.POST)
+    with showing_refusal(request):
+        if not form.is_valid():
+            raise RefusedError(str(form.errors["answer"][0]))
+        actions.decide_swap(swap, approve="approve" in request.POST, **form.cleaned_data, by=user_of(request))
+        say_what_came_of(request, swap)
+    return redirect("ward-swaps", slug)
+
+
+@require_POST
+def withdraw_open_shift(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    # A second tap finds nothing, and that is no error.
+    if shift := managed_ward(request, slug).open_shifts.filter(pk=number).first():
+        with showing_refusal(request):
+            open_shifts.withdraw_open_shift(shift, by=user_of(request))
+            messages.success(request, _("The open shift is withdrawn."))
+    return redirect("ward-swaps", slug)

@@ -1,0 +1,1 @@
+"""One nurse's wishes, and the whole ward's."""

@@ -1,0 +1,150 @@
+"""One nurse's wishes, for herself or for a manager who enters them."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.dates import WEEKDAYS
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from roster.models import Inquiry, Worker
+from roster.notices.wording import short_date
+from roster.planning.runs import sweep_runs
+from roster.planning.views.common import form_page, period_or_404, posted, refusal_on, showing_refusal, stepping
+from roster.wishes import actions
+from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
+from roster.wishes.overview import Overview
+from roster.wishes.reasons import reasons
+from roster.wishes.why_not import ask_why_not
+from roster.wishes.windows import period_to_wish_for, why_closed, window_for
+from wards.access import is_herself, places_of, require_her_or_manager, require_nurse, user_of
+from wards.models import StaffMember
+
+
+def _staff(request: HttpRequest, number: int) -> StaffMember:
+    staff = get_object_or_404(StaffMember.objects.select_related("ward", "nurse"), pk=number)
+    user = user_of(request)
+    require_her_or_manager(user, staff)
+    if is_herself(user, staff) and staff not in places_of(staff.nurse):
+        raise PermissionDenied
+    return staff
+
+
+def _whose(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
+    """A manager keeps the ward's links at the top of the page."""
+    is_hers = is_herself(user_of(request), staff)
+    return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}
+
+
+def _calendar_address(staff: StaffMember, day: date) -> str:
+    return reverse("wishes", args=[staff.pk, staff.ward.period_of(day).key])
+
+
+@require_safe
+def my_wishes(request: HttpRequest) -> HttpResponse:
+    places = places_of(require_nurse(user_of(request)))
+    choices = [(staff, period_to_wish_for(staff.ward)) for staff in places]
+    if len(choices) == 1:
+        return redirect("wishes", places[0].pk, choices[0][1].key)
+    return render(request, "wishes/wards.html", {"choices": choices})
+
+
+@form_page
+def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
+    staff, user = _staff(request, number), user_of(request)
+    period = period_or_404(staff.ward, key)
+    form = StandingWishForm(actions.shifts_she_works(actions.present_membership(staff)), posted(request))
+    if form.is_valid():
+        with refusal_on(form):
+            actions.make_standing_wish(
+                staff, form.cleaned_data["weekday"], **read_want(form.cleaned_data["want"]), by=user
+            )
+            messages.success(request, _("The standing wish is saved. It counts in each roster made from now on."))
+            return redirect(request.path)
+    overview, window = Overview(staff.ward, period), window_for(staff.ward, period)
+    shown = overview.wishes_of(staff)
+    context = {
+        "window": window,
+        "closed": why_closed(staff.ward, period),
+        "is_published": overview.is_published,
+        "days": overview.days(staff),
+        "wishes": shown,
+        "made": sum(each.wish.pk is not None for each in shown),
+        "standing": [
+            (each.weekday, WEEKDAYS[each.weekday], overview.in_words(each)) for each in staff.standing_wishes.all()
+        ],
+        "form": form,
+    }
+    return render(request, "wishes/calendar.html", context | _whose(request, staff) | stepping(staff.ward, period))
+
+
+@form_page
+def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
+    staff, user = _staff(request, number), user_of(request)
+    if request.method == "POST":
+        with showing_refusal(request):
+            _change(request, staff, day)
+            return redirect(_calendar_address(staff, day))
+        return redirect(request.path)
+    overview = Overview(staff.ward, staff.ward.period_of(day))
+    hers = next((each for each in overview.wishes_of(staff) if each.wish.day == day), None)
+    context = {
+        "day": day,
+        "holiday": overview.records.holidays.get(day),
+        "back": _calendar_address(staff, day),
+        "closed": actions.why_no_wish(staff, day, by=user),
+        "hers": hers,
+        "chosen": hers and key_of(hers.wish),
+        "choices": want_choices(actions.shifts_she_works(staff.membership_on(day))),
+        "others": overview.asked_by_others(day, staff).most_common(),
+    }
+    return render(request, "wishes/day.html", context | _whose(request, staff))
+
+
+def _change(request: HttpRequest, staff: StaffMember, day: date) -> None:
+    user, values = user_of(request), {"day": short_date(day)}
+    if "withdraw" in request.POST:
+        actions.withdraw_wish(staff, day, by=user)
+        messages.success(request, _("The wish for %(day)s is withdrawn.") % values)
+    elif "star" in request.POST:
+        actions.star_wish(staff, day, starred=request.POST["star"] == "on", by=user)
+    else:
+        actions.make_wish(staff, day, **read_want(request.POST.get("want", "")), by=user)
+        messages.success(request, _("The wish for %(day)s is saved.") % values)
+
+
+@require_POST
+def withdraw_standing_wish(request: HttpRequest, number: int, key: str, weekday: int) -> HttpResponse:
+    actions.withdraw_standing_wish(_staff(request, number), weekday, by=user_of(request))
+    return redirect("wishes", number, key)
+
+
+@require_POST
+def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
+    staff = _staff(request, number)
+    with showing_refusal(request):
+        return redirect("inquiry", ask_why_not(staff, day, by=user_of(request)).pk)
+    return redirect(_calendar_address(staff, day))
+
+
+@require_safe
+def inquiry(request: HttpRequest, number: int) -> HttpResponse:
+    sweep_runs()
+    asked = get_object_or_404(Inquiry.objects.select_related("run__roster", "run__version"), pk=number)
+    staff = _staff(request, asked.staff_id)
+    if request.headers.get("HX-Request"):
+        return HttpResponse(status=204) if asked.run.is_active else HttpResponseClientRefresh()
+    context = {
+        "inquiry": asked,
+        "words": Overview(staff.ward, asked.run.roster.period).in_words(asked),
+        "reasons": asked.facts and reasons(asked),
+        "has_worker": Worker.objects.alive().exists(),
+        "back": _calendar_address(staff, asked.day),
+    }
+    return render(request, "wishes/inquiry.html", context | _whose(request, staff))

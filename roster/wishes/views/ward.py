@@ -1,0 +1,84 @@
+"""A ward's wishes, for its manager: the window, who has asked for what, and wishes that can still be granted."""
+
+from collections import Counter
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from roster.models import Inquiry
+from roster.planning.exchanges import Exchange
+from roster.planning.views.common import (
+    form_page,
+    managed_ward,
+    period_or_404,
+    posted,
+    refusal_on,
+    showing_refusal,
+    stepping,
+)
+from roster.wishes.actions import USUAL_STARS
+from roster.wishes.forms import WindowForm
+from roster.wishes.overview import Overview
+from roster.wishes.why_not import open_offers, settle_offer
+from roster.wishes.windows import open_window, period_to_wish_for, window_for
+from wards.access import user_of
+from wards.models import Ward
+from wards.periods import Period
+
+_USUAL_ALLOWANCE, _USUAL_LEAD, _LEAST_TIME = 5, timedelta(days=15), timedelta(days=3)
+
+
+def _proposal(ward: Ward, period: Period) -> dict[str, Any]:
+    if window := window_for(ward, period):
+        return {"deadline": window.deadline, "allowance": window.allowance, "stars": window.stars}
+    last = ward.wish_windows.last()
+    return {
+        "deadline": max(period.start - _USUAL_LEAD, ward.today() + _LEAST_TIME),
+        "allowance": last.allowance if last else _USUAL_ALLOWANCE,
+        "stars": last.stars if last else USUAL_STARS,
+    }
+
+
+@form_page
+def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
+    ward = managed_ward(request, slug)
+    period = period_or_404(ward, key) if key else period_to_wish_for(ward)
+    form = WindowForm(posted(request), initial=_proposal(ward, period))
+    if form.is_valid():
+        with refusal_on(form):
+            open_window(ward, period, **form.cleaned_data, by=user_of(request))
+            messages.success(request, _("Wishes for %s are open.") % period)
+            return redirect("period-wishes", slug, period.key)
+    overview = Overview(ward, period)
+    records = overview.records
+    made, standing = (Counter(wish.staff_id for wish in each) for each in (records.wishes, records.standing_wishes))
+    context = {
+        "ward": ward,
+        "form": form,
+        "window": window_for(ward, period),
+        "has_windows": ward.wish_windows.exists(),
+        "is_published": overview.is_published,
+        "days": overview.days(),
+        "nurses": [(staff, made[staff.pk], standing[staff.pk]) for staff in records.staff],
+        "offers": [
+            (each, overview.in_words(each), Exchange.read(each.offer or ()).by_nurse(ward))
+            for each in open_offers(ward)
+        ],
+    }
+    return render(request, "wishes/ward.html", context | stepping(ward, period))
+
+
+@require_POST
+def settle(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    inquiry = get_object_or_404(Inquiry, pk=number, staff__ward=managed_ward(request, slug))
+    with showing_refusal(request):
+        settle_offer(inquiry, grant="grant" in request.POST, by=user_of(request))
+        if "grant" in request.POST:
+            messages.success(request, _("The wish is granted, and the change is published."))
+            return redirect("told", slug, inquiry.run.roster.period.key)
+    return redirect("ward-wishes", slug)

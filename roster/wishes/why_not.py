@@ -1,0 +1,59 @@
+"""Ask why a wish was refused; and grant one that turned out to cost nothing."""
+
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from roster.models import Inquiry, Run, Version, audit
+from roster.planning.exchanges import Exchange, lock_rosters, publish_exchange
+from roster.planning.runs import queue_run
+from roster.wishes.overview import Overview
+from wards.access import Actor, require_her_or_manager, require_manager
+from wards.errors import RefusedError
+from wards.models import StaffMember, Ward
+
+INQUIRY_SECONDS = 12
+
+
+@transaction.atomic
+def ask_why_not(staff: StaffMember, day: date, *, by: Actor) -> Inquiry:
+    """A version gives the same answer each time, so each wish is tried in it once."""
+    require_her_or_manager(by, staff)
+    staff.nurse.lock()
+    ward = staff.ward
+    shown = Overview(ward, ward.period_of(day)).wishes_of(staff)
+    wish = next((each.wish for each in shown if each.wish.day == day and each.is_met is False), None)
+    if wish is None:
+        raise RefusedError(_("The published roster refuses no wish on that day."))
+    roster = ward.rosters.get(start=ward.period_of(day).start)
+    version, asked = roster.latest_version(), {"day": day, "codes": wish.codes, "avoid": wish.avoid}
+    earlier = staff.inquiries.filter(run__version=version, **asked)
+    if inquiry := earlier.exclude(run__state__in=[Run.State.FAILED, Run.State.CANCELLED]).last():
+        return inquiry
+    run = queue_run(Run(roster=roster, purpose=Run.Purpose.INQUIRY, seconds=INQUIRY_SECONDS, version=version), by)
+    return staff.inquiries.create(run=run, is_whole_day=wish.is_whole_day, **asked)
+
+
+def _with_offers(ward: Ward) -> QuerySet[Inquiry]:
+    return Inquiry.objects.filter(staff__ward=ward, offer__isnull=False)
+
+
+def open_offers(ward: Ward) -> list[Inquiry]:
+    to_come = _with_offers(ward).filter(day__gt=ward.today()).select_related("staff__nurse")
+    # A wish that was asked about again, in a later version, is offered once.
+    latest = {(inquiry.staff_id, inquiry.day): inquiry for inquiry in to_come}
+    return [inquiry for inquiry in latest.values() if Exchange.read(inquiry.offer or ()).is_current(ward)]
+
+
+@transaction.atomic
+def settle_offer(inquiry: Inquiry, *, grant: bool, by: Actor) -> None:
+    ward, exchange = inquiry.staff.ward, Exchange.read(inquiry.offer or ())
+    require_manager(by, ward)
+    lock_rosters(ward, exchange.days or [inquiry.day])
+    if not exchange.after or not _with_offers(ward).filter(staff=inquiry.staff, day=inquiry.day).update(offer=None):
+        raise RefusedError(_("This has been decided already."))
+    if grant:
+        publish_exchange(ward, exchange, Version.Cause.WISH, by=by)
+    audit("grant_wish" if grant else "refuse_wish", by, ward, nurse=inquiry.staff.nurse_id, day=inquiry.day)
