@@ -1,4 +1,4 @@
-"""How long the head nurse waits: for the grid, for an edit, and for the answer to a sick call.
+"""How long people wait: for the grid, an edit, the answer to a sick call, and the swaps on offer.
 
 python -m benchmarks.desk WARD_FILE
 """
@@ -33,7 +33,7 @@ from roster.planning.sheet import working_sheet
 from roster.planning.tasks import execute_run
 from solver import read_problem
 from wards.access import CONSOLE
-from wards.models import User, Ward
+from wards.models import Nurse, User, Ward
 
 _TIMES, _SICK_CALLS = 30, 20
 
@@ -88,6 +88,20 @@ def edit_time(fetch: Callable[..., bytes], roster: Roster, random: Random) -> fl
     return seconds
 
 
+def swap_times(fetch: Callable[..., bytes], roster: Roster, user: User, random: Random) -> list[float]:
+    """Each for another nurse and shift, anywhere in the month."""
+    seconds = []
+    shifts = sorted(key for key, code in working_sheet(roster).cells.items() if code != "OFF")
+    for nurse, day in random.sample(shifts, _TIMES):
+        Nurse.objects.filter(user=user).update(user=None)
+        Nurse.objects.filter(pk=nurse).update(user=user)
+        began = perf_counter()
+        page = fetch(f"/me/wards/{roster.ward.slug}/swap/{day}/")
+        seconds.append(perf_counter() - began)
+        assert b"keeps every rule for both" in page
+    return seconds
+
+
 def sick_call(client: Client, roster: Roster, random: Random) -> tuple[float, float, Run, int, int]:
     """At 03:00, for one to seven days. Gives the seconds for the repair and the page, the changes and the gaps left."""
     ward = roster.ward
@@ -111,7 +125,7 @@ def main() -> None:
     original, random = read_problem(parser.parse_args().file), Random(0)
     ward = load_ward(original, "desk", by=CONSOLE)
     client = Client(SERVER_NAME="localhost")
-    client.force_login(User.objects.create_superuser("manager"))
+    client.force_login(user := User.objects.create_superuser("manager"))
     # The second month has a published one before it, and the fairness record.
     second = ward.period_of(generate_and_publish(ward, ward.period_of(original.start), 10).roster.period.day_after)
     add_requests(ward, second, 1, seed=0)
@@ -121,6 +135,7 @@ def main() -> None:
     calls = [sick_call(client, roster, random) for _ in range(_SICK_CALLS)]
     with served(client) as fetch:
         rows = [row("The grid, published", page_times(fetch, address))]
+        swaps = row("The swaps for one shift", swap_times(fetch, roster, user, random))
         use_result(run, revision=roster.revision, by=CONSOLE)
         rows.append(row("The grid, a run's draft", page_times(fetch, address)))
         rows.append(row("An edit, with what it breaks", [edit_time(fetch, roster, random) for _ in range(_TIMES)]))
@@ -128,7 +143,7 @@ def main() -> None:
             row("The other rows and the preferences, after a pause", page_times(fetch, address + "cells/?whole"))
         )
     repairs, pages, runs, changes, gaps = zip(*calls, strict=True)
-    rows += [row("A sick call's stand-ins", list(pages)), row("A sick call's repair", list(repairs))]
+    rows += [row("A sick call's stand-ins", list(pages)), row("A sick call's repair", list(repairs)), swaps]
     print_table([f"{len(original.nurses)} nurses", "Median ms", "Longest ms"], rows)
     print(f"Repairs proved the fewest: {sum(run.is_fewest for run in runs)} of {len(runs)}.")
     print(f"Cells changed: {min(changes)} to {max(changes)}. Repairs that left a gap: {sum(map(bool, gaps))}.")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from solver.fields import OFF
 from solver.problem import Membership, Nurse, Problem
 from solver.rules import AnyRule, Cover, Pair, Request
 
@@ -19,7 +20,8 @@ def joined(problems: Sequence[Problem]) -> Problem:
         for nurse in problem.nurses:
             parts.setdefault(nurse.id, []).append((problem, nurse))
             if nurse.shifts is not None:
-                own.append(Request(kind="request", name="shifts", nurses=(nurse.id,), of=("OFF", *nurse.shifts)))
+                only = {"kind": "request", "name": "shifts", "nurses": (nurse.id,), "of": (OFF, *nurse.shifts)}
+                own.append(Request.model_validate(only))
         rules += [rule.model_copy(update=dates) for rule in own if (dates := _clipped(problem, rule.since, rule.until))]
 
     nurses = [

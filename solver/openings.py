@@ -1,9 +1,10 @@
 """What a period offers each nurse and asks of each shift, before anything is chosen."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from datetime import date
 
+from solver.fields import OFF
 from solver.model import choices_under
 from solver.primitives import Pattern
 from solver.problem import Problem
@@ -32,7 +33,20 @@ class Openings:
         least: dict[tuple[date, str], int] = defaultdict(int)
         for rule in self._problem.rules:
             if isinstance(rule, Cover) and rule.min and not isinstance(rule.of, str) and len(rule.of) == 1:
-                for day in days_in(self._timeline.in_force(rule) & self._timeline.applies(rule)):
-                    key = (self._problem.dates[day], rule.of[0])
-                    least[key] = max(least[key], rule.min)
+                for day in self._days_of(rule):
+                    least[day, rule.of[0]] = max(least[day, rule.of[0]], rule.min)
         return least
+
+    def least_on_duty(self) -> Counter[date]:
+        """On all of a date's shifts together."""
+        least = Counter[date]()
+        for (day, _code), nurses in self.least_cover().items():
+            least[day] += nurses
+        for rule in self._problem.rules:
+            if isinstance(rule, Cover) and rule.min and rule.of != "off" and OFF not in rule.of:
+                least |= Counter(dict.fromkeys(self._days_of(rule), rule.min))
+        return least
+
+    def _days_of(self, rule: Cover) -> list[date]:
+        days = days_in(self._timeline.in_force(rule) & self._timeline.applies(rule))
+        return [self._problem.dates[day] for day in days]

@@ -5,7 +5,10 @@ import re
 from datetime import date
 from html.parser import HTMLParser
 
-from roster.models import Leave, Run
+from django.test import Client
+
+from roster.models import Assignment, Leave, Notice, Run
+from roster.notices.wording import worded
 from roster.planning.drafts import roster_for, write_draft
 from roster.planning.loading import load_ward
 from roster.planning.problem import build_problem
@@ -158,3 +161,23 @@ def edit(ward, number, day, value, seen="", what="code"):
 
 def send(client, *edits, month="/wards/w/2027-03-01/"):
     return client.post(month + "cells/", list(edits), "application/json").json()
+
+
+def staff(ward, number="A"):
+    return ward.staff.get(number=number)
+
+
+def as_user(user):
+    client = Client()
+    client.force_login(user)
+    return client
+
+
+def published_rows(ward):
+    return rows_of(Assignment.objects.current().filter(ward=ward))
+
+
+def notices_of(person):
+    """The title and lines of each of a nurse's or an account's notices, oldest first."""
+    hers = Notice.objects.of(person) if isinstance(person, User) else person.notices.all()
+    return [" | ".join([words.title, *words.lines]) for words in map(worded, hers)]

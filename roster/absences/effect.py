@@ -1,6 +1,5 @@
 """What a request for leave would do to the cover, before it is decided."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -74,9 +73,7 @@ def _effect(leave: Leave, period: Period) -> Effect:
 def _counts(leave: Leave, records: Records, problem: Problem, days: list[date]) -> list[DayCount]:
     others = [staff for staff in records.staff if staff.nurse_id != leave.nurse_id]
     waiting = list(waiting_in(records.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
-    needed = Counter[date]()
-    for (day, _code), least in Openings(problem).least_cover().items():
-        needed[day] += least
+    needed = Openings(problem).least_on_duty()
     titles = {code: shift_type.title for code, shift_type in records.shift_types.items()}
     return [
         DayCount(

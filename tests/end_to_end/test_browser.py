@@ -64,10 +64,10 @@ def test_from_log_in_through_generate_and_publish_to_the_nurses_feed(demo, log_i
 
     nurse = log_in("nurse", PHONE)
     name = nurse.locator("h1").inner_text()
-    nurse.goto(f"/me/shifts/{month.key}/")
+    follow(nurse, "Wishes")
     nurse.locator(".calendar .day").nth(16).click()
-    press(nurse, "Ask for this day off")
-    expect(nurse.get_by_role("status")).to_contain_text("You have asked for")
+    press(nurse, "Day off")
+    expect(nurse.get_by_role("status")).to_contain_text("is saved")
     nurse.get_by_role("link", name="Calendar").click()
     feed = nurse.locator("#address").input_value()
 

@@ -150,7 +150,7 @@ def test_deputy_is_invited_by_email_and_mends_a_sick_call_on_a_phone(head_nurse,
     press(head_nurse, "Invite")
     wait_until(lambda: product.query("select * from roster_mail where attempts > 0"))
     mail.start()
-    (message,) = wait_until(lambda: mail.messages)
+    (message,) = wait_until(lambda: [each for each in mail.messages if each["To"] == "deputy@example.org"])
     phone = make_account(open_page(server.address, PHONE), re.search(r"http\S+", message.get_content())[0], "deputy")
 
     def on_nights():
@@ -171,6 +171,8 @@ def test_deputy_is_invited_by_email_and_mends_a_sick_call_on_a_phone(head_nurse,
     expect(phone.get_by_text("It leaves no gap, and breaks no rule.")).to_be_visible()
     assert on_nights() == [sick]
     press(phone, "Publish as a new version")
+    expect(phone.get_by_text("Not seen yet").first).to_be_visible()
+    follow(phone, "Done")
     expect(phone.get_by_text("No gaps in what is published")).to_be_visible()
 
     (stand_in,) = on_nights()

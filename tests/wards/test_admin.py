@@ -2,8 +2,7 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from roster.models import Leave, Wish
-from tests.records import add_leave, make_ward, march, nurse
+from tests.records import make_ward, march
 from wards.models import Nurse
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -19,11 +18,9 @@ def post(client, model, **data):
 
 
 def test_every_kind_of_record_has_working_pages(admin_client, ward):
-    add_leave(ward, march(2))
-    Wish.objects.create(staff=ward.staff.get(), day=march(3))
     for model in admin.site._registry:
         name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
-        assert model._meta.app_label in ("wards", "roster")
+        assert model._meta.app_label == "wards"
         for address in (
             reverse(f"{name}_changelist"),
             reverse(f"{name}_add"),
@@ -55,11 +52,3 @@ def test_overlapping_memberships_are_refused(admin_client, ward):
         "Two memberships overlap"
         in add_staff(admin_client, ward, {"until": "2027-03-05"}, {"since": "2027-03-05"}).text
     )
-
-
-def test_overlapping_leave_is_refused(admin_client, ward):
-    kind = add_leave(ward, march(2), march(4)).kind
-    dates = {"first_day": "2027-03-04", "last_day": "2027-03-05"}
-    page = post(admin_client, "roster_leave", nurse=nurse(ward).pk, kind=kind.pk, state="approved", **dates)
-    assert "already has leave" in page.text
-    assert Leave.objects.count() == 1

@@ -44,7 +44,7 @@ def my_leave(request: HttpRequest) -> HttpResponse:
 def withdraw_request(request: HttpRequest, key: UUID) -> HttpResponse:
     user = user_of(request)
     with showing_refusal(request):
-        actions.withdraw_request(get_object_or_404(require_nurse(user).leave, pk=key), by=user)
+        actions.withdraw_request(get_object_or_404(Leave, pk=key), by=user)
     return redirect("my-leave")
 
 

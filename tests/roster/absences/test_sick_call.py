@@ -135,7 +135,8 @@ def test_repair_touches_neither_the_past_nor_a_pin_and_says_what_it_cannot_mend(
     Pin.objects.create(roster=roster, nurse=nurse(ward, "B"), day=march(7))
     call(ward)
     assert "This cannot be mended within the rules: Days: Wed 3 Mar (1 nurse short)." in text_of(client.get(MEND))
-    assert "Days: Wed 3 Mar (1 nurse short)." in text_of(take_repair(client))
+    take_repair(client)
+    assert "Days: Wed 3 Mar (1 nurse short)." in text_of(client.get("/"))
     assert published() == {"A": IDLE, "B": "D.....D"}
     assert roster.latest_version().reason == "What an absence left could not all be mended."
 

@@ -7,8 +7,9 @@ import pytest
 import vobject
 from django.test import Client
 
-from roster.feeds.actions import feed_of
-from tests.records import account_for, add_leave, make_ward, march, put_draft, put_published
+from roster.feeds.actions import feed_of, ward_feed_of
+from roster.site.chores import do_chores
+from tests.records import account_for, add_leave, as_user, make_ward, manager_of, march, put_draft, put_published, staff
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -143,3 +144,45 @@ def test_address_dies_with_her_account(feed):
     feed.user.is_active = False
     feed.user.save()
     assert feed.get().status_code == 404
+
+
+def test_address_dies_when_she_leaves_and_stays_dead_if_she_returns(ward, feed):
+    staff(ward).memberships.update(until=date(2026, 3, 2))
+    assert feed.get().status_code == 404
+    do_chores()
+    staff(ward).memberships.update(until=None)
+    assert feed.get().status_code == 404
+
+
+def test_reminders_and_days_off_are_optional_and_a_sleep_day_is_no_day_off():
+    ward = make_ward(shifts=[{"code": "N", "start": "21:00", "end": "07:00"}])
+    put_published(ward, A="NNNN...")
+    add_leave(ward, march(7))
+    feed = Subscription(ward)
+    assert "VALARM" not in feed.get().text
+    client = as_user(feed.user)
+    client.post("/me/calendar/", {"reminder_minutes": 60, "shows_days_off": "on"})
+    first = feed.events()[0]
+    assert (first.valarm.trigger.value, first.sequence.value) == (timedelta(hours=-1), "1")
+    assert feed.values("summary", "dtstart")[4:] == [("Leave", march(7)), ("Day off", march(6))]
+    download = client.get("/me/calendar/download/")
+    assert (download.content, download["Content-Disposition"]) == (
+        feed.get().content,
+        'attachment; filename="shifts.ics"',
+    )
+
+
+def test_wards_feed_names_who_is_on_and_ends_with_the_managers_role(client, ward):
+    put_published(ward, A="DD.....", B="D......")
+    manager = manager_of(ward)
+    address = f"/feeds/wards/{ward_feed_of(manager, ward).token}.ics"
+
+    def events():
+        listed = vobject.readOne(client.get(address).text).vevent_list
+        return [(each.summary.value, each.description.value, each.sequence.value) for each in listed]
+
+    assert events() == [("D (2)", "A\nB", "0"), ("D (1)", "A", "0")]
+    put_published(ward, A="D......", B="DD.....")
+    assert events() == [("D (2)", "A\nB", "0"), ("D (1)", "B", "1")]
+    manager.roles.all().delete()
+    assert client.get(address).status_code == 404

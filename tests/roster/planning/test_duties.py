@@ -7,8 +7,8 @@ from random import Random
 import pytest
 import vobject
 
-from roster.feeds.ical import calendar_of
-from roster.models import Assignment
+from roster.feeds.nurse import calendar_of
+from roster.models import Assignment, Feed
 from tests.records import add_rule, edit, make_ward, march, nurse, put_published, send
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -49,7 +49,7 @@ def test_manager_names_another_and_it_reaches_her_calendar(admin_client, seniors
     send(admin_client, edit(seniors, "J", 1, "yes", "D", "charge"))
     admin_client.post("/wards/w/2027-03-01/publish/", {"revision": seniors.rosters.get().revision})
     assert (in_charge()[0], len(in_charge())) == ("J", 7)
-    events = vobject.readOne(calendar_of(nurse(seniors, "J")).decode()).vevent_list
+    events = vobject.readOne(calendar_of(Feed(nurse=nurse(seniors, "J"))).decode()).vevent_list
     assert [(event.summary.value, event.sequence.value) for event in events[:2]] == [("D (in charge)", "1"), ("D", "0")]
 
 
@@ -97,10 +97,10 @@ def test_label_after_a_change(row, expected):
 def test_label_alone_does_not_disturb_her_calendar():
     ward = labelled_ward()
     put_published(ward, A="DDDDD..")
-    before = calendar_of(nurse(ward))
+    before = calendar_of(Feed(nurse=nurse(ward)))
     ward.holiday_changes.create(day=march(3), name="Holiday")
     put_published(ward, A="DDDDD..")
-    assert (labels(), calendar_of(nurse(ward))) == ("--H--rR", before)
+    assert (labels(), calendar_of(Feed(nurse=nurse(ward)))) == ("--H--rR", before)
 
 
 @pytest.mark.parametrize(("regular", "every", "rest", "cycle"), [(1, 7, 1, 7), (1, 7, 2, 14), (2, 14, 4, 28)])

@@ -4,7 +4,13 @@ import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
-from roster.models import AuditEntry, Leave, Run, Wish
+from roster.absences.requests import ask_for_leave
+from roster.models import AuditEntry, Inquiry, Leave, Notice, OpenShift, Run, Swap, Wish
+from roster.swaps.actions import offer_swap
+from roster.swaps.open_shifts import post_open_shift
+from roster.swaps.options import digest, options_for
+from roster.wishes.actions import make_wish
+from roster.wishes.why_not import ask_why_not
 from tests.records import (
     account_for,
     add_leave,
@@ -13,9 +19,12 @@ from tests.records import (
     make_ward,
     manager_of,
     march,
+    nurse,
     put_draft,
     put_published,
+    staff,
 )
+from wards.access import CONSOLE
 from wards.models import Role, Rule, StaffMember, User
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -24,9 +33,24 @@ PERIOD = ["w", "2027-03-01"]
 MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse"}
 ON_CALL, ANY_MANAGER = {*MANAGERS, "deputy"}, {*MANAGERS, "other manager"}
 EVERYONE = {*ON_CALL, *NURSES, "other manager"}
-PUBLIC = {"login", "logout", "set-up", "health", "robots", "feed", "join"}
-# Each stands for the key of the ward's last such record.
-RUN, RULE, STAFF, ROLE, LEAVE = Run, Rule, StaffMember, Role, Leave
+PUBLIC = {
+    "login",
+    "logout",
+    "set-up",
+    "health",
+    "robots",
+    "feed",
+    "ward-feed",
+    "join",
+    "forgotten-password",
+    "reset-password",
+}
+HERS = {*MANAGERS, "nurse"}
+# Each stands for the key of the last such record.
+RUN, LEAVE, ASKED = Run.objects.plans(), Leave.objects.approved(), Leave.objects.filter(state="asked")
+RULE, STAFF, ROLE, HER = Rule, StaffMember, Role, StaffMember.objects.filter(number="A")
+# What is published names the ward's nurses to one another.
+AMONG_COLLEAGUES = {"ward-roster", "swap-options", "my-swaps", "notices"}
 # The method, the arguments, and who may.
 ROUTES = {
     "home": ("get", [], EVERYONE),
@@ -71,7 +95,30 @@ ROUTES = {
     "my-shifts": ("get", [], NURSES),
     "my-month": ("get", ["2027-03"], NURSES),
     "my-wishes": ("get", [], NURSES),
-    "withdraw-wish": ("post", [999], NURSES),
+    **dict.fromkeys(["my-leave", "my-swaps", "my-calendar-file"], ("get", [], NURSES)),
+    "my-day": ("get", ["2027-03-03"], NURSES),
+    "ward-roster": ("get", PERIOD, {"nurse"}),
+    "swap-options": ("get", ["w", "2027-03-01"], {"nurse"}),
+    "claim-shift": ("post", ["w", OpenShift], {"nurse"}),
+    "withdraw-swap": ("post", [Swap], {"nurse"}),
+    "withdraw-request": ("post", [ASKED], {"nurse"}),
+    "answer-swap": ("post", [Swap], MANAGERS),
+    "wishes": ("get", [HER, "2027-03-01"], HERS),
+    "wish": ("get", [HER, "2027-03-03"], HERS),
+    "why-not": ("post", [HER, "2027-03-03"], HERS),
+    "withdraw-standing-wish": ("post", [HER, "2027-03-01", 1], HERS),
+    "inquiry": ("get", [Inquiry], HERS),
+    **dict.fromkeys(["ward-wishes", "ward-swaps", "ward-calendar"], ("get", ["w"], MANAGERS)),
+    "period-wishes": ("get", PERIOD, MANAGERS),
+    "reset-ward-feed": ("post", ["w"], MANAGERS),
+    "settle-offer": ("post", ["w", Inquiry], MANAGERS),
+    "decide-swap": ("post", ["w", Swap], MANAGERS),
+    "decide-leave": ("get", ["w", ASKED], MANAGERS),
+    "withdraw-open-shift": ("post", ["w", OpenShift], MANAGERS),
+    "told": ("get", PERIOD, ON_CALL),
+    "acknowledge": ("post", [Notice], ON_CALL),
+    "notices": ("get", [], EVERYONE),
+    "my-account": ("get", [], EVERYONE),
     "my-calendar": ("get", [], NURSES),
     "reset-feed": ("post", [], NURSES),
 }
@@ -95,7 +142,7 @@ def people():
     ward = make_ward(
         {"kind": "run", "max": 5}, name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}]
     )
-    put_published(ward, A="D......", B="N......"), put_draft(ward, A="E......", B="D......")
+    put_published(ward, A="D.D....", B="N......"), put_draft(ward, A="E......", B="D......")
     Wish.objects.create(staff=ward.staff.last(), day=march(2))
     ward.rosters.get().concessions.create(
         pk=1, first_day=march(1), last_day=march(1), rule=ward.rules.first(), staff=ward.staff.last()
@@ -104,7 +151,7 @@ def people():
     add_rule(ward, "restriction", "A", of="nights")
     Rule.objects.update(private_note="Secret reason")
     Run.objects.update(ward_file="{}")
-    return {
+    people = {
         "administrator": User.objects.create_superuser("administrator"),
         "other manager": manager_of(other, "other manager"),
         "manager": manager_of(ward),
@@ -112,12 +159,24 @@ def people():
         "nurse": account_for(ward),
         "other nurse": account_for(other),
     }
+    her, (option,) = staff(ward), options_for(staff(ward), march(3))[:1]
+    offer_swap(her, option.colleague, option.exchange.days, seen=digest(option.exchange), by=people["nurse"])
+    post_open_shift(ward, march(6), ward.shift_types.first(), by=CONSOLE)
+    ask_for_leave(her, ward.absence_kinds.get(code="AL"), march(20), march(20), by=people["nurse"])
+    make_wish(her, march(3), by=CONSOLE), ask_why_not(her, march(3), by=CONSOLE)
+    Notice.objects.exclude(nurse=nurse(ward, "B"), kind="published").delete()
+    return people
+
+
+def key_of(value):
+    records = value.objects if isinstance(value, type) else value
+    return records.all().last().pk if hasattr(records, "last") else value
 
 
 @pytest.mark.parametrize("name", ROUTES)
 def test_route_admits_only_its_people(client, people, name):
     method, arguments, allowed = ROUTES[name]
-    address = reverse(name, args=[value.objects.last().pk if isinstance(value, type) else value for value in arguments])
+    address = reverse(name, args=list(map(key_of, arguments)))
     data = {"revision": Run.objects.last().roster.revision - (name == "cells"), "kind": "run"}
     entries = AuditEntry.objects.count()
     assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
@@ -131,7 +190,7 @@ def test_route_admits_only_its_people(client, people, name):
             assert AuditEntry.objects.count() == entries
         if role not in MANAGERS:
             assert "Secret reason" not in response.text
-        if role not in ON_CALL:
+        if role not in ON_CALL and not (role == "nurse" and name in AMONG_COLLEAGUES):
             assert "Secret Colleague" not in response.text
         if role.startswith("other"):
             assert "Secret Ward" not in response.text
