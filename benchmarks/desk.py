@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from random import Random
-from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 from urllib.request import Request, urlopen
@@ -22,6 +21,7 @@ from django.test import Client
 import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
+from benchmarks.timing import row, seconds_of
 from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
 from roster.models import Roster, Run
@@ -36,16 +36,6 @@ from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward
 
 _TIMES, _SICK_CALLS = 30, 20
-
-
-def seconds_of(action: Callable[[], object]) -> float:
-    began = perf_counter()
-    action()
-    return perf_counter() - began
-
-
-def row(name: str, seconds: list[float]) -> list[str]:
-    return [name, *(f"{1000 * each:.0f}" for each in (median(seconds), max(seconds)))]
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Twelve months in a row for one ward: whether any hard rule breaks at a month's end, and how even the year is.
 
-python -m benchmarks.year WARD_FILE [--seconds S] [--seed N] [--unfair]
+python -m benchmarks.year WARD_FILE [--seconds S] [--seed N] [--leave-days N] [--unfair]
 """
 
 from argparse import ArgumentParser
@@ -12,6 +12,7 @@ import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
 from roster.models import Assignment
+from roster.planning.fairness.charts import charts
 from roster.planning.loading import load_ward
 from roster.planning.records import Records
 from roster.planning.sheet import sheet_of
@@ -19,6 +20,7 @@ from solver import Problem, check, read_problem
 from solver.fields import OFF
 from solver.rules import Count, Request
 from wards.access import CONSOLE
+from wards.measures import Measure
 from wards.models import Ward
 from wards.periods import Period, dates_from, is_weekend
 
@@ -50,6 +52,9 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0, help="of the leave and wishes")
+    parser.add_argument(
+        "--leave-days", type=int, default=7, help="a whole week takes the same weekend days from everyone"
+    )
     parser.add_argument("--unfair", action="store_true", help="switch the fairness rules off, to compare")
     options = parser.parse_args()
     original = read_problem(options.file)
@@ -61,7 +66,7 @@ def main() -> None:
         periods.append(ward.period_of(periods[-1].day_after))
     for number, period in enumerate(periods):
         if number:
-            add_requests(ward, period, number, options.seed)
+            add_requests(ward, period, number, options.seed, options.leave_days)
         run = generate_and_publish(ward, period, options.seconds)
         print(period.key, f"cost {run.cost:g}, bound {run.bound:g}", flush=True)
 
@@ -76,9 +81,18 @@ def main() -> None:
     totals = [sorted(count[each.nurse_id] for each in rotating) for count in counts]
     wishes = [each.meets(wish, cells) for each in (Records(ward, period) for period in periods) for wish in each.wishes]
     broken = sum(broken_across(original, ward, first, second) for first, second in pairwise(periods))
+    record = charts(ward, periods[-1])
+    furthest = max(abs(bar.balance) for measure in (Measure.NIGHTS, Measure.WEEKENDS) for bar in record[measure])
     print_table(
-        ["Broken across months' ends", "Nights", "Weekend days", "Shifts", "Wishes met"],
-        [[str(broken), *(f"{each[0]}–{each[-1]}" for each in totals), f"{sum(wishes)} of {len(wishes)}"]],
+        ["Broken across months' ends", "Nights", "Weekend days", "Shifts", "Wishes met", "Furthest from her part"],
+        [
+            [
+                str(broken),
+                *(f"{each[0]}–{each[-1]}" for each in totals),
+                f"{sum(wishes)} of {len(wishes)}",
+                f"{furthest:g}",
+            ]
+        ],
     )
 
 

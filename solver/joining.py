@@ -30,6 +30,7 @@ def joined(problems: Sequence[Problem]) -> Problem:
             history=hers[0][1].history if hers[0][0] is first else (),
             future=hers[-1][1].future if hers[-1][0] is last else (),
             away=tuple({away.on: away for _problem, nurse in hers for away in nurse.away}.values()),
+            actual=tuple({each.on: each for _problem, nurse in hers for each in nurse.actual}.values()),
             member=tuple(dates for problem, nurse in hers for dates in _memberships(problem, nurse)),
         )
         for key, hers in parts.items()

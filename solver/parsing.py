@@ -125,6 +125,8 @@ def _check_nurses(problem: Problem) -> None:
         for key, codes in (("shifts", nurse.shifts or ()), ("history", nurse.history), ("future", nurse.future)):
             _require_codes(codes, problem.codes, _named(f"nurses[{index}].{key}", nurse.id))
         _refuse_repeats((away.on for away in nurse.away), _named(f"nurses[{index}].away", nurse.id))
+        _refuse_repeats((each.on for each in nurse.actual), _named(f"nurses[{index}].actual", nurse.id))
+        _require_codes([each.code for each in nurse.actual], problem.codes, _named(f"nurses[{index}].actual", nurse.id))
         if nurse.future and problem.lookahead:
             raise InputError(
                 _('The days after the period are given in "future", so "lookahead" cannot plan them.'),

@@ -90,6 +90,24 @@ class Away(Record):
         return self
 
 
+class Actual(Record):
+    """What she really worked on a day that holds `code`, from her first start to her last end."""
+
+    on: Date
+    code: Code = OFF
+    # Without them, she worked nothing.
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    # Beyond the code's own; or if negative, short of them.
+    minutes: Annotated[Whole, Field(ge=-2 * DAY_MINUTES, le=2 * DAY_MINUTES)] = 0
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        if (self.start or self.end) and not (self.start and self.end and self.start < self.end):
+            raise InputError(_('Real times need a "start", and an "end" after it.'))
+        return self
+
+
 class Nurse(Record):
     id: Label
     name: Text = ""
@@ -99,6 +117,7 @@ class Nurse(Record):
     future: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
     member: tuple[Membership, ...] | None = Field(default=None, max_length=limits.DAYS)
     away: tuple[Away, ...] = Field(default=(), max_length=2 * limits.REACH_DAYS + limits.DAYS)
+    actual: tuple[Actual, ...] = Field(default=(), max_length=2 * limits.REACH_DAYS + limits.DAYS)
 
     @property
     def all_groups(self) -> set[str]:

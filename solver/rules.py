@@ -158,6 +158,8 @@ class Windowed(Rule):
 class Count(Bounded, OnDays, Windowed):
     kind: Literal["count"]
     unit: Literal["shifts", "minutes"] = "shifts"
+    # Whether minutes are counted as they were planned, whatever was really worked.
+    planned: StrictBool = False
 
 
 class Run(Bounded):

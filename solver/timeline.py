@@ -8,9 +8,9 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from solver import limits
-from solver.fields import WEEKDAYS, Selection
+from solver.fields import OFF, WEEKDAYS, Selection
 from solver.primitives import OFF_ONLY, Charge, Pattern, members
-from solver.problem import Away, Nurse, Problem
+from solver.problem import Actual, Away, Nurse, Problem
 from solver.rules import OnDays, Rule, Windowed
 
 # Masks here start this many days before the period, so that every window and run fits.
@@ -56,6 +56,7 @@ class Line:
     cells: int
     fixed: dict[int, int]
     away: dict[int, Away]
+    actual: dict[int, Actual]
 
     def fixed_on(self, symbols: int) -> int:
         return sum(days for symbol, days in self.fixed.items() if symbols & symbol)
@@ -68,6 +69,14 @@ class Line:
             for day, away in self.away.items()
             if away.start and away.end
         }
+
+    @cached_property
+    def settled_work(self) -> list[tuple[float, float]]:
+        """Her shifts in other wards, and her real times."""
+        real = (
+            (each.start.timestamp(), each.end.timestamp()) for each in self.actual.values() if each.start and each.end
+        )
+        return [*self.shifts_elsewhere.values(), *real]
 
 
 class Timeline:
@@ -84,6 +93,7 @@ class Timeline:
         self.codes = (1 << len(problem.codes)) - 1
         self.unknown, self.absent, self.elsewhere = (1 << len(problem.codes) + extra for extra in range(3))
         self.work = self.codes & ~OFF_ONLY | self.elsewhere
+        self.idle = OFF_ONLY | self.absent | self.unknown
         self.known = self.codes | self.absent | self.elsewhere
 
         self.lines = [self._line(index, nurse) for index, nurse in enumerate(problem.nurses)]
@@ -101,7 +111,9 @@ class Timeline:
         settled = sum(fixed.values())
         cells = between(0, self.days - 1) & self._member_days(nurse) & ~settled
         fixed[self.unknown] = ALWAYS & ~settled & ~cells
-        return Line(index, nurse, cells, dict(fixed), away)
+        return Line(
+            index, nurse, cells, dict(fixed), away, {self.problem.day_of(each.on): each for each in nurse.actual}
+        )
 
     def _member_days(self, nurse: Nurse, group: str | None = None) -> int:
         if nurse.member is None:
@@ -181,6 +193,17 @@ class Timeline:
                 start, end = shift.instants(listed_on, zone)
                 self._instants[day][self.symbols[shift.code]] = (start.timestamp(), end.timestamp())
         return self._instants[day]
+
+    def real_instants(self, line: Line, day: int) -> dict[int, tuple[float, float]]:
+        """With her real times in place of the planned ones. Work on a day with no shift is under `idle`."""
+        actual = line.actual.get(day)
+        if actual is None:
+            return self.instants(day)
+        symbol = self.idle if actual.code == OFF else self.symbols[actual.code]
+        others = {each: span for each, span in self.instants(day).items() if each != symbol}
+        return others | (
+            {symbol: (actual.start.timestamp(), actual.end.timestamp())} if actual.start and actual.end else {}
+        )
 
     def midnight(self, day: int) -> float:
         """When that day begins, in seconds."""

@@ -53,6 +53,7 @@ document.addEventListener("click", (event) => {
   const button = event.target.closest("button");
   if (button?.dataset.confirm && !confirm(button.dataset.confirm)) event.preventDefault();
   if (button?.dataset.copyDown) copyDown(button.closest("tr"), Number(button.dataset.copyDown));
+  if (button?.hasAttribute("data-print")) print();
   if (button?.dataset.copy) copyText(button);
 });
 

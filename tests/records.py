@@ -2,12 +2,15 @@
 
 import html
 import re
-from datetime import date
+from datetime import date, time
 from html.parser import HTMLParser
 
 from django.test import Client
 
+from roster.hours.clock import instants_for
+from roster.hours.recording import record_time
 from roster.models import Assignment, Leave, Notice, Run
+from roster.models.hours import TimeRecord
 from roster.notices.wording import worded
 from roster.planning.drafts import roster_for, write_draft
 from roster.planning.loading import load_ward
@@ -16,6 +19,7 @@ from roster.planning.publishing import publish
 from roster.planning.records import Records
 from roster.planning.runs import request_run
 from roster.planning.tasks import execute_run
+from roster.worked.ledger import balances_of
 from solver import check, parse_problem
 from tests.samples import codes, ward_data
 from wards.access import CONSOLE
@@ -181,3 +185,15 @@ def notices_of(person):
     """The title and lines of each of a nurse's or an account's notices, oldest first."""
     hers = Notice.objects.of(person) if isinstance(person, User) else person.notices.all()
     return [" | ".join([words.title, *words.lines]) for words in map(worded, hers)]
+
+
+def record(ward, kind, day, start=None, end=None, number="A", next_day=False, is_correction=False, **fields):
+    """As a manager's form would, from times such as "18:30"."""
+    clocks = (each and time.fromisoformat(each) for each in (start, end))
+    first, last = instants_for(staff(ward, number), kind, day, *clocks, ends_next_day=next_day)
+    new = TimeRecord(staff=staff(ward, number), kind=kind, starts_at=first, ends_at=last, **fields)
+    return record_time(new, is_correction=is_correction, by=CONSOLE)
+
+
+def balance(ward, code=None, number="A"):
+    return {kind and kind.code: minutes for kind, minutes in balances_of(staff(ward, number)).items()}.get(code)

@@ -124,5 +124,6 @@ _KINDS: dict[str, Callable[[Meanings, Data], Iterable[Data]]] = {
     "contract": Meanings.nothing,
     "fair": Meanings.nothing,
     "spread": Meanings.nothing,
+    "payback": Meanings.nothing,
     "peaks": Meanings.nothing,
 }

@@ -20,7 +20,7 @@ class Trouble:
     roster: Roster
     # Published shifts of nurses who will not be there.
     vacated: int
-    # What is short in the coming days.
+    # What is short in the coming days, and who has too little rest after overtime.
     gaps: list[str]
 
 
@@ -48,7 +48,8 @@ def troubles(ward: Ward) -> Iterator[Trouble]:
             mending = Mending(roster, musts_only=True)
             soon = [miss for miss in mending.shortfalls(mending.baseline) if miss.first <= last]
             vacated = sum(mending.is_still_open(day, code) for (_nurse, day), code in mending.vacated.items())
-            if soon or vacated:
-                yield Trouble(
-                    roster, vacated, [describe(mending.problem, replace(miss, nurses=()), Voice()) for miss in soon]
-                )
+            lines = [
+                describe(mending.problem, replace(miss, nurses=()), Voice()) for miss in soon
+            ] + mending.too_close()
+            if lines or vacated:
+                yield Trouble(roster, vacated, lines)

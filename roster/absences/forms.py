@@ -1,20 +1,11 @@
-from datetime import timedelta
 from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from wards.fields import DayField, NamedRecordField
-from wards.models import AbsenceKind, StaffMember, Ward
-
-_NOTE_LENGTH = 2000
-# Leave may be entered a little after a nurse has gone.
-_RECENTLY = timedelta(days=62)
-
-
-class StaffField(forms.ModelChoiceField):  # type: ignore[type-arg]
-    def label_from_instance(self, obj: Any) -> str:
-        return str(obj.nurse.name)
+from roster.planning.corrections import add_correction_tick
+from wards.fields import NOTE_LENGTH, DayField, NamedRecordField, StaffField
+from wards.models import AbsenceKind, Ward
 
 
 class KindField(NamedRecordField):
@@ -40,21 +31,20 @@ class _DaysForm(forms.Form):
 
 
 class AbsenceForm(_DaysForm):
-    staff = StaffField(StaffMember.objects.none(), label=_("Nurse"), empty_label=_("choose…"))
-
     def __init__(self, ward: Ward, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
-        staff = ward.staff.still_here(ward.today() - _RECENTLY).select_related("nurse").order_by("nurse__name")
-        self.fields["staff"].queryset = staff  # type: ignore[attr-defined]
+        self.fields["staff"] = StaffField(ward)
+        self.order_fields(self.field_order)
 
 
 class LeaveForm(AbsenceForm):
     kind = KindField()
-    note = forms.CharField(label=_("Private note"), required=False, max_length=_NOTE_LENGTH)
+    note = forms.CharField(label=_("Private note"), required=False, max_length=NOTE_LENGTH)
 
     def __init__(self, ward: Ward, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(ward, data, initial)
         self.fields["kind"].queryset = ward.absence_kinds.filter(retired=False)  # type: ignore[attr-defined]
+        add_correction_tick(self, ward)
 
 
 class RequestForm(_DaysForm):
@@ -62,7 +52,7 @@ class RequestForm(_DaysForm):
     note = forms.CharField(
         label=_("Note for your manager"),
         required=False,
-        max_length=_NOTE_LENGTH,
+        max_length=NOTE_LENGTH,
         help_text=_("Colleagues never see it."),
     )
 
@@ -77,7 +67,7 @@ class DecisionForm(forms.Form):
     answer = forms.CharField(
         label=_("Your reason"),
         required=False,
-        max_length=_NOTE_LENGTH,
+        max_length=NOTE_LENGTH,
         widget=forms.Textarea({"rows": 2}),
         help_text=_("She sees it. It is needed to decline."),
     )

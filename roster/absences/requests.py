@@ -76,7 +76,7 @@ def decide_leave(leave: Leave, *, approve: bool, answer: str = "", by: Actor) ->
     if approve:
         if other := leave_on(leave.nurse, leave.first_day, leave.last_day).first():
             raise overlap_refusal(other)
-        approved(leave)
+        approved(leave, by)
     elif leave.answer:
         leave.state = Leave.State.DECLINED
         leave.save()

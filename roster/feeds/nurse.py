@@ -1,7 +1,7 @@
 """A nurse's calendar."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -12,10 +12,13 @@ from icalendar import Alarm, Event
 
 from roster.feeds.ical import calendar, event, text
 from roster.models import Assignment, Duty, Feed, Leave
+from roster.models.hours import TimeRecord
+from roster.worked.days import WorkedDay
+from roster.worked.spans import shift_span
 from wards.models import Nurse
 
 # Bounded by count and not by age, so that the body never changes just because time has passed.
-LATEST_SHIFTS, LATEST_LEAVE = 500, 100
+LATEST_SHIFTS, LATEST_LEAVE, LATEST_RECORDS = 500, 100, 1000
 
 # Every assignment that she has had on each day, oldest first.
 History = dict[date, list[Assignment]]
@@ -25,8 +28,10 @@ def calendar_of(feed: Feed) -> bytes:
     nurse = feed.nurse
     leave = list(Leave.objects.approved().filter(nurse=nurse).reverse()[:LATEST_LEAVE])[::-1]
     history = _history(nurse)
+    records = _records(nurse)
     with translation.override(settings.LANGUAGE_CODE):
-        events = [*_shift_events(feed, history), *map(_leave_event, leave)]
+        events = [*_shift_events(feed, history, records), *map(_leave_event, leave)]
+        events += [_record_event(each) for each in _on_their_own(history, records)]
         events += _days_off(history, leave) if feed.shows_days_off else ()
         return calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)
 
@@ -44,17 +49,57 @@ def _current_shift(cells: list[Assignment]) -> Assignment | None:
     return next((cell for cell in cells if cell.shift_type and cell.replaced_in_id is None), None)
 
 
-def _shift_events(feed: Feed, history: History) -> Iterator[Event]:
+def _records(nurse: Nurse) -> dict[date, list[TimeRecord]]:
+    """Those that have ever shown in her calendar, by day."""
+    hers = TimeRecord.objects.filter(staff__nurse=nurse, changes__gt=0).select_related("staff__ward")
+    by_day = defaultdict(list)
+    for record in list(hers.reverse()[:LATEST_RECORDS])[::-1]:
+        by_day[record.day].append(record)
+    return dict(by_day)
+
+
+def _changing(shift: Assignment | None, records: Iterable[TimeRecord]) -> list[TimeRecord]:
+    """The records that move the shift's own start or end, or once did."""
+    return [each for each in records if shift and (each.is_cut or each.kind == TimeRecord.Kind.LATE)]
+
+
+def _on_their_own(history: History, records: dict[date, list[TimeRecord]]) -> Iterator[TimeRecord]:
+    for day, listed in records.items():
+        within = _changing(_current_shift(history.get(day, [])), listed)
+        yield from (
+            each
+            for each in listed
+            if each.state == TimeRecord.State.APPROVED and not each.is_cut and each not in within
+        )
+
+
+def _record_event(record: TimeRecord) -> Event:
+    made = event(f"{record.staff.nurse_id}-{record.pk}", record.get_kind_display(), 0, record.changed_at)
+    made.add("dtstart", record.starts_at)
+    made.add("dtend", record.ends_at)
+    made.add("location", text(record.staff.ward.name))
+    return made
+
+
+def _shift_events(feed: Feed, history: History, records: dict[date, list[TimeRecord]]) -> Iterator[Event]:
     """A shift that was removed is left out: some calendars show a cancelled event as if it were live."""
     for day, cells in history.items():
         if _current_shift(cells):
             changes = _visible_changes(cells)
             shift = changes[-1]
-            changed_at = max(filter(None, [shift.added_in.published_at, feed.revised_at]))
-            made = event(f"{feed.nurse_id}-{day:%Y%m%d}", _summary(shift), len(changes) - 1 + feed.revision, changed_at)
+            moving = _changing(shift, records.get(day, ()))
+            approved = [each for each in moving if each.state == TimeRecord.State.APPROVED]
+            work = WorkedDay(shift_span(shift.starts_at, shift.ends_at, shift.unpaid_minutes), records=approved).work
+            if not work:
+                continue
+            changed_at = max(
+                filter(None, [shift.added_in.published_at, feed.revised_at, *(each.changed_at for each in moving)])
+            )
+            sequence = len(changes) - 1 + feed.revision + sum(each.changes for each in moving)
+            made = event(f"{feed.nurse_id}-{day:%Y%m%d}", _summary(shift), sequence, changed_at)
             # In UTC, which every calendar reads alike.
-            made.add("dtstart", shift.starts_at)
-            made.add("dtend", shift.ends_at)
+            made.add("dtstart", work[0].start)
+            made.add("dtend", work[-1].end)
             made.add("location", text(shift.place))
             if feed.reminder_minutes:
                 made.add_component(_reminder(shift, feed.reminder_minutes))

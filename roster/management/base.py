@@ -62,14 +62,17 @@ def add_period_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("month", help="YYYY-MM; for a cycle of weeks, its first date")
 
 
-def ward_and_period(options: dict[str, Any]) -> tuple[Ward, Period]:
+def named_ward(slug: str) -> Ward:
     require_database()
-    ward = Ward.objects.filter(slug=options["ward"]).first()
+    ward = Ward.objects.filter(slug=slug).first()
     if ward is None:
         known = ", ".join(Ward.objects.values_list("slug", flat=True)[:20]) or _("none yet")
-        raise RefusedError(
-            _("There is no ward “%(slug)s”. Wards: %(known)s.") % {"slug": options["ward"], "known": known}
-        )
+        raise RefusedError(_("There is no ward “%(slug)s”. Wards: %(known)s.") % {"slug": slug, "known": known})
+    return ward
+
+
+def ward_and_period(options: dict[str, Any]) -> tuple[Ward, Period]:
+    ward = named_ward(options["ward"])
     return ward, ward.period_named(options["month"])
 
 

@@ -40,6 +40,24 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Adjustment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("corrected_day", models.DateField()),
+                ("booked_on", models.DateField()),
+                ("minutes", models.JSONField()),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="adjustments", to="wards.staffmember"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="AuditEntry",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -123,6 +141,58 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Leave",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("first_day", models.DateField(verbose_name="first day")),
+                ("last_day", models.DateField(verbose_name="last day")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("asked", "Waiting"),
+                            ("approved", "Approved"),
+                            ("declined", "Declined"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="approved",
+                        max_length=16,
+                        verbose_name="state",
+                    ),
+                ),
+                ("note", models.TextField(blank=True, verbose_name="private note")),
+                ("answer", models.TextField(blank=True, verbose_name="answer")),
+                ("asked_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("rest_days", models.JSONField(default=list, editable=False)),
+                ("shift_minutes", models.JSONField(default=dict, editable=False)),
+                ("sequence", models.PositiveIntegerField(default=0, editable=False)),
+                ("changed_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                (
+                    "kind",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="wards.absencekind",
+                        verbose_name="kind",
+                    ),
+                ),
+                (
+                    "nurse",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="leave",
+                        to="wards.nurse",
+                        verbose_name="nurse",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "leave",
+                "verbose_name_plural": "leave",
+                "ordering": ["first_day", "id"],
+            },
+        ),
+        migrations.CreateModel(
             name="OpenShift",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -155,6 +225,20 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["day", "id"],
             },
+        ),
+        migrations.CreateModel(
+            name="PatientCount",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("patients", models.PositiveSmallIntegerField()),
+                (
+                    "shift_type",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.shifttype"
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Roster",
@@ -190,6 +274,30 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Payback",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("aimed", models.IntegerField()),
+                ("planned", models.IntegerField()),
+                ("decided", models.IntegerField(default=0)),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="paybacks", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "roster",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="paybacks", to="roster.roster"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
         ),
         migrations.CreateModel(
             name="Concession",
@@ -252,6 +360,7 @@ class Migration(migrations.Migration):
                 ("seed", models.PositiveIntegerField()),
                 ("revision", models.PositiveIntegerField()),
                 ("filled", models.JSONField(null=True)),
+                ("is_for_comparing", models.BooleanField(default=False)),
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
                 ("heartbeat", models.DateTimeField(default=django.utils.timezone.now)),
                 ("percent", models.PositiveSmallIntegerField(default=0)),
@@ -340,6 +449,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="SheetAnswer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("question", models.CharField(max_length=700)),
+                ("answer", models.CharField(max_length=100)),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="sheet_answers", to="wards.ward"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="StandingWish",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -401,6 +524,172 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="TimeRecord",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("day", models.DateField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("late", "Stayed late"),
+                            ("extra", "Came in extra"),
+                            ("early", "Went home early"),
+                            ("leave", "Leave for part of a shift"),
+                            ("on_call", "On call"),
+                            ("called_in", "Called in"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("reported", "Waiting"),
+                            ("approved", "Recorded"),
+                            ("declined", "Declined"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="approved",
+                        max_length=16,
+                    ),
+                ),
+                ("starts_at", models.DateTimeField()),
+                ("ends_at", models.DateTimeField()),
+                ("minutes", models.PositiveSmallIntegerField()),
+                ("is_banked", models.BooleanField(default=False)),
+                (
+                    "at_wish_of",
+                    models.CharField(blank=True, choices=[("ward", "The ward’s"), ("nurse", "Her own")], max_length=8),
+                ),
+                ("note", models.TextField(blank=True)),
+                ("answer", models.TextField(blank=True)),
+                ("changes", models.PositiveSmallIntegerField(default=0)),
+                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "absence_kind",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.absencekind"
+                    ),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="time_records", to="wards.staffmember"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["starts_at", "changed_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="LedgerEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("minutes", models.IntegerField()),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("opening", "Opening balance"),
+                            ("allowance", "Yearly allowance"),
+                            ("lapse", "Above the carry-over"),
+                            ("leave", "Leave"),
+                            ("overtime", "Overtime"),
+                            ("early", "Went home early"),
+                            ("payback", "Paid back by the roster"),
+                            ("manual", "Entered by hand"),
+                            ("correction", "Correction"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True)),
+                ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.absencekind"
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "leave",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="entries",
+                        to="roster.leave",
+                    ),
+                ),
+                (
+                    "reverses",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="reversal",
+                        to="roster.ledgerentry",
+                    ),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="ledger", to="wards.staffmember"
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="roster.timerecord",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["day", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                (
+                    "purpose",
+                    models.CharField(
+                        choices=[
+                            ("past", "A past roster"),
+                            ("draft", "A roster made by hand, to check"),
+                            ("wishes", "Wishes and leave"),
+                            ("staff", "A staff list"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("name", models.CharField(blank=True, max_length=200)),
+                ("content", models.BinaryField()),
+                ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="uploads", to="wards.ward"
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Version",
@@ -546,6 +835,7 @@ class Migration(migrations.Migration):
                 ("starts_at", models.DateTimeField(null=True)),
                 ("ends_at", models.DateTimeField(null=True)),
                 ("minutes", models.PositiveSmallIntegerField(default=0)),
+                ("unpaid_minutes", models.SmallIntegerField(default=0)),
                 ("title", models.CharField(blank=True, max_length=200)),
                 ("place", models.CharField(blank=True, max_length=200)),
                 (
@@ -652,6 +942,75 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Allowance",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("minutes", models.PositiveIntegerField()),
+                ("next_year", models.DateField()),
+                ("carry_over", models.PositiveIntegerField(null=True)),
+                ("review_on", models.DateField(null=True)),
+                (
+                    "kind",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.absencekind"
+                    ),
+                ),
+                (
+                    "set_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "staff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="allowances", to="wards.staffmember"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("staff"), models.F("kind"), name="one_allowance_of_a_kind")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="ClosedPeriod",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                ("closed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("people", models.JSONField()),
+                ("minutes", models.JSONField()),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "ward",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="closed_periods", to="wards.ward"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["first_day"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("ward"), models.F("first_day"), name="period_closed_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="DraftCell",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -689,63 +1048,19 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Leave",
-            fields=[
-                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
-                ("first_day", models.DateField(verbose_name="first day")),
-                ("last_day", models.DateField(verbose_name="last day")),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("asked", "Waiting"),
-                            ("approved", "Approved"),
-                            ("declined", "Declined"),
-                            ("withdrawn", "Withdrawn"),
-                        ],
-                        default="approved",
-                        max_length=16,
-                        verbose_name="state",
-                    ),
-                ),
-                ("note", models.TextField(blank=True, verbose_name="private note")),
-                ("answer", models.TextField(blank=True, verbose_name="answer")),
-                ("asked_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("rest_days", models.JSONField(default=list, editable=False)),
-                ("sequence", models.PositiveIntegerField(default=0, editable=False)),
-                ("changed_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                (
-                    "kind",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="wards.absencekind",
-                        verbose_name="kind",
-                    ),
-                ),
-                (
-                    "nurse",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="leave",
-                        to="wards.nurse",
-                        verbose_name="nurse",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "leave",
-                "verbose_name_plural": "leave",
-                "ordering": ["first_day", "id"],
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("first_day__lte", models.F("last_day"))),
-                        name="leave_ends_after_it_starts",
-                        violation_error_message="The last day is before the first.",
-                    )
-                ],
-            },
+        migrations.AddConstraint(
+            model_name="leave",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("first_day__lte", models.F("last_day"))),
+                name="leave_ends_after_it_starts",
+                violation_error_message="The last day is before the first.",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="patientcount",
+            constraint=models.UniqueConstraint(
+                models.F("shift_type"), models.F("day"), name="one_patient_count_a_shift"
+            ),
         ),
         migrations.AddConstraint(
             model_name="roster",
@@ -758,15 +1073,33 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="payback",
+            constraint=models.UniqueConstraint(models.F("roster"), models.F("staff"), name="one_payback_a_roster"),
+        ),
+        migrations.AddConstraint(
             model_name="share",
             constraint=models.UniqueConstraint(
                 models.F("roster"), models.F("staff"), models.F("measure"), name="one_share_of_a_measure"
             ),
         ),
         migrations.AddConstraint(
+            model_name="sheetanswer",
+            constraint=models.UniqueConstraint(models.F("ward"), models.F("question"), name="one_answer_to_a_question"),
+        ),
+        migrations.AddConstraint(
             model_name="standingwish",
             constraint=models.UniqueConstraint(
                 models.F("staff"), models.F("weekday"), name="one_standing_wish_a_weekday"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="timerecord",
+            index=models.Index(fields=["staff", "day"], name="roster_time_staff_i_d847c6_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="timerecord",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("starts_at__lt", models.F("ends_at"))), name="record_ends_after_it_starts"
             ),
         ),
         migrations.AddConstraint(

@@ -1,18 +1,24 @@
 from roster.models.audit import AuditEntry, audit
 from roster.models.fairness import Share
 from roster.models.feeds import Feed, WardFeed
+from roster.models.hours import Adjustment, ClosedPeriod, PatientCount, TimeRecord
 from roster.models.invitations import Invitation
 from roster.models.leave import Leave
+from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.models.mail import Mail
 from roster.models.notices import Notice
 from roster.models.rosters import Assignment, Concession, Draft, DraftCell, Duty, Label, Pin, Roster, Version
 from roster.models.runs import Run, Worker
 from roster.models.swaps import OpenShift, Swap
+from roster.models.uploads import SheetAnswer, Upload
 from roster.models.wishes import Inquiry, StandingWish, Want, Wish, WishWindow
 
 __all__ = [
+    "Adjustment",
+    "Allowance",
     "Assignment",
     "AuditEntry",
+    "ClosedPeriod",
     "Concession",
     "Draft",
     "DraftCell",
@@ -22,15 +28,21 @@ __all__ = [
     "Invitation",
     "Label",
     "Leave",
+    "LedgerEntry",
     "Mail",
     "Notice",
     "OpenShift",
+    "PatientCount",
+    "Payback",
     "Pin",
     "Roster",
     "Run",
     "Share",
+    "SheetAnswer",
     "StandingWish",
     "Swap",
+    "TimeRecord",
+    "Upload",
     "Version",
     "Want",
     "WardFeed",

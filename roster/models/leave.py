@@ -8,7 +8,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from wards.models import AbsenceKind, Nurse
+from wards.models import AbsenceKind, Nurse, StaffMember
+from wards.periods import dates_from
 
 
 class LeaveQuerySet(models.QuerySet["Leave"]):
@@ -44,6 +45,8 @@ class Leave(models.Model):
     asked_at = models.DateTimeField(default=timezone.now, editable=False)
     # Those of its days that were published as days off when it was approved, as ISO dates. They stay rest days.
     rest_days = models.JSONField(default=list, editable=False)
+    # The minutes of each shift that it freed her from, by ISO date.
+    shift_minutes = models.JSONField(default=dict, editable=False)
     # These two move only when what a calendar shows of it changes.
     sequence = models.PositiveIntegerField(default=0, editable=False)
     changed_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -70,3 +73,15 @@ class Leave(models.Model):
         if stored and (stored.first_day, stored.last_day, stored.state) != (self.first_day, self.last_day, self.state):
             self.sequence, self.changed_at = stored.sequence + 1, timezone.now()
         super().save(*args, **kwargs)
+
+    def days_between(self, first: date, last: date) -> list[date]:
+        return dates_from(max(first, self.first_day), min(last, self.last_day))
+
+    def minutes_on(self, day: date, staff: StaffMember) -> int:
+        """What the day counts for, in her balance and for payroll."""
+        if self.kind.is_rest or str(day) in self.rest_days or not (terms := staff.membership_on(day)):
+            return 0
+        week = terms.week_minutes or staff.ward.week_minutes
+        # Any seven days in a row then add up to exactly her week.
+        seventh = week * (day.weekday() + 1) // 7 - week * day.weekday() // 7
+        return self.kind.minutes or int(self.shift_minutes.get(str(day), seventh))

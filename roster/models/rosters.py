@@ -120,6 +120,8 @@ class Assignment(Cell):
     starts_at = models.DateTimeField(null=True)
     ends_at = models.DateTimeField(null=True)
     minutes = models.PositiveSmallIntegerField(default=0)
+    # With this, a shift across a clock change is paid for its real length.
+    unpaid_minutes = models.SmallIntegerField(default=0)
     title = models.CharField(max_length=200, blank=True)
     place = models.CharField(max_length=200, blank=True)
     label = models.CharField(max_length=16, choices=Label, blank=True)

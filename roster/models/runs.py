@@ -58,6 +58,8 @@ class Run(models.Model):
     revision = models.PositiveIntegerField()
     # If it only fills the draft's empty cells: the others, as the days of the period by each nurse's UUID.
     filled = models.JSONField(null=True)
+    # It is only for comparing with the draft, which it leaves alone.
+    is_for_comparing = models.BooleanField(default=False)
     # What a repair or an inquiry starts from. Neither touches the draft.
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
 

@@ -1,10 +1,12 @@
 from datetime import date
 
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from roster.models import Notice, Swap
+from roster.models.hours import TimeRecord
 from roster.my_shifts.colleagues import on_with, teams_on, ward_rows
 from roster.my_shifts.month import days_of, hours_in
 from roster.notices.wording import worded
@@ -14,8 +16,15 @@ from roster.planning.views.common import period_or_404, stepping
 from roster.planning.wording import hours
 from wards.access import place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
+from wards.models import Nurse
 from wards.models.wards import parse_month_or_date
 from wards.periods import Period
+
+_MOST_RECORDS = 5
+
+
+def _records_of(nurse: Nurse) -> QuerySet[TimeRecord]:
+    return TimeRecord.objects.approved().filter(staff__nurse=nurse).select_related("staff__ward", "absence_kind")
 
 
 @require_safe
@@ -36,6 +45,7 @@ def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
             colleague__in=places, state=Swap.State.OFFERED, expires_at__gt=nurse.now()
         ).count(),
         "next_shift": next_shift,
+        "records": _records_of(nurse).filter(ends_at__gt=nurse.now())[:_MOST_RECORDS],
         "with_her": on_with(next_shift) if next_shift and next_shift.ward in [staff.ward for staff in places] else None,
         "period": month,
         "earlier": Period.month_of(month.day_before),
@@ -59,6 +69,7 @@ def my_day(request: HttpRequest, day: date) -> HttpResponse:
     places = [staff for staff in places_of(nurse) if staff.membership_on(day)]
     context = {
         "shown": shown,
+        "records": _records_of(nurse).filter(day=day),
         "month": Period.month_of(day),
         "is_to_come": day > nurse.today(),
         "places": [(staff, teams_on(staff.ward, day)) for staff in places],

@@ -1,7 +1,7 @@
 """A notice's facts in words. No notice says why anyone is away."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.urls import reverse
@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from roster.models import Notice, Swap, Version
+from roster.models.hours import TimeRecord
+from wards.models import Ward
 
 Facts = dict[str, Any]
 
@@ -38,13 +40,23 @@ _KINDS = {
     "swap_moved": (gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
     "open_shift": (gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
     "claimed": (gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
+    "overtime_reported": (gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
+    "time_recorded": (gettext_lazy("Your hours on %(day)s: %(what)s, %(times)s"), "my-hours"),
+    "time_declined": (gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
+    "time_withdrawn": (gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
+    "balance_changed": (gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),
 }
-_MANAGERS_PAGES = ("ward-wishes", "leave", "ward-swaps")
+_MANAGERS_PAGES = ("ward-wishes", "leave", "ward-swaps", "ward-hours")
 
 
 def short_date(day: date | str) -> str:
     # Translators: a date in Django's format, such as "Mon 1 Mar".
     return date_format(date.fromisoformat(str(day)), _("D j M"))
+
+
+def times_of(ward: Ward, start: datetime, end: datetime) -> str:
+    first, last = start.astimezone(ward.zone), end.astimezone(ward.zone)
+    return f"{short_date(first.date())} {first:%H:%M}–{last:%H:%M}"
 
 
 def worded(notice: Notice) -> Words:
@@ -57,6 +69,8 @@ def worded(notice: Notice) -> Words:
         arguments = [first_day[:7]] if page == "my-month" else arguments
     if "first" in facts:
         values["days"] = values["first"] if facts["first"] == facts["last"] else _("%(first)s to %(last)s") % values
+    if "what" in facts:
+        values["what"] = TimeRecord.Kind(facts["what"]).label
     if "state" in facts:
         values["state"] = Swap.State(facts["state"]).label
     lines = [*map(describe_change, facts.get("changes", ())), *filter(None, [facts.get("answer")])]

@@ -27,7 +27,7 @@ def contracted_days(days: dict[date, Terms]) -> dict[date, Terms]:
 
 
 def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
-    """Leave that is credited with minutes counts as work. Any other takes its days out of the contract."""
+    """Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does."""
     leave, weeks = records.leave[staff.nurse_id], 0.0
     shares = {terms: float(terms.share) for terms in set(days.values())}
     for day, terms in days.items():
@@ -35,7 +35,13 @@ def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Te
             weeks += shares[terms] / _DAYS_A_WEEK
             if less_holidays and day in records.holidays and not is_weekend(day):
                 weeks -= shares[terms] / _WORKING_DAYS_A_WEEK
-    return max(0, weeks * records.ward.week_minutes)
+    return max(0, weeks * records.ward.week_minutes - paid_back(records, staff, days))
+
+
+def paid_back(records: Records, staff: StaffMember, days: dict[date, Terms]) -> float:
+    """Those days' part of what the roster aims to pay back of her time owed."""
+    aim = records.paybacks.get(staff.pk)
+    return aim * len(days) / len(contracted_days(records.member_days[staff.pk])) if aim and days else 0
 
 
 def settled_minutes(records: Records, staff: StaffMember, days: dict[date, Terms]) -> int:
@@ -84,7 +90,7 @@ def hours_rule(records: Records, staff: StaffMember, days: dict[date, Terms], ta
     step, settled = minute_step(records), settled_minutes(records, staff, days)
     least, most = ceil((target - leeway - settled) / step - 1e-9), floor((target + leeway - settled) / step + 1e-9)
     least, most = (settled + step * max(0, steps) for steps in sorted((least, most)))
-    rule = {"kind": "count", "unit": "minutes", "nurses": [staff.number], "min": least, "max": most}
+    rule = {"kind": "count", "unit": "minutes", "nurses": [staff.number], "min": least, "max": most, "planned": True}
     others = [day for day in records.member_days[staff.pk] if day not in days]
     return {**rule, "except": others}
 

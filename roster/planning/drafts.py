@@ -102,10 +102,10 @@ def write_draft(roster: Roster, run: Run, records: Records) -> None:
         after.duties = {
             key: duty for key, duty in after.duties.items() if key[1] <= records.today or key in records.pins
         }
-    _replace_draft(roster, records, before, after, run)
+    replace_draft(roster, records, before, after, run)
 
 
-def _replace_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, run: Run | None = None) -> None:
+def replace_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, run: Run | None = None) -> None:
     _unpin_changed(roster, before.cells, after.cells)
     save_draft(roster, records, before, after, run=run)
     Draft.objects.filter(roster=roster).update(overtaken=[])
@@ -135,7 +135,7 @@ def restore_version(version: Version, *, revision: int, by: Actor) -> None:
     begun = begun_cells(records)
     duties = {key: duty for key, duty in old.duties.items() if key not in begun}
     duties |= {key: duty for key, duty in records.published.duties.items() if key in begun}
-    _replace_draft(roster, records, working_sheet(roster), Sheet(members_cells(records, old.cells) | begun, duties))
+    replace_draft(roster, records, working_sheet(roster), Sheet(members_cells(records, old.cells) | begun, duties))
     audit("restore_version", by, roster.ward, period=roster.period.key, version=version.number)
 
 

@@ -12,10 +12,11 @@ from roster.planning.problem import build_problem, problem_to_generate
 from roster.planning.records import Records
 from roster.planning.runs import request_run
 from roster.planning.sheet import working_sheet
+from roster.worked.ledger import book_leave
 from solver import Problem, format_problem
 from solver.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
 from solver.rules import Cover
-from wards.access import Actor, require_manager
+from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward
 from wards.periods import dates_from, stretches
@@ -31,7 +32,7 @@ def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
     problem = problem_of(run)
     if not 0 <= number < len(fixes) or not is_about(run, problem):
         raise RefusedError(_("The records have changed since this fix was tried. Generate again."))
-    _store(roster, problem, fixes[number])
+    _store(roster, problem, fixes[number], by)
     audit("apply_fix", by, roster.ward, run=run.pk, fix=number, kind=fixes[number].kind)
     return request_run(roster.ward, roster.period, by=by, filled=filled_cells(run))
 
@@ -57,7 +58,7 @@ def problem_after(run: Run, problem: Problem, fix: Fix) -> Problem | None:
     """Try the fix on the records and take it back, so that the solver checks exactly what a click would do."""
     try:
         with transaction.atomic():
-            _store(run.roster, problem, fix)
+            _store(run.roster, problem, fix, CONSOLE)
             changed = problem_of(run)
             transaction.set_rollback(True)
     except RefusedError:
@@ -65,11 +66,11 @@ def problem_after(run: Run, problem: Problem, fix: Fix) -> Problem | None:
     return changed
 
 
-def _store(roster: Roster, problem: Problem, fix: Fix) -> None:
+def _store(roster: Roster, problem: Problem, fix: Fix, by: Actor) -> None:
     ward = roster.ward
     if isinstance(fix, MoveLeave):
         for moved in fix.days:
-            _move_leave(ward, moved)
+            _move_leave(ward, moved, by)
     elif isinstance(fix, Borrow):
         _borrow(ward, fix)
     else:
@@ -98,26 +99,27 @@ def _require_to_come(ward: Ward, *days: date | None) -> None:
         raise RefusedError(_("That day has come already."))
 
 
-def _move_leave(ward: Ward, moved: LeaveDay) -> None:
+def _move_leave(ward: Ward, moved: LeaveDay, by: Actor) -> None:
     _require_to_come(ward, moved.day, moved.to)
     hers = Leave.objects.approved().filter(nurse__staff__ward=ward, nurse__staff__number=moved.nurse)
     for leave in hers.touching(moved.day, moved.day):
         days = {*dates_from(leave.first_day, leave.last_day)} - {moved.day}
-        reshape_leave(leave, [*stretches(days), *([(moved.to, moved.to)] if moved.to else [])])
+        _reshape_leave(leave, [*stretches(days), *([(moved.to, moved.to)] if moved.to else [])], by)
         tell([leave.nurse], ward, "leave_ended", first=moved.day, last=moved.day)
         if moved.to:
             tell([leave.nurse], ward, "leave_approved", first=moved.to, last=moved.to)
 
 
-def reshape_leave(leave: Leave, pieces: list[tuple[date, date]]) -> None:
+def _reshape_leave(leave: Leave, pieces: list[tuple[date, date]], by: Actor) -> None:
     """The record itself keeps the first piece, so that calendars change its event and do not add one."""
     if pieces:
         leave.first_day, leave.last_day = pieces[0]
     else:
         leave.state = Leave.State.WITHDRAWN
     leave.save()
-    same = {"nurse": leave.nurse, "kind": leave.kind, "note": leave.note, "rest_days": leave.rest_days}
-    Leave.objects.bulk_create(Leave(first_day=first, last_day=last, **same) for first, last in pieces[1:])
+    same = {name: getattr(leave, name) for name in ("nurse", "kind", "note", "rest_days", "shift_minutes")}
+    for piece in (leave, *(Leave.objects.create(first_day=first, last_day=last, **same) for first, last in pieces[1:])):
+        book_leave(piece, by)
 
 
 def _borrow(ward: Ward, fix: Borrow) -> None:

@@ -29,6 +29,10 @@ from wards.periods import Period
 def load_ward(problem: Problem, slug: str, *, by: Actor) -> Ward:
     """A new ward with new nurses. The file's period keeps the file's numbers, and its rules stand for later ones."""
     require_administrator(by)
+    if any(nurse.actual for nurse in problem.nurses):
+        raise RefusedError(
+            _("A ward cannot be made from real times. Take “actual” out of the file, and record them under Hours.")
+        )
     loader = _Loader(problem, _new_ward(problem, slug))
     for nurse in problem.nurses:
         loader.add_nurse(nurse)

@@ -13,7 +13,9 @@ from roster.planning.published import Published
 from roster.planning.rule_ids import PAST_RULE
 from roster.planning.runs import queue_run
 from roster.planning.sheet import Cells
+from roster.planning.wording import Voice, describe
 from solver import Miss, Problem
+from solver.fields import OFF
 from solver.rules import Cover
 from wards.access import Actor, require_deputy
 
@@ -45,12 +47,28 @@ class Mending(Published):
     def shortfalls(self, cells: Cells) -> list[Miss]:
         return [miss for miss in self.broken(cells) if self.codes_short(miss)]
 
+    def is_too_close(self, miss: Miss) -> bool:
+        """Whether real times have left a nurse too little rest before a shift that has not begun."""
+        records = self.records
+        if miss.kind != "rest" or not miss.hard:
+            return False
+        nurse = next(staff.nurse_id for staff in records.staff if staff.number in miss.nurses)
+        later = records.shift_types.get(self.baseline.get((nurse, miss.last), OFF))
+        is_recorded = any(miss.first <= day < miss.last for day in records.real_days[nurse])
+        return bool(is_recorded and later and later.instants(miss.last)[0] > records.now)
+
+    def too_close(self) -> list[str]:
+        misses = self.broken(self.baseline) if any(self.records.real_days.values()) else []
+        return [describe(self.problem, miss, Voice(self.records.names)) for miss in misses if self.is_too_close(miss)]
+
     def is_to_mend(self, miss: Miss) -> bool:
-        """What the absences broke; or, with none outstanding, every gap to come. Other breaches were accepted."""
+        """What absences or real times broke; or, with no absence outstanding, every gap to come."""
         if miss.kind == "cover":
             return bool(self.codes_short(miss)) and (
                 not self.vacated or any(day == miss.first for _nurse, day in self.vacated)
             )
+        if self.is_too_close(miss):
+            return True
         near = (key for key in self.vacated if miss.first - timedelta(1) <= key[1] <= miss.last + timedelta(1))
         # An absence can leave too little of something, or a trainee alone. It never causes too much.
         is_from_absence = miss.short or miss.kind in ("pair", "sequence")

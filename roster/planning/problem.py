@@ -16,8 +16,10 @@ from roster.planning.sheet import Cells, Key
 from roster.planning.ward_rules import standing_rules, worked_out_rules
 from roster.planning.wishing import wishes_and_agency
 from solver import Problem, Report, check, parse_problem
+from solver.changes import exempting
+from solver.fields import OFF
 from solver.parsing import parse_rule
-from solver.rules import AnyRule, Rest
+from solver.rules import AnyRule, Exemption, Rest
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
 
@@ -92,7 +94,7 @@ def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled
     }
     problem = keeping(records, problem, today, _("Today stays as it was published"))
     problem = keeping(records, problem, {key: cells[key] for key in filled if key in cells}, _("Filled in already"))
-    return with_pins(records, problem, cells)
+    return with_pins(records, _forgiving_the_past(records, problem), cells)
 
 
 def with_rules(problem: Problem, rules: Iterable[Data]) -> Problem:
@@ -116,6 +118,7 @@ def _nurse(records: Records, staff: StaffMember) -> Data:
         "history": published(reversed(records.days_before))[::-1],
         "future": published(records.days_after),
         "away": list(_away(records, staff)),
+        "actual": list(_actual(records, staff)),
     }
     memberships = records.terms[staff.pk]
     if len(memberships) == 1 and all(map(memberships[0].covers, (records.horizon.start, records.horizon.end))):
@@ -129,11 +132,44 @@ def _nurse(records: Records, staff: StaffMember) -> Data:
 def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
     elsewhere = records.elsewhere[staff.nurse_id]
     for day, shift in elsewhere.items():
-        yield {"on": day, "role": "elsewhere", "minutes": shift.minutes, "start": shift.starts_at, "end": shift.ends_at}
+        real = records.real_days[staff.nurse_id].get(day)
+        start, end = real.span if real and real.span else (shift.starts_at, shift.ends_at)
+        yield {"on": day, "role": "elsewhere", "minutes": shift.minutes, "start": start, "end": end}
     for day, leave in records.leave[staff.nurse_id].items():
         if not leave.is_rest and day not in elsewhere:
             pinned = settled.is_settled(records, day, leave)
             yield {"on": day, "role": "absence", "minutes": leave.minutes, "pinned": pinned}
+
+
+def _actual(records: Records, staff: StaffMember) -> Iterator[Data]:
+    nurse = staff.nurse_id
+    for day, real in sorted(records.real_days[nurse].items()):
+        code = OFF if day in records.leave[nurse] else records.published.cells.get((nurse, day), OFF)
+        times = (
+            dict(zip(("start", "end"), real.span, strict=True))
+            if real.span and day not in records.elsewhere[nurse]
+            else {}
+        )
+        yield {"on": day, "code": code, "minutes": real.minutes, **times}
+
+
+def _forgiving_the_past(records: Records, problem: Problem) -> Problem:
+    """What real times have broken already must not make every roster impossible. They still bind the days to come."""
+    over = [
+        Exemption(nurse=staff.number, until=records.today)
+        for staff in records.staff
+        if records.real_days[staff.nurse_id]
+        and (staff.nurse_id, min(records.today, records.period.end)) in records.published.cells
+    ]
+    if not over or records.today < records.period.start:
+        return problem
+    rules = tuple(
+        exempting(rule, *over)
+        if rule.weight is None and rule.kind in ("rest", "break", "count") and rule.reach
+        else rule
+        for rule in problem.rules
+    )
+    return problem.model_copy(update={"rules": rules})
 
 
 def _no_overlaps(records: Records) -> list[Data]:

@@ -14,18 +14,20 @@ from roster.models.audit import account_of
 from roster.notices.versions import announce
 from roster.planning.drafts import locked, merge_into_draft, note_change, require_unchanged
 from roster.planning.duties import with_duties
-from roster.planning.fairness.shares import store_shares
+from roster.planning.fairness.chances import Chances
+from roster.planning.fairness.shares import store_paybacks, store_shares
 from roster.planning.labels import labels_for
 from roster.planning.problem import build_problem, check_cells
 from roster.planning.records import Records
 from roster.planning.rule_ids import LEAVE_RULE
 from roster.planning.sheet import Cells, Key, Sheet, published_sheet, sheet_of
 from roster.planning.wording import Voice, describe
+from roster.worked.closing import refuse_rewriting
 from solver import Miss, Problem
 from solver.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
-from wards.models import Nurse, ShiftType
+from wards.models import Nurse, ShiftType, Ward
 
 REASON_LENGTH = 2000
 
@@ -82,9 +84,13 @@ def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
 
 def locked_for_publishing(roster: Roster) -> Roster:
     roster = locked(roster)
-    # Lock in id order, so that two wards which share a nurse can neither deadlock nor both book her.
-    list(Nurse.objects.filter(staff__ward=roster.ward).order_by("id").select_for_update(of=["self"]).values("id"))
+    lock_nurses(roster.ward)
     return roster
+
+
+def lock_nurses(ward: Ward) -> None:
+    # Lock in id order, so that two wards which share a nurse can neither deadlock nor both book her.
+    list(Nurse.objects.filter(staff__ward=ward).order_by("id").select_for_update(of=["self"]).values("id"))
 
 
 def finished(records: Records, sheet: Sheet) -> Sheet:
@@ -97,7 +103,9 @@ def finished(records: Records, sheet: Sheet) -> Sheet:
 def _release(version: Version, records: Records, problem: Problem, sheet: Sheet) -> Sheet:
     sheet = finished(records, sheet)
     store_version(version, sheet, records.shift_types)
-    store_shares(version.roster, records, problem, sheet)
+    chances = Chances(records, problem)
+    store_shares(version.roster, chances, sheet)
+    store_paybacks(version.roster, chances, sheet.cells)
     return sheet
 
 
@@ -122,7 +130,7 @@ def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftTy
             # New times for a shift type apply from tomorrow: they do not rewrite the past.
             if new.day <= today or _times(old) == _times(new):
                 new.starts_at, new.ends_at, new.minutes = _times(old)
-                new.title, new.place = old.title, old.place
+                new.title, new.place, new.unpaid_minutes = old.title, old.place, old.unpaid_minutes
             if (_times(old), old.duty, old.label) == (_times(new), new.duty, new.label):
                 del stale[key]
                 continue
@@ -131,6 +139,7 @@ def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftTy
         old.replaced_in = version
     Assignment.objects.bulk_update(stale.values(), ["replaced_in"], batch_size=500)
     Assignment.objects.bulk_create(added)
+    refuse_rewriting(version)
     note_change(roster)
 
 
@@ -141,6 +150,7 @@ def _assignment(version: Version, key: Key, sheet: Sheet, shift_type: ShiftType 
     if shift_type:
         assignment.starts_at, assignment.ends_at = shift_type.instants(day)
         assignment.minutes = shift_type.shift.worked_minutes
+        assignment.unpaid_minutes = shift_type.shift.clock_minutes - assignment.minutes
         assignment.title, assignment.place = shift_type.title, ward.name
     return assignment
 

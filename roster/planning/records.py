@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from uuid import UUID
 
@@ -11,6 +11,8 @@ from django.db.models import Q, QuerySet
 
 from roster.models import Assignment, Concession, DraftCell, Leave, Pin, StandingWish, Wish
 from roster.planning.fairness.balances import balances_before
+from roster.planning.payback import payback_aims
+from roster.planning.real_times import RealDay, real_days
 from roster.planning.sheet import Cells, Key, Sheet, nurse_key, sheet_of
 from roster.planning.terms import Terms, terms_by_staff
 from solver import limits
@@ -200,7 +202,7 @@ class Records:
         days: dict[UUID, dict[date, DayOfLeave]] = defaultdict(dict)
         approved = Leave.objects.approved().touching(first, last).filter(nurse__staff__ward=self.ward)
         for leave in approved.select_related("kind"):
-            for day in dates_from(max(first, leave.first_day), min(last, leave.last_day)):
+            for day in leave.days_between(first, last):
                 days[leave.nurse_id][day] = DayOfLeave(leave.kind, leave.kind.is_rest or str(day) in leave.rest_days)
         return days
 
@@ -224,7 +226,7 @@ class Records:
         first = next((each for each in later if each in leave), None)
         if first is None or code == OFF:
             return False
-        return self.shift_types[code].instants(day)[1] > datetime.combine(first, time(), self.ward.zone)
+        return self.shift_types[code].instants(day)[1] > self.ward.midnight(first)
 
     @cached_property
     def wishes(self) -> list[Wish]:
@@ -256,6 +258,20 @@ class Records:
     @cached_property
     def balances(self) -> dict[tuple[int, str], float]:
         return balances_before(self.ward, self.period)
+
+    @cached_property
+    def real_days(self) -> dict[UUID, dict[date, RealDay]]:
+        return real_days(self.ward, self.surroundings)
+
+    @cached_property
+    def paybacks(self) -> dict[int, int]:
+        """By staff member: how many minutes below her contract this roster aims, for her time owed."""
+        steps = {
+            staff.pk: 60 * rule.stored.parameters["hours"]
+            for rule in self.rules_of("payback")
+            for staff, _days in self.concerned(rule)
+        }
+        return payback_aims(self.ward, self.period, steps) if steps else {}
 
     @cached_property
     def pins(self) -> set[Key]:

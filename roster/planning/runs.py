@@ -39,7 +39,13 @@ class NoWorkerError(RefusedError):
 
 @transaction.atomic
 def request_run(
-    ward: Ward, period: Period, *, by: Actor, seconds: float | None = None, filled: Collection[Key] = ()
+    ward: Ward,
+    period: Period,
+    *,
+    by: Actor,
+    seconds: float | None = None,
+    filled: Collection[Key] = (),
+    is_for_comparing: bool = False,
 ) -> Run:
     """Queue a run that leaves the `filled` cells. If one is under way for the period already, that one is returned."""
     require_manager(by, ward)
@@ -54,7 +60,7 @@ def request_run(
     days = defaultdict(list)
     for nurse, day in filled:
         days[str(nurse)].append((day - period.start).days)
-    return queue_run(Run(roster=roster, seconds=seconds, filled=days or None), by)
+    return queue_run(Run(roster=roster, seconds=seconds, filled=days or None, is_for_comparing=is_for_comparing), by)
 
 
 def queue_run(run: Run, by: Actor) -> Run:

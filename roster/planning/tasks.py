@@ -137,9 +137,9 @@ class _Attempt:
             lookahead_impossible=solution.lookahead_impossible,
             bound=solution.bound,
             explanation_data=EXPLANATION.dump_python(solution.explanation, mode="json"),
-            offered=not unchanged,
+            offered=not unchanged and not self.run.is_for_comparing,
         )
-        if stored and unchanged:
+        if stored and unchanged and not self.run.is_for_comparing:
             write_draft(roster, self.run, now)
 
 

@@ -93,6 +93,8 @@ def describe_wish(wish: Want) -> str:
 
 
 def hours(minutes: int) -> str:
+    if minutes < 0:
+        return "−" + hours(-minutes)
     if minutes % 60:
         return _("%(hours)s h %(minutes)s min") % {"hours": minutes // 60, "minutes": minutes % 60}
     return _("%(hours)s h") % {"hours": minutes // 60}

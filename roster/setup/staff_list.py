@@ -13,9 +13,45 @@ from wards.fields import in_hours
 from wards.text import folded
 
 _HEADINGS = {
-    "name": ("name", "names", "nurse", "full name", "first name", "last name", "surname", "姓名", "名字", "氏名"),
-    "number": ("number", "no", "no.", "id", "staff number", "staff no", "staff id", "員編", "員工編號", "工號", "編號"),
-    "groups": ("group", "groups", "grade", "band", "role", "level", "職級", "組別"),
+    "name": (
+        "name",
+        "names",
+        "nurse",
+        "full name",
+        "first name",
+        "last name",
+        "surname",
+        "staff",
+        "staff name",
+        "nurse name",
+        "employee",
+        "employee name",
+        "imię i nazwisko",
+        "護理師",
+        "人員",
+        "名前",
+        "姓名",
+        "名字",
+        "氏名",
+    ),
+    "number": (
+        "number",
+        "no",
+        "no.",
+        "id",
+        "staff number",
+        "staff no",
+        "staff id",
+        "nurse id",
+        "employee number",
+        "employee id",
+        "職員番号",
+        "員編",
+        "員工編號",
+        "工號",
+        "編號",
+    ),
+    "groups": ("group", "groups", "grade", "band", "role", "level", "team", "職級", "職稱", "組別"),
     "hours": ("hours", "hours a week", "weekly hours", "contract", "fte", "wte", "工時"),
     "email": ("email", "e-mail", "mail", "email address", "電子郵件", "信箱"),
 }
@@ -23,6 +59,16 @@ _HOURS = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(%|h|hrs?|hours?|小時)?")
 _LEAST_HOURS, _MOST_HOURS = 4, 60
 # With fewer rows than this, a column of different words could as well be groups as surnames.
 _ENOUGH_ROWS = 4
+
+
+def field_of(heading: str) -> str:
+    """What a column with that heading holds, or nothing. A corner cell can have two headings, as in "Name / Date"."""
+    parts = [folded(heading), *re.split(r"[/\\(（]", folded(heading))]
+    return next((name for part in parts for name, words in _HEADINGS.items() if _bare(part) in map(_bare, words)), "")
+
+
+def _bare(heading: str) -> str:
+    return re.sub(r"[\s_.:)]", "", heading)
 
 
 def read_staff_list(text: str, week_minutes: int) -> tuple[list[dict[str, str]], list[str]]:
@@ -43,7 +89,7 @@ def read_staff_list(text: str, week_minutes: int) -> tuple[list[dict[str, str]],
         [row[index] if index < len(row) else "" for row in rows] for index in range(max(map(len, rows), default=0))
     ]
     columns = [column for column in columns if any(column)]
-    fields = [next((name for name, words in _HEADINGS.items() if folded(column[0]) in words), "") for column in columns]
+    fields = [field_of(column[0]) for column in columns]
     has_headings = "name" in fields
     if not has_headings:
         fields = _guessed(columns)
@@ -58,7 +104,7 @@ def read_staff_list(text: str, week_minutes: int) -> tuple[list[dict[str, str]],
 
     nurses = [{field: joined(field, row) for field in _HEADINGS} for row in range(has_headings, len(rows))]
     left_out = [next(filter(None, column)) for column, name in zip(columns, fields, strict=True) if not name]
-    return [{**nurse, "hours": _as_hours(nurse["hours"], week_minutes)} for nurse in nurses], left_out
+    return [{**nurse, "hours": as_hours(nurse["hours"], week_minutes)} for nurse in nurses], left_out
 
 
 def _guessed(columns: Sequence[Sequence[str]]) -> list[str]:
@@ -93,7 +139,7 @@ def _could_be_hours(cell: str) -> bool:
     return bool(found[2]) or is_share or (not found[1].startswith("0") and _LEAST_HOURS <= number <= _MOST_HOURS)
 
 
-def _as_hours(cell: str, week_minutes: int) -> str:
+def as_hours(cell: str, week_minutes: int) -> str:
     """A share of full time, as 80% or 0.8, becomes hours. What cannot be read is left for the form to point out."""
     found = _HOURS.fullmatch(folded(cell))
     if not found:

@@ -1,12 +1,17 @@
 """What has to happen because time has passed. Any number of workers may do it at once."""
 
 import logging
+from datetime import timedelta
 from threading import Thread
 from time import sleep
 
 from django.db import close_old_connections
+from django.utils import timezone
 
 from roster.feeds.actions import end_feeds_of_leavers
+from roster.hours.booking import credit_allowances
+from roster.models.ledger import Allowance
+from roster.sheets.importing.uploads import forget_old_uploads
 from roster.swaps.actions import open_swaps, settle_swaps
 from roster.wishes.windows import remind_of_deadlines
 
@@ -20,6 +25,8 @@ def do_chores() -> None:
     for ward in {swap.ward for swap in open_swaps()}:
         settle_swaps(ward)
     end_feeds_of_leavers()
+    forget_old_uploads()
+    credit_allowances(Allowance.objects.filter(next_year__lte=timezone.localdate() + timedelta(1)))
 
 
 def keep_doing_chores() -> None:

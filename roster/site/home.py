@@ -9,8 +9,11 @@ from django.views.decorators.http import require_safe
 
 from roster.absences.attention import COMING_DAYS, troubles
 from roster.absences.requests import waiting_in
+from roster.hours.booking import carry_overs_to_decide
 from roster.models import Draft, Swap, Version, Wish
+from roster.models.hours import TimeRecord
 from roster.notices.versions import untold_rosters
+from roster.planning.payback import undecided_paybacks
 from roster.planning.views.common import staffed_ward
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps
@@ -71,6 +74,9 @@ def _card(ward: Ward, *, manages: bool) -> dict[str, Any]:
         "wishes": due and Wish.objects.filter(staff__ward=ward, day__range=(due.start, due.end)).count(),
         "requests": waiting_in(ward).count(),
         "swaps": open_swaps().filter(asker__ward=ward, state=Swap.State.ACCEPTED, expires_at__gt=ward.now()).count(),
+        "reports": TimeRecord.objects.waiting().filter(staff__ward=ward).count(),
+        "balances": undecided_paybacks(ward).filter(roster__start__lt=now.start).count()
+        + len(carry_overs_to_decide(ward)),
         "offers": len(open_offers(ward)),
     }
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from roster.site import environment
+from solver import limits
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
@@ -69,6 +70,8 @@ TEMPLATES = [
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 # A pasted list of 500 nurses is checked in a form with five fields for each.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+# So that pasted cells may be as large as a file, and too large a paste gets our own message.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * limits.FILE_BYTES
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_RESOURCES / "static"]

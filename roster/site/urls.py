@@ -16,6 +16,8 @@ urlpatterns = [
     path("", include("roster.my_shifts.urls")),
     path("", include("roster.wishes.urls")),
     path("", include("roster.swaps.urls")),
+    path("", include("roster.hours.urls")),
+    path("", include("roster.sheets.urls")),
     path("", include("roster.inbox.urls")),
     path("", include("roster.feeds.urls")),
     path("accounts/login/", views.LoginView.as_view(), name="login"),

@@ -3,11 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from wards.fields import DayField, NamedRecordField
+from wards.fields import NOTE_LENGTH, DayField, NamedRecordField
 from wards.models import Ward
 
 _MOST_PLACES = 20
-ANSWER_LENGTH = 2000
 
 
 class OpenShiftForm(forms.Form):
@@ -23,4 +22,4 @@ class OpenShiftForm(forms.Form):
 
 
 class AnswerForm(forms.Form):
-    answer = forms.CharField(required=False, max_length=ANSWER_LENGTH)
+    answer = forms.CharField(required=False, max_length=NOTE_LENGTH)

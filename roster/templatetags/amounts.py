@@ -1,6 +1,8 @@
 from django.template import Library
 
+from roster.planning.wording import hours
 from wards.fields import in_hours
 
 register = Library()
 register.filter(in_hours)
+register.filter("duration", hours)

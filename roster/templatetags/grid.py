@@ -1,9 +1,11 @@
 """The grid's rows as HTML. Django's templates take longer over two thousand cells than all the rest of the page."""
 
 from collections.abc import Iterable
+from datetime import date
 from html import escape
 
 from django.template import Library
+from django.utils.formats import date_format
 from django.utils.safestring import SafeString
 
 from roster.planning.grid.table import GridCell, GridRow
@@ -26,3 +28,10 @@ def _row(row: GridRow) -> str:
 def _attributes(cell: GridCell) -> str:
     values = (("data-code", cell.code), ("data-aside", cell.aside), ("class", cell.css), ("title", cell.note))
     return "".join([f' {name}="{escape(value)}"' for name, value in values if value])
+
+
+@register.filter
+def weekday(day: date) -> str:
+    """As short as a grid's column."""
+    name = date_format(day, "D")
+    return name[:2] if name.isascii() else name[-1]

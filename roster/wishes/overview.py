@@ -14,7 +14,7 @@ from roster.planning.records import Records
 from roster.wishes.windows import is_published
 from solver.fields import OFF
 from wards.models import StaffMember, Ward
-from wards.periods import Period, dates_from
+from wards.periods import Period
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Overview:
             nurse__staff__ward=self.records.ward, kind__is_private=False, kind__is_sickness=False
         )
         for leave in ours.touching(period.start, period.end):
-            for day in dates_from(max(period.start, leave.first_day), min(period.end, leave.last_day)):
+            for day in leave.days_between(period.start, period.end):
                 asked[day][leave.nurse_id] = _("Day off")
         return asked
 

@@ -13,7 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SNIFFED_BYTES = 2000
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -29,10 +30,10 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> str:
     """Unicode in any of its encodings; failing that, the one legacy encoding that the caller wants tried."""
     if len(content) > limits.FILE_BYTES:
         raise InputError(_("The file is larger than the limit of %(limit)s MB."), limit=limits.FILE_BYTES // 10**6)
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         raise InputError(_("This is a workbook or an archive, and a text file is needed."))
     try:
-        text = content.decode(_unicode_encoding(content))
+        text = content.decode(unicode_encoding(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         refusal = InputError(_("Line %(line)s is not UTF-8 text. Save the file as UTF-8."), line=line)
@@ -49,11 +50,12 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unicode_encoding(content: bytes) -> str:
+def unicode_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    # Our files begin with an ASCII character, so UTF-16 without a mark shows in where its zero byte is.
-    if content[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-16-be" if content[:1] == b"\0" else "utf-8"
+    # Any such file has ASCII in it, so UTF-16 without a mark shows in where its zero bytes are.
+    even, odd = (content[first:_SNIFFED_BYTES:2].count(0) for first in (0, 1))
+    if 8 * (even + odd) < len(content[:_SNIFFED_BYTES]) or even == odd:
+        return "utf-8"
+    return "utf-16-le" if odd > even else "utf-16-be"

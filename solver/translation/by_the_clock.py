@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from solver import rules
 from solver.primitives import OFF_ONLY, UNBOUNDED, Charge, Part, Pattern, Sum, members
@@ -16,9 +17,12 @@ Marked = dict[int, int]
 
 
 def rest(timeline: Timeline, rule: rules.Rest, charge: Charge) -> Iterator[Pattern]:
-    shapes = _too_close(timeline, rule, range(-rule.idle_days, timeline.days), timeline.instants, timeline.instants)
+    reach = range(-rule.idle_days, timeline.days)
+    as_planned = _too_close(timeline, rule, reach, timeline.instants, timeline.instants)
     for line, days in timeline.concerned(rule):
-        for shape in shapes + _too_close_to_elsewhere(timeline, rule, line):
+        hers = partial(timeline.real_instants, line)
+        shapes = _too_close(timeline, rule, reach, hers, hers) if line.actual else as_planned
+        for shape in shapes + _too_close_to_elsewhere(timeline, rule, line, hers):
             yield from timeline.fit(shape, line, days, charge)
 
 
@@ -27,6 +31,8 @@ def _too_close(
 ) -> list[Shape]:
     """Each shift on one of `days`, then any idle days, then a shift that starts too soon after it."""
     selected, lead = timeline.select(rule.of), (rule.run or 1) - 1
+    # Work on a day with no shift is work, though of no particular shift.
+    resting_after = selected | (timeline.idle if rule.of == "work" and not rule.run else 0)
     starts: dict[tuple[int, int, int], int] = defaultdict(int)
     for day in days:
         for gap in range(1, rule.idle_days + 1):
@@ -35,18 +41,17 @@ def _too_close(
             for first, (_, end) in earlier(day).items():
                 following = later(day + gap).items()
                 too_soon = sum(second for second, (start, _) in following if (start - end) / 3600 < rule.hours)
-                if first & selected and too_soon & ~continuing:
+                if first & resting_after and too_soon & ~continuing:
                     firsts_by_seconds[too_soon & ~continuing] |= first
             for seconds, firsts in firsts_by_seconds.items():
                 starts[firsts, gap, seconds] |= single(day - lead)
-    idle = OFF_ONLY | timeline.absent | timeline.unknown
     return [
-        Shape((*[selected] * lead, firsts, *[idle] * (gap - 1), seconds), when)
+        Shape((*[selected] * lead, firsts, *[timeline.idle] * (gap - 1), seconds), when)
         for (firsts, gap, seconds), when in starts.items()
     ]
 
 
-def _too_close_to_elsewhere(timeline: Timeline, rule: rules.Rest, line: Line) -> list[Shape]:
+def _too_close_to_elsewhere(timeline: Timeline, rule: rules.Rest, line: Line, here: Instants) -> list[Shape]:
     near = range(-rule.idle_days, timeline.days + rule.idle_days)
     shifts = {day: {timeline.elsewhere: span} for day, span in line.shifts_elsewhere.items() if day in near}
 
@@ -54,9 +59,7 @@ def _too_close_to_elsewhere(timeline: Timeline, rule: rules.Rest, line: Line) ->
         return shifts.get(day, {})
 
     before = sorted({day - gap for day in shifts for gap in range(1, rule.idle_days + 1)})
-    return _too_close(timeline, rule, shifts, elsewhere, timeline.instants) + _too_close(
-        timeline, rule, before, timeline.instants, elsewhere
-    )
+    return _too_close(timeline, rule, shifts, elsewhere, here) + _too_close(timeline, rule, before, here, elsewhere)
 
 
 def _shared_seconds(one: Span, other: Span) -> float:
@@ -75,7 +78,7 @@ def _shifts_during(timeline: Timeline, span: Span, first: int, last: int) -> Mar
 def _is_taken(line: Line, span: Span, shifts: Marked) -> bool:
     """Whether a shift that is settled already takes any of the span."""
     return any(line.fixed_on(codes) >> day + ORIGIN & 1 for day, codes in shifts.items()) or any(
-        _shared_seconds(shift, span) > 0 for shift in line.shifts_elsewhere.values()
+        _shared_seconds(shift, span) > 0 for shift in line.settled_work
     )
 
 
@@ -104,7 +107,7 @@ def unbroken_break(timeline: Timeline, rule: rules.Break, charge: Charge) -> Ite
             if not between(first, last) & in_force & line.cells:
                 continue
             ways = []
-            for begin in sorted({*ends, *(end for _, end in line.shifts_elsewhere.values())}):
+            for begin in sorted({*ends, *(end for _, end in line.settled_work)}):
                 span = (begin, begin + 3600 * rule.hours)
                 if opens <= begin and span[1] <= closes:
                     if span not in shifts_during:

@@ -67,4 +67,5 @@ def _settled_values(
         settled.append((1, line.fixed_on(timeline.elsewhere)))
     elif rule.of == "work":
         settled += [(away.minutes, single(day)) for day, away in line.away.items() if away.minutes]
+        settled += [] if rule.planned else [(actual.minutes, single(day)) for day, actual in line.actual.items()]
     return settled

@@ -65,13 +65,16 @@ const actions = {
     const cell = selection.cellAt(selection.active);
     sync.edit([editAt(selection.active, "charge", cell.classList.contains("charge") ? "" : "yes")]);
   },
-  leave() {
-    const { left, width } = selection.bounds;
-    const [first_day, last_day] = [left, left + width - 1].map((column) => selection.headings[column].dataset.day);
-    const query = new URLSearchParams({ nurse: selection.rows[selection.active.row].dataset.nurse, first_day, last_day });
-    sync.afterwards(() => location.assign(`${tools.dataset.leave}?${query}`));
-  },
+  leave: () => openForSelection(tools.dataset.leave),
+  hours: () => openForSelection(tools.dataset.hours),
 };
+
+function openForSelection(address) {
+  const { left, width } = selection.bounds;
+  const [first_day, last_day] = [left, left + width - 1].map((column) => selection.headings[column].dataset.day);
+  const query = new URLSearchParams({ nurse: selection.rows[selection.active.row].dataset.nurse, first_day, last_day });
+  sync.afterwards(() => location.assign(`${address}?${query}`));
+}
 
 // The key that opened the field then goes into it, which is also how an input method gets started.
 function startTyping(text = "") {

@@ -90,7 +90,7 @@ def test_from_log_in_through_generate_and_publish_to_the_nurses_feed(demo, log_i
     assert events_at(feed) == as_events(shifts | new_shifts)
 
     with manager.expect_download() as download:
-        manager.get_by_role("link", name="CSV").click()
+        manager.get_by_role("link", name="Roster file").click()
     exported = next(csv.DictReader(download.value.path().read_text().splitlines()))
     assert {day: code for day in month.dates if (code := exported[str(day)]) != "OFF"} == new_shifts
     nurse.goto(f"/me/shifts/{month.key}/")

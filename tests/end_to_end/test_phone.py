@@ -1,5 +1,6 @@
 """The nurse's side in Chromium at phone size, with a real server and worker."""
 
+import csv
 import json
 import re
 from datetime import datetime, timedelta
@@ -115,3 +116,32 @@ def test_swap_is_approved_noticed_acknowledged_and_reaches_both_feeds(ward):
     expect(manager.locator(".told li", has_text="Not seen yet").locator("strong")).to_have_text([names[1]])
     for feed, old, code in zip(feeds, before, "ED", strict=True):
         assert events(feed) == old | {next(iter(old)): (code, "1")}
+
+
+def test_overtime_goes_from_her_report_to_the_closed_export(ward):
+    manager, ann, day = ward("manager"), ward("Ann"), FIRST - timedelta(13)
+    generate_and_publish(manager)
+    follow(ann, "Hours")
+    expect(ann.get_by_label("From")).to_be_hidden()
+    ann.get_by_label("What happened").select_option("Came in extra")
+    for label, value in (("Day:", str(day)), ("From", "20:00"), ("Until", "23:30")):
+        ann.get_by_label(label).first.fill(value)
+    ann.get_by_label("The overtime is").select_option("banked as time owed")
+    assert fits_sideways(ann)
+    press(ann, "Send the report")
+    manager.goto("/")
+    follow(manager, "1 report of overtime is waiting.")
+    press(manager, "Approve and bank")
+    ann.reload()
+    expect(ann.locator("#balances")).to_have_text("Time owed: 3 h 30 min")
+
+    follow(manager, "Payroll")
+    manager.get_by_label("First day").fill(str(day))
+    manager.get_by_label("Last day").fill(str(day + timedelta(1)))
+    press(manager, "Show")
+    press(manager, "Close this period")
+    expect(manager.get_by_text("Closed", exact=True)).to_be_visible()
+    with manager.expect_download() as download:
+        press(manager, "Download CSV")
+    line = next(csv.DictReader(download.value.path().read_text().splitlines()))
+    assert [line[key] for key in ("name", "worked", "overtime_banked", "night")] == ["Ann", "3.50", "3.50", "1.50"]

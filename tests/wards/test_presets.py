@@ -33,6 +33,7 @@ def broken_by(ward, row):
     return {miss.name for miss in check(problem_for(ward), roster).broken if miss.kind != "cover"}
 
 
+PLANNED = "counting planned hours only, and no overtime"
 FROM = "from Mon 1 Mar 2027"
 # S is a short day of four hours, T has ten, and U has a minute more.
 MORE = {"S": ("08:00", "12:00"), "T": ("08:00", "18:00"), "U": ("08:00", "18:01"), "V": ("08:00", "16:01")}
@@ -47,15 +48,20 @@ CASES = [
     ("taiwan-standard", "....DDD DD", "....DDD DDD", "At most 5 days in a row at work"),
     ("taiwan-standard", "NNNN", "NNNNN", "At most 4 days in a row on nights"),
     ("taiwan-two-week", "T", "U", "No shift has more than 10 hours of work"),
-    ("taiwan-two-week", "TTTTD", "TTTTV", f"At most 48 hours at work in each 7 days {FROM}"),
-    ("taiwan-two-week", "DDD.DDD .DDDD", "DDD.DDD .DDDV", f"At most 80 hours at work in each 14 days {FROM}"),
+    ("taiwan-two-week", "TTTTD", "TTTTV", f"At most 48 hours at work in each 7 days {FROM}, {PLANNED}"),
+    (
+        "taiwan-two-week",
+        "DDD.DDD .DDDD",
+        "DDD.DDD .DDDV",
+        f"At most 80 hours at work in each 14 days {FROM}, {PLANNED}",
+    ),
     ("taiwan-two-week", "SSS.SSS .SSSS..", "SSS.SSS .SSSS.S", TWO_WEEK_LABELS),
     ("taiwan-four-week", "T", "U", "No shift has more than 10 hours of work"),
     (
         "taiwan-four-week",
         "TTTT... " * 4,
         "TTTT... " * 3 + "TTTT..S",
-        f"At most 160 hours at work in each 28 days {FROM}",
+        f"At most 160 hours at work in each 28 days {FROM}, {PLANNED}",
     ),
     ("taiwan-four-week", "SSSSS.. " * 4, "SSSSS.. " * 3 + "SSSSS.S", FOUR_WEEK_LABELS),
     ("eu", "EL", "LE", ELEVEN_HOURS),

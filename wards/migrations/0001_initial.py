@@ -1,3 +1,4 @@
+import datetime
 import uuid
 
 import django.contrib.auth.models
@@ -199,6 +200,8 @@ class Migration(migrations.Migration):
                         verbose_name="seconds for a run",
                     ),
                 ),
+                ("night_from", models.TimeField(default=datetime.time(22, 0), verbose_name="night hours begin")),
+                ("night_until", models.TimeField(default=datetime.time(6, 0), verbose_name="night hours end")),
                 ("approves_swaps", models.BooleanField(default=True, verbose_name="a manager approves each swap")),
                 ("retired", models.BooleanField(default=False, verbose_name="retired")),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
@@ -284,6 +287,12 @@ class Migration(migrations.Migration):
                     "night",
                     models.BooleanField(
                         blank=True, help_text="Unknown: go by the clock.", null=True, verbose_name="counts as a night"
+                    ),
+                ),
+                (
+                    "patient_limit",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="patients for each nurse, at most"
                     ),
                 ),
                 ("retired", models.BooleanField(default=False, verbose_name="retired")),
@@ -462,6 +471,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("is_sickness", models.BooleanField(default=False, verbose_name="used for sick calls")),
+                ("uses_time_owed", models.BooleanField(default=False, verbose_name="taken from time owed")),
                 ("retired", models.BooleanField(default=False, verbose_name="retired")),
                 (
                     "ward",

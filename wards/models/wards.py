@@ -1,7 +1,7 @@
 """A ward, and the words it defines for itself: shift types, groups and kinds of absence."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -53,6 +53,9 @@ class Ward(models.Model):
     run_seconds = models.PositiveSmallIntegerField(
         _("seconds for a run"), default=10, validators=[MinValueValidator(1), MaxValueValidator(MOST_RUN_SECONDS)]
     )
+    # Payroll counts work between these as night hours.
+    night_from = models.TimeField(_("night hours begin"), default=time(22))
+    night_until = models.TimeField(_("night hours end"), default=time(6))
     approves_swaps = models.BooleanField(_("a manager approves each swap"), default=True)
     retired = models.BooleanField(_("retired"), default=False)
     is_demo = models.BooleanField(default=False, editable=False)
@@ -82,6 +85,10 @@ class Ward(models.Model):
 
     def today(self) -> date:
         return self.now().date()
+
+    def midnight(self, day: date) -> datetime:
+        """When that day begins, in UTC."""
+        return datetime.combine(day, time(), self.zone).astimezone(UTC)
 
     def periods_over(self, first: date, last: date) -> list[Period]:
         periods = [self.period_of(first)]
@@ -130,6 +137,7 @@ class ShiftType(models.Model):
         _("minutes worked"), null=True, blank=True, help_text=_("Leave it empty to count the length on the clock.")
     )
     night = models.BooleanField(_("counts as a night"), null=True, blank=True, help_text=_("Unknown: go by the clock."))
+    patient_limit = models.PositiveSmallIntegerField(_("patients for each nurse, at most"), null=True, blank=True)
     retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:
@@ -206,6 +214,7 @@ class AbsenceKind(models.Model):
         _("private"), default=False, help_text=_("The grid shows it as plain leave, without its code.")
     )
     is_sickness = models.BooleanField(_("used for sick calls"), default=False)
+    uses_time_owed = models.BooleanField(_("taken from time owed"), default=False)
     retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:

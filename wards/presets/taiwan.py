@@ -39,21 +39,21 @@ STANDARD = _scheme(
     _("Taiwan: standard hours"),
     _("8 hours a day and 40 a week, with one 例假 and one 休息日 in every 7 days."),
     rule("length", _STANDARD, hours=8),
-    rule("count", _STANDARD, unit="minutes", max=40 * 60, every=7),
+    rule("count", _STANDARD, unit="minutes", planned=True, max=40 * 60, every=7),
     rule("labels", _DAYS_OFF, regular=1, every=7, rest=1, cycle=7),
 )
 TWO_WEEK = _scheme(
     _("Taiwan: two-week scheme"),
     _("10 hours a day and 48 a week, with one 例假 in 7 days and 4 days off in 2 weeks."),
     rule("length", _TWO_WEEK, hours=10),
-    rule("count", _TWO_WEEK, unit="minutes", max=48 * 60, every=7),
-    rule("count", _TWO_WEEK, unit="minutes", max=80 * 60, every=14),
+    rule("count", _TWO_WEEK, unit="minutes", planned=True, max=48 * 60, every=7),
+    rule("count", _TWO_WEEK, unit="minutes", planned=True, max=80 * 60, every=14),
     rule("labels", _DAYS_OFF, regular=1, every=7, rest=2, cycle=14),
 )
 FOUR_WEEK = _scheme(
     _("Taiwan: four-week scheme"),
     _("10 hours a day and 160 in 4 weeks, with two 例假 in 2 weeks and 8 days off in 4 weeks."),
     rule("length", _FOUR_WEEK, hours=10),
-    rule("count", _FOUR_WEEK, unit="minutes", max=160 * 60, every=28),
+    rule("count", _FOUR_WEEK, unit="minutes", planned=True, max=160 * 60, every=28),
     rule("labels", _DAYS_OFF, regular=2, every=14, rest=4, cycle=28),
 )

@@ -97,10 +97,11 @@ SENTENCES: dict[str, Sentence] = {
             "unit": Choice("unit", _("Unit"), {"shifts": _("days"), "minutes": _("hours")}),
             "of": Shifts(as_state=True),
             "window": Window(limits.REACH_DAYS),
+            "planned": Tick("planned", _("counting planned hours only, and no overtime")),
             **_DAYS,
         },
         {"max": 8, "of": NIGHTS},
-        (_("counting %(on)s"), _EXCEPT),
+        (_("counting %(on)s"), _EXCEPT, "%(planned)s"),
         _("A total for each roster is fitted to each nurse’s leave and, unless it names her, to her hours."),
     ),
     "run": Sentence(
@@ -190,6 +191,18 @@ SENTENCES: dict[str, Sentence] = {
         },
         {"measure": Measure.NIGHTS, "step": 2},
         priority=Priority.NORMAL,
+        may_be_must=False,
+    ),
+    "payback": Sentence(
+        _("Time owed"),
+        _("pay back time owed, by up to %(hours)s hours in each roster"),
+        {"hours": _HOURS},
+        {"hours": 16},
+        help=_(
+            "A nurse who is owed time is planned for fewer hours, and one who owes time for more. "
+            "You then confirm it under Hours."
+        ),
+        priority=Priority.HIGH,
         may_be_must=False,
     ),
     "spread": Sentence(

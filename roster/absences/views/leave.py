@@ -14,8 +14,17 @@ from roster.absences.forms import AbsenceForm, LeaveForm
 from roster.absences.requests import waiting_in
 from roster.models import Leave
 from roster.planning.mending import request_repair
-from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal, staffed_ward
+from roster.planning.views.common import (
+    form_page,
+    managed_ward,
+    posted,
+    refusal_on,
+    selected_in_grid,
+    showing_refusal,
+    staffed_ward,
+)
 from roster.planning.wording import Voice
+from roster.worked.closing import last_closed_day
 from wards.access import user_of
 from wards.models import StaffMember, Ward
 
@@ -40,10 +49,7 @@ def lead_into_repair(request: HttpRequest, staff: StaffMember, first_day: date, 
 @form_page
 def leave(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    # The grid's Leave button fills these in.
-    initial = {key: request.GET.get(key) for key in ("first_day", "last_day")}
-    chosen = (staff.pk for staff in ward.staff.all() if str(staff.nurse_id) == request.GET.get("nurse"))
-    form = LeaveForm(ward, posted(request), {**initial, "staff": next(chosen, None)})
+    form = LeaveForm(ward, posted(request), selected_in_grid(request, ward))
     if form.is_valid():
         with refusal_on(form):
             entered = actions.enter_leave(**form.cleaned_data, by=user_of(request))
@@ -56,6 +62,7 @@ def leave(request: HttpRequest, slug: str) -> HttpResponse:
         "waiting": waiting_in(ward),
         "entries": _leave_in(ward, ward.today() - _LISTED_BACK),
         "today": ward.today(),
+        "closed": last_closed_day(ward),
     }
     return render(request, "absences/leave.html", context)
 
@@ -85,7 +92,10 @@ def end_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     ward = staffed_ward(request, slug)
     entry = get_object_or_404(Leave, pk=key, nurse__staff__ward=ward)
     with showing_refusal(request):
-        actions.end_leave(entry, ward, back_on=ward.today() if "back" in request.POST else None, by=user_of(request))
+        back_on = ward.today() if "back" in request.POST else None
+        actions.end_leave(
+            entry, ward, back_on=back_on, is_correction="is_correction" in request.POST, by=user_of(request)
+        )
         messages.success(
             request, _("The leave of %s is ended. Shifts that were given to others stay with them.") % entry.nurse
         )

@@ -93,6 +93,7 @@ def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
             "period": roster.period,
             "vacated": changes_by_nurse(mending.records, Sheet(mending.published), Sheet(mending.baseline)),
             "openings": [opening_for(mending, cells, trials, *gap) for gap in islice(gaps.items(), _MOST_GAPS)],
+            "too_close": mending.too_close(),
             "later_gaps": max(0, len(gaps) - _MOST_GAPS),
             "query": _query(choices),
             "chosen": [

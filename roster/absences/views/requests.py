@@ -12,10 +12,11 @@ from django.views.decorators.http import require_POST
 from roster.absences import requests as actions
 from roster.absences.effect import effects_of
 from roster.absences.forms import DecisionForm, RequestForm
-from roster.absences.leave import rosters_with_shifts
+from roster.absences.leave import rosters_with_shifts, with_published_days
 from roster.absences.views.leave import lead_into_repair
 from roster.models import Leave
 from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.worked.ledger import account_for, balances_of, cost_of, named_balances
 from wards.access import places_of, require_nurse, user_of
 
 _LISTED_BACK = timedelta(days=366)
@@ -37,7 +38,11 @@ def my_leave(request: HttpRequest) -> HttpResponse:
                 )
             return redirect("my-leave")
     entries = nurse.leave.filter(last_day__gte=nurse.today() - _LISTED_BACK).select_related("kind").reverse()
-    return render(request, "nurse/leave.html", {"form": form, "may_ask": bool(places), "entries": entries})
+    return render(
+        request,
+        "nurse/leave.html",
+        {"form": form, "may_ask": bool(places), "balances": named_balances(places.values()), "entries": entries},
+    )
 
 
 @require_POST
@@ -67,5 +72,8 @@ def decide_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     effects = []
     with showing_refusal(request):
         effects = effects_of(leave)
-    context = {"ward": ward, "leave": leave, "form": form, "effects": effects}
+    context = {"ward": ward, "leave": leave, "form": form, "effects": effects, "balances": named_balances([staff])}
+    if account_for(leave.kind) in balances_of(staff):
+        cost = sum(cost_of(with_published_days(leave), staff).values())
+        context |= {"cost": cost, "left": balances_of(staff)[account_for(leave.kind)] - cost}
     return render(request, "absences/decide.html", context)

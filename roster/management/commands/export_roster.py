@@ -6,6 +6,8 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.planning.exporting import export_cells, export_ward_file, latest_cells
+from roster.sheets.writing.wall import wall_for
+from roster.sheets.writing.workbook import wall_as_workbook
 from wards.access import CONSOLE
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -13,26 +15,29 @@ from wards.periods import Period
 
 
 class Command(base.Command):
-    help = "Write a month's latest version as a roster file, or the month's ward file."
+    help = "Write a month's latest version as a roster file or a workbook, or the month's ward file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         base.add_period_arguments(parser)
-        parser.add_argument("--format", choices=["csv", "ward"], default="csv")
+        parser.add_argument("--format", choices=["csv", "xlsx", "ward"], default="csv")
         parser.add_argument("--output", type=Path, required=True)
 
     def handle(self, *args: Any, **options: Any) -> None:
         ward, period = base.ward_and_period(options)
-        content = (
-            self._roster(ward, period) if options["format"] == "csv" else export_ward_file(ward, period, by=CONSOLE)
-        )
+        if options["format"] == "ward":
+            content = export_ward_file(ward, period, by=CONSOLE)
+        else:
+            content = self._roster(ward, period, as_xlsx=options["format"] == "xlsx")
         base.write_output(options["output"], content)
         self.stdout.write(_("Wrote %s.") % options["output"])
 
-    def _roster(self, ward: Ward, period: Period) -> bytes:
+    def _roster(self, ward: Ward, period: Period, *, as_xlsx: bool) -> bytes:
         roster = ward.rosters.filter(start=period.start).first()
         cells, is_published = latest_cells(roster) if roster else ({}, False)
-        if not cells:
+        if roster is None or not cells:
             raise RefusedError(_("%(ward)s has no roster for %(period)s yet.") % {"ward": ward, "period": period})
         if not is_published:
             self.stderr.write(_("Nothing is published for this period, so this is the draft."))
+        if as_xlsx:
+            return wall_as_workbook(wall_for(roster, roster.latest_version(), by=CONSOLE))
         return export_cells(ward, period, cells, by=CONSOLE)

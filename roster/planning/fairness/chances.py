@@ -9,6 +9,7 @@ from roster.planning.contracts import (
     contract_of,
     contract_targets,
     contracted_days,
+    paid_back,
 )
 from roster.planning.records import Records, RuleInForce
 from roster.planning.rule_ids import PAST_RULE
@@ -47,7 +48,7 @@ def yielding_measure(records: Records, rule: RuleInForce) -> Measure | None:
 
 class Chances:
     def __init__(self, records: Records, problem: Problem) -> None:
-        self._records, self._problem = records, problem
+        self.records, self._problem = records, problem
 
     @cached_property
     def _openings(self) -> Openings:
@@ -58,15 +59,15 @@ class Chances:
         return self._openings.least_cover()
 
     def codes(self, measure: Measure) -> set[str]:
-        return self._records.night_codes if measure == Measure.NIGHTS else set(self._records.shift_types)
+        return self.records.night_codes if measure == Measure.NIGHTS else set(self.records.shift_types)
 
     def dates(self, measure: Measure) -> set[date]:
         if measure == Measure.WEEKENDS:
-            return set(filter(is_weekend, self._records.dates))
-        return set(self._records.holidays if measure == Measure.HOLIDAYS else self._records.dates)
+            return set(filter(is_weekend, self.records.dates))
+        return set(self.records.holidays if measure == Measure.HOLIDAYS else self.records.dates)
 
     def of(self, measure: Measure) -> dict[StaffMember, Chance]:
-        records, codes, dates = self._records, self.codes(measure), self.dates(measure)
+        records, codes, dates = self.records, self.codes(measure), self.dates(measure)
         # A nurse who can work nothing but nights has chosen them; so has one whose pattern never frees her Saturday.
         instead = set(records.shift_types) - codes if measure == Measure.NIGHTS else {OFF}
         chances = {}
@@ -79,7 +80,7 @@ class Chances:
 
     @cached_property
     def own_days(self) -> dict[int, set[date]]:
-        records = self._records
+        records = self.records
         days = {
             staff.pk: {day for day, terms in records.member_days[staff.pk].items() if not terms.is_agency}
             for staff in records.staff
@@ -91,7 +92,7 @@ class Chances:
     @cached_property
     def hour_targets(self) -> Targets:
         """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
-        records = self._records
+        records = self.records
         targets = contract_targets(records)
         for rule in records.rules:
             if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
@@ -99,7 +100,7 @@ class Chances:
                 for staff, concerned in records.concerned(rule):
                     hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)
                     if staff not in targets and (own := contracted_days(concerned)):
-                        targets[staff] = (own, self._minutes_in(hers))
+                        targets[staff] = (own, self._minutes_in(hers) - paid_back(records, staff, own))
         return targets
 
     def _minutes_in(self, count: Count) -> float:
@@ -109,8 +110,8 @@ class Chances:
     @cached_property
     def shift_minutes(self) -> float:
         """Of the ward's average shift."""
-        lengths = [shift_type.shift.worked_minutes for shift_type in self._records.shift_types.values()]
+        lengths = [shift_type.shift.worked_minutes for shift_type in self.records.shift_types.values()]
         return sum(lengths) / len(lengths) or 1
 
     def contract_of(self, staff: StaffMember) -> tuple[dict[date, Terms], float]:
-        return contract_of(self._records, staff, self.hour_targets)
+        return contract_of(self.records, staff, self.hour_targets)

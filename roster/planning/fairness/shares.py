@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from roster.models import Duty, Roster, Share
-from roster.planning.contracts import minutes_toward
+from roster.planning.contracts import contracted_days, minutes_toward
 from roster.planning.duties import even_turns
 from roster.planning.fairness.chances import DAY_MEASURES, Chances
 from roster.planning.records import Records
 from roster.planning.sheet import Cells, Sheet
-from solver import Problem
 from wards.measures import Measure
 from wards.models import StaffMember
 
@@ -17,13 +16,27 @@ from wards.models import StaffMember
 Counts = Mapping[StaffMember, tuple[int, float]]
 
 
-def store_shares(roster: Roster, records: Records, problem: Problem, sheet: Sheet) -> None:
+def store_shares(roster: Roster, chances: Chances, sheet: Sheet) -> None:
+    """An imported roster may leave a nurse out, and then says nothing of her."""
+    listed = {nurse for nurse, _day in sheet.cells}
     roster.shares.all().delete()
     Share.objects.bulk_create(
         Share(roster=roster, staff=staff, measure=measure, had=had, due=due, basis=basis)
-        for measure, counts in _counts(records, Chances(records, problem), sheet)
-        for staff, had, due, basis in _parts(counts)
+        for measure, counts in _counts(chances.records, chances, sheet)
+        for staff, had, due, basis in _parts(
+            {staff: each for staff, each in counts.items() if staff.nurse_id in listed}
+        )
     )
+
+
+def store_paybacks(roster: Roster, chances: Chances, cells: Cells) -> None:
+    records = chances.records
+    for staff in records.staff:
+        if (aim := records.paybacks.get(staff.pk)) and contracted_days(records.member_days[staff.pk]):
+            planned, target = _hours(records, chances, cells, staff)
+            # What lies beyond the aim is left to the fairness record.
+            achieved = sorted([0, round(target + aim - planned), aim])[1]
+            roster.paybacks.update_or_create(staff=staff, defaults={"aimed": aim, "planned": achieved})
 
 
 def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:

@@ -112,6 +112,15 @@ def _peaks(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Da
             yield {"kind": "request", "nurses": spared, "of": "off", "on": [day], "weight": rule.stored.weight}
 
 
+def _payback(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
+    """Her target is lower already. Without this, the leeway of her contracted hours could swallow the difference."""
+    weight = per_minute(rule.stored.weight or 0, square=False)
+    for staff, _days in records.concerned(rule):
+        days, minutes = chances.contract_of(staff) if records.paybacks.get(staff.pk) else ({}, 0)
+        if days:
+            yield {**hours_rule(records, staff, days, minutes, 0), "weight": weight}
+
+
 def _spread(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
     days: dict[tuple[str, int], list[date]] = defaultdict(list)
     for code in (code for code, shift_type in records.shift_types.items() if not shift_type.retired):
@@ -134,4 +143,4 @@ def wish_factors(records: Records) -> dict[int, float]:
     return factors
 
 
-_KINDS = {"fair": _fair, "peaks": _peaks, "spread": _spread}
+_KINDS = {"fair": _fair, "peaks": _peaks, "spread": _spread, "payback": _payback}

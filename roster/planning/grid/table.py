@@ -9,13 +9,15 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from roster.models import Duty, Label, Wish
+from roster.models.ledger import LedgerEntry
 from roster.planning.contracts import contract_targets, settled_minutes
 from roster.planning.labels import MARKS
 from roster.planning.publishing import bars_publishing
 from roster.planning.records import Records
 from roster.planning.rule_ids import WISH_RULE
 from roster.planning.sheet import Cells, Sheet, differences
-from roster.planning.wording import Voice, describe, describe_wish
+from roster.planning.wording import Voice, describe, describe_wish, hours
+from roster.worked.ledger import account_name, balances
 from solver import Miss, Problem, Report
 from solver.fields import OFF
 from solver.rules import Cover
@@ -77,6 +79,12 @@ class Grid:
         self._shown = [each for code, each in records.shift_types.items() if code in used or not each.retired]
         self.legend = [(shift_type, self._classes[shift_type.code]) for shift_type in self._shown]
         self._targets = {staff: minutes for staff, (_days, minutes) in contract_targets(records).items()}
+        self._balances = balances(
+            LedgerEntry.objects.filter(staff__ward=records.ward).exclude(account__is_private=True)
+        )
+        kept = {account for _staff, account in self._balances}
+        # Time owed, as None, and each kind of leave that has balances.
+        self.accounts = [*[None] * (None in kept), *records.ward.absence_kinds.filter(pk__in=list(filter(None, kept)))]
         self.rows = {
             staff.number: self._row(staff) for staff in records.staff if only is None or staff.nurse_id in only
         }
@@ -150,6 +158,10 @@ class Grid:
             totals.append(GridCell(f"{round((minutes - target) / 60):+}".replace("+0", "0"), "total", note))
         elif self._targets:
             totals.append(GridCell("", "total"))
+        for account in self.accounts:
+            balance = self._balances.get((staff.pk, account.pk if account else None))
+            note = "" if balance is None else f"{account_name(account)}: {hours(balance)}"
+            totals.append(GridCell("" if balance is None else in_hours(6 * round(balance / 6)), "total", note))
         return GridRow(GridCell(staff.nurse.name, note=staff.number), cells, totals, staff.nurse_id)
 
     def _cell(self, staff: StaffMember, day: date, css: str) -> GridCell:
@@ -179,6 +191,9 @@ class Grid:
             cell.mark(Duty.TRAINEE, self._notes[Duty.TRAINEE])
         elif sheet.duties and (duty := sheet.duties.get(key)):
             cell.mark(duty, self._notes[duty])
+        if real := records.real_days[staff.nurse_id].get(day):
+            worked = "–".join(f"{each.astimezone(records.ward.zone):%H:%M}" for each in real.span or ())
+            cell.mark("recorded", _("Really worked: %s") % (worked or _("nothing")))
         if code and records.pins and key in records.pins:
             cell.mark("pinned", _("Pinned"))
         return cell
@@ -202,7 +217,7 @@ class Grid:
 
     def _cover_row(self, shift_type: ShiftType, on_duty: Counter[tuple[date, str]]) -> GridRow:
         counts = {day: GridCell(str(on_duty[day, shift_type.code]), heading.css) for day, heading in self.days.items()}
-        totals = len(self._shown) + _OTHER_TOTALS + self.has_targets
+        totals = len(self._shown) + _OTHER_TOTALS + self.has_targets + len(self.accounts)
         return GridRow(GridCell(shift_type.title), counts, [GridCell("", "total") for _total in range(totals)])
 
     def _mark_wish(self, wish: Wish) -> None:

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods
 
+from roster.files.tables import XLSX
 from roster.models import Roster
-from wards.access import require_deputy, require_manager, user_of
+from wards.access import is_herself, places_of, require_deputy, require_her_or_manager, require_manager, user_of
 from wards.errors import RefusedError
-from wards.models import Ward
+from wards.models import StaffMember, Ward
 from wards.periods import Period
 
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -89,4 +92,26 @@ def seen_revision(request: HttpRequest) -> int:
 
 def download(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=filename)
-    return HttpResponse(content, f"{content_type}; charset=utf-8", headers={"Content-Disposition": disposition})
+    charset = "" if content_type == XLSX else "; charset=utf-8"
+    return HttpResponse(content, content_type + charset, headers={"Content-Disposition": disposition})
+
+
+def selected_in_grid(request: HttpRequest, ward: Ward) -> dict[str, Any]:
+    """A form's first values, from a button above the grid."""
+    chosen = (staff.pk for staff in ward.staff.all() if str(staff.nurse_id) == request.GET.get("nurse"))
+    return {"staff": next(chosen, None), **{key: request.GET.get(key) for key in ("first_day", "last_day")}}
+
+
+def own_or_managed_staff(request: HttpRequest, number: int) -> StaffMember:
+    staff = get_object_or_404(StaffMember.objects.select_related("ward", "nurse"), pk=number)
+    user = user_of(request)
+    require_her_or_manager(user, staff)
+    if is_herself(user, staff) and staff not in places_of(staff.nurse):
+        raise PermissionDenied
+    return staff
+
+
+def whose(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
+    """A manager keeps the ward's links at the top of the page."""
+    is_hers = is_herself(user_of(request), staff)
+    return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}

@@ -13,6 +13,7 @@ from roster.planning.changes import changes_by_nurse
 from roster.planning.comparing import figures
 from roster.planning.drafts import members_cells, restore_version, result_cells
 from roster.planning.exporting import export_cells
+from roster.planning.grid.table import Grid
 from roster.planning.problem import build_problem
 from roster.planning.records import Records
 from roster.planning.sheet import Sheet, sheet_of, working_sheet
@@ -105,7 +106,10 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")
         problem = build_problem(records, keep_past=False)
         before, after = (figures(records, problem, sheet.cells) for sheet in (old, new))
+        earlier = Grid(records, old)
+        earlier.mark_changes(new.cells, choices[names[1]].replace("%", "%%") + ": %(code)s")
         context |= {
+            "earlier_grid": earlier,
             "figures": [(label, before[label], after[label]) for label in before],
             "restore": _restoring_address(roster, names[0]),
             "titles": [choices[name] for name in names],

@@ -131,7 +131,13 @@ def leave_ward(staff: StaffMember, last_day: date, *, by: Actor) -> None:
 
 def has_history(staff: StaffMember) -> bool:
     is_published = Assignment.objects.filter(nurse=staff.nurse).exists()
-    return is_published or staff.nurse.user_id is not None or staff.nurse.staff.count() > 1
+    return (
+        is_published
+        or staff.time_records.exists()
+        or staff.adjustments.exists()
+        or staff.nurse.user_id is not None
+        or staff.nurse.staff.count() > 1
+    )
 
 
 @transaction.atomic

@@ -1,12 +1,13 @@
 """Change a ward's groups and kinds of absence. One that has been used is retired, and never deleted."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Model, ProtectedError, QuerySet
 
-from roster.models import Leave, audit
+from roster.models import audit
 from roster.setup.actions.rules import end_rules
 from wards.access import Actor, require_manager
 from wards.models import AbsenceKind, Group, Ward
@@ -36,8 +37,9 @@ def save_absence_kinds(ward: Ward, kinds: Iterable[AbsenceKind], *, by: Actor) -
     for kind in kinds:
         kind.ward = ward
         kind.save()
-        if kind.retired and not Leave.objects.filter(kind=kind).exists():
-            kind.delete()
+        if kind.retired:
+            with suppress(ProtectedError):
+                kind.delete()
     audit("save_absence_kinds", by, ward)
 
 

@@ -92,7 +92,7 @@ class AbsenceKindForm(RowForm):
 
     class Meta:
         model = AbsenceKind
-        fields = ["code", "name", "minutes", "is_rest", "is_private", "retired"]
+        fields = ["code", "name", "minutes", "is_rest", "is_private", "uses_time_owed", "retired"]
         widgets = {"code": forms.TextInput({"size": 4})}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from wards.fields import DayField, HoursField
+from wards.fields import ClockField, DayField, HoursField
 from wards.models import Ward
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.presets import PRESETS
@@ -29,11 +29,23 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
     cycle_start = DayField(
         label=_("First day of any one roster"), required=False, help_text=_("Only for rosters in weeks.")
     )
+    night_from = ClockField(label=_("Night hours begin"), help_text=_("For payroll."))
+    night_until = ClockField(label=_("Night hours end"))
     field_order = ["name", "country"]
 
     class Meta:
         model = Ward
-        fields = ["name", "timezone", "week_minutes", "cycle_days", "cycle_start", "run_seconds", "approves_swaps"]
+        fields = [
+            "name",
+            "timezone",
+            "week_minutes",
+            "cycle_days",
+            "cycle_start",
+            "run_seconds",
+            "approves_swaps",
+            "night_from",
+            "night_until",
+        ]
         labels = {"name": _("Name of the ward"), "run_seconds": _("Seconds that Generate may take")}
         help_texts = {"approves_swaps": _("Untick it, and a legal swap is published as soon as the colleague accepts.")}
 
@@ -49,7 +61,8 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
         for name, options in choices.items():
             self.fields[name].choices = options  # type: ignore[attr-defined]
         if not ward.pk:
-            del self.fields["run_seconds"], self.fields["approves_swaps"]
+            for name in ("run_seconds", "approves_swaps", "night_from", "night_until"):
+                del self.fields[name]
         elif ward.rosters.exists():
             del self.fields["cycle_days"], self.fields["cycle_start"]
 
@@ -59,6 +72,8 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
             data["cycle_start"] = None
         elif data.get("cycle_days") and data.get("cycle_start", True) is None:
             self.add_error("cycle_start", _("Give the day that one of the rosters starts on."))
+        if "night_from" in data and data["night_from"] == data.get("night_until"):
+            self.add_error("night_until", _("Night hours cannot last all day."))
         self.instance.country = data.get("country", "")
         return data
 

@@ -67,7 +67,7 @@ def _section(rule: Rule) -> int:
         return 0
     if rule.nurses.all():
         return 4
-    if rule.kind in ("fair", "peaks"):
+    if rule.kind in ("fair", "peaks", "payback"):
         return 3
     return 1 if rule.weight is None or rule.kind == "contract" else 2
 

@@ -10,10 +10,11 @@ from django.views.decorators.http import require_POST
 from roster.models import Swap
 from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from roster.swaps import actions, open_shifts
-from roster.swaps.forms import ANSWER_LENGTH, AnswerForm, OpenShiftForm
+from roster.swaps.forms import AnswerForm, OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
 from wards.access import user_of
 from wards.errors import RefusedError
+from wards.fields import NOTE_LENGTH
 
 
 @form_page
@@ -40,7 +41,7 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
         "offered": shown(waiting.filter(state=Swap.State.OFFERED)),
         "ended": last_ended(Swap.objects.filter(asker__ward=ward)),
         "open_shifts": open_shifts.shifts_to_come(ward),
-        "answer_length": ANSWER_LENGTH,
+        "answer_length": NOTE_LENGTH,
     }
     return render(request, "swaps/ward.html", context)
 

@@ -1,10 +1,8 @@
 """One nurse's wishes, for herself or for a manager who enters them."""
 
 from datetime import date
-from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,30 +14,24 @@ from django_htmx.http import HttpResponseClientRefresh
 from roster.models import Inquiry, Worker
 from roster.notices.wording import short_date
 from roster.planning.runs import sweep_runs
-from roster.planning.views.common import form_page, period_or_404, posted, refusal_on, showing_refusal, stepping
+from roster.planning.views.common import (
+    form_page,
+    own_or_managed_staff,
+    period_or_404,
+    posted,
+    refusal_on,
+    showing_refusal,
+    stepping,
+    whose,
+)
 from roster.wishes import actions
 from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
 from roster.wishes.overview import Overview
 from roster.wishes.reasons import reasons
 from roster.wishes.why_not import ask_why_not
 from roster.wishes.windows import period_to_wish_for, why_closed, window_for
-from wards.access import is_herself, places_of, require_her_or_manager, require_nurse, user_of
+from wards.access import places_of, require_nurse, user_of
 from wards.models import StaffMember
-
-
-def _staff(request: HttpRequest, number: int) -> StaffMember:
-    staff = get_object_or_404(StaffMember.objects.select_related("ward", "nurse"), pk=number)
-    user = user_of(request)
-    require_her_or_manager(user, staff)
-    if is_herself(user, staff) and staff not in places_of(staff.nurse):
-        raise PermissionDenied
-    return staff
-
-
-def _whose(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
-    """A manager keeps the ward's links at the top of the page."""
-    is_hers = is_herself(user_of(request), staff)
-    return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}
 
 
 def _calendar_address(staff: StaffMember, day: date) -> str:
@@ -49,15 +41,15 @@ def _calendar_address(staff: StaffMember, day: date) -> str:
 @require_safe
 def my_wishes(request: HttpRequest) -> HttpResponse:
     places = places_of(require_nurse(user_of(request)))
-    choices = [(staff, period_to_wish_for(staff.ward)) for staff in places]
+    choices = [(_calendar_address(staff, period_to_wish_for(staff.ward).start), staff.ward.name) for staff in places]
     if len(choices) == 1:
-        return redirect("wishes", places[0].pk, choices[0][1].key)
-    return render(request, "wishes/wards.html", {"choices": choices})
+        return redirect(choices[0][0])
+    return render(request, "nurse/wards.html", {"title": _("Wishes"), "choices": choices})
 
 
 @form_page
 def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
-    staff, user = _staff(request, number), user_of(request)
+    staff, user = own_or_managed_staff(request, number), user_of(request)
     period = period_or_404(staff.ward, key)
     form = StandingWishForm(actions.shifts_she_works(actions.present_membership(staff)), posted(request))
     if form.is_valid():
@@ -81,12 +73,12 @@ def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
         ],
         "form": form,
     }
-    return render(request, "wishes/calendar.html", context | _whose(request, staff) | stepping(staff.ward, period))
+    return render(request, "wishes/calendar.html", context | whose(request, staff) | stepping(staff.ward, period))
 
 
 @form_page
 def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
-    staff, user = _staff(request, number), user_of(request)
+    staff, user = own_or_managed_staff(request, number), user_of(request)
     if request.method == "POST":
         with showing_refusal(request):
             _change(request, staff, day)
@@ -104,7 +96,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
         "choices": want_choices(actions.shifts_she_works(staff.membership_on(day))),
         "others": overview.asked_by_others(day, staff).most_common(),
     }
-    return render(request, "wishes/day.html", context | _whose(request, staff))
+    return render(request, "wishes/day.html", context | whose(request, staff))
 
 
 def _change(request: HttpRequest, staff: StaffMember, day: date) -> None:
@@ -121,13 +113,13 @@ def _change(request: HttpRequest, staff: StaffMember, day: date) -> None:
 
 @require_POST
 def withdraw_standing_wish(request: HttpRequest, number: int, key: str, weekday: int) -> HttpResponse:
-    actions.withdraw_standing_wish(_staff(request, number), weekday, by=user_of(request))
+    actions.withdraw_standing_wish(own_or_managed_staff(request, number), weekday, by=user_of(request))
     return redirect("wishes", number, key)
 
 
 @require_POST
 def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
-    staff = _staff(request, number)
+    staff = own_or_managed_staff(request, number)
     with showing_refusal(request):
         return redirect("inquiry", ask_why_not(staff, day, by=user_of(request)).pk)
     return redirect(_calendar_address(staff, day))
@@ -137,7 +129,7 @@ def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
 def inquiry(request: HttpRequest, number: int) -> HttpResponse:
     sweep_runs()
     asked = get_object_or_404(Inquiry.objects.select_related("run__roster", "run__version"), pk=number)
-    staff = _staff(request, asked.staff_id)
+    staff = own_or_managed_staff(request, asked.staff_id)
     if request.headers.get("HX-Request"):
         return HttpResponse(status=204) if asked.run.is_active else HttpResponseClientRefresh()
     context = {
@@ -147,4 +139,4 @@ def inquiry(request: HttpRequest, number: int) -> HttpResponse:
         "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),
     }
-    return render(request, "wishes/inquiry.html", context | _whose(request, staff))
+    return render(request, "wishes/inquiry.html", context | whose(request, staff))

@@ -156,6 +156,7 @@ def test_rule_is_made_binds_and_can_be_dated_and_switched_off(admin_client, ward
         ("fair", "For senior: even out nights over the year, by up to 2 in each roster"),
         ("spread", "For senior: spread the nurses beyond the least cover evenly over the days"),
         ("peaks", "For senior: peak days go to those who did not work them last year"),
+        ("payback", "For senior: pay back time owed, by up to 16 hours in each roster"),
     ],
 )
 def test_preferences_that_cannot_be_musts_are_made_too(admin_client, ward, kind, sentence):
@@ -164,7 +165,7 @@ def test_preferences_that_cannot_be_musts_are_made_too(admin_client, ward, kind,
 
 
 def test_every_kind_is_tried():
-    assert {case[0] for case in MADE} | {"fair", "spread", "peaks"} == set(SENTENCES)
+    assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(SENTENCES)
 
 
 @pytest.mark.parametrize("seed", range(25))

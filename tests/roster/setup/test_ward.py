@@ -124,4 +124,11 @@ def test_paid_day_away_is_added_as_a_kind_of_absence(admin_client):
         in submit(admin_client, "/wards/w/absence-kinds/", {**typed, f"{row}-is_rest": "on"}).text
     )
     submit(admin_client, "/wards/w/absence-kinds/", typed)
-    assert dict(ward.absence_kinds.values_list("code", "minutes")) == {"L": 0, "AL": 0, "TR": 480, "SICK": 0, "公": 450}
+    assert dict(ward.absence_kinds.values_list("code", "minutes")) == {
+        "L": 0,
+        "AL": 0,
+        "TR": 480,
+        "TO": 480,
+        "SICK": 0,
+        "公": 450,
+    }

@@ -1,11 +1,18 @@
 """Every route, as each kind of person. A route that is not listed here fails the first test."""
 
+from datetime import date
+
 import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
 from roster.absences.requests import ask_for_leave
+from roster.hours.booking import set_allowance
 from roster.models import AuditEntry, Inquiry, Leave, Notice, OpenShift, Run, Swap, Wish
+from roster.models.hours import TimeRecord
+from roster.models.ledger import Allowance, LedgerEntry, Payback
+from roster.models.uploads import Upload
+from roster.sheets.importing.uploads import receive
 from roster.swaps.actions import offer_swap
 from roster.swaps.open_shifts import post_open_shift
 from roster.swaps.options import digest, options_for
@@ -22,6 +29,7 @@ from tests.records import (
     nurse,
     put_draft,
     put_published,
+    record,
     staff,
 )
 from wards.access import CONSOLE
@@ -115,6 +123,18 @@ ROUTES = {
     "decide-swap": ("post", ["w", Swap], MANAGERS),
     "decide-leave": ("get", ["w", ASKED], MANAGERS),
     "withdraw-open-shift": ("post", ["w", OpenShift], MANAGERS),
+    "my-hours": ("get", [], NURSES),
+    **dict.fromkeys(["staff-hours", "statement"], ("get", [HER], HERS)),
+    "withdraw-record": ("post", [TimeRecord], MANAGERS),
+    **dict.fromkeys(["ward-hours", "balances", "payroll", "staffing"], ("get", ["w"], MANAGERS)),
+    "period-staffing": ("get", PERIOD, MANAGERS),
+    "decide-overtime": ("post", ["w", TimeRecord], MANAGERS),
+    "decide-payback": ("post", ["w", Payback], MANAGERS),
+    "decide-carry-over": ("post", ["w", Allowance], MANAGERS),
+    "reverse-entry": ("post", ["w", LedgerEntry], MANAGERS),
+    **dict.fromkeys(["upload", "proposals"], ("get", ["w"], MANAGERS)),
+    "preview-upload": ("get", ["w", Upload], MANAGERS),
+    **dict.fromkeys(["workbook", "named-csv", "print"], ("get", PERIOD, MANAGERS)),
     "told": ("get", PERIOD, ON_CALL),
     "acknowledge": ("post", [Notice], ON_CALL),
     "notices": ("get", [], EVERYONE),
@@ -164,6 +184,11 @@ def people():
     post_open_shift(ward, march(6), ward.shift_types.first(), by=CONSOLE)
     ask_for_leave(her, ward.absence_kinds.get(code="AL"), march(20), march(20), by=people["nurse"])
     make_wish(her, march(3), by=CONSOLE), ask_why_not(her, march(3), by=CONSOLE)
+    colleague = staff(ward, "B")
+    record(ward, "on_call", march(7), "08:00", "16:00", number="B", note="Secret reason")
+    set_allowance(colleague, ward.absence_kinds.get(code="AL"), 600, date(2027, 1, 1), 0, by=CONSOLE)
+    ward.rosters.get().paybacks.create(staff=colleague, aimed=60, planned=60)
+    receive(ward, "staff", "staff.csv", b"Name\nSecret Colleague", by=CONSOLE)
     Notice.objects.exclude(nurse=nurse(ward, "B"), kind="published").delete()
     return people
 

@@ -1,0 +1,1 @@
+"""What happened, balances, payroll and the staffing report."""

@@ -1,0 +1,90 @@
+"""The ledger of time owed and of leave, and what feeds it."""
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from roster.models.hours import TimeRecord
+from roster.models.leave import Leave
+from roster.models.rosters import Roster
+from wards.models import AbsenceKind, StaffMember, User
+
+
+class Payback(models.Model):
+    """What a published roster does about a nurse's time owed. Nothing is booked until a manager confirms it."""
+
+    roster = models.ForeignKey(Roster, models.CASCADE, related_name="paybacks")
+    staff = models.ForeignKey(StaffMember, models.CASCADE, related_name="paybacks")
+    # Minutes below her contract, or if negative above it. The aim is fixed by the first version.
+    aimed = models.IntegerField()
+    planned = models.IntegerField()
+    # How much of what is planned a manager has booked or waived. A later version can plan another amount.
+    decided = models.IntegerField(default=0)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("roster", "staff", name="one_payback_a_roster")]
+
+    def __str__(self) -> str:
+        return f"{self.staff}, {self.roster}"
+
+    @property
+    def undecided(self) -> int:
+        return self.planned - self.decided
+
+
+class Allowance(models.Model):
+    staff = models.ForeignKey(StaffMember, models.CASCADE, related_name="allowances")
+    kind = models.ForeignKey(AbsenceKind, models.PROTECT, related_name="+")
+    minutes = models.PositiveIntegerField()
+    # The first day of the next of her leave years to be credited.
+    next_year = models.DateField()
+    # The most that may pass into a new year. Empty for no limit.
+    carry_over = models.PositiveIntegerField(null=True)
+    # The first day of a year whose carry-over no manager has looked at yet.
+    review_on = models.DateField(null=True)
+    set_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("staff", "kind", name="one_allowance_of_a_kind")]
+
+    def __str__(self) -> str:
+        return f"{self.staff}: {self.kind}"
+
+
+class LedgerEntry(models.Model):
+    """It never changes. A balance is the sum of its entries."""
+
+    class Cause(models.TextChoices):
+        OPENING = "opening", _("Opening balance")
+        ALLOWANCE = "allowance", _("Yearly allowance")
+        LAPSE = "lapse", _("Above the carry-over")
+        LEAVE = "leave", _("Leave")
+        OVERTIME = "overtime", _("Overtime")
+        EARLY = "early", _("Went home early")
+        PAYBACK = "payback", _("Paid back by the roster")
+        MANUAL = "manual", _("Entered by hand")
+        CORRECTION = "correction", _("Correction")
+
+    staff = models.ForeignKey(StaffMember, models.CASCADE, related_name="ledger")
+    # The kind of leave whose balance it is. Empty for time owed.
+    account = models.ForeignKey(AbsenceKind, models.PROTECT, null=True, related_name="+")
+    day = models.DateField()
+    # In the nurse's favour if positive.
+    minutes = models.IntegerField()
+    cause = models.CharField(max_length=16, choices=Cause)
+    reason = models.TextField(blank=True)
+    # Empty for a command run on the server.
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+    # What it follows from, if anything.
+    leave = models.ForeignKey(Leave, models.CASCADE, null=True, related_name="entries")
+    record = models.ForeignKey(TimeRecord, models.PROTECT, null=True, related_name="entries")
+    reverses = models.OneToOneField("self", models.CASCADE, null=True, related_name="reversal")
+
+    class Meta:
+        ordering = ["day", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.staff}, {self.day}: {self.minutes}"

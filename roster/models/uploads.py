@@ -1,0 +1,41 @@
+"""A spreadsheet that waits for its preview, and what a ward has said about its sheets."""
+
+from uuid import uuid4
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from wards.models import Ward
+
+
+class Upload(models.Model):
+    """It is deleted once it is imported, or after a day."""
+
+    class Purpose(models.TextChoices):
+        PAST = "past", _("A past roster")
+        DRAFT = "draft", _("A roster made by hand, to check")
+        WISHES = "wishes", _("Wishes and leave")
+        STAFF = "staff", _("A staff list")
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    ward = models.ForeignKey(Ward, models.CASCADE, related_name="uploads")
+    purpose = models.CharField(max_length=16, choices=Purpose)
+    name = models.CharField(max_length=200, blank=True)
+    content = models.BinaryField()
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SheetAnswer(models.Model):
+    ward = models.ForeignKey(Ward, models.CASCADE, related_name="sheet_answers")
+    question = models.CharField(max_length=700)
+    answer = models.CharField(max_length=100)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("ward", "question", name="one_answer_to_a_question")]
+
+    def __str__(self) -> str:
+        return f"{self.question}: {self.answer}"

@@ -1,0 +1,1 @@
+"""From what a sheet holds to the ward's records."""

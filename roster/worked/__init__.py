@@ -1,0 +1,1 @@
+"""What was worked and what is owed, as figures. `hours/` has the actions and pages."""
