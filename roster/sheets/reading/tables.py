@@ -117,9 +117,9 @@ def _table(name: str, cells: Iterable[Sequence[Any]]) -> Table:
 
 
 def _from_text(text: str) -> Table:
-    if "\0" in text.rstrip("\0"):
+    if 100 * text.rstrip("\0").count("\0") > len(text):
         raise _refusal("other")
-    if re.match(r"\s*(<[!?a-zA-Z]|MIME-Version)", text):
+    if re.match(r"\s*(<(!|\?xml|html|head|meta|body|div|table)|MIME-Version)", text, re.IGNORECASE):
         raise _refusal("markup")
     cells = (
         (row, column, cell) for row, line in enumerate(rows_of_text(text)) for column, cell in enumerate(line) if cell

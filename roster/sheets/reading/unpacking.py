@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -22,7 +22,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 MOST_SHEETS, MOST_CELLS, LONGEST_CELL, UNPACKED_BYTES = 60, 600_000, 300, 150_000_000
 # Stands in a cell for a formula that has no stored value, or whose value is an error.
 NO_VALUE = "\ufffe"
-_MEMORY_BYTES, _CHUNK_BYTES = 1_000_000_000, 4_000_000
+_MEMORY_BYTES, _CHUNK_BYTES = 1_000_000_000, 200_000
 _CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+)([0-9]+)")'
 _ERROR = re.compile(_CELL + rb'[^>]*\bt="e"')
 # An empty text is a stored value too, and is marked as text.
@@ -98,7 +98,8 @@ def _from_archive(content: bytes) -> Iterator[Sheet]:
     is_ods = "content.xml" in archive.namelist()
     if not (b"spreadsheet" in archive.read("mimetype") if is_ods else "xl/workbook.xml" in archive.namelist()):
         raise UnreadableError("other")
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    slimmed = io.BytesIO(content) if is_ods else _without_empty_rows(archive)
+    book, archive = CalamineWorkbook.from_filelike(slimmed), ZipFile(slimmed)
     extras = _ods_extras(archive) if is_ods else _xlsx_extras(archive)
     for about in (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
         sheet, (valueless, merged) = book.get_sheet_by_name(about.name), extras.get(about.name, ([], []))
@@ -124,22 +125,34 @@ def _xlsx_extras(archive: ZipFile) -> Extras:
     extras: Extras = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).findall("{*}sheets/{*}sheet"):
         target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-        with archive.open(posixpath.normpath(posixpath.join("xl", target)).lstrip("/")) as part:
-            extras[sheet.get("name", "")] = (list(_valueless(part)), [])
+        part = archive.read(posixpath.normpath(posixpath.join("xl", target)).lstrip("/"))
+        extras[sheet.get("name", "")] = (list(_valueless(part)), [])
     return extras
 
 
-def _valueless(part: IO[bytes]) -> Iterator[tuple[int, int]]:
-    """By searching, since parsing would spend seconds on rows that are only formatted."""
-    rest = b""
-    while chunk := part.read(_CHUNK_BYTES):
-        rows, _end, rest = (rest + chunk).rpartition(b"row>")
-        for pattern, signs in ((_ERROR, [b't="e"']), (_UNSTORED, [b"<f", b":f"])):
-            for letters, number in pattern.findall(rows) if any(sign in rows for sign in signs) else ():
-                yield (
-                    int(number) - 1,
-                    sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1,
-                )
+def _valueless(sheet: bytes) -> Iterator[tuple[int, int]]:
+    errors = _ERROR.findall(sheet) if b't="e"' in sheet else []
+    for letters, number in errors + (_UNSTORED.findall(sheet) if b"<f" in sheet or b":f" in sheet else []):
+        yield int(number) - 1, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def _without_empty_rows(archive: ZipFile) -> io.BytesIO:
+    """Parsing would spend seconds on rows that are only formatted. Searching stretches of them for a value does not."""
+    file = io.BytesIO()
+    with ZipFile(file, "w") as slimmed:
+        for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
+            with archive.open(name) as source, slimmed.open(name, "w") as target:
+                rest = b""
+                while chunk := source.read(_CHUNK_BYTES):
+                    rows, opening, after = (rest + chunk).rpartition(b"<row ")
+                    rows, rest = (rows, opening + after) if rows else (opening + after, b"")
+                    is_empty = (
+                        rest and rows.startswith(b"<row ") and not any(sign in rows for sign in (b"</c>", b"sheetData"))
+                    )
+                    target.write(b"" if is_empty else rows)
+                target.write(rest)
+    file.seek(0)
+    return file
 
 
 def _ods_extras(archive: ZipFile) -> Extras:
@@ -183,8 +196,8 @@ def main() -> None:
         answer = "encrypted"
     except MemoryError:
         answer = "spread"
-    except Exception:
-        answer = "damaged"
+    except Exception as error:
+        answer = "spread" if "Cell limit" in str(error) else "damaged"
     sys.stdout.write(json.dumps(answer))
 
 
