@@ -1,3 +1,4 @@
+import logging
 from typing import Any
 
 from django.apps import AppConfig
@@ -19,6 +20,7 @@ def _on_worker_spawned(**_signal: Any) -> None:
     from roster.planning.workers import start_solving
     from roster.site.chores import keep_doing_chores
 
+    logging.getLogger("roster").setLevel(logging.INFO)
     if Conf.CLUSTER_NAME == mail.CLUSTER:
         mail.keep_retrying()
     else:

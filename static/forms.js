@@ -73,7 +73,16 @@ if (zone && !zone.value) {
   if ([...zone.options].some((option) => option.value === here)) zone.value = here;
 }
 
+document.querySelector("[data-zones]")?.addEventListener("change", ({ target }) => {
+  const zones = JSON.parse(target.dataset.zones)[target.value] ?? [];
+  if (zones.length && !zones.includes(zone.value)) zone.value = zones.length === 1 ? zones[0] : "";
+});
+
 // On a phone a month is wider than the screen, and today matters more than the 1st.
 for (const today of document.querySelectorAll("[data-show-today] thead .today")) {
   today.closest("[data-show-today]").scrollLeft = today.offsetLeft - today.parentNode.firstElementChild.offsetWidth - today.offsetWidth;
+}
+
+for (const form of document.querySelectorAll("[data-without-empty]")) {
+  form.addEventListener("formdata", ({ formData }) => [...formData].forEach(([name, value]) => value || formData.delete(name)));
 }

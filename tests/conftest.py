@@ -1,8 +1,12 @@
+import os
 from datetime import date, datetime, time
 
 import pytest
+from django.core.cache import cache
 
+from solver.engine import compile_kernels
 from tests.mail_server import MailServer
+from tests.postgres import Postgres, programs
 from wards.models import Ward
 
 
@@ -32,3 +36,31 @@ def mail_server(settings):
     )
     yield server
     server.stop()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not programs() and not os.environ.get("CI"):
+        pytest.skip("PostgreSQL is not installed.")
+    with Postgres() as server:
+        yield server
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database-only", action="store_true", help="only the tests that use Django's test database")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        items[:] = [item for item in items if {"db", "transactional_db"} & set(item.fixturenames)]
+
+
+def pytest_sessionstart(session):
+    """Once, so that the workers do not each compile the solver."""
+    if not hasattr(session.config, "workerinput") and getattr(session.config.option, "numprocesses", None):
+        compile_kernels()
+
+
+@pytest.fixture(autouse=True)
+def _unthrottled():
+    cache.clear()

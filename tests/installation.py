@@ -9,6 +9,8 @@ import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+import psycopg
+
 from tests.samples import ROOT
 
 PASSWORD = "demo password"
@@ -44,7 +46,7 @@ class Installation:
     def __init__(self, folder, program=(sys.executable, str(ROOT / "manage.py")), **variables):
         self.folder, self.program = folder, program
         self.variables = {**os.environ, "WARDROSTER_DATA": str(folder / "data"), "WARDROSTER_DEMO_PASSWORD": PASSWORD}
-        self.variables |= variables
+        self.variables |= {"DATABASE_URL": "", **variables}
 
     def command(self, *arguments):
         return [*self.program, *map(str, arguments)]
@@ -57,11 +59,26 @@ class Installation:
         return done
 
     def query(self, sql):
+        if address := self.variables["DATABASE_URL"]:
+            with psycopg.connect(address) as connection:
+                return connection.execute(sql).fetchall()
         with closing(sqlite3.connect(self.folder / "data" / "wardroster.sqlite3", timeout=20)) as connection:
             return connection.execute(sql).fetchall()
 
     @contextmanager
-    def serve(self, *flags):
+    def cluster(self):
+        """Workers alone, as on a second machine. Gives their process."""
+        with (self.folder / "cluster.log").open("a") as file:
+            options = {"cwd": self.folder, "env": self.variables, "stdout": file, "stderr": file}
+            process = subprocess.Popen(self.command("qcluster"), start_new_session=True, **options)
+        try:
+            yield process
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+    @contextmanager
+    def serve(self, *flags, is_clean=True):
         log = self.folder / "serve.log"
         with log.open("w") as file:
             options = {"cwd": self.folder, "env": self.variables, "stdout": file, "stderr": file}
@@ -78,4 +95,4 @@ class Installation:
             if server.has_processes():
                 os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
-        assert "Traceback" not in log.read_text(), log.read_text()
+        assert "Traceback" not in log.read_text() or not is_clean, log.read_text()

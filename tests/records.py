@@ -197,3 +197,10 @@ def record(ward, kind, day, start=None, end=None, number="A", next_day=False, is
 
 def balance(ward, code=None, number="A"):
     return {kind and kind.code: minutes for kind, minutes in balances_of(staff(ward, number)).items()}.get(code)
+
+
+def float_into(host, home, number="A", **dates):
+    """She has the number F there."""
+    place = host.staff.create(nurse=nurse(home, number), number="F")
+    place.memberships.create(kind="float", **dates)
+    return place

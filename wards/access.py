@@ -4,7 +4,7 @@ from typing import Final, Literal
 
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from wards.models import Nurse, Role, StaffMember, User, Ward
@@ -22,6 +22,15 @@ def user_of(request: HttpRequest) -> User:
 
 def is_administrator(actor: Actor) -> bool:
     return actor == CONSOLE or (actor.is_active and actor.is_superuser)
+
+
+def is_director(actor: Actor) -> bool:
+    return actor == CONSOLE or is_administrator(actor) or (actor.is_active and actor.is_director)
+
+
+def require_director(actor: Actor) -> None:
+    if not is_director(actor):
+        raise PermissionDenied
 
 
 def _wards_with_role(actor: Actor, *kinds: Role.Kind) -> QuerySet[Ward]:
@@ -96,6 +105,21 @@ def places_of(nurse: Nurse) -> list[StaffMember]:
     return [
         staff for staff in listed if any(dates.overlaps(staff.ward.today(), None) for dates in staff.memberships.all())
     ]
+
+
+def visible_wards(user: User) -> QuerySet[Ward]:
+    """Those whose published rosters she may see."""
+    if is_director(user):
+        return Ward.objects.all()
+    nurse = nurse_of(user)
+    own = [staff.ward_id for staff in places_of(nurse)] if nurse else []
+    return Ward.objects.filter(Q(pk__in=staffed_wards(user)) | Q(pk__in=own))
+
+
+def answers_for(actor: Actor, nurse: Nurse) -> bool:
+    """Whether the actor manages each ward that the nurse is in; or if she has left them all, each that she was in."""
+    wards = {staff.ward_id for staff in places_of(nurse) or nurse.staff.all()}
+    return is_administrator(actor) or (bool(wards) and wards <= set(managed_wards(actor).values_list("pk", flat=True)))
 
 
 def place_in(user: User, slug: str) -> StaffMember:

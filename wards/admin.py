@@ -45,8 +45,8 @@ class RoleInline(admin.TabularInline):  # type: ignore[type-arg]
 
 @admin.register(User)
 class AccountAdmin(KeptRecordAdmin, UserAdmin):  # type: ignore[type-arg]
-    fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "is_superuser"]})]
-    list_display = ["username", "nurse", "is_superuser", "is_active"]
+    fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "is_director", "is_superuser"]})]
+    list_display = ["username", "nurse", "is_director", "is_superuser", "is_active"]
     list_filter = ["is_superuser", "is_active"]
     inlines = [RoleInline]
 

@@ -2,9 +2,11 @@
 
 import re
 from calendar import monthrange
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from functools import cache, cached_property
+from importlib.resources import files
 
 from holidays import country_holidays
 from holidays.registry import COUNTRIES
@@ -73,3 +75,12 @@ class Holidays:
 def names_of(holiday: str) -> list[str]:
     """Two holidays can fall on one day."""
     return holiday.split(_BETWEEN_NAMES)
+
+
+def zones_by_country() -> dict[str, list[str]]:
+    zones = defaultdict(list)
+    for line in files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8").splitlines():
+        if not line.startswith("#"):
+            country, _place, zone, *_comment = line.split("\t")
+            zones[country].append(zone)
+    return zones

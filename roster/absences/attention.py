@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from django.db.models import Exists, OuterRef
-
-from roster.models import Assignment, Leave, Roster
+from roster.models import Assignment, Roster
+from roster.planning.her_shifts import is_vacated
 from roster.planning.legality import published_rosters
 from roster.planning.mending import Mending
 from roster.planning.wording import Voice, describe
-from wards.models import Membership, Ward
+from wards.models import Ward
 
 COMING_DAYS = 7
 
@@ -30,14 +29,10 @@ def _published(ward: Ward) -> list[Roster]:
 
 def rosters_to_mend(ward: Ward) -> list[Roster]:
     """Those that still give a shift to a nurse who is on leave, or has left."""
-    day = OuterRef("day")
-    on_leave = Leave.objects.approved().filter(nurse=OuterRef("nurse"), first_day__lte=day, last_day__gte=day)
-    hers = Membership.objects.filter(staff__ward=ward, staff__nurse=OuterRef("nurse"))
-    is_member = hers.exclude(since__gt=day).exclude(until__lt=day)
     coming = Assignment.objects.current().filter(
         ward=ward, day__gte=ward.today() - timedelta(2), ends_at__gt=ward.now()
     )
-    clashing = set(coming.filter(Exists(on_leave) | ~Exists(is_member)).values_list("added_in__roster", flat=True))
+    clashing = set(coming.filter(is_vacated()).values_list("added_in__roster", flat=True))
     return [roster for roster in _published(ward) if roster.pk in clashing]
 
 

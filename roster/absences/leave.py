@@ -42,8 +42,6 @@ def leave_on(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
 
 def overlap_refusal(other: Leave) -> RefusedError:
     values = {"nurse": other.nurse, "when": Voice().stretch(other.first_day, other.last_day)}
-    if other.state == Leave.State.ASKED:
-        return RefusedError(_("%(nurse)s has asked for leave on %(when)s already.") % values, "first_day")
     return RefusedError(_("%(nurse)s has leave on %(when)s already.") % values, "first_day")
 
 

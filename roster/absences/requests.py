@@ -10,6 +10,7 @@ from roster.absences.leave import LONGEST_LEAVE, approved, leave_on, overlap_ref
 from roster.models import Leave, audit
 from roster.models.leave import LeaveQuerySet
 from roster.notices.telling import tell_managers
+from roster.planning.wording import Voice
 from wards.access import Actor, require_herself, require_manager, require_nurse
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, StaffMember, User, Ward
@@ -38,7 +39,12 @@ def ask_for_leave(
     if other := Leave.objects.standing().filter(nurse=nurse).touching(first_day, last_day).first():
         if (other.state, other.kind, other.first_day, other.last_day) == (Leave.State.ASKED, kind, first_day, last_day):
             return other
-        raise overlap_refusal(other)
+        had = (
+            _("You have asked for leave on %s already.")
+            if other.state == Leave.State.ASKED
+            else _("You have leave on %s already.")
+        )
+        raise RefusedError(had % Voice().stretch(other.first_day, other.last_day), "first_day")
     if waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
         raise RefusedError(_("You have %s requests waiting. Withdraw one, or wait for an answer.") % MOST_WAITING)
     leave = nurse.leave.create(kind=kind, first_day=first_day, last_day=last_day, note=note, state=Leave.State.ASKED)

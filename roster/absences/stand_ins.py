@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from roster.models import Label
 from roster.planning.legality import Legality
 from roster.planning.mending import Gap, Mending
-from roster.planning.rule_ids import PAST_RULE, PIN_RULE
+from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
 from roster.planning.sheet import Cells
 from roster.planning.wording import Voice, describe, hours, rule_title
 from solver import Miss
@@ -94,7 +94,8 @@ def _minutes(mending: Mending, cells: Cells, staff: StaffMember) -> int:
 
 
 def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[str]:
-    reasons = []
+    # A deputy reads these, and may not know that a nurse has a restriction.
+    reasons, private = [], {SHIFTS_RULE, *(rule.stored.solver_id for rule in mending.records.rules_of("restriction"))}
     # One place is enough for each rule.
     for miss in {miss.name: miss for miss in reversed(effect.worsened)}.values():
         rule_id = None if miss.rule is None else mending.problem.rules[miss.rule].id
@@ -102,6 +103,8 @@ def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[
             reasons.append(_("Her day is pinned"))
         elif rule_id == PAST_RULE:
             reasons.append(_("Her own shift that day has begun"))
+        elif rule_id in private or miss.kind == "shifts":
+            reasons.append(_("She does not work this shift then"))
         elif miss.kind == "cover" and miss.short and code != OFF:
             reasons.append(_("She is needed on %s") % mending.records.shift_types[code].title)
         elif miss.first == miss.last:

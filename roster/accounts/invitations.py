@@ -3,7 +3,6 @@
 import secrets
 from dataclasses import dataclass
 from datetime import timedelta
-from hashlib import sha256
 
 from django.db import transaction
 from django.urls import reverse
@@ -12,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from roster.models import Invitation, audit
 from roster.models.audit import account_of
+from roster.models.credentials import hashed
 from roster.notices.mail import can_mail, queue_mail
-from wards.access import CONSOLE, Actor, is_manager, managed_wards, require_manager
+from wards.access import CONSOLE, Actor, answers_for, is_manager, require_manager
 from wards.errors import RefusedError
 from wards.models import Nurse, Role, StaffMember, User, Ward
 
@@ -26,16 +26,12 @@ class Link:
     mailed_to: str
 
 
-def _hashed(token: str) -> str:
-    return sha256(token.encode()).hexdigest()
-
-
 def _may_hand_out(nurse: Nurse, by: Actor) -> bool:
     """Whoever holds a link can be that nurse. So its maker must manage all that the nurse's account can reach."""
     user = nurse.user
-    if user and (user.is_superuser or user.roles.exists() or not user.is_active):
+    if user and (user.is_superuser or user.is_director or user.roles.exists() or not user.is_active):
         return False
-    return not nurse.staff.exclude(ward__in=managed_wards(by)).exists()
+    return answers_for(by, nurse)
 
 
 @transaction.atomic
@@ -62,7 +58,7 @@ def _issue(invitation: Invitation, site: str, by: Actor) -> Link:
     if invitation.email and not can_mail():
         raise RefusedError(_("This server sends no email. Make a link, and pass it on yourself."), "email")
     token = secrets.token_urlsafe(32)
-    invitation.token_hash, invitation.made_by = _hashed(token), account_of(by)
+    invitation.token_hash, invitation.made_by = hashed(token), account_of(by)
     invitation.expires_at = timezone.now() + LIFETIME
     invitation.save()
     audit("invite", by, invitation.ward, nurse=invitation.nurse_id, role=invitation.role)
@@ -78,7 +74,7 @@ def _issue(invitation: Invitation, site: str, by: Actor) -> Link:
 
 def open_invitation(token: str) -> Invitation | None:
     """Its maker's rights are checked again: they, or the nurse's, may have changed since."""
-    unexpired = Invitation.objects.filter(token_hash=_hashed(token), expires_at__gt=timezone.now())
+    unexpired = Invitation.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now())
     invitation = unexpired.select_related("ward", "nurse__user", "made_by").first()
     if invitation is None:
         return None
@@ -96,6 +92,9 @@ def accept_invitation(invitation: Invitation, user: User) -> None:
     user.email = user.email or invitation.email
     user.is_demo |= invitation.ward.is_demo and not user.pk
     user.save()
+    # A new password is often a sign that the old one got out.
+    if invitation.nurse and invitation.nurse.user == user:
+        user.api_tokens.all().delete()
     if nurse := invitation.nurse:
         nurse.user = user
         nurse.save()

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from roster.accounts import invitations, roles
 from roster.accounts.forms import ColleagueForm, NewAccountForm, PromotionForm
 from roster.accounts.links import site_address
+from roster.accounts.throttling import note_success
 from roster.notices.mail import can_mail
 from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from wards.access import is_manager, nurse_of, user_of
@@ -108,6 +109,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
             invitations.accept_invitation(invitation, user)
             login(request, user)
             messages.success(request, _("Your user name is %s. Log in with it from now on.") % user.username)
-            return redirect("home")
+            note_success(request, response := redirect("home"), user.username)
+            return response
     context = {"invitation": invitation, "form": form, "holder": holder, "may_attach": may_attach}
     return render(request, "accounts/join.html", context)

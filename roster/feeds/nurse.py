@@ -27,12 +27,12 @@ History = dict[date, list[Assignment]]
 def calendar_of(feed: Feed) -> bytes:
     nurse = feed.nurse
     leave = list(Leave.objects.approved().filter(nurse=nurse).reverse()[:LATEST_LEAVE])[::-1]
-    history = _history(nurse)
+    history = _without_leave(_history(nurse), leave)
     records = _records(nurse)
     with translation.override(settings.LANGUAGE_CODE):
         events = [*_shift_events(feed, history, records), *map(_leave_event, leave)]
         events += [_record_event(each) for each in _on_their_own(history, records)]
-        events += _days_off(history, leave) if feed.shows_days_off else ()
+        events += _days_off(history) if feed.shows_days_off else ()
         return calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)
 
 
@@ -43,6 +43,15 @@ def _history(nurse: Nurse) -> History:
     for cell in cells.filter(day__gte=earliest or date.min).select_related("added_in", "shift_type"):
         history[cell.day].append(cell)
     return dict(history)
+
+
+def _without_leave(history: History, leave: list[Leave]) -> History:
+    """Her shifts are hers no more once leave is approved, though the roster may not be mended yet."""
+    return {
+        day: cells
+        for day, cells in history.items()
+        if not any(each.first_day <= day <= each.last_day for each in leave)
+    }
 
 
 def _current_shift(cells: list[Assignment]) -> Assignment | None:
@@ -135,14 +144,13 @@ def _leave_event(leave: Leave) -> Event:
     return _all_day(made, leave.first_day, leave.last_day)
 
 
-def _days_off(history: History, leave: list[Leave]) -> Iterator[Event]:
-    """Neither a day of leave nor the day after a night is one."""
+def _days_off(history: History) -> Iterator[Event]:
+    """The day after a night is not one."""
     for day, cells in history.items():
         eve = _current_shift(history.get(day - timedelta(1), []))
         is_asleep = eve and eve.shift_type and eve.shift_type.takes_next_day
         is_published = any(cell.replaced_in_id is None for cell in cells)
-        on_leave = any(each.first_day <= day <= each.last_day for each in leave)
-        if is_published and not (_current_shift(cells) or is_asleep or on_leave):
+        if is_published and not (_current_shift(cells) or is_asleep):
             last_shift = max((place for place, cell in enumerate(cells) if cell.shift_type), default=-1)
             since = cells[min(last_shift + 1, len(cells) - 1)].added_in.published_at
             made = event(f"{cells[0].nurse_id}-{day:%Y%m%d}-off", _("Day off"), len(_visible_changes(cells)), since)

@@ -37,7 +37,7 @@ COLUMNS = {
     "sunday": _("Sunday"),
     "holiday": _("Holiday"),
     "rest_day": _("Rest day"),
-    "regular_day_off": _("Of which 例假"),
+    "regular_day_off": _("Of which regular days off"),
     "on_call": _("On call"),
     "went_home": _("Went home early"),
     "leave": _("Leave"),
@@ -124,6 +124,12 @@ def close_period(ward: Ward, first: date, last: date, *, by: Actor) -> None:
     if (closed := last_closed_day(ward)) > date.min and first != closed + timedelta(1):
         following = gettext("The next period to close begins on %s, the day after the last closed one.")
         raise RefusedError(following % date_format(closed + timedelta(1)), "first_day")
+    planned = set(ward.rosters.filter(versions__isnull=False).values_list("start", flat=True))
+    begun = ward.rosters.values_list("start", flat=True).first() or date.max
+    if unpublished := [
+        each for each in ward.periods_over(first, last) if each.start >= begun and each.start not in planned
+    ]:
+        raise RefusedError(gettext("%(period)s is not published yet.") % {"period": unpublished[0]})
     if TimeRecord.objects.waiting().filter(staff__ward=ward, starts_at__lt=ward.midnight(last + timedelta(1))).exists():
         raise RefusedError(gettext("Reports of overtime for those days are waiting. Decide on them first."))
     if Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).touching(first, last).exists():

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import OperationalError, connection
 from django.utils.translation import gettext as _
 
+from roster.keeping.backups import needs_migrating
+from roster.planning.wording import one_line
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import Ward
 from wards.periods import Period
@@ -36,6 +37,8 @@ class Command(BaseCommand):
                 return super().execute(*args, **options)
         except RefusedError as refusal:
             raise CommandError(str(refusal), returncode=BAD_INPUT) from None
+        except OperationalError as error:
+            raise CommandError(_("The database cannot be used: %s") % one_line(str(error)), returncode=FAILED) from None
 
     def run_from_argv(self, argv: list[str]) -> None:
         try:
@@ -52,8 +55,7 @@ def require_database() -> None:
     if not connection.introspection.table_names():
         call_command("migrate", verbosity=0)
         return
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if needs_migrating():
         raise RefusedError(_("The database is from an earlier release. Run the serve or migrate command first."))
 
 

@@ -1,6 +1,8 @@
 from roster.models.audit import AuditEntry, audit
+from roster.models.credentials import ApiToken, LoginAttempt
 from roster.models.fairness import Share
 from roster.models.feeds import Feed, WardFeed
+from roster.models.hospital import KnownGaps, Loan
 from roster.models.hours import Adjustment, ClosedPeriod, PatientCount, TimeRecord
 from roster.models.invitations import Invitation
 from roster.models.leave import Leave
@@ -16,6 +18,7 @@ from roster.models.wishes import Inquiry, StandingWish, Want, Wish, WishWindow
 __all__ = [
     "Adjustment",
     "Allowance",
+    "ApiToken",
     "Assignment",
     "AuditEntry",
     "ClosedPeriod",
@@ -26,9 +29,12 @@ __all__ = [
     "Feed",
     "Inquiry",
     "Invitation",
+    "KnownGaps",
     "Label",
     "Leave",
     "LedgerEntry",
+    "Loan",
+    "LoginAttempt",
     "Mail",
     "Notice",
     "OpenShift",

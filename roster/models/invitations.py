@@ -6,7 +6,6 @@ from wards.models import Nurse, Role, User, Ward
 
 
 class Invitation(models.Model):
-    # A hash, so that a copy of the database holds no link that works.
     token_hash = models.CharField(max_length=64, unique=True)
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="invitations")
     # It is for one nurse, or else for a role.

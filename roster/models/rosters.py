@@ -48,6 +48,7 @@ class Version(models.Model):
         SWAP = "swap", _("A swap")
         CLAIM = "claim", _("An open shift was taken")
         WISH = "wish", _("A wish was granted")
+        LOAN = "loan", _("A nurse was lent")
 
     roster = models.ForeignKey(Roster, models.PROTECT, related_name="versions")
     cause = models.CharField(max_length=16, choices=Cause, default=Cause.DRAFT)

@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
@@ -60,6 +61,8 @@ class Run(models.Model):
     filled = models.JSONField(null=True)
     # It is only for comparing with the draft, which it leaves alone.
     is_for_comparing = models.BooleanField(default=False)
+    # It mends what the draft breaks, by changing the fewest cells.
+    is_mending_draft = models.BooleanField(default=False)
     # What a repair or an inquiry starts from. Neither touches the draft.
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
 
@@ -109,6 +112,11 @@ class Run(models.Model):
     @property
     def explanation(self) -> Explanation | None:
         return EXPLANATION.validate_python(self.explanation_data)
+
+    @property
+    def fault(self) -> str:
+        """Its error, in the reader's language if it is a fixed one."""
+        return gettext(self.error) if self.error else ""
 
     @property
     def is_active(self) -> bool:

@@ -9,7 +9,7 @@ from wards.models import Group, ShiftType, StaffMember, Ward
 
 class Swap(models.Model):
     class State(models.TextChoices):
-        OFFERED = "offered", _("Waiting for the colleague")
+        OFFERED = "offered", _("Waiting for an answer")
         ACCEPTED = "accepted", _("Waiting for the manager")
         DONE = "done", _("Done")
         DECLINED = "declined", _("Declined by the colleague")

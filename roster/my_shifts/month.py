@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.contracts import contract_of, contract_targets, minutes_toward
+from roster.planning.contracts import contract_of, minutes_toward
+from roster.planning.fairness.chances import hour_targets
 from roster.planning.grid.table import day_classes
 from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.legality import published_rosters
@@ -64,7 +65,7 @@ def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
     found = []
     for roster in published_rosters(staff.ward, month.start, month.end):
         records = Records(staff.ward, roster.period)
-        days, contracted = contract_of(records, staff, contract_targets(records))
+        days, contracted = contract_of(records, staff, hour_targets(records))
         if days:
             planned, due = minutes_toward(records, staff, days, records.published.cells), round(contracted)
             found.append(Hours(roster.period, hours(planned), hours(due), hours(abs(planned - due)), planned > due))

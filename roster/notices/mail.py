@@ -6,9 +6,9 @@ from smtplib import SMTPRecipientsRefused
 from threading import Thread
 from time import sleep
 
+from django import db
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db import DatabaseError, close_old_connections
 from django.db.models import F
 from django.utils import timezone
 from django_q.tasks import async_task
@@ -76,8 +76,8 @@ def keep_retrying() -> None:
             sleep(_LOOK_SECONDS)
             try:
                 send_due_mail()
-            except DatabaseError:
-                logger.exception("The waiting mail could not be read.")
-                close_old_connections()
+            except db.Error as error:
+                logger.warning("The waiting mail could not be read: %s", error)
+                db.connection.close()
 
     Thread(target=look, daemon=True).start()

@@ -40,13 +40,16 @@ _KINDS = {
     "swap_moved": (gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
     "open_shift": (gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
     "claimed": (gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
+    "loan_asked": (gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans"),
+    "loan_agreed": (gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home"),
+    "loan_declined": (gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home"),
     "overtime_reported": (gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
     "time_recorded": (gettext_lazy("Your hours on %(day)s: %(what)s, %(times)s"), "my-hours"),
     "time_declined": (gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
     "time_withdrawn": (gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
     "balance_changed": (gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),
 }
-_MANAGERS_PAGES = ("ward-wishes", "leave", "ward-swaps", "ward-hours")
+_MANAGERS_PAGES = ("ward-wishes", "leave", "ward-swaps", "ward-hours", "loans")
 
 
 def short_date(day: date | str) -> str:

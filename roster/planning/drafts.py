@@ -24,7 +24,7 @@ def roster_for(ward: Ward, period: Period) -> Roster:
 
 
 def locked(roster: Roster) -> Roster:
-    return Roster.objects.select_for_update(of=["self"]).select_related("ward").get(pk=roster.pk)
+    return Roster.objects.select_for_update(of=["self"], no_key=True).select_related("ward").get(pk=roster.pk)
 
 
 def require_unchanged(roster: Roster, revision: int) -> None:

@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from roster.models import Assignment, Version
 from roster.models.audit import account_of
 from roster.planning.changes import Change
+from roster.planning.drafts import locked
 from roster.planning.legality import Legality, published_rosters
-from roster.planning.publishing import locked_for_publishing, publish_cells
+from roster.planning.publishing import lock_nurses, publish_cells
 from roster.planning.sheet import Cells, Key, sheet_of
 from solver.fields import OFF
 from wards.access import Actor
@@ -89,10 +90,12 @@ def legality_for(ward: Ward, days: Sequence[date]) -> Legality | None:
     return Legality.around(ward, days[0], days[0] - MARGIN, days[-1] + MARGIN)
 
 
-def lock_rosters(ward: Ward, days: Sequence[date]) -> None:
-    """Before anything is read that a change of those days depends on. Always in date order, so that none deadlock."""
-    for roster in published_rosters(ward, days[0] - MARGIN, days[-1] + MARGIN):
-        locked_for_publishing(roster)
+def lock_rosters(ward: Ward, days: Sequence[date], *others: Ward) -> None:
+    """Before anything is read that a change of those days depends on. Rosters and then nurses, each in one order."""
+    for each in sorted({ward, *others}, key=lambda each: each.pk):
+        for roster in published_rosters(each, days[0] - MARGIN, days[-1] + MARGIN):
+            locked(roster)
+    lock_nurses(ward, *others)
 
 
 def publish_exchange(

@@ -1,5 +1,6 @@
 """Carry out one of the solver's fixes for an impossible period, on the ward's records."""
 
+import json
 from datetime import date
 
 from django.db import transaction
@@ -44,7 +45,14 @@ def problem_of(run: Run, records: Records | None = None) -> Problem:
 
 
 def is_about(run: Run, problem: Problem) -> bool:
-    return run.ward_file == format_problem(problem)
+    """Apart from the rules' names, which are in the language of whoever asked."""
+
+    def nameless(ward_file: str) -> object:
+        data = json.loads(ward_file or "{}")
+        return data | {"rules": [rule | {"name": ""} for rule in data.get("rules", ())]}
+
+    now = format_problem(problem)
+    return run.ward_file == now or nameless(run.ward_file) == nameless(now)
 
 
 @transaction.atomic

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from roster.models import Assignment, Duty, Leave
 from roster.planning.grid.table import shift_class
-from wards.models import Nurse, ShiftType, Ward
+from wards.models import Membership, Nurse, ShiftType, Ward
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,17 @@ class ShownShift:
         return self.start <= self.ward.now().replace(tzinfo=None)
 
 
+def is_vacated() -> Q:
+    """For a filter on assignments: she is on leave that day, or no longer in the ward."""
+    day, nurse = OuterRef("day"), OuterRef("nurse")
+    on_leave = Leave.objects.approved().filter(nurse=nurse, first_day__lte=day, last_day__gte=day)
+    hers = Membership.objects.filter(staff__ward=OuterRef("ward"), staff__nurse=nurse)
+    return Q(Exists(on_leave)) | Q(~Exists(hers.exclude(since__gt=day).exclude(until__lt=day)))
+
+
 def standing_shifts() -> QuerySet[Assignment]:
-    """The published shifts, without those that leave approved since then has freed a nurse from."""
-    day = OuterRef("day")
-    on_leave = Leave.objects.approved().filter(nurse=OuterRef("nurse"), first_day__lte=day, last_day__gte=day)
-    return Assignment.objects.current().shifts().filter(~Exists(on_leave)).select_related("ward", "nurse", "shift_type")
+    """The published shifts that she will really work."""
+    return Assignment.objects.current().shifts().exclude(is_vacated()).select_related("ward", "nurse", "shift_type")
 
 
 def shown_shifts(assignments: Iterable[Assignment]) -> list[ShownShift]:

@@ -1,7 +1,7 @@
 """Whether a change to published days is legal: across the ends of rosters, and in each nurse's other wards."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,10 +9,12 @@ from itertools import takewhile
 from typing import Self
 
 from roster.models import Roster
+from roster.planning.floating import as_elsewhere
 from roster.planning.published import Published
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.sheet import Cells
-from solver import Miss, check, limits
+from solver import Miss, Problem, check, limits
+from solver import problem as ward_file
 from solver.fields import OFF
 from solver.joining import alone, joined
 from solver.problem import Away
@@ -68,13 +70,9 @@ class Legality:
     @cached_property
     def _other_places(self) -> list[tuple[StaffMember, Published]]:
         """Each nurse's place in another ward, with each of that ward's rosters near these."""
-        ward = self._records.ward
-        places = list(
-            StaffMember.objects.filter(nurse__staff__ward=ward, ward__retired=False)
-            .exclude(ward=ward)
-            .select_related("ward")
-        )
-        first, last = self.problem.start - _NEAR, self.problem.dates[-1] + _NEAR
+        ward, first, last = self._records.ward, self.problem.start - _NEAR, self.problem.dates[-1] + _NEAR
+        shared = StaffMember.objects.between(first, last).filter(nurse__in=self.staff, ward__retired=False)
+        places = list(shared.exclude(ward=ward).select_related("ward"))
         rosters = {
             other: [Published(roster, musts_only=True) for roster in published_rosters(other, first, last)]
             for other in {staff.ward for staff in places}
@@ -89,27 +87,42 @@ class Legality:
                 for (nurse, day), code in changes.items()
                 if nurse == staff.nurse_id and day in other.records.surroundings
             }
-            nurse = next((each for each in other.problem.nurses if each.id == staff.number), None) if hers else None
-            if nurse is None:
-                continue
-            away = {each.on: each for each in nurse.away if each.on not in hers or each.role != "elsewhere"}
-            away |= {day: self._as_elsewhere(day, code) for day, code in hers.items() if code != OFF}
-            row = {staff.number: [other.baseline.get((staff.nurse_id, day), OFF) for day in other.records.dates]}
-            before, after = (
-                check(alone(other.problem, each), row).broken
-                for each in (nurse, nurse.model_copy(update={"away": tuple(away.values())}))
-            )
-            old, new = _amounts(before), _amounts(after)
-            for miss in after:
-                if new[miss.rule, miss.kind] > old[miss.rule, miss.kind] or (
-                    miss not in before and miss.kind in ("rest", "sequence")
-                ):
-                    yield replace(miss, rule=None, kind=OTHER_WARD, nurses=(self.staff[staff.nurse_id].number,))
+            elsewhere = {
+                day: as_elsewhere(self.shift_types[code], day) if code != OFF else None for day, code in hers.items()
+            }
+            for miss in worsened_by_work_elsewhere(other, staff, elsewhere):
+                yield replace(miss, rule=None, kind=OTHER_WARD, nurses=(self.staff[staff.nurse_id].number,))
 
-    def _as_elsewhere(self, day: date, code: str) -> Away:
-        shift_type = self.shift_types[code]
-        start, end = shift_type.instants(day)
-        return Away(on=day, role="elsewhere", minutes=shift_type.shift.worked_minutes, start=start, end=end)
+
+def worsened_by_work_elsewhere(
+    roster: Published, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
+) -> list[Miss]:
+    """Her own rules in that roster, if she had those shifts in another ward. None takes such a shift away.
+
+    With `replacing`, they take the place of her shifts in that roster.
+    """
+    nurse = next((each for each in roster.problem.nurses if each.id == staff.number), None)
+    if nurse is None or not shifts:
+        return []
+    away = {each.on: each for each in nurse.away if each.on not in shifts or each.role != "elsewhere"}
+    away |= {day: shift for day, shift in shifts.items() if shift}
+    row = {day: roster.baseline.get((staff.nurse_id, day), OFF) for day in roster.records.dates}
+    changed = [OFF if replacing and day in shifts else code for day, code in row.items()]
+    return worsened_alone(
+        roster.problem, (nurse, list(row.values())), (nurse.model_copy(update={"away": tuple(away.values())}), changed)
+    )
+
+
+def worsened_alone(problem: Problem, *states: tuple[ward_file.Nurse, list[str]]) -> list[Miss]:
+    """What one nurse's own rules miss more in the second state than in the first."""
+    before, after = (check(alone(problem, nurse), {nurse.id: row}).broken for nurse, row in states)
+    old, new = _amounts(before), _amounts(after)
+    return [
+        miss
+        for miss in after
+        if new[miss.rule, miss.kind] > old[miss.rule, miss.kind]
+        or (miss not in before and miss.kind in ("rest", "sequence"))
+    ]
 
 
 def _amounts(misses: Iterable[Miss]) -> Counter[tuple[int | None, str]]:

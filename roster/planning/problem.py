@@ -10,6 +10,7 @@ from roster.planning import settled
 from roster.planning.contracts import Data, contract_rules
 from roster.planning.fairness.chances import Chances
 from roster.planning.fairness.targets import fair_rules
+from roster.planning.floating import floating_rules, with_other_drafts
 from roster.planning.records import LOOKAHEAD_DAYS, Records
 from roster.planning.rule_ids import OVERLAP_RULE, PIN_RULE
 from roster.planning.sheet import Cells, Key
@@ -41,7 +42,7 @@ def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool 
         rules += settled.shift_limits(records, begun)
         rules += settled.leave_rules(records, begun)
         rules += settled.past_rules(records, begun) if keep_past else []
-        rules += [] if musts_only else wishes_and_agency(records)
+        rules += [] if musts_only else [*wishes_and_agency(records), *floating_rules(records)]
         problem = parse_problem(
             {
                 "name": ward.name,
@@ -94,6 +95,8 @@ def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled
     }
     problem = keeping(records, problem, today, _("Today stays as it was published"))
     problem = keeping(records, problem, {key: cells[key] for key in filled if key in cells}, _("Filled in already"))
+    kept = {*begun, *today, *(key for key in (*filled, *records.pins) if cells.get(key, OFF) != OFF)}
+    problem = with_other_drafts(records, problem, kept)
     return with_pins(records, _forgiving_the_past(records, problem), cells)
 
 

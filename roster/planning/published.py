@@ -8,9 +8,11 @@ from roster.models import Roster
 from roster.planning import settled
 from roster.planning.problem import build_problem, with_pins
 from roster.planning.records import Records
+from roster.planning.rule_ids import PAST_RULE, PIN_RULE
 from roster.planning.sheet import Cells, differences
 from solver import Problem
 from solver.fields import OFF
+from solver.openings import Openings
 from wards.errors import RefusedError
 
 
@@ -46,6 +48,10 @@ class Published:
     @cached_property
     def problem(self) -> Problem:
         return with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
+
+    @cached_property
+    def openings(self) -> Openings:
+        return Openings(self.problem, ignoring=[PAST_RULE, PIN_RULE])
 
     def changes_in(self, cells: Cells) -> Cells:
         return {key: cells.get(key, OFF) for key in differences(self.baseline, cells)}

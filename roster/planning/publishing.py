@@ -27,9 +27,9 @@ from solver import Miss, Problem
 from solver.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
-from wards.models import Nurse, ShiftType, Ward
+from wards.models import Nurse, ShiftType, StaffMember, Ward
 
-REASON_LENGTH = 2000
+REASON_LENGTH, _MOST_CLASHES = 2000, 5
 
 
 @transaction.atomic
@@ -45,11 +45,8 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
     records = Records(roster.ward, roster.period)
     problem, sheet = build_problem(records), sheet_of(draft.cells.all())
     broken = check_cells(records, problem, sheet.cells).broken
-    for miss in broken:
-        if bars_publishing(problem, miss):
-            raise RefusedError(
-                _("This cannot be published. %(miss)s") % {"miss": describe(problem, miss, Voice(records.names))}
-            )
+    if clashes := [describe(problem, miss, Voice(records.names)) for miss in broken if bars_publishing(problem, miss)]:
+        raise RefusedError(_("This cannot be published. %(miss)s") % {"miss": " ".join(clashes[:_MOST_CLASHES])})
     reason = reason.replace("\0", "").strip() if broken else ""
     if broken and not reason:
         raise RefusedError(_("The draft breaks a rule. Mend it, or give a reason for publishing it as it is."))
@@ -88,9 +85,10 @@ def locked_for_publishing(roster: Roster) -> Roster:
     return roster
 
 
-def lock_nurses(ward: Ward) -> None:
+def lock_nurses(*wards: Ward) -> None:
     # Lock in id order, so that two wards which share a nurse can neither deadlock nor both book her.
-    list(Nurse.objects.filter(staff__ward=ward).order_by("id").select_for_update(of=["self"]).values("id"))
+    theirs = Nurse.objects.filter(pk__in=StaffMember.objects.filter(ward__in=wards).values("nurse"))
+    list(theirs.order_by("id").select_for_update(no_key=True).values("id"))
 
 
 def finished(records: Records, sheet: Sheet) -> Sheet:
@@ -114,6 +112,21 @@ def bars_publishing(problem: Problem, miss: Miss) -> bool:
     if miss.rule is None:
         return miss.kind != "shifts"
     return problem.rules[miss.rule].id == LEAVE_RULE
+
+
+def has_overlaps(records: Records, cells: Cells) -> bool:
+    """For a warning beforehand. A rule of rest reports them as too little rest, which a reason could excuse."""
+    near = {
+        key: code
+        for key, code in records.published.cells.items()
+        if key[1] in (records.period.day_before, records.period.day_after)
+    }
+    spans = sorted(
+        (nurse, *records.shift_types[code].instants(day))
+        for (nurse, day), code in (near | cells).items()
+        if code != OFF
+    )
+    return any(one[0] == other[0] and other[1] < one[2] for one, other in pairwise(spans))
 
 
 def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftType]) -> None:

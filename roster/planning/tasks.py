@@ -3,11 +3,12 @@
 import logging
 from dataclasses import asdict
 from functools import partial
+from time import monotonic
 
 from django.conf import settings
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from roster.models import Run
@@ -18,32 +19,40 @@ from roster.planning.fixes import problem_after, problem_of
 from roster.planning.inquiries import Trying
 from roster.planning.mending import Mending
 from roster.planning.records import Records
+from roster.planning.runs import claim_run
+from roster.planning.sheet import working_sheet
 from roster.planning.workers import pulse
-from solver import Problem, Progress, Solution, format_problem, solve
+from solver import Problem, Progress, Report, check, format_problem, solve
+from solver.fields import OFF
 from wards.errors import RefusedError, refusing_bad_input
+from wards.languages import language_of
 
 logger = logging.getLogger(__name__)
 
 
 def execute_run(run_id: int) -> None:
-    if pulse.is_stopping():
-        return
-    # The queue can deliver a task twice, even to two workers at once: only one of them wins this update.
-    waiting = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
-    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
-        return
-    attempt = _Attempt(Run.objects.select_related("roster__ward").get(pk=run_id))
-    pulse.run_id = run_id
+    with pulse.one_run_at_a_time:
+        if not pulse.is_stopping() and (run := claim_run(run_id)):
+            with pulse.working_on(run_id), translation.override(language_of(run.requested_by)):
+                _attempt(run)
+
+
+def _attempt(run: Run) -> None:
+    attempt, began = _Attempt(run), monotonic()
+    logger.info("Run %s (%s, %s) begins attempt %s.", run.pk, run.purpose, run.roster.ward.slug, run.attempts)
     try:
         attempt.carry_out()
     except RefusedError as refusal:
         attempt.update(state=Run.State.FAILED, error=str(refusal))
+    except (OperationalError, InterfaceError) as error:
+        # Its heartbeat now stops, so it is swept up and tried again.
+        logger.warning("Run %s lost the database: %s", run.pk, error)
+        connection.close()
     except BaseException:  # The queue's time-out is a SystemExit.
-        logger.exception("Run %s failed.", run_id)
+        logger.exception("Run %s failed.", run.pk)
         attempt.update(state=Run.State.FAILED, error=_("Something went wrong. The server’s log has the details."))
         raise
-    finally:
-        pulse.run_id = None
+    logger.info("Run %s ends after %.1f s.", run.pk, monotonic() - began)
 
 
 class _Attempt:
@@ -59,7 +68,7 @@ class _Attempt:
 
     def carry_out(self) -> None:
         steps = {Run.Purpose.PLAN: self._generate, Run.Purpose.REPAIR: self._repair, Run.Purpose.INQUIRY: self._inquire}
-        steps[Run.Purpose(self.run.purpose)]()
+        (self._mend_draft if self.run.is_mending_draft else steps[Run.Purpose(self.run.purpose)])()
 
     def _inquire(self) -> None:
         inquiry = self.run.inquiry
@@ -90,6 +99,23 @@ class _Attempt:
         result = _by_nurse(records, repaired.roster)
         self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
 
+    def _mend_draft(self) -> None:
+        from solver.exact.repair import repair
+
+        records, cells = Records(self.run.roster.ward, self.run.roster.period), working_sheet(self.run.roster).cells
+        problem = problem_of(self.run, records)
+        possible = {
+            (staff.nurse_id, day): code
+            for staff in records.staff
+            for day in records.available_days[staff.pk]
+            if not records.runs_into_leave(staff, day, code := cells.get((staff.nurse_id, day), OFF))
+        }
+        self.update(ward_file=format_problem(problem))
+        rows = repair(
+            problem, records.solver_roster(possible), mend=lambda _miss: True, seconds=self.run.seconds
+        ).roster
+        self._finish(records, problem, rows, check(problem, rows))
+
     def _generate(self) -> None:
         records = Records(self.run.roster.ward, self.run.roster.period)
         problem = problem_of(self.run, records)
@@ -106,7 +132,19 @@ class _Attempt:
                 should_cancel=lambda: not self.is_wanted,
             )
         if not solution.cancelled:
-            self._finish(records, problem, solution)
+            self._finish(
+                records,
+                problem,
+                solution.roster,
+                solution.report,
+                stages=[asdict(stage) for stage in solution.stages],
+                trace=[asdict(point) for point in solution.trace],
+                looked_ahead=solution.looked_ahead,
+                lookahead_dropped=solution.lookahead_dropped,
+                lookahead_impossible=solution.lookahead_impossible,
+                bound=solution.bound,
+                explanation_data=EXPLANATION.dump_python(solution.explanation, mode="json"),
+            )
 
     def _report(self, progress: Progress) -> None:
         if pulse.is_stopping():
@@ -119,26 +157,15 @@ class _Attempt:
             )
 
     @transaction.atomic
-    def _finish(self, records: Records, problem: Problem, solution: Solution) -> None:
+    def _finish(
+        self, records: Records, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
+    ) -> None:
         roster = locked(self.run.roster)
         now = Records(roster.ward, roster.period)
         unchanged = roster.revision == self.run.revision and problem_of(self.run, now) == problem
-        self.run.result = _by_nurse(records, solution.roster)
-        stored = self.update(
-            state=Run.State.DONE,
-            percent=100,
-            legal=solution.report.legal,
-            cost=solution.report.cost,
-            result=self.run.result,
-            stages=[asdict(stage) for stage in solution.stages],
-            trace=[asdict(point) for point in solution.trace],
-            looked_ahead=solution.looked_ahead,
-            lookahead_dropped=solution.lookahead_dropped,
-            lookahead_impossible=solution.lookahead_impossible,
-            bound=solution.bound,
-            explanation_data=EXPLANATION.dump_python(solution.explanation, mode="json"),
-            offered=not unchanged and not self.run.is_for_comparing,
-        )
+        self.run.result, is_offered = _by_nurse(records, rows), not unchanged and not self.run.is_for_comparing
+        outcome = {"legal": report.legal, "cost": report.cost, "result": self.run.result, "offered": is_offered}
+        stored = self.update(state=Run.State.DONE, percent=100, **outcome, **details)
         if stored and unchanged and not self.run.is_for_comparing:
             write_draft(roster, self.run, now)
 

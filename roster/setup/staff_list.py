@@ -51,8 +51,8 @@ _HEADINGS = {
         "工號",
         "編號",
     ),
-    "groups": ("group", "groups", "grade", "band", "role", "level", "team", "職級", "職稱", "組別"),
-    "hours": ("hours", "hours a week", "weekly hours", "contract", "fte", "wte", "工時"),
+    "groups": ("group", "groups", "grade", "band", "role", "level", "team", "zespół", "職級", "職稱", "組別"),
+    "hours": ("hours", "hours a week", "weekly hours", "contract", "fte", "wte", "wymiar czasu pracy", "工時"),
     "email": ("email", "e-mail", "mail", "email address", "電子郵件", "信箱"),
 }
 _HOURS = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(%|h|hrs?|hours?|小時)?")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property, partial
-from itertools import chain
-from math import inf
+from itertools import chain, pairwise
+from math import ceil, inf
 from uuid import UUID
 
 from django.db import transaction
@@ -25,12 +25,16 @@ from wards.access import Actor, require_manager
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
 from wards.periods import Period, is_weekend, stretches
-from wards.priorities import Priority
+from wards.priorities import WEIGHTS, Priority
 from wards.public_holidays import Holidays
+from wards.sentences import title_of
+from wards.sentences.words import Words
 
 _LOOKED_BACK = timedelta(days=92)
 # With fewer shifts than this, it could be chance that she worked only one kind.
 _ENOUGH_SHIFTS = 8
+# In hours.
+_USUAL_REST, _WIDEST_LEEWAY = 11, 12
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class Proposals:
             _("Cover"): self._cover(),
             _("Who works which shifts"): self._shifts(),
             _("Days in a row"): self._runs(),
+            _("Hours and rest"): self._hours_and_rest(),
         }
         return {title: proposals for title, made in sections.items() if self._days and (proposals := list(made))}
 
@@ -80,7 +85,11 @@ class Proposals:
             row |= {HOLIDAY: weekend} if weekend != weekday and ward.country else {}
             if row != table.row(code):
                 text = _("%(shift)s: %(weekday)s on weekdays, and %(weekend)s at weekends and on holidays")
-                values = {"shift": shift_type.title, "weekday": _range(*weekday), "weekend": _range(*weekend)}
+                values = {
+                    "shift": " ".join(dict.fromkeys([code, shift_type.title])),
+                    "weekday": _range(*weekday),
+                    "weekend": _range(*weekend),
+                }
                 yield Proposal(
                     f"cover-{shift_type.pk}", text % values, not table.row(code), partial(_set_cover, table, code, row)
                 )
@@ -96,7 +105,7 @@ class Proposals:
                 shift_types = [each for code, each in self._shift_types.items() if code in hers]
                 text = _("%(nurse)s works only %(shifts)s") % {
                     "nurse": staff.nurse,
-                    "shifts": ", ".join(each.title for each in shift_types),
+                    "shifts": ", ".join(each.code for each in shift_types),
                 }
                 is_plain = len(hers) == 1 and hers.total() >= _ENOUGH_SHIFTS
                 yield Proposal(
@@ -130,6 +139,29 @@ class Proposals:
                     else ngettext("At most %s working day in a row", "At most %s working days in a row", longest)
                 )
                 yield Proposal(f"run-{selection}", words % longest, True, partial(_save_rule, rule))
+
+    def _hours_and_rest(self) -> Iterator[Proposal]:
+        """For a ward that took no preset. Without these, a run would share the work out anyhow."""
+        ward, kinds = self._ward, set(self._ward.rules.values_list("kind", flat=True))
+        worked = ((nurse, day, self._shift_types.get(code)) for (nurse, day), code in self._cells.items())
+        spans = sorted((nurse, *shift_type.instants(day)) for nurse, day, shift_type in worked if shift_type)
+        rests = [(other[1] - one[2]) // timedelta(hours=1) for one, other in pairwise(spans) if one[0] == other[0]]
+        longest = max((each.shift.worked_minutes for each in self._shift_types.values()), default=0)
+        rules = [
+            Rule(
+                ward=ward,
+                kind="contract",
+                parameters={"hours": min(_WIDEST_LEEWAY, ceil(longest / 60))},
+                weight=WEIGHTS[Priority.HIGH],
+            ),
+            Rule(
+                ward=ward, kind="rest", parameters={"hours": min([_USUAL_REST, *(rest for rest in rests if rest > 0)])}
+            ),
+            Rule(ward=ward, kind="spread", weight=WEIGHTS[Priority.LOW]),
+        ]
+        for rule in (rule for rule in rules if rule.kind not in kinds):
+            text = title_of(rule, Words(ward), [])
+            yield Proposal(rule.kind, text, True, partial(_save_rule, rule))
 
 
 def _range(least: int, most: int) -> str:

@@ -5,10 +5,13 @@ from datetime import timedelta
 from threading import Thread
 from time import sleep
 
-from django.db import close_old_connections
+from django import db
+from django.core.management import call_command
 from django.utils import timezone
 
+from roster.accounts.throttling import forget_old_attempts
 from roster.feeds.actions import end_feeds_of_leavers
+from roster.hospital.gaps import refresh_gaps
 from roster.hours.booking import credit_allowances
 from roster.models.ledger import Allowance
 from roster.sheets.importing.uploads import forget_old_uploads
@@ -26,6 +29,9 @@ def do_chores() -> None:
         settle_swaps(ward)
     end_feeds_of_leavers()
     forget_old_uploads()
+    forget_old_attempts()
+    call_command("clearsessions")
+    refresh_gaps()
     credit_allowances(Allowance.objects.filter(next_year__lte=timezone.localdate() + timedelta(1)))
 
 
@@ -34,9 +40,11 @@ def keep_doing_chores() -> None:
         while True:
             try:
                 do_chores()
+            except (db.OperationalError, db.InterfaceError) as error:
+                logger.warning("The chores could not reach the database: %s", error)
             except Exception:
-                logger.exception("The reminders and expiries could not be seen to.")
-                close_old_connections()
+                logger.exception("The chores could not be done.")
+            db.connection.close()
             sleep(_PAUSE_SECONDS)
 
     Thread(target=work, daemon=True).start()

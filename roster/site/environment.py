@@ -3,17 +3,19 @@
 import contextlib
 import os
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass
 from email.utils import parseaddr
 from pathlib import Path
 from tempfile import NamedTemporaryFile
+from typing import Any, cast
 from urllib.parse import unquote, urlsplit
 
+import dj_database_url
 from platformdirs import user_data_path
 
-from solver import limits
-
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_KEY_LENGTH, _CONNECTION_SECONDS = 50, 600
 
 
 class SettingError(Exception):
@@ -28,11 +30,17 @@ def data_folder(checkout: Path | None) -> Path:
 
 def secret_key(folder: Path) -> str:
     """The installation's key, made on first use and readable by its owner alone."""
+    if given := os.environ.get("WARDROSTER_SECRET_KEY"):
+        if len(given) < _KEY_LENGTH:
+            raise SettingError(f"WARDROSTER_SECRET_KEY must be {_KEY_LENGTH} random characters or more.")
+        with contextlib.suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return given
     path = folder / "secret-key"
     try:
         if not path.exists():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            _write_once(path, secrets.token_urlsafe(50))
+            _write_once(path, secrets.token_urlsafe(_KEY_LENGTH))
         key = path.read_text().strip()
     except OSError as error:
         raise SettingError(f"{folder} cannot hold the data ({error.strerror}). Set WARDROSTER_DATA.") from None
@@ -65,11 +73,40 @@ def public_address() -> str:
     return address
 
 
-def solver_threads() -> int | None:
-    threads = os.environ.get("WARDROSTER_THREADS", "")
-    if threads and not (threads.isdecimal() and 1 <= int(threads) <= limits.THREADS):
-        raise SettingError(f"WARDROSTER_THREADS must be from 1 to {limits.THREADS}, and is {threads!r}.")
-    return int(threads) if threads else None
+def whole_number(name: str, most: int) -> int | None:
+    text = os.environ.get(name, "")
+    if text and not (text.isdecimal() and 1 <= int(text) <= most):
+        raise SettingError(f"{name} must be from 1 to {most}, and is {text!r}.")
+    return int(text) if text else None
+
+
+def language(languages: Collection[str]) -> str:
+    chosen = os.environ.get("WARDROSTER_LANGUAGE", "").lower() or "en"
+    if known := [code for code in languages if chosen in (code, code.partition("-")[0])]:
+        return known[0]
+    raise SettingError(f"WARDROSTER_LANGUAGE must be one of {', '.join(languages)}, and is {chosen!r}.")
+
+
+def database(folder: Path) -> dict[str, Any]:
+    # A new connection has to read the schema and its pages again.
+    kept = {"CONN_MAX_AGE": _CONNECTION_SECONDS, "CONN_HEALTH_CHECKS": True}
+    if not (address := os.environ.get("DATABASE_URL")):
+        # Readers never wait under WAL, and a writer that takes its lock at once waits its turn instead of failing.
+        options = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20}
+        return {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": folder / "wardroster.sqlite3",
+            "OPTIONS": options,
+            **kept,
+        }
+    try:
+        parsed = dict(dj_database_url.parse(address))
+    except ValueError:
+        parsed = {}
+    if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
+        # The value is left out of the message, since it may hold a password.
+        raise SettingError("DATABASE_URL must look like postgresql://user:password@host:5432/name.")
+    return {**parsed, **kept, "OPTIONS": {"connect_timeout": 5, **cast(dict[str, Any], parsed.get("OPTIONS", {}))}}
 
 
 @dataclass(frozen=True)

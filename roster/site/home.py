@@ -1,6 +1,6 @@
 """The first page: each ward's months, and what needs attention."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -9,16 +9,27 @@ from django.views.decorators.http import require_safe
 
 from roster.absences.attention import COMING_DAYS, troubles
 from roster.absences.requests import waiting_in
+from roster.hospital.lending import loans_waiting
 from roster.hours.booking import carry_overs_to_decide
 from roster.models import Draft, Swap, Version, Wish
 from roster.models.hours import TimeRecord
 from roster.notices.versions import untold_rosters
+from roster.planning.legality import published_rosters
 from roster.planning.payback import undecided_paybacks
 from roster.planning.views.common import staffed_ward
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps
 from roster.wishes.why_not import open_offers
-from wards.access import is_administrator, is_manager, managed_wards, may_add_wards, nurse_of, staffed_wards, user_of
+from wards.access import (
+    is_administrator,
+    is_director,
+    is_manager,
+    managed_wards,
+    may_add_wards,
+    nurse_of,
+    staffed_wards,
+    user_of,
+)
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.periods import Period
@@ -33,6 +44,8 @@ def home(request: HttpRequest) -> HttpResponse:
     wards = list(staffed_wards(user).filter(retired=False))
     if not wards and not is_administrator(user) and nurse_of(user):
         return redirect("my-shifts")
+    if not wards and not is_administrator(user) and is_director(user):
+        return redirect("hospital")
     managed = set(managed_wards(user).values_list("pk", flat=True))
     context = {
         "cards": [_card(ward, manages=ward.pk in managed) for ward in wards[:_CARDS_AT_ONCE]],
@@ -54,6 +67,7 @@ def _card(ward: Ward, *, manages: bool) -> dict[str, Any]:
         card["troubles"] = list(troubles(ward))
     except RefusedError as refusal:
         card["fault"] = str(refusal)
+    card["is_running"] = bool(published_rosters(ward, ward.today(), ward.today() + timedelta(COMING_DAYS - 1)))
     card["untold"] = untold_rosters(ward)
     if not manages:
         return card
@@ -77,6 +91,7 @@ def _card(ward: Ward, *, manages: bool) -> dict[str, Any]:
         "reports": TimeRecord.objects.waiting().filter(staff__ward=ward).count(),
         "balances": undecided_paybacks(ward).filter(roster__start__lt=now.start).count()
         + len(carry_overs_to_decide(ward)),
+        "loans": loans_waiting().filter(staff__ward=ward).count(),
         "offers": len(open_offers(ward)),
     }
 

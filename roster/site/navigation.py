@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
 from roster.models import Notice
-from wards.access import is_administrator, managed_wards, nurse_of, staffed_wards
+from wards.access import is_administrator, is_director, managed_wards, nurse_of, staffed_wards
 from wards.models import User
 
 
@@ -16,6 +16,7 @@ def navigation(request: HttpRequest) -> dict[str, object]:
     return {
         "has_wards": SimpleLazyObject(lambda: is_administrator(user) or staffed_wards(user).exists()),
         "managed_ward_ids": SimpleLazyObject(lambda: set(managed_wards(user).values_list("pk", flat=True))),
+        "directs": is_director(user),
         "is_nurse": SimpleLazyObject(lambda: nurse_of(user) is not None),
         "unread_notices": SimpleLazyObject(lambda: Notice.objects.of(user).filter(is_read=False).count()),
     }

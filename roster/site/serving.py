@@ -10,8 +10,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock, Thread
 from time import sleep
+from typing import Any
+from urllib.parse import urlsplit
 from uuid import uuid4
 
+from django import db
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 from django.utils.translation import gettext as _
@@ -25,7 +29,7 @@ from solver import limits
 from wards.errors import RefusedError
 
 HOST = "127.0.0.1"
-_WEB_THREADS = 8
+_WEB_THREADS, _CONNECTIONS = 8, 500
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _STOP_SECONDS, _RESTART_SECONDS = 30, 3
 
@@ -97,6 +101,7 @@ def workers() -> Iterator[None]:
             signal.signal(impatient, signal.SIG_IGN)
         try:
             # The cluster waits for its task, so tell that task to put its run back in the queue.
+            db.connection.close()
             Worker.objects.filter(server=server).update(stopping=True)
         finally:
             for cluster in clusters:
@@ -109,8 +114,19 @@ def serve_pages(listening: socket.socket) -> None:
     """Returns on Ctrl-C."""
     application = get_wsgi_application()
     _calm_the_collector()
-    largest_upload = 2 * limits.FILE_BYTES
-    create_server(application, sockets=[listening], threads=_WEB_THREADS, max_request_body_size=largest_upload).run()
+    options: dict[str, Any] = {
+        "threads": _WEB_THREADS,
+        "max_request_body_size": 2 * limits.FILE_BYTES,
+        "connection_limit": _CONNECTIONS,
+    }
+    if settings.WARDROSTER_URL:
+        # Only the proxy on this computer can connect, so it is trusted to say who the client is.
+        options |= {
+            "trusted_proxy": HOST,
+            "trusted_proxy_headers": {"x-forwarded-for"},
+            "url_scheme": urlsplit(settings.WARDROSTER_URL).scheme,
+        }
+    create_server(application, sockets=[listening], **options).run()
 
 
 def _calm_the_collector() -> None:

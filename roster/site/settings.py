@@ -17,12 +17,22 @@ SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
 
 WARDROSTER_URL = environment.public_address()
-WARDROSTER_THREADS = environment.solver_threads()
+WARDROSTER_THREADS = environment.whole_number("WARDROSTER_THREADS", limits.THREADS)
+WARDROSTER_RETENTION_YEARS = environment.whole_number("WARDROSTER_RETENTION_YEARS", 100) or 5
 WARDROSTER_SAMPLER = os.environ.get("WARDROSTER_SAMPLER") or None
 
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, [urlsplit(WARDROSTER_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [WARDROSTER_URL] if WARDROSTER_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = WARDROSTER_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = WARDROSTER_URL.startswith("https:")
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
+SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 * SECURE_SSL_REDIRECT
+# Nothing inline, and nothing from outside.
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
+        **{name: ["'self'"] for name in ("script-src", "style-src", "img-src", "connect-src", "form-action")},
+    }
+}
 
 INSTALLED_APPS = [
     "django.contrib.admin",
@@ -34,12 +44,14 @@ INSTALLED_APPS = [
     "django.forms",
     "django_htmx",
     "django_q",
+    "drf_spectacular",
     "rest_framework",
     "wards",
     "roster",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -78,17 +90,7 @@ STATICFILES_DIRS = [_RESOURCES / "static"]
 # Files are served from where they are installed, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "wardroster.sqlite3",
-        # A new connection has to read the schema and its pages again.
-        "CONN_MAX_AGE": 600,
-        "CONN_HEALTH_CHECKS": True,
-        # Readers never wait under WAL, and a writer that takes its lock at once waits its turn instead of failing.
-        "OPTIONS": {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20},
-    }
-}
+DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "wards.User"
@@ -104,6 +106,31 @@ LOGIN_REDIRECT_URL = "home"
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
 
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "roster.api.tokens.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": f"{environment.whole_number('WARDROSTER_API_RATE', 100_000) or 1200}/minute"},
+    "DEFAULT_SCHEMA_CLASS": "roster.api.schema.Schema",
+    "EXCEPTION_HANDLER": "roster.api.errors.handle",
+    "NUM_PROXIES": 0,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Wardroster",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    # Choices stay inside their fields, so that none needs a name of its own.
+    "POSTPROCESSING_HOOKS": [],
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+}
+
 Q_CLUSTER = {
     "name": "wardroster",
     "orm": "default",
@@ -116,7 +143,7 @@ Q_CLUSTER = {
     # Run records hold the results and decide on retries.
     "save_limit": -1,
     "ack_failures": True,
-    "catch_up": False,
+    "scheduler": False,
     "ALT_CLUSTERS": {"mail": {}},
 }
 
@@ -129,9 +156,11 @@ EMAIL_TIMEOUT = 20
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {"class": "roster.site.logs.Formatter", "format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # Otherwise each 403 and 404 is logged, the first with a traceback and the second with any secret in its address.
+    # Otherwise each 403 and 404 is logged, the first with a traceback.
     "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }

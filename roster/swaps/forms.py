@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from wards.fields import NOTE_LENGTH, DayField, NamedRecordField
+from wards.fields import DayField, NamedRecordField
 from wards.models import Ward
 
 _MOST_PLACES = 20
@@ -19,7 +19,3 @@ class OpenShiftForm(forms.Form):
         super().__init__(data, initial=initial)
         self.fields["shift_type"].queryset = ward.shift_types.filter(retired=False)  # type: ignore[attr-defined]
         self.fields["group"].queryset = ward.groups.filter(retired=False)  # type: ignore[attr-defined]
-
-
-class AnswerForm(forms.Form):
-    answer = forms.CharField(required=False, max_length=NOTE_LENGTH)

@@ -62,7 +62,7 @@ def open_window(ward: Ward, period: Period, *, deadline: date, allowance: int, s
         raise RefusedError(_("The deadline is after the end of %s.") % period, "deadline")
     if stars > allowance:
         raise RefusedError(_("A nurse cannot star more wishes than she may make."), "stars")
-    Ward.objects.select_for_update().get(pk=ward.pk)
+    Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
     window = window_for(ward, period) or WishWindow(ward=ward, start=period.start)
     if not window.pk or deadline != window.deadline:
         if deadline < today:

@@ -138,7 +138,7 @@ def test_grid_is_edited_by_keyboard_and_two_people_see_each_others_changes(head_
     keys(other, "e", "Enter")
     expect(days_of(page, 6).first).to_have_text("E")
 
-    press(page, "Generate the rest")
+    press(page, "Keep the pins, generate the rest")
     expect(page.get_by_text("Every rule is kept")).to_be_visible()
     expect_codes(page, 2, ["N", "N", "OFF"])
 

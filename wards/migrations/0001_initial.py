@@ -83,6 +83,15 @@ class Migration(migrations.Migration):
                         verbose_name="administrator",
                     ),
                 ),
+                (
+                    "is_director",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Sees every ward at a glance, queues their runs, and asks one ward to lend a nurse to another.",
+                        verbose_name="director",
+                    ),
+                ),
+                ("language", models.CharField(blank=True, editable=False, max_length=16)),
                 ("wants_mail", models.BooleanField(default=True, verbose_name="send my notices by email too")),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
                 (
@@ -123,6 +132,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=200, verbose_name="name")),
                 ("email", models.EmailField(blank=True, max_length=254, verbose_name="email")),
                 ("phone", models.CharField(blank=True, max_length=32, verbose_name="phone")),
+                ("is_anonymous", models.BooleanField(default=False, editable=False)),
                 (
                     "user",
                     models.OneToOneField(

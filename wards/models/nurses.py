@@ -42,6 +42,7 @@ class Nurse(models.Model):
     user = models.OneToOneField(
         User, models.SET_NULL, null=True, blank=True, related_name="nurse", verbose_name=_("account")
     )
+    is_anonymous = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("nurse")
@@ -53,7 +54,7 @@ class Nurse(models.Model):
 
     def lock(self) -> None:
         """Until the transaction ends, so that two of her requests cannot both pass the same check."""
-        Nurse.objects.select_for_update().get(pk=self.pk)
+        Nurse.objects.select_for_update(no_key=True).get(pk=self.pk)
 
     def now(self) -> datetime:
         """The time where she works."""

@@ -13,6 +13,13 @@ class User(AbstractUser):
     is_superuser = models.BooleanField(
         _("administrator"), default=False, help_text=_("Manages every ward, and all accounts and records.")
     )
+    is_director = models.BooleanField(
+        _("director"),
+        default=False,
+        help_text=_("Sees every ward at a glance, queues their runs, and asks one ward to lend a nurse to another."),
+    )
+    # Empty to follow the browser.
+    language = models.CharField(max_length=16, blank=True, editable=False)
     wants_mail = models.BooleanField(_("send my notices by email too"), default=True)
     is_demo = models.BooleanField(default=False, editable=False)
 

@@ -49,6 +49,7 @@ UK_LONG_DAYS = Preset(
         *_WORKING_TIME,
         rule("run", _TRUSTS, of=["LD"], max=3),
         rule("run", _TRUSTS, of=NIGHTS, max=4),
+        rule("run", _TRUSTS, Priority.HIGH, max=4),
         # Two clear days between a night that ends at 08:00 and a long day at 07:30 are 47.5 hours.
         rule("rest", _("Common in UK trusts, not law: about 48 hours"), of=NIGHTS, run=1, hours=46),
         rule("contract", CONTRACT.source, CONTRACT.priority, hours=12),

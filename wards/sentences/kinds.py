@@ -124,7 +124,7 @@ SENTENCES: dict[str, Sentence] = {
             "run": Number("run", _("Length of the run"), 1, limits.SHORT_REACH_DAYS, required=False),
         },
         {"hours": 11},
-        (_("only when a run of %(run)s or more of them ends"),),
+        (_("only after the last of %(run)s or more in a row"),),
     ),
     "break": Sentence(
         _("Unbroken time off"),

@@ -32,7 +32,7 @@ _LISTED_BACK = timedelta(days=45)
 
 
 def _leave_in(ward: Ward, since: date) -> list[Leave]:
-    ours = Leave.objects.approved().filter(nurse__staff__ward=ward, last_day__gte=since)
+    ours = Leave.objects.approved().filter(nurse__staff__in=ward.staff.still_here(since), last_day__gte=since)
     return list(ours.select_related("nurse", "kind"))
 
 

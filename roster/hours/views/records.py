@@ -27,6 +27,7 @@ from roster.planning.views.common import (
     selected_in_grid,
     showing_refusal,
     stepping,
+    typed_answer,
     whose,
 )
 from roster.planning.wording import hours
@@ -104,13 +105,13 @@ def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
 @require_POST
 def decide_overtime(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     record = get_object_or_404(TimeRecord, pk=key, staff__ward=managed_ward(request, slug))
-    decision, answer = request.POST.get("decision"), request.POST.get("answer", "").replace("\0", "")[:NOTE_LENGTH]
+    decision = request.POST.get("decision")
     with showing_refusal(request), _warning_of_breaches(request, record.staff, record.day):
         recording.decide_overtime(
             record,
             approve=decision in ("paid", "banked"),
             is_banked=decision == "banked",
-            answer=answer,
+            answer=typed_answer(request),
             by=user_of(request),
         )
     return redirect("ward-hours", slug)

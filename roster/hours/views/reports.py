@@ -62,6 +62,7 @@ def ward_payroll(request: HttpRequest, slug: str) -> HttpResponse:
                 "lines": payroll(ward, first, last, by=user),
                 "is_closed": last <= last_closed_day(ward),
                 "is_over": last < ward.today(),
+                "is_next": last_closed_day(ward) in (date.min, first - timedelta(1)),
             }
     closed = ward.closed_periods.defer("people", "minutes").select_related("closed_by").reverse()
     return render(request, "hours/payroll.html", context | {"closed_periods": closed})

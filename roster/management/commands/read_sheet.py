@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.planning.wording import TERMINAL, one_line
-from roster.sheets.reading.codes import DAYS_OFF, USUAL_LEAVE, USUAL_SHIFTS, match_key
+from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, USUAL_LEAVE, USUAL_SHIFTS, match_key
 from roster.sheets.reading.dates import ORDERS
 from roster.sheets.reading.found import SheetRoster
 from roster.sheets.reading.questions import Given, OpenQuestionError
@@ -82,6 +82,8 @@ def _meanings(reading: Reading) -> dict[str, str]:
     for key, (written, _cell, _count) in reading.spellings.items():
         if explained := reading.legend.get(key):
             meanings[key] = USUAL_SHIFTS.get(key, written) if explained.times else OFF
+        elif key in DOUBTFUL and reading.has_only_marks:
+            meanings[key] = written
         else:
             meanings[key] = USUAL_SHIFTS.get(key, OFF if key in DAYS_OFF or key in USUAL_LEAVE else written)
     return meanings
@@ -97,6 +99,8 @@ def _warnings(reading: Reading, meanings: dict[str, str]) -> Iterator[str]:
                 "count": count,
                 "cell": cell,
             }
+        elif key in DOUBTFUL:
+            yield _("“%s” is read as a day off.") % written
     if reading.blanks:
         yield _("Blank cells are printed as OFF: %s of them.") % reading.blanks
     for name, rows in Counter(person.name for person in found.people).items():

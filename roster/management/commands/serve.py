@@ -1,3 +1,4 @@
+import logging
 import os
 import secrets
 import signal
@@ -10,6 +11,7 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.utils.translation import gettext as _
 
+from roster.keeping.backups import copy_before_migrating
 from roster.management import base
 from roster.planning.runs import NoWorkerError, require_worker
 from roster.site import serving
@@ -36,6 +38,8 @@ class Command(base.Command):
 
     def _serve(self, port: int, demo: bool) -> None:
         with serving.listen(port) as listening:
+            if copy := copy_before_migrating():
+                self._say(_("The database is copied to %s before it is upgraded.") % copy)
             call_command("migrate", verbosity=0)
             password = os.environ.get("WARDROSTER_DEMO_PASSWORD") or secrets.token_hex(6)
             demo_wards = install_demo(password) if demo else []
@@ -52,6 +56,7 @@ class Command(base.Command):
                         self._say(_("No legal roster was found for it, so it is not published."))
                 address = f"http://{serving.HOST}:{listening.getsockname()[1]}"
                 self._say("\n".join(["", *self._welcome(address, password if demo else None)]))
+                logging.getLogger("roster").setLevel(logging.INFO)
                 serving.serve_pages(listening)
 
     def _welcome(self, address: str, demo_password: str | None) -> list[str]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from statistics import fmean
 
 from roster.planning.contracts import (
     Targets,
@@ -20,7 +21,7 @@ from solver.fields import OFF
 from solver.openings import Openings
 from solver.rules import Count
 from wards.measures import Measure
-from wards.models import StaffMember
+from wards.models import Membership, StaffMember
 from wards.periods import is_weekend
 
 DAY_MEASURES = (Measure.NIGHTS, Measure.WEEKENDS, Measure.HOLIDAYS)
@@ -30,7 +31,7 @@ DAY_MEASURES = (Measure.NIGHTS, Measure.WEEKENDS, Measure.HOLIDAYS)
 class Chance:
     # The days on which the ward could have given it to her or not.
     days: set[date]
-    # Those on which she may have it, and it is not counted: her own choice, or she is a trainee or from an agency.
+    # Those on which she may have it, and it is not counted: her own choice, or she is a trainee or a guest.
     uncounted: set[date]
     # The days, each weighed by her share of full time.
     basis: float
@@ -82,7 +83,9 @@ class Chances:
     def own_days(self) -> dict[int, set[date]]:
         records = self.records
         days = {
-            staff.pk: {day for day, terms in records.member_days[staff.pk].items() if not terms.is_agency}
+            staff.pk: {
+                day for day, terms in records.member_days[staff.pk].items() if terms.kind == Membership.Kind.HOME
+            }
             for staff in records.staff
         }
         for nurse, day in records.trainee_days:
@@ -91,27 +94,27 @@ class Chances:
 
     @cached_property
     def hour_targets(self) -> Targets:
-        """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
-        records = self.records
-        targets = contract_targets(records)
-        for rule in records.rules:
-            if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
-                fitted = scaled(records, rule, count)
-                for staff, concerned in records.concerned(rule):
-                    hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)
-                    if staff not in targets and (own := contracted_days(concerned)):
-                        targets[staff] = (own, self._minutes_in(hers) - paid_back(records, staff, own))
-        return targets
-
-    def _minutes_in(self, count: Count) -> float:
-        limits = [limit for limit in (count.min, count.max) if limit is not None]
-        return sum(limits) / len(limits) * (1 if count.unit == "minutes" else self.shift_minutes)
-
-    @cached_property
-    def shift_minutes(self) -> float:
-        """Of the ward's average shift."""
-        lengths = [shift_type.shift.worked_minutes for shift_type in self.records.shift_types.values()]
-        return sum(lengths) / len(lengths) or 1
+        return hour_targets(self.records)
 
     def contract_of(self, staff: StaffMember) -> tuple[dict[date, Terms], float]:
         return contract_of(self.records, staff, self.hour_targets)
+
+
+def hour_targets(records: Records) -> Targets:
+    """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
+    targets = contract_targets(records)
+    for rule in records.rules:
+        if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
+            fitted = scaled(records, rule, count)
+            for staff, concerned in records.concerned(rule):
+                hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)
+                if staff not in targets and (own := contracted_days(concerned)):
+                    aim = fmean(limit for limit in (hers.min, hers.max) if limit is not None)
+                    minutes = aim * (1 if hers.unit == "minutes" else average_shift(records))
+                    targets[staff] = (own, minutes - paid_back(records, staff, own))
+    return targets
+
+
+def average_shift(records: Records) -> float:
+    """In minutes."""
+    return fmean(shift_type.shift.worked_minutes for shift_type in records.shift_types.values()) or 1

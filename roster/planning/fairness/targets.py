@@ -8,7 +8,7 @@ from math import floor
 from roster.models import Assignment
 from roster.planning.contracts import Data, hours_rule
 from roster.planning.fairness.balances import capped
-from roster.planning.fairness.chances import DAY_MEASURES, Chance, Chances
+from roster.planning.fairness.chances import DAY_MEASURES, Chance, Chances, average_shift
 from roster.planning.records import Records, RuleInForce
 from wards.measures import Measure
 from wards.models import StaffMember
@@ -89,7 +89,7 @@ def _to_share(records: Records, chances: Chances, measure: Measure, everyone: di
         if chosen := [day for day in chance.uncounted if day in chances.own_days[staff.pk]]:
             days, minutes = chances.contract_of(staff)
             total -= len(chosen) * (
-                min(1, minutes / chances.shift_minutes / len(days)) if days and measure == Measure.NIGHTS else 1
+                min(1, minutes / average_shift(records) / len(days)) if days and measure == Measure.NIGHTS else 1
             )
     return max(0, total)
 

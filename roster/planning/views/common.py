@@ -10,12 +10,14 @@ from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from roster.files.tables import XLSX
 from roster.models import Roster
 from wards.access import is_herself, places_of, require_deputy, require_her_or_manager, require_manager, user_of
 from wards.errors import RefusedError
+from wards.fields import NOTE_LENGTH
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 
@@ -115,3 +117,11 @@ def whose(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
     """A manager keeps the ward's links at the top of the page."""
     is_hers = is_herself(user_of(request), staff)
     return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}
+
+
+def typed_answer(request: HttpRequest) -> str:
+    """The reason given beside a button that declines."""
+    answer = request.POST.get("answer", "").replace("\0", "")
+    if len(answer) > NOTE_LENGTH:
+        raise RefusedError(_("The reason is longer than %(limit)s characters.") % {"limit": NOTE_LENGTH})
+    return answer

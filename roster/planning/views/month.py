@@ -115,7 +115,7 @@ def generate(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     roster = ward.rosters.filter(start=period.start).first()
     filled = working_sheet(roster).cells if roster and "fill" in request.POST else {}
     with showing_refusal(request):
-        request_run(ward, period, by=user_of(request), filled=filled)
+        request_run(ward, period, by=user_of(request), filled=filled, is_mending_draft="mend" in request.POST)
     return redirect("month", ward.slug, period.key)
 
 

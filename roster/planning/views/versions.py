@@ -50,6 +50,7 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     context |= {
         "overtaken": overtaken_cells(records, draft),
         "latest": latest,
+        "has_overlaps": publishing.has_overlaps(records, sheet.cells),
         "reason_length": publishing.REASON_LENGTH,
     }
     return render(request, "planning/publish.html", context)

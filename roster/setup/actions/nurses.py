@@ -35,7 +35,7 @@ def add_nurses(
 ) -> list[StaffMember]:
     """A group that the ward does not have yet is made."""
     require_manager(by, ward)
-    Ward.objects.select_for_update().get(pk=ward.pk)
+    Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
     newcomers, taken = list(newcomers), set(ward.staff.values_list("number", flat=True))
     for number in filter(None, (each.number for each in newcomers)):
         if number in taken:
@@ -108,7 +108,7 @@ def change_terms(
 
 
 def _in_order(staff: StaffMember) -> list[Membership]:
-    memberships = Membership.objects.select_for_update().filter(staff=staff)
+    memberships = Membership.objects.select_for_update(no_key=True).filter(staff=staff)
     return sorted(memberships, key=lambda each: each.since or date.min)
 
 
@@ -135,6 +135,7 @@ def has_history(staff: StaffMember) -> bool:
         is_published
         or staff.time_records.exists()
         or staff.adjustments.exists()
+        or staff.loans.exists()
         or staff.nurse.user_id is not None
         or staff.nurse.staff.count() > 1
     )

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
+from roster.models.hospital import Loan
 from roster.setup.actions.rules import end_rules, with_codes
 from roster.setup.actions.words import free_names
 from solver import limits
@@ -20,7 +21,7 @@ _Wanted = TypeVar("_Wanted", Wish, StandingWish)
 
 def is_in_use(shift_type: ShiftType) -> bool:
     """A run's result holds codes too."""
-    cells = (model.objects.filter(shift_type=shift_type) for model in (Assignment, DraftCell))
+    cells = (model.objects.filter(shift_type=shift_type) for model in (Assignment, DraftCell, Loan))
     return any(stored.exists() for stored in (Run.objects.filter(roster__ward=shift_type.ward_id), *cells))
 
 

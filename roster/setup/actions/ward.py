@@ -44,7 +44,7 @@ def create_ward(ward: Ward, *, by: Actor) -> None:
 
 @transaction.atomic
 def update_ward(ward: Ward, *, by: Actor) -> None:
-    stored = Ward.objects.select_for_update().get(pk=ward.pk)
+    stored = Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
     require_manager(by, stored)
     if (ward.cycle_days, ward.cycle_start) != (stored.cycle_days, stored.cycle_start) and stored.rosters.exists():
         raise RefusedError(_("The period cannot change once the ward has a roster, since rosters would overlap."))

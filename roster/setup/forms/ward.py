@@ -1,3 +1,4 @@
+import json
 from datetime import timedelta
 from functools import cache
 from typing import Any
@@ -11,7 +12,7 @@ from wards.fields import ClockField, DayField, HoursField
 from wards.models import Ward
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.presets import PRESETS
-from wards.public_holidays import countries, regions
+from wards.public_holidays import countries, regions, zones_by_country
 
 _CYCLE_WEEKS = (1, 2, 3, 4, 5, 6, 8, 12)
 
@@ -61,6 +62,7 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
         for name, options in choices.items():
             self.fields[name].choices = options  # type: ignore[attr-defined]
         if not ward.pk:
+            self.fields["country"].widget.attrs["data-zones"] = json.dumps(zones_by_country())
             for name in ("run_seconds", "approves_swaps", "night_from", "night_until"):
                 del self.fields[name]
         elif ward.rosters.exists():

@@ -42,6 +42,7 @@ class Interview:
         self.ward, self._typed = ward, typed
         self._remembered = dict(ward.sheet_answers.values_list("question", "answer"))
         self.questions: list[Question] = []
+        self.given = Given()
 
     def ask(self, key: str, text: str, options: Options, *, proposal: str = "", remember: bool = True) -> Question:
         """Without options, the answer is typed."""
@@ -79,10 +80,10 @@ class UnansweredError(Exception):
 
 def asking_about_the_file(interview: Interview, read: Callable[[Given], Result]) -> Result:
     """Read it again with each answer, until nothing is left open."""
-    given, asked = Given(), dict[str, Question]()
+    asked: dict[str, Question] = {}
     while True:
         try:
-            return read(given)
+            return read(interview.given)
         except OpenQuestionError as unsettled:
             name = str(unsettled.field)
             if name in asked:
@@ -100,4 +101,4 @@ def asking_about_the_file(interview: Interview, read: Callable[[Given], Result])
         except RefusedError as refusal:
             question.error = str(refusal)
             raise UnansweredError from None
-        given = replace(given, **{name: value})
+        interview.given = replace(interview.given, **{name: value})

@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from roster.setup.actions.shifts import save_shift_types
 from roster.sheets.importing.asking import Interview, Question
-from roster.sheets.reading.codes import DAYS_OFF, LABELS, USUAL_LEAVE, USUAL_SHIFTS, avoided, match_key
+from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, LABELS, USUAL_LEAVE, USUAL_SHIFTS, avoided, match_key
 from roster.sheets.reading.legends import read_times
 from roster.sheets.reading.rosters import Reading
 from solver.fields import OFF
@@ -62,7 +62,9 @@ class Vocabulary:
 
     def _plain_words(self) -> dict[str, str]:
         """The answer for each word that needs no question. The ward's own codes come before common usage."""
-        words = dict(DAYS_OFF) | {key: f"shift:{code}" for key, code in USUAL_SHIFTS.items() if code in self._shifts}
+        words = {key: OFF for key in DAYS_OFF if key not in DOUBTFUL} | {
+            key: f"shift:{code}" for key, code in USUAL_SHIFTS.items() if code in self._shifts
+        }
         words |= {
             match_key(word): f"leave:{kind.code}" for kind in self._kinds.values() for word in (kind.name, kind.code)
         }
@@ -121,7 +123,12 @@ class Vocabulary:
             "count": cells,
             "cell": cell,
         }
-        proposal = _NEW_SHIFT if hinted else self._usual_leave(key) or (OFF if explained else "")
+        proposal = (
+            _NEW_SHIFT
+            if hinted
+            else self._usual_leave(key)
+            or (OFF if explained or (key in DOUBTFUL and not self._reading.has_only_marks) else "")
+        )
         question = self._questions[key] = self._interview.ask(
             f"{'wish' if self._for_wishes else 'code'}:{key}", text, options, proposal=proposal
         )

@@ -17,13 +17,13 @@ from roster.models import Leave, Roster, Version
 from roster.models.audit import account_of
 from roster.models.uploads import Upload
 from roster.notices.wording import short_date
-from roster.planning.drafts import replace_draft, roster_for
+from roster.planning.drafts import locked, replace_draft, roster_for
 from roster.planning.fairness.chances import Chances
 from roster.planning.fairness.shares import store_shares
 from roster.planning.labels import MARKS
 from roster.planning.legality import published_rosters
 from roster.planning.problem import build_problem, check_cells
-from roster.planning.publishing import locked_for_publishing, store_version
+from roster.planning.publishing import lock_nurses, store_version
 from roster.planning.records import Records
 from roster.planning.runs import request_run
 from roster.planning.settled import begun_cells
@@ -51,6 +51,18 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
     reading = asking_about_the_file(
         interview, lambda given: read_roster_sheet(bytes(upload.content), upload.name, given, known)
     )
+    for person in reading.found.doubtful:
+        text = _("Is “%(name)s”, in cell %(cell)s, a nurse? The row has no shift codes.") % {
+            "name": person.name,
+            "cell": person.cell,
+        }
+        if (
+            interview.ask(f"row:{match_key(person.name)}", text, {"no": _("no"), "yes": _("yes")}, proposal="no").value
+            == "yes"
+        ):
+            known.add(match_key(person.name))
+    if any(match_key(person.name) in known for person in reading.found.doubtful):
+        reading = read_roster_sheet(bytes(upload.content), upload.name, interview.given, known)
     period = Counter(map(ward.period_of, reading.found.dates)).most_common(1)[0][0]
     if purpose == Upload.Purpose.DRAFT:
         reading = replace(reading, found=reading.found.within(period))
@@ -59,8 +71,11 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
     matching = Matching(interview, found.people, expects_new=purpose == Upload.Purpose.PAST)
     interview.require_answers()
 
-    meanings, made = vocabulary.settle(by)
     since = found.dates[0] if purpose != Upload.Purpose.PAST and ward.rosters.exists() else None
+    for roster in ward.rosters.filter(start__range=(ward.period_of(found.dates[0]).start, found.dates[-1])):
+        locked(roster)
+    lock_nurses(ward)
+    meanings, made = vocabulary.settle(by)
     matched, added = matching.settle(
         lambda each: checked_newcomer(each.cell, name=each.name, number=each.number, groups=each.groups), since, by
     )
@@ -150,7 +165,7 @@ def _sheet_in(period: Period, days: Days) -> Sheet:
 def _store_past(ward: Ward, dates: list[date], days: Days, outcome: Outcome, by: Actor) -> None:
     shift_types = {each.code: each for each in ward.shift_types.all()}
     for period in ward.periods_over(dates[0], dates[-1]):
-        roster, sheet = locked_for_publishing(roster_for(ward, period)), _sheet_in(period, days)
+        roster, sheet = roster_for(ward, period), _sheet_in(period, days)
         stored = published_sheet(roster)
         if sheet.cells.items() <= stored.cells.items():
             continue

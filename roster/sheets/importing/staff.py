@@ -178,7 +178,10 @@ def _update(staff: StaffMember, listed: Newcomer, by: Actor) -> list[str]:
             phone=nurse.phone,
             by=by,
         )
-        said.append(_("%s: her staff number or email is changed.") % nurse)
+        said.append(
+            _("%(nurse)s: staff number %(number)s, email %(email)s.")
+            % {"nurse": nurse, "number": number, "email": email or "–"}
+        )
     if terms := staff.membership_on(ward.today()):
         present, known = set(terms.groups.all()), {folded(group.name): group for group in ward.groups.all()}
         groups = {
@@ -197,7 +200,12 @@ def _update(staff: StaffMember, listed: Newcomer, by: Actor) -> list[str]:
                 shift_types=shift_types,
                 by=by,
             )
-            said.append(_("%s: her hours or groups are changed.") % nurse)
+            values = {
+                "nurse": nurse,
+                "hours": hours(minutes),
+                "groups": ", ".join(sorted(group.name for group in groups)) or "–",
+            }
+            said.append(_("%(nurse)s: %(hours)s a week from now on. Groups: %(groups)s.") % values)
     return said
 
 

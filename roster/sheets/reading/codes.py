@@ -22,6 +22,8 @@ USUAL_SHIFTS = _words(
 )
 LABELS = _words(regular="例,例假,例休", rest="息,休息日", holiday="國,國假,國定假日")
 DAYS_OFF = _words(OFF="OFF,O,0,X,/,-,–,—,.,·,×,day off,休,休假,公休,休み,○") | dict.fromkeys(LABELS, OFF)
+# Some wards mark the days that are worked with these.
+DOUBTFUL = {match_key(mark) for mark in "X×○"}
 USUAL_LEAVE = _words(
     annual="特,特休,年休,有休,AL,A/L,annual leave",
     in_lieu="補,補休,TOIL",
@@ -29,7 +31,9 @@ USUAL_LEAVE = _words(
     sick="病,病假,sick,SL",
 )
 _TOTALS = re.compile(r"^(sub)?totals?\b|^(sum|count|cover|razem|summe)$|合計|總計|小計|人數|人力|^計$")
-_NOTES = re.compile(r"^(notes?|remarks?|comments?|legend|key)\b|^(備註|備考|說明|註|注|※)")
+_NOTES = re.compile(
+    r"^(notes?|remarks?|comments?|legend|key|in charge)\b|\bon[- ]call\b|^(值班|備註|備考|說明|註|注|※)"
+)
 
 
 def is_usual(text: str) -> bool:

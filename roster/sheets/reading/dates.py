@@ -50,9 +50,10 @@ _YEAR_AND_MONTH = re.compile(
     r"(?<![0-9.])(20[0-9]{2}|1[0-3][0-9])(?:[-/._]|(?=[0-9]{2}(?![0-9])))([0-9]{1,2})(?![0-9:])"
 )
 _WHOLE_DATE = re.compile(
-    r"(?<![0-9])[0-9]{1,4} ?[-/.年] ?[0-9]{1,2} ?[-/.月] ?[0-9]{1,4}(?![0-9])日?"
+    r"(?<![0-9])[0-9]{1,4}(?:[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?![0-9a-z])| ?年 ?[0-9]{1,2} ?月 ?[0-9]{1,2} ?日)"
     r"|\b[0-9]{1,2}(?:st|nd|rd|th)? [a-z]+,? [0-9]{4}|[a-z]+ [0-9]{1,2}(?:st|nd|rd|th)?, [0-9]{4}"
 )
+_WARD_NUMBER = re.compile(r"\b(?:ward|unit|floor|level|team|bay|station) ?[0-9]+[a-z]?\b")
 _AROUND_A_WEEKDAY = re.compile(r"星期|禮拜|[週周]|曜日?|[().\s]")
 
 
@@ -135,12 +136,16 @@ def _exists(day: Day) -> bool:
 
 
 def dates_in(title: str) -> list[date]:
-    readings = (day for text in _WHOLE_DATE.findall(_plain(title)) for day in read_heading(text)[0].values())
+    readings = (
+        day
+        for text in _WHOLE_DATE.findall(_WARD_NUMBER.sub(" ", _plain(title)))
+        for day in read_heading(text)[0].values()
+    )
     return [day.whole for day in readings if day.whole]
 
 
 def without_dates(title: str) -> str:
-    return _WHOLE_DATE.sub(lambda found: " " if dates_in(found[0]) else found[0], _plain(title))
+    return _WHOLE_DATE.sub(lambda found: " " if dates_in(found[0]) else found[0], _WARD_NUMBER.sub(" ", _plain(title)))
 
 
 def months_in(title: str) -> list[date]:
@@ -156,7 +161,9 @@ def months_in(title: str) -> list[date]:
     ]
     for word, year in re.findall(r"([a-z]+)\.?(?: de)?[ ,/_'-]*(20[0-9]{2}|(?<=[-'])[0-9]{2})(?![0-9])", text):
         named += [(_year(int(year)), _MONTHS[word])] if word in _MONTHS else []
-    named = named or [(year, month) for year in years_in(text) for month in months_named(text)]
+    named = [each for each in named if _exists(Day(*each, 1))] or [
+        (year, month) for year in years_in(text) for month in months_named(text)
+    ]
     return list(dict.fromkeys(date(year, month, 1) for year, month in named if _exists(Day(year, month, 1))))
 
 
@@ -168,4 +175,8 @@ def months_named(title: str) -> list[int]:
 
 def years_in(title: str) -> list[int]:
     years = re.findall(r"(?<![0-9])(20[0-9]{2}|1[0-3][0-9](?= ?年)|(?<=民國)1[0-3][0-9])(?![0-9])", _plain(title))
+    # A financial year, as in 2026/27.
+    years += [
+        second for first, second in re.findall(r"20([0-9]{2})[-/]([0-9]{2})\b", title) if int(second) == int(first) + 1
+    ]
     return list(dict.fromkeys(_year(int(year)) for year in years))

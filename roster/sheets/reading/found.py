@@ -32,6 +32,8 @@ class SheetRoster:
     people: list[Person]
     # Whatever was left out, in words.
     notes: list[str] = field(default_factory=list)
+    # Rows that were left out for having no codes, and yet could be nurses'.
+    doubtful: list[Person] = field(default_factory=list)
 
     def within(self, period: Period) -> "SheetRoster":
         dates, others = [day for day in self.dates if day in period], [day for day in self.dates if day not in period]
@@ -45,7 +47,7 @@ class SheetRoster:
             "period": period,
             "days": Voice().dates(others),
         }
-        return SheetRoster(self.sheet, dates, people, self.notes + [left_out] * bool(others))
+        return SheetRoster(self.sheet, dates, people, self.notes + [left_out] * bool(others), self.doubtful)
 
     def cells(self) -> Iterator[tuple[str, str]]:
         return (cell for person in self.people for cell in person.days.values())

@@ -111,7 +111,7 @@ class GridLayout:
 
     def __init__(self, table: Table, known_names: Collection[str]) -> None:
         self.table, self._known, self._notes = table, known_names, list[str]()
-        self._blocks = _blocks(table)
+        self._blocks, self._doubtful = _blocks(table), list[Person]()
         self._staff: list[list[tuple[int, Person]]] = [[] for _block in self._blocks]
         self._values = {
             row: [
@@ -158,26 +158,47 @@ class GridLayout:
 
     def _sort_rows(self, labels: Labels) -> None:
         for block, staff in zip(self._blocks, self._staff, strict=True):
-            people = {row: labels.person(self.table, row) for row in block.rows if row in self._values}
+            people = {row: self._person(labels, row) for row in block.rows if row in self._values}
             faults = {
                 row: self._why_no_nurse(person, self._values[row], len(block.columns)) for row, person in people.items()
             }
             certain = [row for row, fault in faults.items() if not fault]
             for row, person in people.items():
                 values = self._values[row]
-                is_among_them = bool(certain) and certain[0] < row < certain[-1] and not is_total_or_note(person.name)
-                has_rare_codes = (
-                    bool(values)
-                    and all(len(text) <= _LONGEST_CODE for text in values)
-                    and not all(map(is_number, values))
+                is_named = bool(person.name) and not (
+                    is_total_or_note(person.name) or is_usual(person.name) or match_key(person.name) in self._shared
                 )
-                if not faults[row] or (
-                    person.name
-                    and ((is_among_them and has_rare_codes) or (not values and self._is_listed(row, person, certain)))
-                ):
+                has_rare_codes = any(not is_number(text) for text in values) and max(map(len, values)) <= _LONGEST_CODE
+                is_among_them = bool(certain) and certain[0] < row < certain[-1]
+                is_listed = match_key(person.name) in self._known or (
+                    not values and self._is_listed(row, person, certain)
+                )
+                if not faults[row] or (is_named and (is_listed or (is_among_them and has_rare_codes))):
                     staff.append((row, person))
                 elif person.name or values:
                     self._notes.append(left_out(person.cell, person.name or " ".join(values), faults[row]))
+                    if is_named and all(map(is_number, values)) and certain and row <= certain[-1] + 1:
+                        self._doubtful.append(person)
+        if (
+            labels.rival is not None
+            and (first := next((row for staff in self._staff for row, _person in staff), None)) is not None
+        ):
+            self._notes.append(
+                left_out(
+                    self.table.cell_name(first, labels.rival),
+                    self.table.at(first, labels.rival),
+                    _("if this column has the names, head it “Name”"),
+                )
+            )
+
+    def _person(self, labels: Labels, row: int) -> Person:
+        """A name that is merged over two rows of shifts, such as planned and worked, is the name of both."""
+        values = self._values[row]
+        return labels.person(
+            self.table,
+            row,
+            merged=bool(values) and all(match_key(text) in self._shared and not is_number(text) for text in values),
+        )
 
     def _why_no_nurse(self, person: Person, values: list[str], days: int) -> str:
         keys = list(map(match_key, values))
@@ -202,14 +223,14 @@ class GridLayout:
         is_staff = (is_dense and len(set(keys)) <= max(2, len(keys) // 2) and max(map(len, keys)) <= _LONGEST_CODE) or (
             shared > 0 and 2 * short > len(keys)
         )
-        is_legend = (is_code and not is_dense and shared < len(keys)) or any(
-            re.match(r"\S+ ?=", text) for text in (person.name, *values) if text[0] != "="
-        )
+        is_legend = (
+            (is_code or is_usual(person.name)) and not is_dense and (shared < len(keys) or len(keys) < 3)
+        ) or any(re.match(r"\S+ ?=", text) for text in (person.name, *values) if text[0] != "=")
         return "" if is_staff and not is_legend and not is_total_or_note(person.name) else _("it is a note")
 
     def _is_listed(self, row: int, person: Person, certain: list[int]) -> bool:
         """Whether a row with a name and no days is a nurse's, and not a heading or a footnote."""
-        if match_key(person.name) in self._known or person.number:
+        if person.number:
             return True
         beside = [set(self.table.rows[each]) for each in certain]
         days = {column for block in self._blocks for column in block.columns}
@@ -274,7 +295,7 @@ class GridLayout:
             for row, person in staff:
                 seen[identity := (match_key(person.name), person.number)] += 1
                 people.setdefault((*identity, seen[identity]), person).days |= self._days(block, row, dates)
-        return SheetRoster(self.table.name, sorted(every_date), list(people.values()), notes)
+        return SheetRoster(self.table.name, sorted(every_date), list(people.values()), notes, self._doubtful)
 
     def _texts(self, block: Block) -> list[str]:
         return [self.table.at(block.header, column) for column in block.columns]
@@ -314,6 +335,15 @@ class GridLayout:
 
     def _refuse_stray_days(self, block: Block, rows: list[int]) -> None:
         """A column of codes whose heading breaks the run of days would otherwise be lost unseen."""
+        between = [column for column in range(block.columns[0], block.columns[-1]) if column not in block.columns]
+        if 2 * sum(any(self.table.at(row, column) for row in block.rows) for column in between) > len(block.columns):
+            raise RefusedError(
+                _(
+                    "Cell %s: each day has more than one column, such as a start and an end. Give each day one, "
+                    "with a code."
+                )
+                % self.table.cell_name(block.header, block.columns[0])
+            )
         for column in sorted(set(range(max(0, block.columns[0] - 1), block.columns[-1] + 2)) - set(block.columns)):
             texts = [text for row in rows if (text := self.table.at(row, column))]
             heading = self.table.at(block.header, column)

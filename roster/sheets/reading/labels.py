@@ -10,6 +10,10 @@ from roster.sheets.reading.dates import read_heading, weekdays_of
 from roster.sheets.reading.found import Person
 from roster.sheets.reading.tables import Table
 
+_JOB = re.compile(
+    r"(?i)\b(nurse|sister|manager|matron|midwife|assistant|student|lead|hca|rn)\b|護理[長師]|護士|組長|看護師|師長|主任"
+)
+
 
 @dataclass(frozen=True)
 class Labels:
@@ -17,6 +21,8 @@ class Labels:
     names: tuple[int, ...]
     number: int | None
     groups: int | None
+    # A column without a heading that could hold the names just as well.
+    rival: int | None = None
 
     def person(self, table: Table, row: int, *, merged: bool = False) -> Person:
         read = table.shown_at if merged else table.at
@@ -41,7 +47,7 @@ def find_labels(
 
     def likeness(column: int) -> float:
         return sum(
-            0.1 if is_number(text) else 0.6 if re.search("[0-9@]", text) else 1
+            0.1 if is_number(text) else 0.6 if re.search("[0-9@]", text) else 0.3 if _JOB.search(text) else 1
             for text in texts[column]
             if not _is_of_the_calendar(text)
         )
@@ -56,8 +62,14 @@ def find_labels(
     unheaded = [column for column in columns if not fields[column] and likeness(column)] or headed("number")
     if not (names := names or sorted(unheaded, key=lambda column: -likeness(column))[:1]):
         return None
+    rivals = (
+        column
+        for column in unheaded
+        if column not in names and not fields[names[0]] and texts[column] != texts[names[0]]
+    )
+    rival = next((column for column in rivals if likeness(column) > 0.7 * likeness(names[0])), None)
     numbers = [column for column in headed("number") if not _is_serial(table, column, rows)]
-    return Labels(tuple(names), next(iter(numbers), None), next(iter(headed("groups")), None))
+    return Labels(tuple(names), next(iter(numbers), None), next(iter(headed("groups")), None), rival)
 
 
 def _is_of_the_calendar(text: str) -> bool:

@@ -27,7 +27,15 @@ def legend_of(tables: Iterable[Table], keys: Collection[str]) -> dict[str, Expla
     """By key, for the codes that the roster uses."""
     legend: dict[str, Explained] = {}
     for table in tables:
-        for cells in (list(cells.values()) for cells in table.rows.values() if len(cells) <= _MOST_CELLS_IN_A_ROW):
+        rows = [list(cells.values()) for cells in table.rows.values() if len(cells) <= _MOST_CELLS_IN_A_ROW]
+        # One cell can explain several, as in "M = 07:00-15:00, L = 13:00-21:00".
+        rows += [
+            list(found)
+            for cells in rows
+            for text in cells
+            for found in re.findall(r"([^\s,;=:]+) ?[=:] ?([0-9][0-9:.]* ?[-–~] ?[0-9:.]*[0-9])", text)
+        ]
+        for cells in rows:
             for place, code in enumerate(cells[:2]):
                 if (
                     match_key(code) in keys

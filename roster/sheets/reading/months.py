@@ -41,7 +41,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Clues:
-    # The most telling first: the text above the days, the sheet's name, the file's name.
+    # The text above the days, the sheet's name, the file's name.
     titles: Sequence[str]
     given: Given
     # The day after the block of days above this one, if there is one.
@@ -166,7 +166,9 @@ def _candidates(days: Sequence[Day], clues: Clues) -> dict[date, list[date | Non
     pieced = [
         date(year, month, 1) for year in years_in(everything) for month in dict.fromkeys(months) if 1 <= month <= 12
     ]
-    for source in (stated, *(months_in(title) for title in clues.titles), _ranges(days, clues), pieced):
+    # Either a title or a sheet's name can be left over from last month, so neither overrules the other.
+    named = [month for title in clues.titles[:2] for month in months_in(title)]
+    for source in (stated, named, _ranges(days, clues), months_in(clues.titles[2]), pieced):
         if found := tried(source, named_offsets) or tried(source if days[0].month else (), offsets):
             return found
     return {}

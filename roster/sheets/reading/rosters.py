@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 from django.utils.translation import gettext as _
 
-from roster.sheets.reading.codes import match_key
+from roster.sheets.reading.codes import DAYS_OFF, is_usual, match_key
 from roster.sheets.reading.dates import months_named
 from roster.sheets.reading.found import MOST_DAYS, SheetRoster
 from roster.sheets.reading.grids import GridLayout
@@ -48,6 +48,11 @@ class Reading:
         return spellings
 
     @property
+    def has_only_marks(self) -> bool:
+        """If so, a cross may well mean that she works."""
+        return self.spellings.keys() <= DAYS_OFF.keys()
+
+    @property
     def blanks(self) -> int:
         return sum(len(self.found.dates) - len(person.days) for person in self.found.people)
 
@@ -65,6 +70,11 @@ def read_roster_sheet(content: bytes, file_name: str, given: Given, known_names:
         raise RefusedError(_("A ward can have %s nurses at most.") % limits.NURSES)
     if (found.dates[-1] - found.dates[0]).days > MOST_DAYS:
         raise RefusedError(_("The sheet’s dates span more than %s days. Check their years, or split it.") % MOST_DAYS)
+    if 2 * sum(len(person.name) > 1 and is_usual(person.name) for person in found.people) > len(found.people):
+        raise RefusedError(
+            _("Cell %s: this sheet lists shifts, with names under the days. It needs a row for each nurse.")
+            % found.people[0].cell
+        )
     _settle_formulas(found, given)
     others = [table.name for table in tables if table.rows and table.name != found.sheet]
     found.notes += [

@@ -65,7 +65,7 @@ def _plausibility(text: str, encoding: str) -> float:
             )
         elif len(run[0]) <= 2:
             fitting += sum(
-                is_in_a_word or (len(run[0]) == 1 and letter.isalpha()) or letter in "–—’“”·×\xa0€£°"
+                (letter.isalpha() and (is_in_a_word or len(run[0]) == 1)) or letter in "–—’“”·×\xa0€°"
                 for letter in run[0]
             )
     return fitting / max(1, sum(len(run[0]) for run in runs)) if runs else 1

@@ -1,5 +1,7 @@
 """A manager decides swaps, and posts open shifts."""
 
+from collections import Counter
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,12 +10,12 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from roster.models import Swap
-from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.planning.exchanges import Exchange
+from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal, typed_answer
 from roster.swaps import actions, open_shifts
-from roster.swaps.forms import AnswerForm, OpenShiftForm
+from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
 from wards.access import user_of
-from wards.errors import RefusedError
 from wards.fields import NOTE_LENGTH
 
 
@@ -24,13 +26,16 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
     form = OpenShiftForm(ward, posted(request), {key: request.GET.get(key) for key in ("day", "shift_type")})
     if form.is_valid():
         with refusal_on(form):
-            eligible = len(open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request)))
-            told = ngettext(
-                "It is posted. %s nurse can take it, and has a notice.",
-                "It is posted. %s nurses can take it, and have a notice.",
-                eligible,
+            eligible = [
+                each.nurse for each in open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
+            ]
+            messages.success(
+                request,
+                ngettext("It is posted. %s nurse can take it.", "It is posted. %s nurses can take it.", len(eligible))
+                % len(eligible),
             )
-            messages.success(request, told % eligible)
+            if names := [nurse.name for nurse in eligible if nurse.user_id is None]:
+                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % ", ".join(names))
             return redirect("ward-swaps", slug)
     actions.settle_swaps(ward)
     waiting = actions.open_swaps().filter(asker__ward=ward)
@@ -38,6 +43,12 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
         "ward": ward,
         "form": form,
         "accepted": shown(waiting.filter(state=Swap.State.ACCEPTED)),
+        "has_rivals": any(
+            number > 1
+            for number in Counter(
+                key for swap in waiting.filter(state=Swap.State.ACCEPTED) for key in Exchange.read(swap.cells).after
+            ).values()
+        ),
         "offered": shown(waiting.filter(state=Swap.State.OFFERED)),
         "ended": last_ended(Swap.objects.filter(asker__ward=ward)),
         "open_shifts": open_shifts.shifts_to_come(ward),
@@ -48,11 +59,9 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def decide_swap(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    swap, form = get_object_or_404(Swap, pk=number, asker__ward=managed_ward(request, slug)), AnswerForm(request.POST)
+    swap = get_object_or_404(Swap, pk=number, asker__ward=managed_ward(request, slug))
     with showing_refusal(request):
-        if not form.is_valid():
-            raise RefusedError(str(form.errors["answer"][0]))
-        actions.decide_swap(swap, approve="approve" in request.POST, **form.cleaned_data, by=user_of(request))
+        actions.decide_swap(swap, approve="approve" in request.POST, answer=typed_answer(request), by=user_of(request))
         say_what_came_of(request, swap)
     return redirect("ward-swaps", slug)
 

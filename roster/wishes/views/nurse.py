@@ -132,9 +132,11 @@ def inquiry(request: HttpRequest, number: int) -> HttpResponse:
     staff = own_or_managed_staff(request, asked.staff_id)
     if request.headers.get("HX-Request"):
         return HttpResponse(status=204) if asked.run.is_active else HttpResponseClientRefresh()
+    overview = Overview(staff.ward, asked.run.roster.period)
     context = {
         "inquiry": asked,
-        "words": Overview(staff.ward, asked.run.roster.period).in_words(asked),
+        "words": overview.in_words(asked),
+        "is_met": overview.records.meets(asked.wish, overview.records.published.cells),
         "reasons": asked.facts and reasons(asked),
         "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),

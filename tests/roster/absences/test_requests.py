@@ -70,8 +70,8 @@ def test_declining_needs_a_reason_which_she_sees(client, ward, manager):
     [
         ("2027-02-15", "", "It is too late to ask here for that day."),
         ("2027-03-09", "2027-03-08", "The last day is before the first."),
-        ("2027-03-01", "2027-03-02", "A has asked for leave on Tue 2 Mar already."),
-        ("2027-03-05", "", "A has leave on Fri 5 Mar already."),
+        ("2027-03-01", "2027-03-02", "You have asked for leave on Tue 2 Mar already."),
+        ("2027-03-05", "", "You have leave on Fri 5 Mar already."),
         ("03/04/2027", "", "write it as YYYY-MM-DD"),
     ],
 )

@@ -186,3 +186,8 @@ def test_wards_feed_names_who_is_on_and_ends_with_the_managers_role(client, ward
     assert events() == [("D (2)", "A\nB", "0"), ("D (1)", "B", "1")]
     manager.roles.all().delete()
     assert client.get(address).status_code == 404
+
+
+def test_shift_that_leave_has_freed_her_from_leaves_the_calendar_before_the_roster_is_mended(ward, feed):
+    add_leave(ward, march(2))
+    assert feed.values("summary") == [("D",), ("Leave",)]

@@ -16,7 +16,7 @@ from roster.models import Assignment, Leave
 from roster.models.hours import Adjustment, TimeRecord
 from roster.models.ledger import LedgerEntry
 from roster.setup.actions.holidays import set_holiday
-from tests.records import MONDAY, add_rule, balance, make_ward, march, put_published, record, staff
+from tests.records import MONDAY, add_rule, balance, make_ward, march, put_draft, put_published, record, staff
 from wards.access import CONSOLE
 from wards.errors import RefusedError
 from wards.models import Nurse
@@ -247,3 +247,11 @@ def test_split_hours_add_up_and_each_balance_is_the_sum_of_its_entries(seed, set
             == expected
             == sum(each.minutes for each in LedgerEntry.objects.filter(account__code=code))
         )
+
+
+def test_period_whose_roster_is_not_published_cannot_be_closed(set_today):
+    ward = london()
+    put_draft(ward, A=row(31, D=[3]))
+    set_today(date(2027, 4, 2))
+    with pytest.raises(RefusedError, match="March 2027 is not published yet"):
+        close_period(ward, MONDAY, march(31), by=CONSOLE)

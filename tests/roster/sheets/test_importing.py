@@ -130,7 +130,7 @@ def test_cover_shifts_and_runs_are_proposed_and_hold_once_accepted(client, empty
     ):
         assert proposal in text_of(page)
     assert submit(client, "/wards/w/proposals/", {}).redirect_chain[0][0] == "/wards/w/2027-05/"
-    assert sorted(empty.rules.filter(weight=None).values_list("kind", flat=True))[-3:] == ["cover", "run", "run"]
+    assert {"cover", "run", "rest", "contract"} <= set(empty.rules.values_list("kind", flat=True))
     assert [each.staff.nurse.name for each in Membership.objects.filter(works_any_shift=False)] == ["Night owl"]
     assert not Share.objects.filter(measure="nights", staff__nurse__name="Night owl").exists()
     assert generate(empty, date(2027, 5, 1)).legal
@@ -317,3 +317,13 @@ def test_print_view_shows_its_version_and_date_and_nothing_private(client, publi
     assert not re.search("SICK|Sick leave|Secret", page)
     put_draft(published, **{"007": ".......", "8": "......."})
     assert "Draft, not published" in text_of(client.get("/wards/w/2027-03-01/print/"))
+
+
+def test_row_without_codes_is_a_nurses_if_the_manager_says_so(client, ward):
+    imported(
+        client,
+        week("Ann,D,D,D,D,D,D,D", "Cat,,,,,,,", "Bea,E,E,E,E,E,E,E"),
+        "past",
+        {"a nurse?": "yes", "blank": "OFF"},
+    )
+    assert published_rows(ward)["Cat"] == "......."

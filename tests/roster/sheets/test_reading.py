@@ -104,6 +104,7 @@ def test_days_without_a_year_take_it_from_the_title(read, spelling):
             "Printed 25/03/2027. April 2027",
         ),
         *("Head nurse: May Chen. April 2027", "1 April 2027 to 30 April 2027"),
+        *("Ward 12 April 2027", "116年4月 5A病房班表", "2027年4月 3階病棟"),
     ],
 )
 def test_month_is_read_from_the_title(read, title):
@@ -183,6 +184,18 @@ LAYOUTS = {
     "ids, grades and serial numbers beside the names": [
         [*(["", "", ""] if place == 0 else [place, f"N{place:03}", "RN"]), *row]
         for place, row in enumerate(grid(corner=""))
+    ],
+    "job titles beside the names": [
+        [job, *row]
+        for job, row in zip(
+            ["", "Ward Sister", "Charge Nurse", "Staff Nurse", "HCA", "Student"], grid(corner=""), strict=True
+        )
+    ],
+    "a legend and who is on call under the grid": [
+        *grid(),
+        ["Doctor on call", *["Dr X"] * 30],
+        ["N", "Night"],
+        ["D", "Day"],
     ],
     "names on the right": [[*row[1:], row[0]] for row in grid()],
     "columns in reverse": [[row[0], *row[:0:-1]] for row in grid()],
@@ -285,6 +298,21 @@ FAULTS = {
         changed(numbered("February 2027"), 2, 29, "N")
     ),
     "Cell K2: “1O” does not follow on": lambda: text(changed(numbered(), 1, 10, "1O")),
+    "more than one month. --month: 2027-06 (1 Jun 2027 – 30 Jun 2027); 2027-04": lambda: xlsx(
+        **{"April 2027": numbered("June 2027")}
+    ),
+    "each day has more than one column": lambda: text(
+        [
+            [row[0], *(cell for each in row[1:] for cell in ((each, "") if row[0] == "Name" else (each, each)))]
+            for row in grid()
+        ]
+    ),
+    "lists shifts, with names under the days": lambda: text(
+        grid(staff=[[shift, *["Ann", "Bea"] * 15] for shift in ("Day", "Night")])
+    ),
+    "not in UTF-8, UTF-16, cp950": lambda: text(
+        grid(staff=[[name, *STAFF[0][1:]] for name in ("Łukasz Żak", "Paweł Bąk")]), encoding="cp1250"
+    ),
     "Cell C1: 1 Apr 2027 is there twice": lambda: text(changed(grid(), 0, 2, "2027-04-01")),
     "Cells C1 and C151 give 王恒美 two things on 1 Apr 2027": lambda: text([*listing(), ["2027-04-01", "王恒美", "N"]]),
     "Cell A3: “2027-04-33” is not a date": lambda: text(changed(listing(), 2, 0, "2027-04-33")),
@@ -313,3 +341,13 @@ def test_fault_is_named(read, message):
     with pytest.raises(CommandError, match=re.escape(message)) as refusal:
         read(FAULTS[message]())
     assert refusal.value.returncode == 2
+
+
+def test_weekdays_settle_a_financial_year(read):
+    assert read(text(with_weekdays("Rota 2026/27 - April"))) == EXPECTED
+
+
+def test_crosses_alone_are_not_taken_for_days_off(read):
+    assert (
+        read(text(grid(staff=[["Ann", "X", "", "X"], ["Bea", "", "X"]]))).splitlines()[1].startswith("Ann,X,OFF,X,OFF")
+    )

@@ -7,8 +7,10 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
 from roster.absences.requests import ask_for_leave
+from roster.api.tokens import make_token
 from roster.hours.booking import set_allowance
-from roster.models import AuditEntry, Inquiry, Leave, Notice, OpenShift, Run, Swap, Wish
+from roster.models import AuditEntry, Inquiry, Leave, Notice, OpenShift, Roster, Run, Swap, Wish
+from roster.models.hospital import Loan
 from roster.models.hours import TimeRecord
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.models.uploads import Upload
@@ -33,14 +35,15 @@ from tests.records import (
     staff,
 )
 from wards.access import CONSOLE
-from wards.models import Role, Rule, StaffMember, User
+from wards.models import Nurse, Role, Rule, StaffMember, User
 
 pytestmark = pytest.mark.usefixtures("database")
 
 PERIOD = ["w", "2027-03-01"]
-MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse"}
+MANAGERS, NURSES = {"administrator", "manager"}, {"nurse", "other nurse", "leaver"}
 ON_CALL, ANY_MANAGER = {*MANAGERS, "deputy"}, {*MANAGERS, "other manager"}
-EVERYONE = {*ON_CALL, *NURSES, "other manager"}
+DIRECTORS = {"administrator", "director"}
+EVERYONE = {*ON_CALL, *NURSES, *DIRECTORS, "other manager"}
 PUBLIC = {
     "login",
     "logout",
@@ -52,13 +55,15 @@ PUBLIC = {
     "join",
     "forgotten-password",
     "reset-password",
+    "admin-login",
+    "schema",
 }
 HERS = {*MANAGERS, "nurse"}
 # Each stands for the key of the last such record.
 RUN, LEAVE, ASKED = Run.objects.plans(), Leave.objects.approved(), Leave.objects.filter(state="asked")
 RULE, STAFF, ROLE, HER = Rule, StaffMember, Role, StaffMember.objects.filter(number="A")
 # What is published names the ward's nurses to one another.
-AMONG_COLLEAGUES = {"ward-roster", "swap-options", "my-swaps", "notices"}
+AMONG_COLLEAGUES = {"ward-roster", "swap-options", "my-swaps", "notices", "api-rosters-detail"}
 # The method, the arguments, and who may.
 ROUTES = {
     "home": ("get", [], EVERYONE),
@@ -135,6 +140,16 @@ ROUTES = {
     **dict.fromkeys(["upload", "proposals"], ("get", ["w"], MANAGERS)),
     "preview-upload": ("get", ["w", Upload], MANAGERS),
     **dict.fromkeys(["workbook", "named-csv", "print"], ("get", PERIOD, MANAGERS)),
+    **dict.fromkeys(["tokens", "api"], ("get", [], EVERYONE)),
+    "audit": ("get", [], {"administrator"}),
+    **dict.fromkeys(["ward-audit", "loans"], ("get", ["w"], MANAGERS)),
+    "nurse-data": ("post", ["w", STAFF], MANAGERS),
+    "decide-loan": ("post", ["w", Loan], MANAGERS),
+    "hospital": ("get", [], DIRECTORS),
+    "hospital-month": ("get", ["2027-03"], DIRECTORS),
+    "gaps": ("get", PERIOD, DIRECTORS),
+    "fill-gap": ("get", ["w", "2027-03-04"], DIRECTORS),
+    "withdraw-loan": ("post", [Loan], DIRECTORS),
     "told": ("get", PERIOD, ON_CALL),
     "acknowledge": ("post", [Notice], ON_CALL),
     "notices": ("get", [], EVERYONE),
@@ -142,6 +157,38 @@ ROUTES = {
     "my-calendar": ("get", [], NURSES),
     "reset-feed": ("post", [], NURSES),
 }
+
+IN_THE_WARD = {*ON_CALL, "nurse", "director"}
+SOME_DAYS = {"first_day": "2027-03-25", "last_day": "2027-03-25"}
+# Lists are open to all, and hold only what each may see. The method, the arguments, who may, and what is sent.
+API_ROUTES = [
+    ("api-root", "get", [], EVERYONE, {}),
+    ("api-unknown", "get", ["nothing"], set(), {}),
+    *(
+        (f"api-{name}-list", "get", [], EVERYONE, {})
+        for name in ("wards", "nurses", "rules", "rosters", "runs", "wishes", "leave")
+    ),
+    ("api-on-duty-list", "get", [], EVERYONE, {"at": "2027-03-03T02:00:00Z"}),
+    ("api-hours-list", "get", [], MANAGERS, {"ward": "w", **SOME_DAYS}),
+    ("api-wards-detail", "get", ["w"], IN_THE_WARD, {}),
+    ("api-nurses-list", "post", [], MANAGERS, {"ward": "w", "name": "New"}),
+    ("api-nurses-detail", "get", [HER], HERS, {}),
+    ("api-nurses-detail", "patch", [HER], MANAGERS, {"name": "New"}),
+    ("api-nurses-terms", "post", [HER], MANAGERS, {}),
+    ("api-nurses-leaving", "post", [HER], MANAGERS, {"last_day": "2027-12-01"}),
+    ("api-rosters-detail", "get", [Roster.objects.filter(ward__slug="w")], IN_THE_WARD, {}),
+    ("api-rosters-draft", "get", [Roster.objects.filter(ward__slug="w")], MANAGERS, {}),
+    ("api-rosters-publication", "post", [Roster.objects.filter(ward__slug="w")], MANAGERS, {"revision": 0}),
+    ("api-runs-list", "post", [], {*MANAGERS, "director"}, {"ward": "w", "day": "2027-04-01"}),
+    ("api-runs-detail", "get", [RUN], {*MANAGERS, "director"}, {}),
+    ("api-runs-cancellation", "post", [RUN], MANAGERS, {}),
+    ("api-wishes-list", "post", [], HERS, {"nurse": HER, "day": "2027-04-01"}),
+    ("api-wishes-detail", "delete", [Wish], HERS, {}),
+    ("api-leave-list", "post", [], HERS, {"nurse": HER, "kind": "AL", **SOME_DAYS}),
+    ("api-leave-detail", "get", [LEAVE], MANAGERS, {}),
+    ("api-leave-decision", "post", [ASKED], MANAGERS, {"approve": True}),
+    ("api-leave-withdrawal", "post", [LEAVE], MANAGERS, {}),
+]
 
 
 def route_names(resolver):
@@ -153,7 +200,7 @@ def route_names(resolver):
 
 
 def test_every_route_has_a_rule():
-    assert set(route_names(get_resolver())) == PUBLIC | set(ROUTES)
+    assert set(route_names(get_resolver())) == PUBLIC | set(ROUTES) | {name for name, *_rule in API_ROUTES}
 
 
 @pytest.fixture
@@ -190,7 +237,13 @@ def people():
     ward.rosters.get().paybacks.create(staff=colleague, aimed=60, planned=60)
     receive(ward, "staff", "staff.csv", b"Name\nSecret Colleague", by=CONSOLE)
     Notice.objects.exclude(nurse=nurse(ward, "B"), kind="published").delete()
-    return people
+    gone = ward.staff.create(nurse=Nurse.objects.create(name="Gone"), number="G")
+    gone.memberships.create(until=date(2027, 1, 31))
+    Loan.objects.create(staff=colleague, shift_type=other.shift_types.first(), day=march(4))
+    return people | {
+        "leaver": account_for(ward, "G"),
+        "director": User.objects.create_user("director", is_director=True),
+    }
 
 
 def key_of(value):
@@ -202,7 +255,7 @@ def key_of(value):
 def test_route_admits_only_its_people(client, people, name):
     method, arguments, allowed = ROUTES[name]
     address = reverse(name, args=list(map(key_of, arguments)))
-    data = {"revision": Run.objects.last().roster.revision - (name == "cells"), "kind": "run"}
+    data = {"revision": Run.objects.last().roster.revision - (name == "cells"), "kind": "run", "shift": "D"}
     entries = AuditEntry.objects.count()
     assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
     for role in sorted(people, key=allowed.__contains__):
@@ -213,12 +266,38 @@ def test_route_admits_only_its_people(client, people, name):
         assert response.status_code in ((200, 302) if role in allowed else (403,)), role
         if role not in allowed:
             assert AuditEntry.objects.count() == entries
-        if role not in MANAGERS:
-            assert "Secret reason" not in response.text
-        if role not in ON_CALL and not (role == "nurse" and name in AMONG_COLLEAGUES):
-            assert "Secret Colleague" not in response.text
-        if role.startswith("other"):
-            assert "Secret Ward" not in response.text
+        assert_nothing_leaks(name, role, response)
+
+
+def assert_nothing_leaks(name, role, response):
+    page = response.content.decode(errors="replace")
+    if role not in MANAGERS:
+        assert "Secret reason" not in page, role
+    if role not in ON_CALL | DIRECTORS and not (role == "nurse" and name in AMONG_COLLEAGUES):
+        assert "Secret Colleague" not in page, role
+    if role.startswith("other"):
+        assert "Secret Ward" not in page, role
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "arguments", "allowed", "sent"), API_ROUTES, ids=[f"{each[1]} {each[0]}" for each in API_ROUTES]
+)
+def test_api_admits_only_its_people(client, people, name, method, arguments, allowed, sent):
+    address, data = (
+        reverse(name, args=list(map(key_of, arguments))),
+        {key: key_of(value) for key, value in sent.items()},
+    )
+    options = {} if method == "get" else {"content_type": "application/json"}
+    assert getattr(client, method)(address, data, **options).status_code == 401
+    for role, user in people.items():
+        headers = {"Authorization": f"Bearer {make_token('test', by=user)}"}
+        with transaction.atomic():
+            entries = AuditEntry.objects.count()
+            response = getattr(client, method)(address, data, headers=headers, **options)
+            assert role in allowed or AuditEntry.objects.count() == entries
+            transaction.set_rollback(True)
+        assert response.status_code in ((200, 201, 204, 409) if role in allowed else (403, 404)), role
+        assert_nothing_leaks(name, role, response)
 
 
 def test_records_are_for_administrators_alone(client, people):

@@ -1,0 +1,148 @@
+"""Who in the other wards could legally fill a gap."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from roster.models import Assignment
+from roster.planning.exchanges import MARGIN, Exchange
+from roster.planning.floating import as_elsewhere, times_floated
+from roster.planning.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
+from roster.planning.published import Published
+from solver import limits
+from solver import problem as ward_file
+from solver.fields import OFF
+from wards.errors import RefusedError
+from wards.models import Membership, ShiftType, StaffMember, Ward
+
+# Each takes a check under two wards' rules, so the list stops when it is long enough to choose from.
+MOST_LISTED, _MOST_CHECKED, _MOST_WARDS = 12, 150, 12
+_GUEST = "\0guest"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    # Her place in her home ward.
+    staff: StaffMember
+    is_member: bool
+    floated: int
+    # The title of the shift that her ward can spare her from. Empty if she is off.
+    moves_from: str
+
+
+def home_roster(ward: Ward, day: date) -> Legality | None:
+    return Legality.around(ward, day, day, day)
+
+
+class Search:
+    def __init__(self, shift_type: ShiftType, day: date) -> None:
+        self._shift_type, self._day = shift_type, day
+        rosters = published_rosters(shift_type.ward, day, day)
+        if not rosters:
+            raise RefusedError(_("%(period)s is not published yet.") % {"period": shift_type.ward.period_of(day)})
+        self._host = Published(rosters[0], musts_only=True)
+        self._homes: dict[int, tuple[Legality | None, list[Published]]] = {}
+
+    def candidates(self) -> list[Candidate]:
+        """Those who belong to the ward already come first, and then whoever has floated least."""
+        ward, day = self._shift_type.ward, self._day
+        at_home = (
+            Membership.objects.filter(kind=Membership.Kind.HOME, staff__ward__retired=False)
+            .exclude(since__gt=day)
+            .exclude(until__lt=day)
+        )
+        cells = {
+            (each, nurse): title
+            for each, nurse, title in Assignment.objects.current()
+            .filter(day=day, ward__in=Ward.objects.exclude(pk=ward.pk))
+            .values_list("ward", "nurse", "title")
+        }
+        elsewhere = [
+            staff
+            for staff in StaffMember.objects.filter(pk__in=at_home.values("staff")).select_related("ward", "nurse")
+            if (staff.ward_id, staff.nurse_id) in cells
+        ]
+        members = set(ward.staff.between(day, day).values_list("nurse", flat=True))
+        floated = times_floated([staff.nurse_id for staff in elsewhere], day + timedelta(limits.DAYS))
+        ranked = [
+            Candidate(each, each.nurse_id in members, floated[each.nurse_id], cells[each.ward_id, each.nurse_id])
+            for each in elsewhere
+        ]
+        ranked.sort(key=lambda each: (not each.is_member, each.floated, each.staff.ward_id))
+        within_reach = (each for each in ranked if each.staff.ward_id in self._homes or len(self._homes) < _MOST_WARDS)
+        return list(
+            islice((each for each in islice(within_reach, _MOST_CHECKED) if self.can_come(each.staff)), MOST_LISTED)
+        )
+
+    def can_come(self, staff: StaffMember) -> bool:
+        day = self._day
+        if staff.ward_id not in self._homes:
+            near = published_rosters(staff.ward, day - MARGIN, day + MARGIN)
+            self._homes[staff.ward_id] = (
+                home_roster(staff.ward, day),
+                [Published(each, musts_only=True) for each in near],
+            )
+        legality, rosters = self._homes[staff.ward_id]
+        home, key = legality and legality.holding(day), (staff.nurse_id, day)
+        if (
+            not (legality and home)
+            or key in home.records.trainee_days
+            or staff not in home.records.staff
+            or not home.records.is_available(staff, day)
+        ):
+            return False
+        own = legality.cells.get(key, OFF)
+        if key in home.records.pins or (
+            own != OFF and not Exchange.of(legality.cells, {key: OFF}).is_possible(legality)
+        ):
+            return False
+        shift = as_elsewhere(self._shift_type, day)
+        if is_barred_at_home(home, staff, self._shift_type, day):
+            return False
+        return not any(
+            worsened_by_work_elsewhere(each, staff, {day: shift}, replacing=True) for each in rosters
+        ) and self._fits_here(staff, home)
+
+    def _fits_here(self, staff: StaffMember, home: Published) -> bool:
+        """Under this ward's rules, with her shifts at home as work elsewhere."""
+        problem, day, records = self._host.problem, self._day, self._host.records
+        place = records.staff_by_nurse.get(staff.nurse_id)
+        known = next(
+            (
+                each
+                for each in problem.nurses
+                if place and each.id == place.number and day in records.member_days[place.pk]
+            ),
+            None,
+        )
+        worked = (
+            (each, code)
+            for (nurse, each), code in home.records.published.cells.items()
+            if nurse == staff.nurse_id and code != OFF and each != day
+        )
+        if known:
+            nurse = known.model_copy(update={"away": tuple(each for each in known.away if each.on != day)})
+        else:
+            away = tuple(as_elsewhere(home.records.shift_types[code], each) for each, code in worked)
+            nurse = ward_file.Nurse.model_construct(
+                id=_GUEST, member=(ward_file.Membership(since=day, until=day),), away=away
+            )
+        row = {each: self._host.baseline.get((staff.nurse_id, each), OFF) for each in records.dates}
+        return not worsened_alone(
+            problem, (nurse, list(row.values())), (nurse, list((row | {day: self._shift_type.code}).values()))
+        )
+
+
+def is_barred_at_home(home: Published, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
+    """By leave, or by a limit on her shifts. That names her own ward's, and is taken to bar others at such hours."""
+    records, (start, end) = home.records, shift_type.instants(day)
+    if any(day <= each and records.ward.midnight(each) < end for each in records.leave[staff.nurse_id]):
+        return True
+    spans = {code: each.instants(day) for code, each in records.shift_types.items() if not each.retired}
+    shared = {code: min(end, last) - max(start, first) for code, (first, last) in spans.items()}
+    alike = [code for code, length in shared.items() if 2 * length >= end - start] or [
+        max(shared, key=shared.__getitem__)
+    ]
+    return any(day not in home.openings.days(staff.number, {code}) for code in alike)

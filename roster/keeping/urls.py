@@ -1,0 +1,10 @@
+from django.urls import path
+
+from roster.keeping import views
+from roster.planning.addresses import WARD
+
+urlpatterns = [
+    path("audit/", views.audit_trail, name="audit"),
+    path(WARD + "audit/", views.audit_trail, name="ward-audit"),
+    path(WARD + "nurses/<int:number>/data/", views.nurse_data, name="nurse-data"),
+]

@@ -1,0 +1,41 @@
+"""Tokens for the API, and attempts to log in."""
+
+from hashlib import sha256
+
+from django.db import models
+from django.utils import timezone
+
+from wards.models import User
+
+
+def hashed(token: str) -> str:
+    """Only this is stored, so that a copy of the database holds no token that works."""
+    return sha256(token.encode()).hexdigest()
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    token_hash = models.CharField(max_length=64, unique=True)
+    made_at = models.DateTimeField(default=timezone.now)
+    last_used_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class LoginAttempt(models.Model):
+    """One that failed, or is under way."""
+
+    # A hash, since people type passwords into the wrong field.
+    name_hash = models.CharField(max_length=64, db_index=True)
+    # A browser that this account has used before; or else a network address.
+    source = models.CharField(max_length=64)
+    is_known_browser = models.BooleanField()
+    at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.at}"

@@ -1,0 +1,107 @@
+"""The recipe in deploy/, with a real nginx and PostgreSQL; and the API against its own schema."""
+
+import os
+import re
+import shutil
+import socket
+import ssl
+import subprocess
+import sys
+from contextlib import closing, contextmanager
+from http.client import HTTPSConnection
+from pathlib import Path
+
+import pytest
+
+from tests.installation import Installation, wait_until
+from tests.samples import ROOT
+
+NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
+TOKEN = "from roster.api.tokens import make_token; print(make_token('t', by=Role.objects.get().user))"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def nginx(folder, upstream):
+    """The recipe's own file, with only its paths and ports changed. Gives the inner and the outer port."""
+    ports = free_port(), free_port()
+    certificate = [
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+        "-subj",
+        "/CN=roster.example.org",
+        "-keyout",
+        "key.pem",
+        "-out",
+        "fullchain.pem",
+    ]
+    subprocess.run(["openssl", "req", "-x509", *certificate], cwd=folder, check=True, capture_output=True)
+    site = (ROOT / "deploy" / "nginx.conf").read_text().replace("http://127.0.0.1:8000", upstream)
+    site = re.sub("/etc/ssl/wardroster|/var/log/nginx", str(folder), site)
+    site = site.replace("listen 443", f"listen 127.0.0.1:{ports[0]}").replace(
+        "listen 8443", f"listen 127.0.0.1:{ports[1]}"
+    )
+    temporary = "".join(f"{name}_temp_path {folder};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ {temporary}\n{site} }}"
+    )
+    with subprocess.Popen([NGINX, "-e", "stderr", "-c", folder / "nginx.conf"]) as process:
+        try:
+            wait_until(lambda: (folder / "pid").exists() or process.poll() is not None)
+            yield ports
+        finally:
+            process.terminate()
+
+
+def fetch(port, path, method="GET"):
+    with closing(HTTPSConnection("127.0.0.1", port, context=ssl._create_unverified_context())) as connection:
+        connection.request(method, path, headers={"Host": "roster.example.org"})
+        return connection.getresponse()
+
+
+@pytest.mark.skipif(not NGINX and not os.environ.get("CI"), reason="nginx is not installed.")
+def test_behind_nginx_the_site_is_served_over_tls_and_the_internet_gets_only_the_feeds(tmp_path, postgres):
+    product = Installation(tmp_path, WARDROSTER_URL="https://roster.example.org", DATABASE_URL=postgres.new_database())
+    product.run("restore", next((ROOT / "tests" / "releases").glob("*/backup.zip")))
+    assert "no issues" in product.run("check", "--deploy", "--fail-level", "WARNING").stdout
+    ((token,),) = product.query("select token from roster_feed")
+    with product.serve() as server, nginx(tmp_path, server.address) as (inner, outer):
+        login = fetch(inner, "/accounts/login/")
+        assert (login.status, "Secure" in login.getheader("Set-Cookie")) == (200, True)
+        assert login.getheader("Strict-Transport-Security").startswith("max-age=31536000")
+        assert [fetch(port, f"/feeds/{token}.ics").status for port in (inner, outer)] == [200, 200]
+        assert [
+            fetch(outer, path).status for path in ("/accounts/login/", "/api/v1/", "/healthz", "/feeds/../healthz")
+        ] == [404] * 4
+        assert (fetch(inner, "/healthz").status, fetch(inner, f"/join/{token}/", "POST").status) == (200, 403)
+    logs = "".join(path.read_text() for path in tmp_path.glob("*.log"))
+    assert "GET /feeds/... 200" in logs
+    assert "CSRF" in logs or "Forbidden" in logs
+    assert token not in logs
+
+
+def test_schemathesis_finds_no_error_and_no_departure_from_the_schema(tmp_path, postgres):
+    product = Installation(tmp_path, DATABASE_URL=postgres.new_database(), WARDROSTER_API_RATE="100000")
+    product.run("restore", next((ROOT / "tests" / "releases").glob("*/backup.zip")))
+    token = product.run("shell", "-v", 0, "-c", TOKEN).stdout.strip()
+    with product.serve() as server:
+        command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.address}/api/schema/?format=json"]
+        options = [
+            "-H",
+            f"Authorization: Bearer {token}",
+            "--seed",
+            "1",
+            "--max-examples",
+            "8",
+            "--checks",
+            "all",
+            "--phases",
+            "coverage,fuzzing",
+        ]
+        done = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr

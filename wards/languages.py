@@ -1,0 +1,20 @@
+"""Whose language is used where no request says."""
+
+from django.conf import settings
+from django.utils import translation
+
+from wards.models import User
+
+
+def language_of(user: User | None) -> str:
+    """Her own choice, or else the installation's."""
+    return user.language if user and user.language in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
+
+
+def in_every_language(message: str) -> set[str]:
+    """For finding a word that was stored in the language of whoever set the ward up."""
+    words = set()
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            words.add(translation.gettext(message))
+    return words
