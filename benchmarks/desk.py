@@ -4,16 +4,12 @@ python -m benchmarks.desk WARD_FILE
 """
 
 import json
-import subprocess
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from random import Random
 from time import perf_counter
 from unittest.mock import patch
-from urllib.request import Request, urlopen
 
 from django.db import transaction
 from django.test import Client
@@ -21,6 +17,7 @@ from django.test import Client
 import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
+from benchmarks.server import Fetch, served
 from benchmarks.timing import row, seconds_of
 from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
@@ -28,7 +25,6 @@ from roster.models import Roster, Run
 from roster.planning.drafts import use_result
 from roster.planning.loading import load_ward
 from roster.planning.mending import Mending, request_repair
-from roster.planning.processes import command_line, environment
 from roster.planning.sheet import working_sheet
 from roster.planning.tasks import execute_run
 from solver import read_problem
@@ -38,36 +34,12 @@ from wards.models import Nurse, User, Ward
 _TIMES, _SICK_CALLS = 30, 20
 
 
-@contextmanager
-def served(client: Client) -> Iterator[Callable[..., bytes]]:
-    """The real server, with the client's log-in. Gives a function that fetches a page, or posts JSON to it."""
-    with subprocess.Popen(
-        command_line("serve", "--port", "0"), env=environment(), stdout=subprocess.PIPE, text=True
-    ) as server:
-        assert server.stdout
-        site = next(line for line in server.stdout if "running at" in line).split()[-1].rstrip("/")
-        token = "t" * 32
-        headers = {"Cookie": f"sessionid={client.cookies['sessionid'].value}; csrftoken={token}", "X-CSRFToken": token}
-
-        def fetch(address: str, data: object = None) -> bytes:
-            body = None if data is None else json.dumps(data, default=str).encode()
-            with urlopen(Request(site + address, body, headers)) as response:
-                content: bytes = response.read()
-            return content
-
-        try:
-            yield fetch
-        finally:
-            server.terminate()
-            server.communicate()
-
-
-def page_times(fetch: Callable[..., bytes], address: str) -> list[float]:
+def page_times(fetch: Fetch, address: str) -> list[float]:
     assert b"data-nurse" in fetch(address) or b"is_whole" in fetch(address)
     return [seconds_of(lambda: fetch(address)) for _ in range(_TIMES)]
 
 
-def edit_time(fetch: Callable[..., bytes], roster: Roster, random: Random) -> float:
+def edit_time(fetch: Fetch, roster: Roster, random: Random) -> float:
     (nurse, day), seen = random.choice(sorted(working_sheet(roster).cells.items()))
     edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == "OFF" else "OFF", "seen": seen}]
     address = f"{roster.get_absolute_url()}cells/?revision={Roster.objects.get(pk=roster.pk).revision}"
@@ -78,7 +50,7 @@ def edit_time(fetch: Callable[..., bytes], roster: Roster, random: Random) -> fl
     return seconds
 
 
-def swap_times(fetch: Callable[..., bytes], roster: Roster, user: User, random: Random) -> list[float]:
+def swap_times(fetch: Fetch, roster: Roster, user: User, random: Random) -> list[float]:
     """Each for another nurse and shift, anywhere in the month."""
     seconds = []
     shifts = sorted(key for key, code in working_sheet(roster).cells.items() if code != "OFF")
@@ -123,7 +95,8 @@ def main() -> None:
     roster, address = Roster.objects.get(pk=run.roster_id), run.roster.get_absolute_url()
 
     calls = [sick_call(client, roster, random) for _ in range(_SICK_CALLS)]
-    with served(client) as fetch:
+    with served() as site:
+        fetch = site.client_for(user)
         rows = [row("The grid, published", page_times(fetch, address))]
         swaps = row("The swaps for one shift", swap_times(fetch, roster, user, random))
         use_result(run, revision=roster.revision, by=CONSOLE)

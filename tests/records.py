@@ -149,7 +149,7 @@ def form_in(response, field):
     """The values of the page's last form that has this field."""
     parser = _Fields()
     parser.feed(response.text)
-    return [form for form in parser.forms if field in form][-1]
+    return [form for form in parser.forms if field in form and "next" not in form.keys() - {field}][-1]
 
 
 def submit(client, address, changes, **more):

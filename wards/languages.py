@@ -18,3 +18,9 @@ def in_every_language(message: str) -> set[str]:
         with translation.override(code):
             words.add(translation.gettext(message))
     return words
+
+
+def untranslated(text: object) -> str:
+    """For storing a marked text, so that each reader gets it in her own language."""
+    with translation.override(None):
+        return str(text)

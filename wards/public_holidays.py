@@ -8,6 +8,7 @@ from datetime import date
 from functools import cache, cached_property
 from importlib.resources import files
 
+from django.utils.translation import gettext, gettext_noop, pgettext
 from holidays import country_holidays
 from holidays.registry import COUNTRIES
 
@@ -16,10 +17,18 @@ from wards.models import PeakDay, Ward
 # Peak days are found by name from year to year, so the names must not follow the reader's language.
 _LANGUAGE = "en_US"
 _BETWEEN_NAMES = "; "
+# The library names countries in English alone.
+_TRANSLATED_COUNTRIES = (
+    gettext_noop("Taiwan"),
+    gettext_noop("Hong Kong"),
+    gettext_noop("Macau"),
+    gettext_noop("Japan"),
+)
 
 
 def countries() -> list[tuple[str, str]]:
-    return [(code, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) for name, code, *_others in COUNTRIES.values()]
+    named = ((code, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) for name, code, *_others in COUNTRIES.values())
+    return [(code, gettext(name) if name in _TRANSLATED_COUNTRIES else name) for code, name in named]
 
 
 def regions(country: str) -> list[tuple[str, str]]:
@@ -31,12 +40,12 @@ def regions(country: str) -> list[tuple[str, str]]:
 
 
 @cache
-def _official(country: str, region: str, year: int) -> dict[date, str]:
+def _official(country: str, region: str, year: int, language: str = _LANGUAGE) -> dict[date, str]:
     if not country:
         return {}
     # A later release of the library may have dropped the region.
     known = region if region in dict(regions(country)) else None
-    return dict(country_holidays(country, known, years=year, language=_LANGUAGE))
+    return dict(country_holidays(country, known, years=year, language=language))
 
 
 class Holidays:
@@ -53,6 +62,14 @@ class Holidays:
     def between(self, first: date, last: date) -> dict[date, str]:
         named = {day: name for year in range(first.year, last.year + 1) for day, name in self.official(year).items()}
         return {day: name for day, name in sorted((named | self.changes).items()) if name and first <= day <= last}
+
+    def shown(self, day: date, name: str) -> str:
+        """In the reader's language, unless the ward gave the name."""
+        official = names_of(self.official(day.year).get(day, ""))
+        if not name or not set(names_of(name)) <= set(official):
+            return name
+        # Translators: this language as the holidays library spells it. A country that lacks it gives its own.
+        return _official(self._ward.country, self._ward.region, day.year, pgettext("holidays", "en_US")).get(day, name)
 
     def dates_of(self, peak: PeakDay, year: int) -> list[date]:
         if peak.month and peak.day:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from roster.accounts import own, views
+from roster.accounts import language, own, views
 from roster.planning.addresses import WARD
 
 urlpatterns = [
@@ -10,6 +10,7 @@ urlpatterns = [
     path(WARD + "invitations/<int:number>/cancel/", views.cancel_invitation, name="cancel-invitation"),
     path("join/<slug:token>/", views.join, name="join"),
     path("accounts/", own.account, name="my-account"),
+    path("accounts/language/", language.choose_language, name="language"),
     path("accounts/password/", own.PasswordChangeView.as_view(), name="my-password"),
     path("accounts/forgotten/", own.forgotten, name="forgotten-password"),
     path("accounts/reset/<uidb64>/<token>/", own.PasswordResetView.as_view(), name="reset-password"),

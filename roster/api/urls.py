@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import DefaultRouter
 
@@ -23,6 +23,6 @@ urlpatterns = [
     path("api/", pages.browse, name="api"),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/v1/", include(router.urls)),
-    path("api/v1/<path:rest>", pages.unknown, name="api-unknown"),
+    re_path(r"^api/v1/(?P<rest>[\s\S]+)$", pages.unknown, name="api-unknown"),
     path("accounts/tokens/", pages.tokens, name="tokens"),
 ]

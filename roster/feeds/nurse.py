@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 
-from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 from icalendar import Alarm, Event
@@ -15,6 +14,7 @@ from roster.models import Assignment, Duty, Feed, Leave
 from roster.models.hours import TimeRecord
 from roster.worked.days import WorkedDay
 from roster.worked.spans import shift_span
+from wards.languages import language_of
 from wards.models import Nurse
 
 # Bounded by count and not by age, so that the body never changes just because time has passed.
@@ -29,7 +29,7 @@ def calendar_of(feed: Feed) -> bytes:
     leave = list(Leave.objects.approved().filter(nurse=nurse).reverse()[:LATEST_LEAVE])[::-1]
     history = _without_leave(_history(nurse), leave)
     records = _records(nurse)
-    with translation.override(settings.LANGUAGE_CODE):
+    with translation.override(language_of(nurse.user)):
         events = [*_shift_events(feed, history, records), *map(_leave_event, leave)]
         events += [_record_event(each) for each in _on_their_own(history, records)]
         events += _days_off(history) if feed.shows_days_off else ()

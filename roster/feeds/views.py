@@ -39,7 +39,7 @@ def ward_feed(request: HttpRequest, token: str) -> HttpResponseBase:
     found = get_object_or_404(WardFeed, token=token)
     if not is_manager(found.user, found.ward):
         raise Http404
-    return _served(request, calendar_of_ward(found.ward))
+    return _served(request, calendar_of_ward(found.ward, found.user))
 
 
 def _served(request: HttpRequest, body: bytes) -> HttpResponseBase:

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 from icalendar import Event
 
 from roster.feeds.ical import calendar, event, text
 from roster.models import Assignment, Duty, Version
-from wards.models import Ward
+from wards.languages import language_of
+from wards.models import User, Ward
 
 
-def calendar_of_ward(ward: Ward) -> bytes:
-    with translation.override(settings.LANGUAGE_CODE):
+def calendar_of_ward(ward: Ward, user: User) -> bytes:
+    with translation.override(language_of(user)):
         return calendar(ward.name, _events(ward))
 
 

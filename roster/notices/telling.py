@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from roster.models import Notice, audit
 from roster.notices.mail import can_mail, queue_mail
 from roster.notices.wording import worded
 from wards.access import require_deputy
+from wards.languages import language_of
 from wards.models import Nurse, Role, User, Ward
 
 
@@ -32,7 +33,8 @@ def send(notices: list[Notice]) -> None:
         "ward", "user", "nurse__user"
     ):
         if address := _address(notice):
-            words = worded(notice)
+            with translation.override(language_of(notice.nurse.user if notice.nurse else notice.user)):
+                words = worded(notice)
             link = [settings.WARDROSTER_URL + words.address] if settings.WARDROSTER_URL else []
             mails.append(
                 (address, f"{notice.ward}: {words.title}", "\n".join([words.title, "", *words.lines, *link, ""]))

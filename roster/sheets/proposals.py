@@ -12,7 +12,7 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import gettext_noop, ngettext
 
 from roster.models import Assignment
 from roster.planning.sheet import sheet_of
@@ -131,7 +131,7 @@ class Proposals:
                     ward=self._ward,
                     kind="run",
                     parameters={"of": selection, "max": longest},
-                    source=_("The ward’s own past rosters"),
+                    source=gettext_noop("The ward’s own past rosters"),
                 )
                 words = (
                     ngettext("At most %s night in a row", "At most %s nights in a row", longest)

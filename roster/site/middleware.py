@@ -1,8 +1,13 @@
 from collections.abc import Callable
 
+from django.conf import settings
 from django.contrib.auth import middleware
 from django.http import HttpRequest, HttpResponseBase
+from django.utils import translation
 from django_htmx.http import HttpResponseClientRefresh
+
+from roster.accounts.language import set_language
+from wards.models import User
 
 
 class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
@@ -15,3 +20,18 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         if request.headers.get("HX-Request"):
             return HttpResponseClientRefresh()
         return super().handle_no_permission(request, view_func)
+
+
+def account_language(respond: Callable[[HttpRequest], HttpResponseBase]) -> Callable[[HttpRequest], HttpResponseBase]:
+    """An account's language comes before the browser's. At first it is the browser's, so that her mail has one."""
+
+    def with_language(request: HttpRequest) -> HttpResponseBase:
+        if isinstance(user := request.user, User):
+            if not user.language and "Accept-Language" in request.headers:
+                set_language(translation.get_language(), by=user)
+            translation.activate(
+                user.language if user.language in dict(settings.LANGUAGES) else translation.get_language()
+            )
+        return respond(request)
+
+    return with_language

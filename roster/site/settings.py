@@ -8,7 +8,7 @@ from roster.site import environment
 from solver import limits
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+# A wheel carries templates/, static/ and locale/ inside the package; a checkout has them beside it.
 CHECKOUT = None if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 _RESOURCES = CHECKOUT or _PACKAGE
 
@@ -54,9 +54,11 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "roster.site.middleware.account_language",
     "roster.site.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -104,7 +106,10 @@ LOGIN_REDIRECT_URL = "home"
 
 # Each ward has its own zone. British English puts the day before the month, as the wards' own sheets do.
 TIME_ZONE = "UTC"
-LANGUAGE_CODE = "en-gb"
+LANGUAGES = [("en-gb", "English"), ("zh-hant", "繁體中文")]
+LANGUAGE_CODE = environment.language(dict(LANGUAGES))
+LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
+LOCALE_PATHS = [_RESOURCES / "locale"]
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -18,6 +18,24 @@ from tests.samples import ROOT
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 TOKEN = "from roster.api.tokens import make_token; print(make_token('t', by=Role.objects.get().user))"
+# Without these, made-up keys would get no further than "not found".
+REAL_RECORDS = """
+[dictionaries.keys]
+values = [1, 2]
+[dictionaries.wards]
+values = ["w"]
+[dictionaries.days]
+values = ["2027-03-03", "2027-03-24"]
+[dictionaries.codes]
+values = ["AL", "D"]
+[parameters]
+"path.id" = { dictionary = "keys", probability = 0.8 }
+"body.nurse" = { dictionary = "keys", probability = 0.8 }
+"body.ward" = { dictionary = "wards", probability = 0.8 }
+"query.ward" = { dictionary = "wards", probability = 0.8 }
+"body.day" = { dictionary = "days", probability = 0.8 }
+"body.kind" = { dictionary = "codes", probability = 0.5 }
+"""
 
 
 def free_port():
@@ -89,6 +107,7 @@ def test_schemathesis_finds_no_error_and_no_departure_from_the_schema(tmp_path, 
     product = Installation(tmp_path, DATABASE_URL=postgres.new_database(), WARDROSTER_API_RATE="100000")
     product.run("restore", next((ROOT / "tests" / "releases").glob("*/backup.zip")))
     token = product.run("shell", "-v", 0, "-c", TOKEN).stdout.strip()
+    (tmp_path / "schemathesis.toml").write_text(REAL_RECORDS)
     with product.serve() as server:
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.address}/api/schema/?format=json"]
         options = [

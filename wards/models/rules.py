@@ -1,6 +1,7 @@
 """A ward's standing rules. `sentences/` says how each kind reads, and `meanings.py` what it asks of the solver."""
 
 from django.db import models
+from django.utils.translation import gettext
 
 from wards.models.nurses import Dated, StaffMember
 from wards.models.wards import Group, Ward
@@ -35,6 +36,11 @@ class Rule(Dated):
 
     def __str__(self) -> str:
         return self.name or self.kind
+
+    @property
+    def shown_source(self) -> str:
+        """A preset's is in the catalogues."""
+        return gettext(self.source) if self.source else ""
 
     @property
     def solver_id(self) -> str:

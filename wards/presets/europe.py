@@ -1,6 +1,7 @@
 """The EU's Working Time Directive, and a UK ward on long days. Both are taken from summaries."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from wards.meanings import NIGHTS
 from wards.presets.preset import CONTRACT, GOOD_PRACTICE, Preset, rule, shift
@@ -30,9 +31,9 @@ DIRECTIVE = Preset(
     _("EU Working Time Directive"),
     _("11 hours’ rest a day, 35 unbroken hours a week, and 48 hours a week on average."),
     (
-        shift("E", _("Early"), "06:00", "14:00"),
-        shift("L", _("Late"), "14:00", "22:00"),
-        shift("N", _("Night"), "22:00", "06:00"),
+        shift("E", pgettext_lazy("shift", "Early"), "06:00", "14:00"),
+        shift("L", pgettext_lazy("shift", "Late"), "14:00", "22:00"),
+        shift("N", pgettext_lazy("shift", "Night"), "22:00", "06:00"),
     ),
     (*_WORKING_TIME, CONTRACT, *GOOD_PRACTICE),
     _UNCHECKED,
@@ -42,8 +43,8 @@ UK_LONG_DAYS = Preset(
     _("UK ward on long days"),
     _("The directive’s limits, with three long days or four nights in a row at most, and two days clear after nights."),
     (
-        shift("LD", _("Long day"), "07:30", "20:00", minutes=690),
-        shift("N", _("Night"), "19:30", "08:00", minutes=690),
+        shift("LD", pgettext_lazy("shift", "Long day"), "07:30", "20:00", minutes=690),
+        shift("N", pgettext_lazy("shift", "Night"), "19:30", "08:00", minutes=690),
     ),
     (
         *_WORKING_TIME,

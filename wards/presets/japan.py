@@ -1,6 +1,7 @@
 """The Japanese Nursing Association's guideline on night and shift work, taken from summaries."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from wards.meanings import NIGHTS
 from wards.presets.preset import CONTRACT, GOOD_PRACTICE, Preset, rule, shift
@@ -11,10 +12,10 @@ GUIDELINE = Preset(
     _("Japanese Nursing Association guideline"),
     _("Eight nights a month, two in a row, 48 hours’ rest after two, and a free weekend."),
     (
-        shift("D", _("Day"), "08:30", "17:00", minutes=465),
+        shift("D", pgettext_lazy("shift", "Day"), "08:30", "17:00", minutes=465),
         # The guideline counts the evening among the eight nights.
-        shift("E", _("Evening"), "16:30", "01:00", minutes=465, night=True),
-        shift("N", _("Night"), "00:30", "09:00", minutes=465),
+        shift("E", pgettext_lazy("shift", "Evening"), "16:30", "01:00", minutes=465, night=True),
+        shift("N", pgettext_lazy("shift", "Night"), "00:30", "09:00", minutes=465),
     ),
     (
         rule("rest", _SOURCE, hours=11),

@@ -1,6 +1,7 @@
 """The ward of Lin, Shu, Lu and Fang's paper, with k = 5."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from wards.presets.preset import Preset, rule, shift
 from wards.priorities import Priority
@@ -12,9 +13,9 @@ PAPER = Preset(
     _("The paper’s ward"),
     _("Fixed graveyard, night and day groups, as in “Solving Nurse Scheduling Problem via PyQUBO”."),
     (
-        shift("D", _("Day"), "08:00", "16:00"),
-        shift("E", _("Night"), "16:00", "00:00"),
-        shift("N", _("Graveyard"), "00:00", "08:00"),
+        shift("D", pgettext_lazy("the paper’s shift", "Day"), "08:00", "16:00"),
+        shift("E", pgettext_lazy("the paper’s shift", "Night"), "16:00", "00:00"),
+        shift("N", pgettext_lazy("the paper’s shift", "Graveyard"), "00:00", "08:00"),
     ),
     (
         *(

@@ -5,6 +5,7 @@ from datetime import time
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from wards.meanings import NIGHTS
 from wards.priorities import Priority
@@ -50,9 +51,9 @@ def shift(code: str, name: Text, start: str, end: str, **keys: Any) -> Data:
 
 
 THREE_SHIFTS = (
-    shift("D", _("Day"), "08:00", "16:00"),
-    shift("E", _("Evening"), "16:00", "00:00"),
-    shift("N", _("Night"), "00:00", "08:00"),
+    shift("D", pgettext_lazy("shift", "Day"), "08:00", "16:00"),
+    shift("E", pgettext_lazy("shift", "Evening"), "16:00", "00:00"),
+    shift("N", pgettext_lazy("shift", "Night"), "00:00", "08:00"),
 )
 
 _PRACTICE = _("Common practice, not law")

@@ -138,7 +138,9 @@ class Grid:
         headings = {}
         for day in dates_from(first, records.period.end):
             classes = day_classes(day, records.today) + ["holiday"] * (day in holidays) + ["before"] * (day < start)
-            headings[day] = GridCell(str(day.day), " ".join(classes), holidays.get(day, ""))
+            headings[day] = GridCell(
+                str(day.day), " ".join(classes), records.calendar.shown(day, holidays.get(day, ""))
+            )
         return headings
 
     def _row(self, staff: StaffMember) -> GridRow:

@@ -17,6 +17,7 @@ from solver.problem import DAY_MINUTES, minute_of_day
 from wards.access import Actor, may_add_wards, require_manager
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
+from wards.languages import in_every_language, untranslated
 from wards.models import ShiftType, Ward
 from wards.presets import PRESETS, Preset
 from wards.presets.preset import CYCLE_START
@@ -70,7 +71,7 @@ def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date 
             ward.shift_types.update_or_create(code=fields["code"], defaults={**fields, "name": str(fields["name"])})
     _copy_rules(ward, key, cycle_start, since)
     if not last:
-        ward.absence_kinds.filter(code=_("AL"), is_rest=False).update(minutes=preset.leave_minutes)
+        ward.absence_kinds.filter(code__in=in_every_language("AL"), is_rest=False).update(minutes=preset.leave_minutes)
     _add_peak_days(ward, preset)
     ward.preset = key
     ward.save(update_fields=["preset"])
@@ -107,7 +108,7 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
                 group=ward.groups.update_or_create(name=rule.group, defaults={"retired": False})[0]
                 if rule.group
                 else None,
-                source=str(rule.source),
+                source=untranslated(rule.source),
                 preset=key,
                 since=since,
             )

@@ -35,14 +35,16 @@ def holidays(request: HttpRequest, slug: str) -> HttpResponse:
         named = calendar.between(date(year, 1, 1), date(year, 12, 31))
         peaks = {each.name: calendar.dates_of(each, year) for each in ward.peak_days.all()}
         days = [
-            (day, name, day in named, any(day in dates for dates in peaks.values()))
+            (day, calendar.shown(day, name), day in named, any(day in dates for dates in peaks.values()))
             for day, name in sorted((calendar.official(year) | named).items())
         ]
         context = {
             "ward": ward,
             "year": year,
             "days": days,
-            "peaks": peaks,
+            "peaks": [
+                (name, calendar.shown(dates[-1], name) if dates else name, dates) for name, dates in peaks.items()
+            ],
             "region": region,
             "holiday": holiday,
             "peak": peak,

@@ -85,7 +85,7 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
         for staff, person in matched
     }
     outcome = Outcome(
-        made + added, list(found.notes), headings=[_("Nurse"), *(date_format(day, "j/n") for day in found.dates)]
+        made + added, list(found.notes), headings=[_("Nurse"), *(date_format(day, _("j/n")) for day in found.dates)]
     )
     outcome.rows = [[staff.nurse.name, *(_shown(hers.get(day)) for day in found.dates)] for staff, hers in days.items()]
     outcome.notes.insert(

@@ -52,11 +52,11 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     if version:
         edition = _("Version %(number)s, %(when)s") % {
             "number": version.number,
-            "when": date_format(version.published_at.astimezone(ward.zone), "j M Y, H:i"),
+            "when": date_format(version.published_at.astimezone(ward.zone), _("j M Y, H:i")),
         }
     else:
         sheet.labels = labels_for(records, sheet.cells)
-        edition = _("Draft, not published, %s") % date_format(ward.now(), "j M Y, H:i")
+        edition = _("Draft, not published, %s") % date_format(ward.now(), _("j M Y, H:i"))
     grid, marks, rows = Grid(records, sheet), dict[str, str](), []
     for staff in records.staff:
         cells = [_plain(grid.rows[staff.number].cells[day]) for day in records.dates]

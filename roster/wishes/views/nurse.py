@@ -88,7 +88,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
     hers = next((each for each in overview.wishes_of(staff) if each.wish.day == day), None)
     context = {
         "day": day,
-        "holiday": overview.records.holidays.get(day),
+        "holiday": overview.records.calendar.shown(day, overview.records.holidays.get(day, "")),
         "back": _calendar_address(staff, day),
         "closed": actions.why_no_wish(staff, day, by=user),
         "hers": hers,

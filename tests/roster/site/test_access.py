@@ -56,6 +56,7 @@ PUBLIC = {
     "forgotten-password",
     "reset-password",
     "admin-login",
+    "language",
     "schema",
 }
 HERS = {*MANAGERS, "nurse"}

@@ -39,8 +39,8 @@ def test_secret_key_is_private_and_made_once(tmp_path):
     [
         ("WARDROSTER_URL", "roster.example.org", environment.public_address),
         ("WARDROSTER_URL", "https://example.org/roster", environment.public_address),
-        ("WARDROSTER_THREADS", "0", environment.solver_threads),
-        ("WARDROSTER_THREADS", "many", environment.solver_threads),
+        ("WARDROSTER_THREADS", "0", lambda: environment.whole_number("WARDROSTER_THREADS", 64)),
+        ("WARDROSTER_THREADS", "many", lambda: environment.whole_number("WARDROSTER_THREADS", 64)),
     ],
 )
 def test_bad_setting_is_refused_by_name(monkeypatch, variable, value, read):

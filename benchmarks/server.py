@@ -1,0 +1,48 @@
+"""The real server, on the benchmark's database."""
+
+import json
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from urllib.request import Request, urlopen
+
+from django.test import Client
+
+from roster.planning.processes import command_line, environment
+from wards.models import User
+
+Fetch = Callable[..., bytes]
+
+
+@dataclass(frozen=True)
+class Site:
+    address: str
+    pid: int
+
+    def client_for(self, user: User) -> Fetch:
+        """Gives a function that fetches a page with her log-in, or posts JSON to it."""
+        client, token = Client(), "t" * 32
+        client.force_login(user)
+        headers = {"Cookie": f"sessionid={client.cookies['sessionid'].value}; csrftoken={token}", "X-CSRFToken": token}
+
+        def fetch(path: str, data: object = None) -> bytes:
+            body = None if data is None else json.dumps(data, default=str).encode()
+            with urlopen(Request(self.address + path, body, headers)) as response:
+                content: bytes = response.read()
+            return content
+
+        return fetch
+
+
+@contextmanager
+def served() -> Iterator[Site]:
+    with subprocess.Popen(
+        command_line("serve", "--port", "0"), env=environment(), stdout=subprocess.PIPE, text=True
+    ) as server:
+        assert server.stdout
+        try:
+            yield Site(next(line for line in server.stdout if "running at" in line).split()[-1].rstrip("/"), server.pid)
+        finally:
+            server.terminate()
+            server.communicate()

@@ -1,0 +1,31 @@
+"""Each person chooses her language."""
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.db import transaction
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.views import i18n
+from django.views.decorators.http import require_POST
+
+from roster.models import Feed
+from wards.languages import language_of
+from wards.models import User
+
+
+@transaction.atomic
+def set_language(code: str, *, by: User) -> None:
+    if code != language_of(by):
+        # Her calendar's words change, and calendars notice only a higher sequence.
+        Feed.objects.filter(nurse__user=by).update(revision=F("revision") + 1, revised_at=timezone.now())
+    by.language = code
+    User.objects.filter(pk=by.pk).update(language=code)
+
+
+@login_not_required
+@require_POST
+def choose_language(request: HttpRequest) -> HttpResponse:
+    if isinstance(request.user, User) and (code := request.POST.get("language", "")) in dict(settings.LANGUAGES):
+        set_language(code, by=request.user)
+    return i18n.set_language(request)
