@@ -11,6 +11,7 @@ from pathlib import Path
 from random import Random
 from statistics import median, quantiles
 from time import monotonic, sleep
+from typing import Any
 
 from django.db import connection
 from django.utils import timezone
@@ -55,7 +56,8 @@ _ROTATION = """
 def add_ward(number: int) -> None:
     """The demo's rotating ward at twice the size, with three years that end with this month."""
     month = Period.month_of(timezone.localdate())
-    data = rotating_ward(month.days) | {"name": f"Ward {number}", "start": month.start, "days": month.days}
+    data: dict[str, Any] = rotating_ward(month.days)
+    data |= {"name": f"Ward {number}", "start": month.start, "days": month.days}
     data["nurses"] = [{"id": f"N{each}", "groups": ["senior"] * (each % 2)} for each in range(_NURSES)]
     for rule in (rule for rule in data["rules"] if rule["kind"] == "cover" and "max" in rule):
         rule["max"] *= 3
@@ -155,9 +157,8 @@ def main() -> None:
         peak = next(
             line for line in Path(f"/proc/{site.pid}/status").read_text().splitlines() if line.startswith("VmHWM")
         )
-    print(
-        f"{Nurse.objects.count()} nurses, {Assignment.objects.count()} published days. The web process's peak: {int(peak.split()[1]) // 1024} MB."
-    )
+    print(f"{Nurse.objects.count()} nurses, {Assignment.objects.count()} published days.")
+    print(f"The web process's peak: {int(peak.split()[1]) // 1024} MB.")
 
 
 if __name__ == "__main__":

@@ -41,9 +41,8 @@ def main() -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         catalogue.save(str(path))
         catalogue.save_as_mofile(str(path.with_suffix(".mo")))
-        print(
-            f"{locale}: {len(catalogue) - len(catalogue.translated_entries())} of {len(catalogue)} strings are to be translated."
-        )
+        left = len(catalogue) - len(catalogue.translated_entries())
+        print(f"{locale}: {left} of {len(catalogue)} strings are to be translated.")
 
 
 if __name__ == "__main__":

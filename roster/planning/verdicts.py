@@ -15,6 +15,7 @@ from solver.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave
 from solver.explanation import ConflictItem
 from solver.model import COST_TOLERANCE
 from solver.rules import Bounded, Count
+from wards.text import in_clauses, listed
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.
 _LARGEST_GAP_WORTH_TELLING = 50
@@ -48,7 +49,7 @@ def describe_conflict(problem: Problem, item: ConflictItem, voice: Voice) -> str
     facts = [voice.nurses(item.nurses), voice.dates(item.dates)]
     if item.reaches_outside:
         facts.append(_("with the days already settled next to this period"))
-    return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": ", ".join(filter(None, facts))})
+    return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": in_clauses(filter(None, facts))})
 
 
 def _limits(rule: Bounded) -> str:
@@ -94,7 +95,7 @@ def _borrow(fix: Borrow, voice: Voice) -> str:
 
 
 def _rules(names: Sequence[str]) -> str:
-    return ", ".join(f"“{name}”" for name in names) if len(names) <= _MOST_RULES else _("the cover")
+    return listed(f"“{name}”" for name in names) if len(names) <= _MOST_RULES else _("the cover")
 
 
 def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:

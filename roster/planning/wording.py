@@ -17,6 +17,7 @@ from solver.fields import OFF
 from solver.rules import Count, Pair, Request
 from wards.periods import stretches
 from wards.sentences.words import together
+from wards.text import listed
 
 _MOST_NAMES = 8
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -32,7 +33,7 @@ class Voice:
     _written: dict[date, str] = field(default_factory=dict)
 
     def nurses(self, numbers: Sequence[str]) -> str:
-        names = ", ".join(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
+        names = listed(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
         if len(numbers) <= _MOST_NAMES:
             return names
         return _("%(names)s and %(count)s more") % {"names": names, "count": len(numbers) - _MOST_NAMES}

@@ -28,10 +28,9 @@ def account_language(respond: Callable[[HttpRequest], HttpResponseBase]) -> Call
     def with_language(request: HttpRequest) -> HttpResponseBase:
         if isinstance(user := request.user, User):
             if not user.language and "Accept-Language" in request.headers:
-                set_language(translation.get_language(), by=user)
-            translation.activate(
-                user.language if user.language in dict(settings.LANGUAGES) else translation.get_language()
-            )
+                set_language(translation.get_language_from_request(request), by=user)
+            if user.language in dict(settings.LANGUAGES):
+                translation.activate(user.language)
         return respond(request)
 
     return with_language

@@ -10,12 +10,14 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.formats import date_format
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from solver import limits
 from solver.fields import OFF
 from wards.fields import ClockField, DayField, in_hours
 from wards.sentences.pickers import DaysField, ShiftsField
 from wards.sentences.words import Words
+from wards.text import listed
 
 Data = dict[str, Any]
 Fields = dict[str, forms.Field]
@@ -138,7 +140,12 @@ class Range(Slot):
         return ("exactly", amount(least), "") if least == most else ("between", amount(least), amount(most))
 
     def _limits(self) -> dict[str, str]:
-        return {"least": _("at least"), "most": _("at most"), "exactly": _("exactly"), "between": _("from")}
+        return {
+            "least": _("at least"),
+            "most": _("at most"),
+            "exactly": _("exactly"),
+            "between": pgettext("a range of numbers", "from"),
+        }
 
     def text(self, parameters: Data, words: Words) -> str:
         limit, first, second = self._shown(parameters)
@@ -299,7 +306,7 @@ class Steps(Slot):
 class Week(Slot):
     def text(self, parameters: Data, words: Words) -> str:
         days = (f"{WEEKDAYS_ABBR[day]} {words.being_on(each)}" for day, each in enumerate(parameters["week"]) if each)
-        return _(", ").join(days)
+        return listed(days)
 
     def fields(self, parameters: Data, words: Words) -> Fields:
         fields: Fields = {}

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import npgettext
 
 from wards.models import Rule
 from wards.sentences.kinds import PLACEHOLDER, SENTENCES
 from wards.sentences.slots import Data
 from wards.sentences.words import Words, together
+from wards.text import in_clauses
 
 
 def shown_parameters(rule: Rule) -> Data:
@@ -56,11 +57,11 @@ def _who(rule: Rule, named: str) -> str:
     if rule.kind != "cover":
         return named or _("the nurses")
     count = rule.parameters.get("max") or rule.parameters.get("min") or 0
-    return _("of %s") % named if named else ngettext("nurse", "nurses", count)
+    return _("of %s") % named if named else npgettext("after a number", "nurse", "nurses", count)
 
 
 def _filled(rule: Rule, words: Words, people: dict[str, str]) -> str:
     sentence, parameters = SENTENCES[rule.kind], shown_parameters(rule)
     values = {key: slot.text(parameters, words) for key, slot in sentence.slots.items()} | people
     clauses = [clause for clause in map(str, sentence.clauses) if all(map(values.get, PLACEHOLDER.findall(clause)))]
-    return _(", ").join(part % values for part in (str(sentence.template), *clauses))
+    return in_clauses(part % values for part in (str(sentence.template), *clauses))

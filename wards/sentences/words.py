@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from solver.fields import OFF, WEEKDAYS
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Group, ShiftType, StaffMember, Ward
+from wards.text import listed
 
 Selection = str | Sequence[str]
 
@@ -63,5 +64,4 @@ def together(words: Iterable[str]) -> str:
 
 
 def _joined(words: list[str], template: str) -> str:
-    # Translators: what stands between the items of a list.
-    return template % {"others": _(", ").join(words[:-1]), "last": words[-1]} if words[1:] else "".join(words)
+    return template % {"others": listed(words[:-1]), "last": words[-1]} if words[1:] else "".join(words)

@@ -1,9 +1,10 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from wards.fields import DayField
 
 
 class NamedDayForm(forms.Form):
     day = DayField(label=_("Date"))
-    name = forms.CharField(label=_("Name"), max_length=200)
+    name = forms.CharField(label=pgettext_lazy("of a day", "Name"), max_length=200)

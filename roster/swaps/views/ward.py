@@ -17,6 +17,7 @@ from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
+from wards.text import listed
 
 
 @form_page
@@ -35,7 +36,7 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
                 % len(eligible),
             )
             if names := [nurse.name for nurse in eligible if nurse.user_id is None]:
-                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % ", ".join(names))
+                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % listed(names))
             return redirect("ward-swaps", slug)
     actions.settle_swaps(ward)
     waiting = actions.open_swaps().filter(asker__ward=ward)
