@@ -32,7 +32,7 @@ from wards.models import Nurse, User, Ward
 from wards.periods import Period
 
 _WARDS, _FEW_WARDS, _NURSES, _MONTHS, _CLIENTS, _TIMES = 50, 5, 40, 36, 50, 21
-_LOAD_SECONDS, _PAUSES = 25, (3.0, 0.0)
+_LOAD_SECONDS, _PAUSES, _RUNS = 30, (5.0, 3.0, 0.0), 15
 # Four shifts of each kind in turn, with two days off after each four.
 _ROTATION = """
     INSERT INTO roster_assignment
@@ -124,13 +124,17 @@ def under_load(site: Site, pause: float) -> list[str]:
         }
         for number in range(_CLIENTS)
     ]
-    ward = Ward.objects.get(slug="w1")
-    run = request_run(ward, ward.period_of(ward.period_of(ward.today()).day_after), by=CONSOLE, seconds=400)
-    while not Run.objects.filter(pk=run.pk, state=Run.State.RUNNING).exists():
+    # As when a director generates for every ward: the worker goes from one run to the next throughout.
+    runs = [
+        request_run(ward, ward.period_of(ward.period_of(ward.today()).day_after), by=CONSOLE)
+        for ward in Ward.objects.all()[:_RUNS]
+    ]
+    while not Run.objects.filter(pk=runs[0].pk, state=Run.State.RUNNING).exists():
         sleep(0.2)
     with ThreadPoolExecutor(_CLIENTS) as pool:
         seconds = list(chain.from_iterable(pool.map(browse, clients, [pause] * _CLIENTS, range(_CLIENTS))))
-    assert cancel_run(run, by=CONSOLE), "The run should have lasted throughout."
+    unfinished = [cancel_run(run, by=CONSOLE) for run in reversed(runs)]
+    assert any(unfinished), "The runs should have lasted throughout."
     return [
         f"{pause:g}",
         str(len(seconds)),

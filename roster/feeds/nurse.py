@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
+from typing import Any, NamedTuple
 
+from django.db.models import F
 from django.utils import translation
 from django.utils.translation import gettext as _
-from icalendar import Alarm, Event
 
 from roster.feeds.ical import calendar, event, text
 from roster.models import Assignment, Duty, Feed, Leave
@@ -15,13 +16,30 @@ from roster.models.hours import TimeRecord
 from roster.worked.days import WorkedDay
 from roster.worked.spans import shift_span
 from wards.languages import language_of
-from wards.models import Nurse
+from wards.models import Nurse, ShiftType
 
 # Bounded by count and not by age, so that the body never changes just because time has passed.
 LATEST_SHIFTS, LATEST_LEAVE, LATEST_RECORDS = 500, 100, 1000
 
+
+class _Cell(NamedTuple):
+    """An assignment's columns. A feed reads hundreds, and models are slow to make."""
+
+    day: date
+    shift_type_id: int | None
+    duty: str
+    title: str
+    place: str
+    starts_at: datetime
+    ends_at: datetime
+    unpaid_minutes: int
+    added_in_id: int
+    replaced_in_id: int | None
+    published_at: datetime
+
+
 # Every assignment that she has had on each day, oldest first.
-History = dict[date, list[Assignment]]
+History = dict[date, list[_Cell]]
 
 
 def calendar_of(feed: Feed) -> bytes:
@@ -32,7 +50,7 @@ def calendar_of(feed: Feed) -> bytes:
     with translation.override(language_of(nurse.user)):
         events = [*_shift_events(feed, history, records), *map(_leave_event, leave)]
         events += [_record_event(each) for each in _on_their_own(history, records)]
-        events += _days_off(history) if feed.shows_days_off else ()
+        events += _days_off(nurse, history) if feed.shows_days_off else ()
         return calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)
 
 
@@ -40,7 +58,8 @@ def _history(nurse: Nurse) -> History:
     cells = Assignment.objects.filter(nurse=nurse)
     earliest = cells.current().shifts().order_by("-day").values_list("day", flat=True)[LATEST_SHIFTS - 1 :].first()
     history: History = defaultdict(list)
-    for cell in cells.filter(day__gte=earliest or date.min).select_related("added_in", "shift_type"):
+    recent = cells.filter(day__gte=earliest or date.min).annotate(published_at=F("added_in__published_at"))
+    for cell in map(_Cell._make, recent.values_list(*_Cell._fields)):
         history[cell.day].append(cell)
     return dict(history)
 
@@ -54,8 +73,8 @@ def _without_leave(history: History, leave: list[Leave]) -> History:
     }
 
 
-def _current_shift(cells: list[Assignment]) -> Assignment | None:
-    return next((cell for cell in cells if cell.shift_type and cell.replaced_in_id is None), None)
+def _current_shift(cells: list[_Cell]) -> _Cell | None:
+    return next((cell for cell in cells if cell.shift_type_id and cell.replaced_in_id is None), None)
 
 
 def _records(nurse: Nurse) -> dict[date, list[TimeRecord]]:
@@ -67,7 +86,7 @@ def _records(nurse: Nurse) -> dict[date, list[TimeRecord]]:
     return dict(by_day)
 
 
-def _changing(shift: Assignment | None, records: Iterable[TimeRecord]) -> list[TimeRecord]:
+def _changing(shift: _Cell | None, records: Iterable[TimeRecord]) -> list[TimeRecord]:
     """The records that move the shift's own start or end, or once did."""
     return [each for each in records if shift and (each.is_cut or each.kind == TimeRecord.Kind.LATE)]
 
@@ -82,15 +101,19 @@ def _on_their_own(history: History, records: dict[date, list[TimeRecord]]) -> It
         )
 
 
-def _record_event(record: TimeRecord) -> Event:
-    made = event(f"{record.staff.nurse_id}-{record.pk}", record.get_kind_display(), 0, record.changed_at)
-    made.add("dtstart", record.starts_at)
-    made.add("dtend", record.ends_at)
-    made.add("location", text(record.staff.ward.name))
-    return made
+def _record_event(record: TimeRecord) -> bytes:
+    return event(
+        f"{record.staff.nurse_id}-{record.pk}",
+        record.get_kind_display(),
+        0,
+        record.changed_at,
+        dtstart=record.starts_at,
+        dtend=record.ends_at,
+        location=text(record.staff.ward.name),
+    )
 
 
-def _shift_events(feed: Feed, history: History, records: dict[date, list[TimeRecord]]) -> Iterator[Event]:
+def _shift_events(feed: Feed, history: History, records: dict[date, list[TimeRecord]]) -> Iterator[bytes]:
     """A shift that was removed is left out: some calendars show a cancelled event as if it were live."""
     for day, cells in history.items():
         if _current_shift(cells):
@@ -101,64 +124,53 @@ def _shift_events(feed: Feed, history: History, records: dict[date, list[TimeRec
             work = WorkedDay(shift_span(shift.starts_at, shift.ends_at, shift.unpaid_minutes), records=approved).work
             if not work:
                 continue
-            changed_at = max(
-                filter(None, [shift.added_in.published_at, feed.revised_at, *(each.changed_at for each in moving)])
+            changed_at = max(filter(None, [shift.published_at, feed.revised_at, *(each.changed_at for each in moving)]))
+            yield event(
+                f"{feed.nurse_id}-{day:%Y%m%d}",
+                _summary(shift),
+                len(changes) - 1 + feed.revision + sum(each.changes for each in moving),
+                changed_at,
+                timedelta(minutes=feed.reminder_minutes or 0),
+                dtstart=work[0].start,
+                dtend=work[-1].end,
+                location=text(shift.place),
             )
-            sequence = len(changes) - 1 + feed.revision + sum(each.changes for each in moving)
-            made = event(f"{feed.nurse_id}-{day:%Y%m%d}", _summary(shift), sequence, changed_at)
-            # In UTC, which every calendar reads alike.
-            made.add("dtstart", work[0].start)
-            made.add("dtend", work[-1].end)
-            made.add("location", text(shift.place))
-            if feed.reminder_minutes:
-                made.add_component(_reminder(shift, feed.reminder_minutes))
-            yield made
 
 
-def _reminder(shift: Assignment, minutes: int) -> Alarm:
-    alarm = Alarm()
-    alarm.add("action", "DISPLAY")
-    alarm.add("description", text(_summary(shift)))
-    alarm.add("trigger", timedelta(minutes=-minutes))
-    return alarm
-
-
-def _summary(shift: Assignment) -> str:
+def _summary(shift: _Cell) -> str:
     return _("%s (in charge)") % shift.title if shift.duty == Duty.CHARGE else shift.title
 
 
-def _visible_changes(cells: list[Assignment]) -> list[Assignment]:
+def _visible_changes(cells: list[_Cell]) -> list[_Cell]:
     """Those of a day's shifts that changed its event. A new label for the day does not."""
 
-    def shown(shift: Assignment) -> tuple[object, ...]:
+    def shown(shift: _Cell) -> tuple[object, ...]:
         return _summary(shift), shift.starts_at, shift.ends_at, shift.place
 
-    shifts = [cell for cell in cells if cell.shift_type]
+    shifts = [cell for cell in cells if cell.shift_type_id]
     later = (new for old, new in pairwise(shifts) if old.replaced_in_id != new.added_in_id or shown(old) != shown(new))
     return shifts[:1] + list(later)
 
 
-def _leave_event(leave: Leave) -> Event:
+def _leave_event(leave: Leave) -> bytes:
     # Never its kind or its note: calendars are shared with families and stored by other companies.
-    made = event(f"{leave.nurse_id}-leave-{leave.pk}", _("Leave"), leave.sequence, leave.changed_at)
-    return _all_day(made, leave.first_day, leave.last_day)
+    days = _all_day(leave.first_day, leave.last_day)
+    return event(f"{leave.nurse_id}-leave-{leave.pk}", _("Leave"), leave.sequence, leave.changed_at, **days)
 
 
-def _days_off(history: History) -> Iterator[Event]:
+def _days_off(nurse: Nurse, history: History) -> Iterator[bytes]:
     """The day after a night is not one."""
+    nights = {each.pk for each in ShiftType.objects.filter(ward__staff__nurse=nurse) if each.takes_next_day}
     for day, cells in history.items():
         eve = _current_shift(history.get(day - timedelta(1), []))
-        is_asleep = eve and eve.shift_type and eve.shift_type.takes_next_day
+        is_asleep = eve and eve.shift_type_id in nights
         is_published = any(cell.replaced_in_id is None for cell in cells)
         if is_published and not (_current_shift(cells) or is_asleep):
-            last_shift = max((place for place, cell in enumerate(cells) if cell.shift_type), default=-1)
-            since = cells[min(last_shift + 1, len(cells) - 1)].added_in.published_at
-            made = event(f"{cells[0].nurse_id}-{day:%Y%m%d}-off", _("Day off"), len(_visible_changes(cells)), since)
-            yield _all_day(made, day, day)
+            last_shift = max((place for place, cell in enumerate(cells) if cell.shift_type_id), default=-1)
+            since = cells[min(last_shift + 1, len(cells) - 1)].published_at
+            sequence = len(_visible_changes(cells))
+            yield event(f"{nurse.pk}-{day:%Y%m%d}-off", _("Day off"), sequence, since, **_all_day(day, day))
 
 
-def _all_day(made: Event, first: date, last: date) -> Event:
-    made.add("dtstart", first)
-    made.add("dtend", last + timedelta(1))
-    made.add("transp", "TRANSPARENT")
-    return made
+def _all_day(first: date, last: date) -> dict[str, Any]:
+    return {"dtstart": first, "dtend": last + timedelta(1), "transp": "TRANSPARENT"}

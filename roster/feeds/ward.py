@@ -6,7 +6,6 @@ from datetime import date
 
 from django.utils import translation
 from django.utils.translation import gettext as _
-from icalendar import Event
 
 from roster.feeds.ical import calendar, event, text
 from roster.models import Assignment, Duty, Version
@@ -19,7 +18,7 @@ def calendar_of_ward(ward: Ward, user: User) -> bytes:
         return calendar(ward.name, _events(ward))
 
 
-def _events(ward: Ward) -> Iterator[Event]:
+def _events(ward: Ward) -> Iterator[bytes]:
     """From the start of the roster before this one."""
     since = ward.period_of(ward.period_of(ward.today()).day_before).start
     published_at = dict(
@@ -32,16 +31,18 @@ def _events(ward: Ward) -> Iterator[Event]:
         if team := sorted((each for each in history if each.replaced_in_id is None), key=lambda each: each.nurse.name):
             changes = _changing_versions(history)
             first, summary = team[0], f"{team[0].title} ({len(team)})"
-            made = event(
-                f"{ward.slug}-{shift_type}-{day:%Y%m%d}", summary, len(changes) - 1, published_at[max(changes)]
+            yield event(
+                f"{ward.slug}-{shift_type}-{day:%Y%m%d}",
+                summary,
+                len(changes) - 1,
+                published_at[max(changes)],
+                dtstart=first.starts_at,
+                dtend=first.ends_at,
+                location=text(first.place),
+                description="\n".join(text(_name(each)) for each in team),
+                # The ward's shifts are not the manager's own, and should not make her look busy.
+                transp="TRANSPARENT",
             )
-            made.add("dtstart", first.starts_at)
-            made.add("dtend", first.ends_at)
-            made.add("location", text(first.place))
-            made.add("description", "\n".join(text(_name(each)) for each in team))
-            # The ward's shifts are not the manager's own, and should not make her look busy.
-            made.add("transp", "TRANSPARENT")
-            yield made
 
 
 def _name(shift: Assignment) -> str:

@@ -558,7 +558,7 @@ class Migration(migrations.Migration):
                     "state",
                     models.CharField(
                         choices=[
-                            ("offered", "Waiting for the colleague"),
+                            ("offered", "Waiting for an answer"),
                             ("accepted", "Waiting for the manager"),
                             ("done", "Done"),
                             ("declined", "Declined by the colleague"),
@@ -925,12 +925,18 @@ class Migration(migrations.Migration):
                 (
                     "shift_type",
                     models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.shifttype"
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="wards.shifttype",
                     ),
                 ),
                 (
                     "ward",
-                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.ward"),
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.ward"
+                    ),
                 ),
                 (
                     "added_in",
@@ -1131,7 +1137,11 @@ class Migration(migrations.Migration):
                 (
                     "shift_type",
                     models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="wards.shifttype"
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="wards.shifttype",
                     ),
                 ),
             ],

@@ -92,7 +92,7 @@ class Cell(models.Model):
     nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="+")
     day = models.DateField()
     # Empty for a day off. A day with no cell at all is unknown, or one on which she is not in the ward.
-    shift_type = models.ForeignKey(ShiftType, models.PROTECT, null=True, related_name="+")
+    shift_type = models.ForeignKey(ShiftType, models.PROTECT, null=True, related_name="+", db_index=False)
     duty = models.CharField(max_length=16, choices=Duty, blank=True)
 
     class Meta:
@@ -114,7 +114,8 @@ class AssignmentQuerySet(models.QuerySet["Assignment"]):
 class Assignment(Cell):
     """A published cell, shared by every version from the one that added it until the one that replaced it."""
 
-    ward = models.ForeignKey(Ward, models.PROTECT, related_name="+")
+    # With an index on the ward or the shift type alone, PostgreSQL reads all of its years to find one month.
+    ward = models.ForeignKey(Ward, models.PROTECT, related_name="+", db_index=False)
     added_in = models.ForeignKey(Version, models.PROTECT, related_name="added")
     replaced_in = models.ForeignKey(Version, models.PROTECT, null=True, related_name="replaced")
     # Copied when published, so that editing a shift type or a ward rewrites neither the past nor a calendar.

@@ -10,6 +10,7 @@ from roster.planning.grid.table import day_classes
 from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.legality import published_rosters
 from roster.planning.records import Records
+from roster.planning.sheet import sheet_of
 from roster.planning.wording import hours
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
@@ -67,6 +68,7 @@ def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
         records = Records(staff.ward, roster.period)
         days, contracted = contract_of(records, staff, hour_targets(records))
         if days:
-            planned, due = minutes_toward(records, staff, days, records.published.cells), round(contracted)
+            hers = sheet_of(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
+            planned, due = minutes_toward(records, staff, days, hers.cells), round(contracted)
             found.append(Hours(roster.period, hours(planned), hours(due), hours(abs(planned - due)), planned > due))
     return found

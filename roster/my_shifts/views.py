@@ -10,8 +10,8 @@ from roster.models.hours import TimeRecord
 from roster.my_shifts.colleagues import on_with, teams_on, ward_rows
 from roster.my_shifts.month import days_of, hours_in
 from roster.notices.wording import worded
-from roster.planning.grid.table import GridCell, GridRow, day_classes
-from roster.planning.her_shifts import ShownShift, coming_shifts
+from roster.planning.grid.table import day_classes
+from roster.planning.her_shifts import coming_shifts
 from roster.planning.views.common import period_or_404, stepping
 from roster.planning.wording import hours
 from wards.access import place_in, places_of, require_nurse, user_of
@@ -81,23 +81,7 @@ def my_day(request: HttpRequest, day: date) -> HttpResponse:
 def ward_roster(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     staff = place_in(user_of(request), slug)
     period, today = period_or_404(staff.ward, key), staff.ward.today()
-    rows, classes = ward_rows(staff, period), [" ".join(day_classes(day, today)) for day in period.dates]
-    context = {
-        "staff": staff,
-        "days": list(zip(period.dates, classes, strict=True)),
-        "rows": [
-            GridRow(GridCell(nurse.name), dict(zip(period.dates, map(_cell, shifts, classes), strict=True)))
-            for nurse, shifts in rows
-        ],
-        "legend": sorted(
-            {shift.code: shift for _nurse, shifts in rows for shift in shifts if shift}.values(),
-            key=lambda shift: shift.css,
-        ),
-    }
+    rows, legend = ward_rows(staff, period)
+    days = [(day, " ".join(day_classes(day, today))) for day in period.dates]
+    context = {"staff": staff, "days": days, "rows": rows, "legend": legend}
     return render(request, "nurse/ward_roster.html", context | stepping(staff.ward, period))
-
-
-def _cell(shift: ShownShift | None, css: str) -> GridCell:
-    if shift is None:
-        return GridCell("·", f"{css} off")
-    return GridCell(shift.code, f"{css} {shift.css}" + " charge" * shift.in_charge)

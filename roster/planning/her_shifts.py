@@ -1,9 +1,9 @@
 """Published shifts as a nurse's pages show them."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
+from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
@@ -14,7 +14,8 @@ from wards.models import Membership, Nurse, ShiftType, Ward
 
 @dataclass(frozen=True)
 class ShownShift:
-    nurse: Nurse
+    nurse_id: UUID
+    name: str
     ward: Ward
     day: date
     code: str
@@ -39,6 +40,7 @@ class ShownShift:
         return self.start <= self.ward.now().replace(tzinfo=None)
 
 
+@cache
 def is_vacated() -> Q:
     """For a filter on assignments: she is on leave that day, or no longer in the ward."""
     day, nurse = OuterRef("day"), OuterRef("nurse")
@@ -52,29 +54,35 @@ def standing_shifts() -> QuerySet[Assignment]:
     return Assignment.objects.current().shifts().exclude(is_vacated()).select_related("ward", "nurse", "shift_type")
 
 
-def shown_shifts(assignments: Iterable[Assignment]) -> list[ShownShift]:
+def shown_shifts(shifts: QuerySet[Assignment]) -> list[ShownShift]:
     @cache
-    def order(ward_id: int) -> list[int]:
-        return list(ShiftType.objects.filter(ward=ward_id).values_list("pk", flat=True))
+    def shift_types(ward_id: int) -> dict[int, tuple[ShiftType, str]]:
+        ours = ShiftType.objects.filter(ward=ward_id).select_related("ward")
+        return {each.pk: (each, shift_class(place)) for place, each in enumerate(ours)}
 
-    return [
-        ShownShift(
-            nurse=cell.nurse,
-            ward=cell.ward,
-            day=cell.day,
-            code=cell.code,
-            title=cell.title,
-            place=cell.place,
-            css=shift_class(order(cell.ward_id).index(cell.shift_type.pk)),
-            start=cell.starts_at.astimezone(cell.ward.zone).replace(tzinfo=None),
-            end=cell.ends_at.astimezone(cell.ward.zone).replace(tzinfo=None),
-            minutes=cell.minutes,
-            in_charge=cell.duty == Duty.CHARGE,
-            takes_next_day=cell.shift_type.takes_next_day,
+    shown = []
+    columns = ("nurse_id", "nurse__name", "ward_id", "shift_type_id", "day", "title", "place", "minutes", "duty")
+    for cell in shifts.values(*columns, "starts_at", "ends_at"):
+        shift_type, css = shift_types(cell["ward_id"])[cell["shift_type_id"]]
+        start, end = (cell[key].astimezone(shift_type.ward.zone) for key in ("starts_at", "ends_at"))
+        shown.append(
+            ShownShift(
+                nurse_id=cell["nurse_id"],
+                name=cell["nurse__name"],
+                ward=shift_type.ward,
+                day=cell["day"],
+                code=shift_type.code,
+                title=cell["title"],
+                place=cell["place"],
+                css=css,
+                start=start.replace(tzinfo=None),
+                end=end.replace(tzinfo=None),
+                minutes=cell["minutes"],
+                in_charge=cell["duty"] == Duty.CHARGE,
+                takes_next_day=shift_type.takes_next_day,
+            )
         )
-        for cell in assignments
-        if cell.shift_type and cell.starts_at and cell.ends_at
-    ]
+    return shown
 
 
 def coming_shifts(nurse: Nurse, most: int) -> list[ShownShift]:

@@ -80,7 +80,8 @@ class Records:
         days: dict[int, dict[date, Terms]] = defaultdict(dict)
         for staff, memberships in self.terms.items():
             for terms in memberships:
-                days[staff] |= dict.fromkeys(filter(terms.covers, self.dates), terms)
+                is_whole = terms.covers(self.period.start) and terms.covers(self.period.end)
+                days[staff] |= dict.fromkeys(self.dates if is_whole else filter(terms.covers, self.dates), terms)
         return days
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from fractions import Fraction
+from functools import cached_property
 from uuid import uuid4
 
 from django.db import models
@@ -57,10 +58,13 @@ class Nurse(models.Model):
         """Until the transaction ends, so that two of her requests cannot both pass the same check."""
         Nurse.objects.select_for_update(no_key=True).get(pk=self.pk)
 
+    @cached_property
+    def _first_ward(self) -> Ward | None:
+        return Ward.objects.filter(staff__nurse=self).order_by("staff").first()
+
     def now(self) -> datetime:
         """The time where she works."""
-        staff = self.staff.select_related("ward").first()
-        return staff.ward.now() if staff else timezone.localtime()
+        return self._first_ward.now() if self._first_ward else timezone.localtime()
 
     def today(self) -> date:
         return self.now().date()
