@@ -1,6 +1,6 @@
 """A hospital on PostgreSQL: pages with 5 wards and with 50, the overview, 50 clients during a solve, and memory.
 
-DATABASE_URL=postgresql://…/an_empty_database python -m benchmarks.hospital
+WARDROSTER_WEB_PROCESSES=2 DATABASE_URL=postgresql://…/an_empty_database python -m benchmarks.hospital
 """
 
 from collections.abc import Callable

@@ -1,12 +1,15 @@
 """A nurse's calendar."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
+from hashlib import sha256
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.db.models import F
+from django.core.cache import caches
+from django.db.models import Count, F, Max, Model
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -43,15 +46,34 @@ History = dict[date, list[_Cell]]
 
 
 def calendar_of(feed: Feed) -> bytes:
+    """Calendars ask every hour, and seldom has anything changed. So the body is kept, under all that it is made of."""
     nurse = feed.nurse
     leave = list(Leave.objects.approved().filter(nurse=nurse).reverse()[:LATEST_LEAVE])[::-1]
+    records, nights = _records(nurse), _nights(nurse) if feed.shows_days_off else []
+    # A published cell never changes: it is replaced, and another is added.
+    cells = Assignment.objects.filter(nurse=nurse).aggregate(Count("pk"), Max("pk"), Count("replaced_in"))
+    timed = [record for listed in records.values() for record in listed]
+    rows = [_columns(each) for each in (feed, nurse, *leave, *timed, *{record.staff.ward for record in timed})]
+    language = language_of(nurse.user)
+    key = sha256(repr([rows, cells, nights, language]).encode()).hexdigest()
+    if (kept := caches["feeds"].get(key)) is not None:
+        return zlib.decompress(kept)
     history = _without_leave(_history(nurse), leave)
-    records = _records(nurse)
-    with translation.override(language_of(nurse.user)):
+    with translation.override(language):
         events = [*_shift_events(feed, history, records), *map(_leave_event, leave)]
         events += [_record_event(each) for each in _on_their_own(history, records)]
-        events += _days_off(nurse, history) if feed.shows_days_off else ()
-        return calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)
+        events += _days_off(nurse, history, nights) if feed.shows_days_off else ()
+        body = calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)
+    caches["feeds"].set(key, zlib.compress(body))
+    return body
+
+
+def _columns(record: Model) -> list[object]:
+    return [getattr(record, field.attname) for field in record._meta.concrete_fields]
+
+
+def _nights(nurse: Nurse) -> list[int]:
+    return [each.pk for each in ShiftType.objects.filter(ward__staff__nurse=nurse) if each.takes_next_day]
 
 
 def _history(nurse: Nurse) -> History:
@@ -158,9 +180,8 @@ def _leave_event(leave: Leave) -> bytes:
     return event(f"{leave.nurse_id}-leave-{leave.pk}", _("Leave"), leave.sequence, leave.changed_at, **days)
 
 
-def _days_off(nurse: Nurse, history: History) -> Iterator[bytes]:
+def _days_off(nurse: Nurse, history: History, nights: list[int]) -> Iterator[bytes]:
     """The day after a night is not one."""
-    nights = {each.pk for each in ShiftType.objects.filter(ward__staff__nurse=nurse) if each.takes_next_day}
     for day, cells in history.items():
         eve = _current_shift(history.get(day - timedelta(1), []))
         is_asleep = eve and eve.shift_type_id in nights

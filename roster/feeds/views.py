@@ -27,7 +27,7 @@ from wards.access import is_manager, places_of, user_of
 @require_safe
 def feed(request: HttpRequest, token: str) -> HttpResponseBase:
     """Calendars cannot log in, so the address is the secret. It dies with her account, or when she leaves."""
-    found = get_object_or_404(Feed, token=token, nurse__user__is_active=True)
+    found = get_object_or_404(Feed.objects.select_related("nurse__user"), token=token, nurse__user__is_active=True)
     if not places_of(found.nurse):
         raise Http404
     return _served(request, calendar_of(found))

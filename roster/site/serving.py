@@ -2,12 +2,14 @@
 
 import gc
 import logging
+import os
 import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from threading import Lock, Thread
 from time import sleep
 from typing import Any
@@ -52,17 +54,14 @@ def compile_solver() -> None:
     subprocess.run([sys.executable, "-P", "-c", program], env=environment(), check=True)
 
 
-class _Cluster:
-    """django-q2's cluster, started again if it ends before it is told to."""
+class _Child:
+    """A process that is started again if it ends before it is told to."""
 
-    def __init__(self, **variables: str) -> None:
-        self._variables = variables
+    def __init__(self, start: Callable[[], "subprocess.Popen[Any]"]) -> None:
+        self._start = start
         self._is_wanted, self._lock = True, Lock()
         self._process = self._start()
         Thread(target=self._watch, daemon=True).start()
-
-    def _start(self) -> "subprocess.Popen[bytes]":
-        return subprocess.Popen(command_line("qcluster"), env=environment() | self._variables)
 
     def _watch(self) -> None:
         while self._is_wanted:
@@ -71,7 +70,9 @@ class _Cluster:
             sleep(_RESTART_SECONDS)
             with self._lock:
                 if self._is_wanted:
-                    logger.warning("The workers ended with status %s, and are started again.", self._process.returncode)
+                    logger.warning(
+                        "%s ended with status %s, and is started again.", self._process.args, self._process.returncode
+                    )
                     self._process = self._start()
 
     def ask_to_stop(self) -> None:
@@ -87,12 +88,16 @@ class _Cluster:
             self._process.kill()
 
 
+def _cluster(**variables: str) -> _Child:
+    return _Child(partial(subprocess.Popen, command_line("qcluster"), env=environment() | variables))
+
+
 @contextmanager
 def workers() -> Iterator[None]:
     server = uuid4().hex
-    clusters = [_Cluster(**{SERVER_VARIABLE: server})]
+    clusters = [_cluster(**{SERVER_VARIABLE: server})]
     if mail.can_mail():
-        clusters.append(_Cluster(Q_CLUSTER_NAME=mail.CLUSTER))
+        clusters.append(_cluster(Q_CLUSTER_NAME=mail.CLUSTER))
     try:
         yield
     finally:
@@ -111,8 +116,36 @@ def workers() -> Iterator[None]:
 
 
 def serve_pages(listening: socket.socket) -> None:
-    """Returns on Ctrl-C."""
+    """Returns on Ctrl-C. A Python process uses one core, so others may share the socket."""
+    program = (
+        f"import django; django.setup(); from {__name__} import help_to_serve; help_to_serve({listening.fileno()})"
+    )
+    options: dict[str, Any] = {"env": environment(), "stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
+    start = partial(subprocess.Popen, [sys.executable, "-P", "-c", program], **options)
+    others = [_Child(start) for _number in range(1, settings.WARDROSTER_WEB_PROCESSES)]
+    try:
+        _serve(listening)
+    finally:
+        for each in others:
+            each.ask_to_stop()
+            each.wait()
+
+
+def help_to_serve(descriptor: int) -> None:
+    """Its input closes when its parent ends, even by SIGKILL. It must not outlive it and keep the port."""
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    Thread(target=end_with_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _serve(socket.socket(fileno=descriptor))
+
+
+def _serve(listening: socket.socket) -> None:
     application = get_wsgi_application()
+    logging.getLogger("roster").setLevel(logging.INFO)
     _calm_the_collector()
     options: dict[str, Any] = {
         "threads": _WEB_THREADS,

@@ -18,6 +18,7 @@ DEBUG = False
 
 WARDROSTER_URL = environment.public_address()
 WARDROSTER_THREADS = environment.whole_number("WARDROSTER_THREADS", limits.THREADS)
+WARDROSTER_WEB_PROCESSES = environment.whole_number("WARDROSTER_WEB_PROCESSES", 64) or 1
 WARDROSTER_RETENTION_YEARS = environment.whole_number("WARDROSTER_RETENTION_YEARS", 100) or 5
 WARDROSTER_SAMPLER = os.environ.get("WARDROSTER_SAMPLER") or None
 
@@ -93,6 +94,11 @@ STATICFILES_DIRS = [_RESOURCES / "static"]
 WHITENOISE_USE_FINDERS = True
 
 DATABASES = {"default": environment.database(DATA_DIR)}
+_IN_MEMORY = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+CACHES = {
+    "default": _IN_MEMORY,
+    "feeds": {**_IN_MEMORY, "LOCATION": "feeds", "TIMEOUT": None, "OPTIONS": {"MAX_ENTRIES": 4000}},
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "wards.User"

@@ -3,9 +3,10 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -81,6 +82,8 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
     with product.serve() as server:
         link = next(line for line in server.output.splitlines() if "/set-up/" in line)
         assert b"Make the first administrator" in urlopen(link).read()
+        in_chinese = Request(link, headers={"Accept-Language": "zh-TW"})
+        assert "建立第一位系統管理員" in urlopen(in_chinese).read().decode()
         assert b"--accent" in urlopen(server.address + "/static/wardroster.css").read()
         assert json.load(urlopen(server.address + "/healthz")) == {"database": True, "workers": 1}
         assert list(target.glob("solver/annealer/__pycache__/*anneal*.nbc")), "The kernels are compiled at set-up."
@@ -95,3 +98,19 @@ def test_workers_that_end_by_themselves_are_started_again(tmp_path):
         children = subprocess.run(["pgrep", "-P", str(server.process.pid)], capture_output=True, text=True, check=True)
         os.kill(int(children.stdout), signal.SIGTERM)
         wait_until(lambda: product.query(f"select id from roster_worker where id != '{first}'"))
+
+
+def test_further_web_processes_answer_on_the_same_port_and_end_with_a_killed_server(tmp_path):
+    with Installation(tmp_path, WARDROSTER_WEB_PROCESSES="2").serve() as server:
+        wait_until(
+            lambda: subprocess.run(["pgrep", "-P", str(server.process.pid), "-f", "help_to_serve"]).returncode == 0
+        )
+        server.process.send_signal(signal.SIGSTOP)
+        assert urlopen(server.address + "/accounts/login/", timeout=120).status == 200
+        server.process.kill()
+
+        def port_is_free():
+            with socket.socket() as probe:
+                return probe.connect_ex(("127.0.0.1", int(server.address.rpartition(":")[2]))) != 0
+
+        wait_until(port_is_free)

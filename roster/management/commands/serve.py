@@ -1,4 +1,3 @@
-import logging
 import os
 import secrets
 import signal
@@ -56,7 +55,6 @@ class Command(base.Command):
                         self._say(_("No legal roster was found for it, so it is not published."))
                 address = f"http://{serving.HOST}:{listening.getsockname()[1]}"
                 self._say("\n".join(["", *self._welcome(address, password if demo else None)]))
-                logging.getLogger("roster").setLevel(logging.INFO)
                 serving.serve_pages(listening)
 
     def _welcome(self, address: str, demo_password: str | None) -> list[str]:

@@ -184,6 +184,7 @@ def test_correction_is_an_adjustment_in_the_next_period_and_the_closed_export_ne
         {"worked": 120, "overtime": 120, "overtime_paid": 120, "saturday": 120, "rest_day": 120},
         {"worked": 138, "saturday": 138, "went_home": -138},
     ]
+    put_published(month, april[0], A=row(30))
     set_today(date(2027, 5, 2))
     close_period(month, *april, by=CONSOLE)
     record(month, "extra", march(21), "09:00", "10:00", is_correction=True)
