@@ -9,4 +9,4 @@ from venv_setup import ROOT, hand_over, install
 if __name__ == "__main__":
     install("requirements-dev.txt")
     os.chdir(ROOT)
-    hand_over("-m", "pytest", *sys.argv[1:])
+    hand_over("-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", *sys.argv[1:])

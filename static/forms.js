@@ -57,8 +57,14 @@ document.addEventListener("click", (event) => {
   if (button?.dataset.copy) copyText(button);
 });
 
-document.addEventListener("keydown", ({ key, target }) => {
-  const picker = key === "Escape" && target.closest(".picker");
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  // An arrow on a closed list changes it, which would load another page at each press.
+  if (key.startsWith("Arrow") && target.matches("[data-submit-on-change] select") && target.showPicker) {
+    event.preventDefault();
+    target.showPicker();
+  }
+  const picker = key === "Escape" && target.closest(".picker, .menu");
   if (picker) {
     picker.open = false;
     picker.querySelector("summary").focus();

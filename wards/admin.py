@@ -38,7 +38,7 @@ class KeptRecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return self.fixed_fields if obj else ()
 
 
-class RoleInline(admin.TabularInline):  # type: ignore[type-arg]
+class RoleInline(admin.StackedInline):  # type: ignore[type-arg]
     model = Role
     extra = 1
 

@@ -2,8 +2,12 @@
 
 from django.conf import settings
 from django.utils import translation
+from django.utils.translation import gettext_noop as _
 
 from wards.models import User
+
+# Django has these too. Marking them lets a catalogue shorten them, as a roster needs.
+_WEEKDAYS = (_("Mon"), _("Tue"), _("Wed"), _("Thu"), _("Fri"), _("Sat"), _("Sun"))
 
 
 def language_of(user: User | None) -> str:

@@ -2,12 +2,13 @@
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 
 class Measure(models.TextChoices):
     NIGHTS = "nights", _("nights")
     WEEKENDS = "weekends", _("weekend days")
     HOLIDAYS = "holidays", _("holidays")
-    HOURS = "hours", _("hours")
+    HOURS = "hours", pgettext_lazy("what is shared fairly", "hours")
     WISHES = "wishes", _("refused wishes")
     CHARGE = "charge", _("shifts in charge")

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.formats import date_format
 from django.utils.translation import gettext
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
 from roster.models import Leave, audit

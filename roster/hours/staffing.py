@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 
 from django.db import transaction
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
 from roster.models import audit

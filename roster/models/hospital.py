@@ -1,7 +1,7 @@
 """What lies between wards."""
 
 from django.db import models
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from roster.models.rosters import Roster
 from wards.models import ShiftType, StaffMember, User

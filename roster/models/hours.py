@@ -4,7 +4,7 @@ from uuid import uuid4
 
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from wards.models import AbsenceKind, ShiftType, StaffMember, User, Ward
 

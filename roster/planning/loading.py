@@ -40,7 +40,6 @@ def load_ward(problem: Problem, slug: str, *, by: Actor) -> Ward:
         loader.add_rule(rule)
     loader.store_leave_and_wishes()
     loader.store_known_days(by)
-    add_absence_kinds(loader.ward)
     add_fairness_rules(loader.ward, since=problem.date_of(problem.days))
     audit("load_ward", by, loader.ward, nurses=len(problem.nurses))
     return loader.ward
@@ -67,6 +66,7 @@ class _Loader:
         names = [*problem.groups, *(name for nurse in problem.nurses for name in sorted(nurse.all_groups))]
         self.groups = {name: Group.objects.create(ward=ward, name=name) for name in dict.fromkeys(names)}
         self.staff: dict[str, StaffMember] = {}
+        add_absence_kinds(ward)
         # In a ward file, leave is a day off like any other, so this kind counts as rest.
         self.plain_leave = AbsenceKind.objects.create(ward=ward, code="L", name=_("Leave"), is_rest=True)
         self.leave: dict[tuple[str, date], tuple[AbsenceKind, str]] = {}

@@ -95,7 +95,7 @@ def _borrow(fix: Borrow, voice: Voice) -> str:
 
 
 def _rules(names: Sequence[str]) -> str:
-    return listed(f"“{name}”" for name in names) if len(names) <= _MOST_RULES else _("the cover")
+    return listed(_("“%s”") % name for name in names) if len(names) <= _MOST_RULES else _("the cover")
 
 
 def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:
