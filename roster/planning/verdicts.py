@@ -26,14 +26,14 @@ _MOST_RULES = 3
 def describe_quality(cost: float, bound: float, *, looked_ahead: bool = False) -> str:
     if cost <= bound + COST_TOLERANCE:
         if looked_ahead:
-            return _("No better roster exists that leaves the next days workable")
+            return _("No better workable roster exists")
         return _("No better roster exists")
     # Rounded up, and measured against the smaller of the two, so that "at most" is true however it is read.
     gap = ceil(1000 * (cost - bound) / min(abs(cost), abs(bound)) - COST_TOLERANCE) / 10 if cost * bound > 0 else inf
     if gap > _LARGEST_GAP_WORTH_TELLING:
         return _("A better roster may exist")
     if looked_ahead:
-        return _("At most %(gap)s%% from the best possible that leaves the next days workable") % {"gap": f"{gap:g}"}
+        return _("At most %(gap)s%% from the best workable roster") % {"gap": f"{gap:g}"}
     return _("At most %(gap)s%% from the best possible") % {"gap": f"{gap:g}"}
 
 

@@ -114,7 +114,7 @@ def test_page_says_that_no_better_roster_exists_only_while_that_is_known(admin_c
     Leave.objects.update(state="withdrawn")
     run = generate(ward)
     assert (run.cost, run.bound) == (2, 2)
-    assert "No better roster exists that leaves the next days workable" in admin_client.get(MONTH).text
+    assert "No better workable roster exists" in admin_client.get(MONTH).text
     ward.rules.filter(kind="cover").update(active=False)
     assert "No better roster exists" not in admin_client.get(MONTH).text
 
