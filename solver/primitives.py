@@ -5,9 +5,10 @@ period's first day, or the code OFF. History and other fixed days are already wo
 primitives, so whatever reads them needs to know neither those nor the rule kinds.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import gcd
+from typing import Any
 
 OFF_ONLY = 1
 UNBOUNDED = 2**40
@@ -19,6 +20,19 @@ def members(mask: int) -> Iterator[int]:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
         mask ^= lowest
+
+
+def placements(
+    literal: Callable[[int, int, int], Any], nurse: int, steps: tuple[int, ...], starts: int
+) -> Iterator[list[Any]]:
+    """For each start from which the steps can still match, the literals that decide it.
+
+    `literal` takes a nurse, a day and a set of codes. It gives a model's variable, or a bool if the cell is settled.
+    """
+    for start in members(starts):
+        literals = [literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
+        if not any(each is False for each in literals):
+            yield [each for each in literals if each is not True]
 
 
 @dataclass(frozen=True, slots=True)

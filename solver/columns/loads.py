@@ -24,6 +24,14 @@ class Loads(NamedTuple):
     slopes: Array
 
 
+def charges_at(bounded: Sum, totals: Array) -> tuple[Array, Array]:
+    """For each total: its cost if the sum is soft, and its miss if it is hard."""
+    miss = np.maximum(0, np.maximum(bounded.least - totals, totals - bounded.most))
+    if bounded.charge.weight is None:
+        return np.zeros(miss.shape), miss
+    return np.asarray(bounded.charge.weight * (miss**2 if bounded.charge.square else miss), float), np.zeros(miss.shape)
+
+
 def build_loads(model: Model) -> Loads:
     by_cells: dict[tuple[Part, ...], list[Sum]] = defaultdict(list)
     for bounded in model.sums_by_owner[None]:
@@ -35,11 +43,9 @@ def build_loads(model: Model) -> Loads:
     for load, sums in enumerate(by_cells.values()):
         totals = sizes - base[load]
         for bounded in sums:
-            miss = np.maximum(0, np.maximum(bounded.least - totals, totals - bounded.most))
-            if bounded.charge.weight is None:
-                misses[load] += miss
-            else:
-                costs[load] += bounded.charge.weight * (miss**2 if bounded.charge.square else miss)
+            cost, miss = charges_at(bounded, totals)
+            costs[load] += cost
+            misses[load] += miss
 
     impossible = sizes > np.array(largest).reshape(-1, 1)
     slopes = np.diff(costs + model.hard_weight * misses, prepend=np.inf)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.annealer.tables import Array, Tables
+from solver.columns.loads import charges_at
 from solver.model import Model
 from solver.primitives import UNBOUNDED, Sum, members
 
@@ -45,11 +46,8 @@ class Tally:
         return np.asarray(widths)
 
     def penalties(self, totals: Array) -> Array:
-        bounded = self.bounded
-        miss = np.maximum(0, np.maximum(bounded.least - totals, totals - bounded.most))
-        if bounded.charge.weight is None:
-            return np.where(miss > 0, np.inf, 0.0)
-        return np.asarray(bounded.charge.weight * (miss**2 if bounded.charge.square else miss), float)
+        costs, misses = charges_at(self.bounded, totals)
+        return np.where(misses > 0, np.inf, costs)
 
 
 class Tallies:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from solver.primitives import Pattern, Primitive, Sum, members
+from solver.primitives import Pattern, Primitive, Sum, members, placements
 from solver.rows import Rows
 
 # A CP-SAT literal or expression, or a plain number.
@@ -75,12 +75,6 @@ class SatModel:
             self.model.add_exactly_one([~either, *(bits[code] for code in members(inside))])
         return self._literals[nurse, day, inside]
 
-    def placements(self, nurse: int, steps: tuple[int, ...], starts: int) -> Iterable[list[Expression]]:
-        for start in members(starts):
-            literals = [self.literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
-            if not any(literal is False for literal in literals):
-                yield [literal for literal in literals if literal is not True]
-
     def _all_of(self, literals: list[Expression]) -> Expression:
         if len(literals) <= 1:
             return literals[0] if literals else 1
@@ -94,14 +88,14 @@ class SatModel:
         terms, values = [], []
         for part in bounded.parts:
             for nurse in part.nurses:
-                for literals in self.placements(nurse, part.steps, part.starts):
+                for literals in placements(self.literal, nurse, part.steps, part.starts):
                     terms.append(self._all_of(literals))
                     values.append(part.value)
         return cp_model.LinearExpr.weighted_sum(terms, values), sum(map(abs, values))
 
     def require(self, primitive: Primitive, only_if: Sequence[Expression] = ()) -> None:
         if isinstance(primitive, Pattern):
-            for literals in self.placements(primitive.nurse, primitive.steps, primitive.starts):
+            for literals in placements(self.literal, primitive.nurse, primitive.steps, primitive.starts):
                 self.model.add_bool_or([~literal for literal in (*literals, *only_if)])
         else:
             total = self._total(primitive)[0]
@@ -115,8 +109,8 @@ class SatModel:
         return switch.index
 
     def matches(self, pattern: Pattern) -> Expression:
-        placements = self.placements(pattern.nurse, pattern.steps, pattern.starts)
-        return cp_model.LinearExpr.sum([self._all_of(literals) for literals in placements])
+        possible = placements(self.literal, pattern.nurse, pattern.steps, pattern.starts)
+        return cp_model.LinearExpr.sum([self._all_of(literals) for literals in possible])
 
     def shortfall_and_excess(self, bounded: Sum) -> tuple[Expression, Expression, int]:
         """Two variables that are at least the sum's miss on each side, and the largest that either can be."""
@@ -133,7 +127,7 @@ class SatModel:
         if isinstance(primitive, Sum):
             return (primitive.charge.weight or 0) * self._miss(primitive)
         matches = []
-        for literals in self.placements(primitive.nurse, primitive.steps, primitive.starts):
+        for literals in placements(self.literal, primitive.nurse, primitive.steps, primitive.starts):
             if len(literals) <= 1:
                 matches.append(literals[0] if literals else 1)
                 continue

@@ -14,7 +14,7 @@ from dimod import BinaryQuadraticModel
 from pyqubo import Binary
 
 from solver.model import Model
-from solver.primitives import Pattern, Sum, members
+from solver.primitives import Pattern, Sum, members, placements
 from solver.qubo import penalties
 from solver.qubo.penalties import Expression, add_up
 from solver.qubo.pieces import Piece
@@ -116,23 +116,16 @@ class _Builder:
             self._literals[nurse, day, step] = literal
         return self._literals[nurse, day, step]
 
-    def _placements(self, nurse: int, steps: tuple[int, ...], starts: int) -> Iterator[list[Expression]]:
-        """For each start from which the steps can still match, the literals that decide it."""
-        for start in members(starts):
-            literals = [self._literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
-            if not any(literal is False for literal in literals):
-                yield [literal for literal in literals if literal is not True]
-
     def _pattern(self, pattern: Pattern) -> Iterator[Expression]:
         weight = pattern.cost + self.model.hard_weight * pattern.strain
-        for literals in self._placements(pattern.nurse, pattern.steps, pattern.starts):
+        for literals in placements(self._literal, pattern.nurse, pattern.steps, pattern.starts):
             yield penalties.all_of(literals, weight, self._new_bit)
 
     def _sum(self, bounded: Sum) -> Iterator[Expression]:
         settled, terms = 0, []
         for part in bounded.parts:
             for nurse in part.nurses:
-                for literals in self._placements(nurse, part.steps, part.starts):
+                for literals in placements(self._literal, nurse, part.steps, part.starts):
                     if literals:
                         terms.append((part.value, literals))
                     else:

@@ -124,10 +124,6 @@ class Grid:
     def has_trainees(self) -> bool:
         return bool(self._records.trainee_days)
 
-    @property
-    def all_rows(self) -> list[GridRow]:
-        return [*self.rows.values(), *self.cover.values()]
-
     def _headings(self) -> dict[date, GridCell]:
         """The period's days, after the last few published ones before it."""
         records = self._records
