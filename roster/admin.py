@@ -18,4 +18,5 @@ admin.site.unregister([model for model in (Failure, OrmQ, Schedule, Success) if 
 def _audit_the_edit(instance: LogEntry, **_signal: Any) -> None:
     """By kind and key, since a record's name would outlast its being made anonymous."""
     instance.object_repr = f"{instance.content_type.model if instance.content_type else ''} {instance.object_id}"
-    audit("edit_record", instance.user, None, record=instance.object_repr)
+    account = {"account": int(instance.object_id or 0)} if instance.object_repr.startswith("user ") else {}
+    audit("edit_record", instance.user, None, record=instance.object_repr, **account)

@@ -74,12 +74,18 @@ document.addEventListener("keydown", (event) => {
 for (const form of document.forms) showSlots(form);
 
 const zone = document.querySelector("select[name=timezone]");
-if (zone && !zone.value) {
+const isNewWard = zone && !zone.value;
+if (isNewWard) {
   const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
   if ([...zone.options].some((option) => option.value === here)) zone.value = here;
 }
 
-document.querySelector("[data-zones]")?.addEventListener("change", ({ target }) => {
+const country = document.querySelector("[data-zones]");
+if (isNewWard && !country.value) {
+  country.value = Object.entries(JSON.parse(country.dataset.zones)).find(([, zones]) => zones.includes(zone.value))?.[0] ?? "";
+}
+
+country?.addEventListener("change", ({ target }) => {
   const zones = JSON.parse(target.dataset.zones)[target.value] ?? [];
   if (zones.length && !zones.includes(zone.value)) zone.value = zones.length === 1 ? zones[0] : "";
 });

@@ -6,7 +6,8 @@ from django.utils.translation import gettext_noop as _
 
 from wards.models import User
 
-# Django has these too. Marking them lets a catalogue shorten them, as a roster needs.
+# Django has these too. Marking them lets a catalogue make them short and alike, as a roster needs.
+_WEEKDAY_NAMES = (_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("Friday"))
 _WEEKDAYS = (_("Mon"), _("Tue"), _("Wed"), _("Thu"), _("Fri"), _("Sat"), _("Sun"))
 
 

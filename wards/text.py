@@ -19,3 +19,7 @@ def listed(items: Iterable[str]) -> str:
 
 def in_clauses(clauses: Iterable[str]) -> str:
     return pgettext("between the clauses of a sentence", ", ").join(clauses)
+
+
+def in_remarks(remarks: Iterable[str]) -> str:
+    return pgettext("between remarks", "; ").join(remarks)

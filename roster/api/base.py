@@ -42,6 +42,7 @@ class Input(serializers.Serializer[Any]):
             for name, value in given
             if name in self.fields and value is not None and not _has_its_type(self.fields[name], value)
         }
+        wrong |= {name: [_("This key is unknown here.")] for name, _value in given if name not in self.fields}
         if wrong:
             raise serializers.ValidationError(wrong)
         return super().to_internal_value(data)

@@ -5,6 +5,7 @@ from typing import Any
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
 
+from roster.api.base import Input
 from roster.api.errors import STATUSES, ErrorSerializer
 
 _ERRORS = (400, 401, 403, 404, 409, 429)
@@ -15,6 +16,10 @@ class Schema(AutoSchema):
         bodies: dict[str, Any] = super()._get_response_bodies(direction)
         content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), direction).ref}}
         return bodies | {str(status): {"description": STATUSES[status], "content": content} for status in _ERRORS}
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
+        schema: dict[str, Any] = super()._map_basic_serializer(serializer, direction)
+        return schema | {"additionalProperties": False} if isinstance(serializer, Input) else schema
 
     def get_override_parameters(self) -> list[Any]:
         query = getattr(self.view, "query", None)

@@ -1,5 +1,6 @@
 """Wards, their rules and their nurses."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -19,7 +20,7 @@ from roster.setup.actions.nurses import Newcomer, add_nurses, change_terms, leav
 from roster.setup.forms.nurses import NewcomerForm, PersonForm
 from wards.access import managed_wards, nurse_of, places_of, require_manager, visible_wards
 from wards.errors import RefusedError
-from wards.models import Membership, Rule, StaffMember, User, Ward
+from wards.models import Group, Membership, Rule, StaffMember, User, Ward
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.sentences import sentence_of
 from wards.sentences.form import priority_of_rule
@@ -157,6 +158,13 @@ def staff_for(user: User) -> QuerySet[StaffMember]:
     return StaffMember.objects.filter(Q(ward__in=managed_wards(user)) | Q(pk__in=own))
 
 
+def _groups_named(ward: Ward, names: Collection[str]) -> QuerySet[Group]:
+    groups = ward.groups.filter(name__in=names)
+    if len(groups) < len(set(names)):
+        raise NotFound(_("The ward has no such group."))
+    return groups
+
+
 def _checked(form: forms.Form) -> dict[str, Any]:
     """By the page's own form."""
     if not form.is_valid():
@@ -186,6 +194,7 @@ class Nurses(RetrieveModelMixin, Resource):
         data = self.valid(NewNurseSerializer, request.data)
         ward = self.visible_ward(data["ward"])
         require_manager(self.user, ward)
+        _groups_named(ward, data.get("groups", ()))
         row = _checked(NewcomerForm({**data, "groups": ",".join(data.get("groups", ()))}))
         newcomer = Newcomer(row["name"], row["number"], row["groups"], data.get("week_minutes"), row["email"])
         (staff,) = add_nurses(
@@ -210,9 +219,7 @@ class Nurses(RetrieveModelMixin, Resource):
         staff, data = self.get_object(), self.valid(TermsSerializer, request.data)
         since = data.get("since") or staff.ward.today()
         now = staff.membership_on(since) or staff.memberships.last()
-        groups = staff.ward.groups.filter(name__in=data["groups"]) if "groups" in data else now.groups.all()
-        if len(groups) < len(set(data.get("groups", ()))):
-            raise NotFound(_("The ward has no such group."))
+        groups = _groups_named(staff.ward, data["groups"]) if "groups" in data else now.groups.all()
         kept = {"kind": data.get("kind", now.kind), "week_minutes": data.get("week_minutes", now.week_minutes)}
         shift_types = None if now.works_any_shift else list(now.shift_types.all())
         change_terms(staff, since=since, **kept, groups=list(groups), shift_types=shift_types, by=self.user)

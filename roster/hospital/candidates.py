@@ -10,6 +10,7 @@ from roster.models import Assignment
 from roster.planning.exchanges import MARGIN, Exchange
 from roster.planning.floating import as_elsewhere, times_floated
 from roster.planning.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
+from roster.planning.other_wards import alike_codes
 from roster.planning.published import Published
 from solver import limits
 from solver import problem as ward_file
@@ -137,12 +138,8 @@ class Search:
 
 def is_barred_at_home(home: Published, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
     """By leave, or by a limit on her shifts. That names her own ward's, and is taken to bar others at such hours."""
-    records, (start, end) = home.records, shift_type.instants(day)
+    records, end = home.records, shift_type.instants(day)[1]
     if any(day <= each and records.ward.midnight(each) < end for each in records.leave[staff.nurse_id]):
         return True
-    spans = {code: each.instants(day) for code, each in records.shift_types.items() if not each.retired}
-    shared = {code: min(end, last) - max(start, first) for code, (first, last) in spans.items()}
-    alike = [code for code, length in shared.items() if 2 * length >= end - start] or [
-        max(shared, key=shared.__getitem__)
-    ]
+    alike = alike_codes(shift_type, records.shift_types, day)
     return any(day not in home.openings.days(staff.number, {code}) for code in alike)

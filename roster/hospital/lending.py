@@ -90,13 +90,15 @@ def decide_loan(loan: Loan, *, agree: bool, answer: str = "", by: Actor) -> None
     if agree:
         tell_managers(host, kind, **_facts(loan))
         audit("agree_loan", by, host, nurse=loan.staff.nurse_id, day=loan.day)
+        if not _is_needed(loan):
+            loans_waiting().filter(shift_type=loan.shift_type, day=loan.day).update(state=Loan.State.WITHDRAWN)
     audit("agree_loan" if agree else "decline_loan", by, loan.staff.ward, nurse=loan.staff.nurse_id, day=loan.day)
 
 
 def _publish(loan: Loan, by: Actor) -> None:
     home, host, key, code = loan.staff.ward, loan.shift_type.ward, (loan.staff.nurse_id, loan.day), loan.shift_type.code
     roster = host.rosters.get(start=host.period_of(loan.day).start)
-    if not any((gap.day, gap.code) == (loan.day, code) for gap in checked_gaps(roster)):
+    if not _is_needed(loan):
         raise RefusedError(_("That shift no longer needs a stand-in."))
     vacated = [each for each, left in Published(roster).vacated.items() if (each[1], left) == (loan.day, code)]
     own = Assignment.objects.current().shifts().filter(ward=home, nurse=loan.staff.nurse, day=loan.day).first()
@@ -105,6 +107,12 @@ def _publish(loan: Loan, by: Actor) -> None:
     if not host.staff.filter(nurse=loan.staff.nurse).between(loan.day, loan.day).exists():
         _join(loan.staff, host, loan.day, loan.day)
     publish_exchange(host, Exchange({key: OFF}, {key: code}), Version.Cause.LOAN, by=by, dropping=vacated[:1])
+
+
+def _is_needed(loan: Loan) -> bool:
+    host = loan.shift_type.ward
+    gaps = checked_gaps(host.rosters.get(start=host.period_of(loan.day).start))
+    return any((gap.day, gap.code) == (loan.day, loan.shift_type.code) for gap in gaps)
 
 
 def _join(staff: StaffMember, host: Ward, since: date, until: date | None) -> None:

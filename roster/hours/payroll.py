@@ -38,6 +38,7 @@ COLUMNS = {
     "holiday": _("Holiday"),
     "rest_day": _("Rest day"),
     "regular_day_off": _("Of which regular days off"),
+    "own_holiday": _("On a day labelled as her holiday"),
     "on_call": _("On call"),
     "went_home": _("Went home early"),
     "leave": _("Leave"),

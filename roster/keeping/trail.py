@@ -139,6 +139,7 @@ def trail_lines(entries: Sequence[AuditEntry]) -> list[TrailLine]:
             )
         yield facts.get("period", "")
         yield gettext("Version %s") % facts["version"] if "version" in facts else ""
+        yield gettext("Broken rules") if facts.get("broken") else ""
         days = [
             date.fromisoformat(facts[key]) for key in ("day", "since", "first", "last", "deadline") if facts.get(key)
         ]

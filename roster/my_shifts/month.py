@@ -8,6 +8,7 @@ from roster.planning.contracts import contract_of, minutes_toward
 from roster.planning.fairness.chances import hour_targets
 from roster.planning.grid.table import day_classes
 from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
+from roster.planning.labels import MARKS
 from roster.planning.legality import published_rosters
 from roster.planning.records import Records
 from roster.planning.sheet import sheet_of
@@ -21,6 +22,8 @@ class ShownDay:
     day: date
     css: str
     is_published: bool
+    # Such as 例, in a ward that labels days off.
+    mark: str
     shift: ShownShift | None
     on_leave: bool
     has_wish: bool
@@ -44,7 +47,8 @@ def days_of(nurse: Nurse, period: Period) -> list[ShownDay]:
         each.day: each
         for each in shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
     }
-    published = set(Assignment.objects.current().filter(nurse=nurse, day__range=span).values_list("day", flat=True))
+    labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=span).values_list("day", "label"))
+    published, marks = dict(labels).keys(), {day: MARKS[label] for day, label in labels if label}
     leave = list(Leave.objects.approved().touching(*span).filter(nurse=nurse))
     wished = set(Wish.objects.filter(staff__nurse=nurse, day__range=span).values_list("day", flat=True))
     return [
@@ -52,6 +56,7 @@ def days_of(nurse: Nurse, period: Period) -> list[ShownDay]:
             day,
             css=" ".join(day_classes(day, today)),
             is_published=day in published,
+            mark=marks.get(day, ""),
             shift=shifts.get(day),
             on_leave=any(entry.first_day <= day <= entry.last_day for entry in leave),
             has_wish=day in wished,

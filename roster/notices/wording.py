@@ -44,7 +44,7 @@ _KINDS = {
     "loan_agreed": (gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home"),
     "loan_declined": (gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home"),
     "overtime_reported": (gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
-    "time_recorded": (gettext_lazy("Your hours on %(day)s: %(what)s, %(times)s"), "my-hours"),
+    "time_recorded": (gettext_lazy("Your hours on %(day)s are recorded: %(what)s, %(times)s"), "my-hours"),
     "time_declined": (gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
     "time_withdrawn": (gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
     "balance_changed": (gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),

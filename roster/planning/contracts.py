@@ -28,13 +28,13 @@ def contracted_days(days: dict[date, Terms]) -> dict[date, Terms]:
 
 def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
     """Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does."""
-    leave, weeks = records.leave[staff.nurse_id], 0.0
-    shares = {terms: float(terms.share) for terms in set(days.values())}
-    for day, terms in days.items():
-        if day not in leave or leave[day].kind.minutes:
-            weeks += shares[terms] / _DAYS_A_WEEK
-            if less_holidays and day in records.holidays and not is_weekend(day):
-                weeks -= shares[terms] / _WORKING_DAYS_A_WEEK
+    leave, shares = records.leave[staff.nurse_id], {terms: float(terms.share) for terms in set(days.values())}
+    due = [terms for day, terms in days.items() if day not in leave or leave[day].kind.minutes]
+    weeks = sum(shares[terms] for terms in due) / _DAYS_A_WEEK
+    if less_holidays and days:
+        # As an office counts a month, which gives whole shifts. Leave takes its part of that.
+        working = (terms for day, terms in days.items() if not is_weekend(day) and day not in records.holidays)
+        weeks = sum(shares[terms] for terms in working) / _WORKING_DAYS_A_WEEK * len(due) / len(days)
     return max(0, weeks * records.ward.week_minutes - paid_back(records, staff, days))
 
 

@@ -1,6 +1,6 @@
 """Label days off as Taiwan's law counts them, so that each cycle has its 例假 and 休息日, and each holiday its day."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import Any
 
@@ -29,6 +29,15 @@ def labels_for(records: Records, cells: Cells) -> dict[Key, str]:
                 row.give_holidays()
                 labels |= {(staff.nurse_id, day): row.labels[day] for day in own if day in row.labels}
     return labels
+
+
+def fixed_regular_days(records: Records, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
+    """Each published 例假 to come that has no other day off to move to, and so may not be worked."""
+    for rule in records.rules_of("labels"):
+        blocks = _blocks(records, rule.stored.parameters["every"], rule.stored.parameters)
+        for staff, days in records.concerned(rule):
+            row = _Row(records, staff, cells, [day for day in sorted(days) if (staff.nurse_id, day) in cells], {})
+            yield from ((staff, day) for block in blocks for day in row.fixed_regular(block))
 
 
 def _blocks(records: Records, length: int, terms: dict[str, Any]) -> list[list[date]]:
@@ -85,13 +94,22 @@ class _Row:
     def _displaced_in(self, label: str, block: list[date]) -> list[date]:
         return [day for day in block if self._displaced.get(day) == label]
 
-    def give_regular(self, block: list[date], count: int) -> None:
-        displaced = self._displaced_in(Label.REGULAR, block)
-        others = [
+    def _yielding(self, block: list[date]) -> list[date]:
+        """Her days off to come whose labels give way to a 例假."""
+        return [
             day
             for day in block
             if day in self._off and day > self._records.today and self.labels.get(day) in (Label.REST, Label.HOLIDAY)
         ]
+
+    def fixed_regular(self, block: list[date]) -> list[date]:
+        if self._spare(block) or self._yielding(block):
+            return []
+        to_come = (day for day in block if day in self._off and day >= self._records.today)
+        return [day for day in to_come if self.labels.get(day) == Label.REGULAR]
+
+    def give_regular(self, block: list[date], count: int) -> None:
+        displaced, others = self._displaced_in(Label.REGULAR, block), self._yielding(block)
         for day in [*self._spare(block), *others[: len(displaced)], *displaced][
             : self._lacking(Label.REGULAR, block, count)
         ]:

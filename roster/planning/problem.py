@@ -38,7 +38,7 @@ def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool 
     with refusing_bad_input():
         own = [*standing_rules(records), *worked_out_rules(records, contract_rules(records))]
         rules: list[AnyRule | Data] = [rule for rule in own if rule.weight is None or not musts_only]
-        rules += _no_overlaps(records)
+        rules += [*records.rules_of_other_wards, *_no_overlaps(records)]
         rules += settled.shift_limits(records, begun)
         rules += settled.leave_rules(records, begun)
         rules += settled.past_rules(records, begun) if keep_past else []

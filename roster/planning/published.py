@@ -6,9 +6,10 @@ from django.utils.translation import gettext as _
 
 from roster.models import Roster
 from roster.planning import settled
-from roster.planning.problem import build_problem, with_pins
+from roster.planning.labels import fixed_regular_days
+from roster.planning.problem import build_problem, with_pins, with_rules
 from roster.planning.records import Records
-from roster.planning.rule_ids import PAST_RULE, PIN_RULE
+from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.sheet import Cells, differences
 from solver import Problem
 from solver.fields import OFF
@@ -47,7 +48,10 @@ class Published:
 
     @cached_property
     def problem(self) -> Problem:
-        return with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
+        problem = with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
+        fixed = [(staff.number, day, (OFF,)) for staff, day in fixed_regular_days(self.records, self.baseline)]
+        name = _("A regular day off (例假) that cannot move to another day")
+        return with_rules(problem, settled.requests(REGULAR_DAY_RULE, name, fixed, pinned=True))
 
     @cached_property
     def openings(self) -> Openings:

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 
 from roster.models import Assignment, Concession, DraftCell, Leave, Pin, StandingWish, Wish
 from roster.planning.fairness.balances import balances_before
+from roster.planning.other_wards import rules_of_other_wards
 from roster.planning.payback import payback_aims
 from roster.planning.real_times import RealDay, real_days
 from roster.planning.sheet import Cells, Key, Sheet, nurse_key, sheet_of
@@ -135,6 +136,12 @@ class Records:
                 rules.append(RuleInForce(rule, title, nurses or None, meant))
         return rules
 
+    @cached_property
+    def rules_of_other_wards(self) -> list[AnyRule]:
+        own = [meant for rule in self.rules for meant in rule.meant]
+        with refusing_bad_input():
+            return list(rules_of_other_wards(self.ward, self.horizon, self.staff, self.shift_types, own))
+
     def rules_of(self, kind: str) -> list[RuleInForce]:
         return [rule for rule in self.rules if rule.stored.kind == kind]
 
@@ -166,7 +173,8 @@ class Records:
     @cached_property
     def surroundings(self) -> Period:
         """The period, and as many days on each side as any rule can see."""
-        reach = max([_LEAST_REACH_DAYS, *(meant.reach + 1 for rule in self.rules for meant in rule.meant)])
+        rules = [*(meant for rule in self.rules for meant in rule.meant), *self.rules_of_other_wards]
+        reach = max([_LEAST_REACH_DAYS, *(rule.reach + 1 for rule in rules)])
         reach = min(reach, limits.REACH_DAYS)
         return Period(self.period.start - timedelta(reach), self.period.days + 2 * reach)
 

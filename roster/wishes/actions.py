@@ -54,7 +54,7 @@ def _begin(staff: StaffMember, day: date, by: Actor) -> tuple[WishWindow | None,
 
 def _require_possible(membership: Membership | None, code: str, *, avoid: bool) -> None:
     if (code, avoid) != (OFF, False) and code not in [each.code for each in shifts_she_works(membership)]:
-        raise RefusedError(_("Choose a day off, or one of the shifts on offer."), "want")
+        raise RefusedError(_("Choose a day off, or one of the shifts on offer."))
 
 
 @transaction.atomic

@@ -17,6 +17,7 @@ from wards.public_holidays import Holidays
 Minutes = Counter[str]
 # The start of the name of each kind of leave's own column.
 LEAVE_OF_KIND = "leave:"
+_BY_LABEL: dict[str, list[str]] = {Label.REGULAR: ["regular_day_off"], Label.HOLIDAY: ["own_holiday"]}
 _PARTS_OF_THE_WEEK = ("weekday",) * 5 + ("saturday", "sunday")
 
 
@@ -76,7 +77,7 @@ def _leave_columns(kind: AbsenceKind) -> list[str]:
 
 def _counted(day: WorkedDay) -> Iterator[tuple[Span, list[str]]]:
     """Each span of the day, with the columns that it goes into wherever it falls."""
-    worked = ["worked", *["rest_day"] * day.is_rest_day, *["regular_day_off"] * (day.label == Label.REGULAR)]
+    worked = ["worked", *["rest_day"] * day.is_rest_day, *_BY_LABEL.get(day.label, ())]
     if day.planned:
         yield day.planned, ["planned"]
     yield from ((span, worked) for span in day.on_shift)

@@ -42,6 +42,8 @@ class Preset:
     # What a day of annual leave counts toward contracted hours. With 0, the hours shrink by a seventh of a week.
     leave_minutes: int = 0
     peak_days: tuple[str, ...] = ()
+    # Beyond those that every ward has: the fields of each kind of absence.
+    absences: tuple[Data, ...] = ()
     # Whether its rules name shifts by their codes, and so need exactly these.
     needs_its_shifts: bool = False
 

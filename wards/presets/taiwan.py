@@ -17,6 +17,15 @@ _UNCHECKED = (
     _("How much annual leave is due, and her right to choose its dates (Art. 38)."),
     _("How far apart two 例假 may lie, and the nurse-to-patient ratios."),
 )
+_ABSENCES = (
+    {"code": _("PL"), "name": _("Personal leave"), "minutes": SHIFT_MINUTES},
+    {"code": _("MRG"), "name": _("Marriage leave"), "minutes": SHIFT_MINUTES},
+    {"code": _("BER"), "name": _("Bereavement leave"), "minutes": SHIFT_MINUTES, "is_private": True},
+    {"code": _("MNS"), "name": _("Menstrual leave"), "minutes": SHIFT_MINUTES, "is_private": True},
+    {"code": _("FAM"), "name": _("Family care leave"), "minutes": SHIFT_MINUTES, "is_private": True},
+    # It runs through days off too, so no day of it is credited with a shift.
+    {"code": _("MAT"), "name": _("Maternity leave"), "is_private": True},
+)
 
 
 def _scheme(name: Text, summary: Text, *rules: PresetRule) -> Preset:
@@ -29,7 +38,8 @@ def _scheme(name: Text, summary: Text, *rules: PresetRule) -> Preset:
         rule("contract", CONTRACT.source, CONTRACT.priority, **CONTRACT.parameters, holidays=True),
     )
     every_rule = (*rules, *common, *GOOD_PRACTICE)
-    return Preset(name, summary, THREE_SHIFTS, every_rule, _UNCHECKED, SHIFT_MINUTES, ("Chinese New Year's Eve",))
+    peak_days = ("Chinese New Year's Eve",)
+    return Preset(name, summary, THREE_SHIFTS, every_rule, _UNCHECKED, SHIFT_MINUTES, peak_days, _ABSENCES)
 
 
 _STANDARD, _TWO_WEEK = _("Labor Standards Act, Art. 30(1)"), _("Labor Standards Act, Art. 30(2)")

@@ -83,7 +83,7 @@ SENTENCES: dict[str, Sentence] = {
     "contract": Sentence(
         _("Contracted hours"),
         _("contracted hours, reduced by leave, give or take %(hours)s hours in each roster"),
-        {"hours": _HOURS, "holidays": Tick("holidays", _("less a day for each holiday from Monday to Friday"))},
+        {"hours": _HOURS, "holidays": Tick("holidays", _("counted by the days from Monday to Friday, less holidays"))},
         {"hours": 8},
         ("%(holidays)s",),
         _("Each nurse’s hours a week are on her own page. Agency staff have no target."),

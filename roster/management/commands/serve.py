@@ -8,6 +8,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import copy_before_migrating
@@ -58,7 +59,10 @@ class Command(base.Command):
                 serving.serve_pages(listening)
 
     def _welcome(self, address: str, demo_password: str | None) -> list[str]:
-        lines = [_("Wardroster is running at %s/") % address, _("Its data is in %s") % settings.DATA_DIR]
+        place = (
+            settings.DATA_DIR if connection.vendor == "sqlite" else f"PostgreSQL ({connection.settings_dict['NAME']})"
+        )
+        lines = [_("Wardroster is running at %s/") % address, _("Its data is in %s") % place]
         if demo_password:
             lines.append(_("The demo’s wards and people are made up. Log in as: %s") % ", ".join(USERNAMES))
             lines.append(_("Password: %s") % demo_password)

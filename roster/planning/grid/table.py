@@ -121,6 +121,10 @@ class Grid:
         return bool(self._records.rules_of("labels") or self._sheet.labels)
 
     @property
+    def has_work_elsewhere(self) -> bool:
+        return any(self._records.elsewhere.values())
+
+    @property
     def has_trainees(self) -> bool:
         return bool(self._records.trainee_days)
 

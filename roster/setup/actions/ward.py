@@ -72,6 +72,9 @@ def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date 
     _copy_rules(ward, key, cycle_start, since)
     if not last:
         ward.absence_kinds.filter(code__in=in_every_language("AL"), is_rest=False).update(minutes=preset.leave_minutes)
+    for fields in preset.absences:
+        if not ward.absence_kinds.filter(code__in=in_every_language(untranslated(fields["code"]))).exists():
+            ward.absence_kinds.create(**fields | {"code": str(fields["code"]), "name": str(fields["name"])})
     _add_peak_days(ward, preset)
     ward.preset = key
     ward.save(update_fields=["preset"])

@@ -55,7 +55,7 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
         weeks = [(7 * count, ngettext("%s week", "%s weeks", count) % count) for count in _CYCLE_WEEKS]
         zones = dict.fromkeys(filter(None, [*_zones(), ward.timezone]))
         choices = {
-            "country": [("", _("None of these")), *countries()],
+            "country": [("", _("No public holidays")), *countries()],
             "timezone": [("", _("choose…")), *((zone, zone.replace("_", " ")) for zone in zones)],
             "cycle_days": [("", _("A calendar month")), *weeks],
         }

@@ -30,7 +30,10 @@ _PLACES = {"Asia/Taipei": ("TW", "", 40 * 60), "Europe/London": ("GB", "ENG", 22
 def refuse_real_data() -> None:
     if Ward.objects.filter(is_demo=False).exists() or User.objects.filter(is_demo=False).exists():
         raise RefusedError(
-            _("This database holds real wards or accounts. For the demo, set WARDROSTER_DATA to another folder.")
+            _(
+                "This database holds wards or accounts that are not the demo’s. "
+                "Leave out --demo to use it; or for the demo, set WARDROSTER_DATA to another folder."
+            )
         )
 
 

@@ -171,7 +171,49 @@ def test_consent_is_checked_again_and_those_who_floated_come_last(director, shor
     day_shift = host.shift_types.get(code="D")
     first, second = (ask_for_loan(staff(home, name), day_shift, march(3), by=director) for name in ("Free", "Spare"))
     decide_loan(first, agree=True, by=CONSOLE)
+    Loan.objects.filter(pk=second.pk).update(state="asked")
     with pytest.raises(RefusedError, match="no longer needs a stand-in"):
         decide_loan(second, agree=True, by=CONSOLE)
     assert published_rows(home)["Spare"] == "..E...."
     assert [each.staff.number for each in Search(day_shift, march(6)).candidates()][-1] == "Free"
+
+
+def test_home_wards_musts_follow_her_into_a_ward_that_has_none():
+    home = make_ward(REST, {"kind": "run", "name": "Three", "min": 2, "max": 3}, name="Home")
+    host = make_ward(slug="host", nurses="X")
+    float_into(host, home)
+    put_published(home, A="DD.....")
+    assert {name for name, _day in broken(host, X=IDLE, F="..DD...")} == {"Three, in Home"}
+    assert {name for name, _day in broken(host, X=IDLE, F="....ED.")} == {"Rest, in Home"}
+    assert not broken(host, X="EDDDDDD", F=".....D.")
+
+
+def test_hosts_run_keeps_her_home_wards_limits_and_her_private_restriction():
+    home = make_ward({"kind": "count", "name": "Four", "max": 4, "rolling": 7})
+    add_rule(home, "restriction", "A", of=["N"])
+    shifts = [{"code": "LD", "start": "08:00", "end": "20:00"}, {"code": "LN", "start": "00:00", "end": "07:00"}]
+    wanted = (
+        {"kind": "cover", "of": [code], "min": 1, "weight": weight} for code, weight in (("LD", 500), ("LN", 900))
+    )
+    host = make_ward(*wanted, slug="host", nurses="X", shifts=shifts)
+    float_into(host, home), add_leave(host, march(1), march(7), number="X")
+    put_published(home, A="DD.....")
+    hers = generate(host).roster.current_draft().cells.filter(nurse=nurse(home), shift_type__isnull=False)
+    assert [cell.code for cell in hers] == ["LD", "LD"]
+
+
+def test_a_rule_that_both_wards_have_is_reported_once():
+    home, host = make_ward(REST), make_ward(REST, slug="host", nurses="X")
+    float_into(host, home)
+    assert [name for name, _day in broken(host, X=IDLE, F="ED.....")] == ["Rest"]
+
+
+def test_other_requests_for_a_gap_end_once_it_is_filled(director, short):
+    home, host = short
+    first, second = (
+        ask_for_loan(staff(home, name), host.shift_types.get(code="D"), march(3), by=director)
+        for name in ("Free", "Spare")
+    )
+    decide_loan(first, agree=True, by=CONSOLE)
+    second.refresh_from_db()
+    assert second.state == "withdrawn"

@@ -256,3 +256,12 @@ def test_period_whose_roster_is_not_published_cannot_be_closed(set_today):
     set_today(date(2027, 4, 2))
     with pytest.raises(RefusedError, match="March 2027 is not published yet"):
         close_period(ward, MONDAY, march(31), by=CONSOLE)
+
+
+def test_work_under_a_holiday_label_has_a_column_of_its_own():
+    ward = make_ward()
+    add_rule(ward, "labels", regular=1, every=7, rest=1, cycle=7, from_="2027-03-01")
+    ward.holiday_changes.create(day=march(3), name="Holiday")
+    put_published(ward, A="DD.DDD.")
+    (line,) = exported(ward)
+    assert (line["own_holiday"], "holiday" in line) == (480, False)

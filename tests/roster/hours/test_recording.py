@@ -141,7 +141,7 @@ def test_nurses_report_counts_only_once_a_manager_pays_or_banks_it(client, ward)
     client.post(f"/wards/w/hours/{second.pk}/decide/", {"answer": "Not agreed"})
     assert balance(ward) == 90
     assert notices_of(nurse(ward))[1:] == [
-        "Your hours on Mon 1 Mar: Stayed late, 16:00–17:30",
+        "Your hours on Mon 1 Mar are recorded: Stayed late, 16:00–17:30",
         "Your overtime on Tue 2 Mar is declined | Not agreed",
     ]
     assert hers.post(f"/hours/{first.pk}/withdraw/").status_code == 403

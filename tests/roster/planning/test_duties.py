@@ -9,6 +9,7 @@ import vobject
 
 from roster.feeds.nurse import calendar_of
 from roster.models import Assignment, Feed
+from roster.planning.legality import Legality
 from tests.records import add_rule, edit, make_ward, march, nurse, put_published, send
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -123,3 +124,14 @@ def test_each_cycles_count_holds_across_the_ends_of_rosters(seed, regular, every
     assert all(code == "." for code, label in zip(row, given, strict=False) if label != "-")
     assert {given[day : day + every].count("R") for day in range(0, 56, every)} == {regular}
     assert {given[day : day + cycle].count("r") for day in range(0, 56, cycle)} == {rest}
+
+
+@pytest.mark.parametrize(("today", "is_legal"), [(1, True), (4, False)])
+def test_regular_day_off_is_worked_only_if_it_can_move_to_a_day_off_to_come(set_today, today, is_legal):
+    ward = labelled_ward()
+    ward.holiday_changes.create(day=march(3), name="Holiday")
+    put_published(ward, A="D..DDD.")
+    assert labels() == "-rH---R"
+    set_today(march(today))
+    effect = Legality.around(ward, march(7), march(1), march(7)).of({(nurse(ward).pk, march(7)): "D"})
+    assert effect.legal == is_legal

@@ -35,6 +35,6 @@ def test_second_start_keeps_the_data_and_changes_the_password(database):
 @pytest.mark.parametrize("make_real_data", [make_ward, lambda: User.objects.create_superuser("admin")])
 def test_demo_is_refused_beside_real_data(database, make_real_data):
     make_real_data()
-    with pytest.raises(RefusedError, match="holds real wards or accounts"):
+    with pytest.raises(RefusedError, match="holds wards or accounts that are not the demo’s"):
         install_demo("password")
     assert authenticate(username="admin", password="password") is None
