@@ -119,6 +119,8 @@ def visible_wards(user: User) -> QuerySet[Ward]:
 def answers_for(actor: Actor, nurse: Nurse) -> bool:
     """Whether the actor manages each ward that the nurse is in; or if she has left them all, each that she was in."""
     wards = {staff.ward_id for staff in places_of(nurse) or nurse.staff.all()}
+    # A place that has no dates yet is not one that she has left.
+    wards |= set(nurse.staff.filter(memberships=None).values_list("ward", flat=True))
     return is_administrator(actor) or (bool(wards) and wards <= set(managed_wards(actor).values_list("pk", flat=True)))
 
 

@@ -18,7 +18,7 @@ class Schema(AutoSchema):
         return bodies | {str(status): {"description": STATUSES[status], "content": content} for status in _ERRORS}
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
-        schema: dict[str, Any] = super()._map_basic_serializer(serializer, direction)
+        schema: dict[str, Any] = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         return schema | {"additionalProperties": False} if isinstance(serializer, Input) else schema
 
     def get_override_parameters(self) -> list[Any]:

@@ -142,4 +142,4 @@ def test_impossible_month_is_explained_and_mended_with_a_click(demo, log_in):
     )
     page.locator("#impossible .fixes li", has_text="Accept 1 nurse short").get_by_role("button").click()
     expect(page.get_by_text("Every rule is kept, with agreed exceptions")).to_be_visible()
-    expect(page.get_by_text("No better roster exists")).to_be_visible()
+    expect(page.get_by_text("No better workable roster exists")).to_be_visible()

@@ -88,7 +88,7 @@ def test_stand_ins_are_ranked_and_each_of_the_others_has_her_reason(client, call
         "Needed": ["She is needed on E"],
         "Night": ["Her own shift that day has begun"],
         "Pinned": ["Her day is pinned"],
-        "Private": ["Personal restriction"],
+        "Private": ["She does not work this shift then"],
     }
 
 

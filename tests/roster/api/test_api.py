@@ -41,6 +41,11 @@ def api(ward):
 
 
 def test_from_a_new_nurse_through_wish_leave_and_run_to_a_published_roster(api, ward):
+    assert api.post("nurses", ward="w", name="Cat", groups=["senior"])["error"]["code"] == "not_found"
+    assert api.post("nurses", ward="w", name="Cat", hours=20)["error"]["details"] == {
+        "hours": ["This key is unknown here."]
+    }
+    ward.groups.create(name="senior")
     added = api.post("nurses", ward="w", name="Cat", number="C", groups=["senior"], week_minutes=1200, phone="1")
     assert (added["number"], added["phone"], added["memberships"][0]["groups"]) == ("C", "1", ["senior"])
     assert api.post(f"nurses/{added['id']}", "patch", name="Cath")["name"] == "Cath"

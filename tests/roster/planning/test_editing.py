@@ -115,7 +115,7 @@ def test_generating_keeps_pinned_cells_and_pins_outlast_publishing(admin_client)
     send(admin_client, edit(ward, "A", 2, "yes", "N", "pin"), edit(ward, "A", 4, "yes", "OFF", "pin"))
     roster = generate(ward).roster
     assert draft(ward) == {"A": "DND.DDD"}
-    assert "No better roster exists" in admin_client.get(MONTH).text
+    assert "No better workable roster exists" in admin_client.get(MONTH).text
     admin_client.post(MONTH + "publish/", {"revision": ward.rosters.get().revision})
     assert (roster.versions.count(), Pin.objects.count()) == (1, 2)
 
@@ -127,7 +127,7 @@ def test_filling_keeps_what_was_typed(admin_client):
     admin_client.post(MONTH + "generate/", {"fill": ""})
     execute_run(Run.objects.get().pk)
     assert draft(ward) == {"A": "DE.DDDD"}
-    assert "No better roster exists" in admin_client.get(MONTH).text
+    assert "No better workable roster exists" in admin_client.get(MONTH).text
 
 
 def test_wishes_leave_and_the_end_of_last_month_show_in_place(admin_client):

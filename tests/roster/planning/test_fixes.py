@@ -43,7 +43,7 @@ def test_quick_check_shows_the_shortage_before_any_run(admin_client, ward):
     page = admin_client.get(MONTH).text
     assert "Clinic, Tue 2 Mar: 2 needed, 1 available." in page
     Leave.objects.update(state="withdrawn")
-    assert "The rules call for at least 2 nurses, and there are 2." in admin_client.get(MONTH).text
+    assert "By a rough count that needs 2 nurses or more, and there are 2." in admin_client.get(MONTH).text
 
 
 def test_page_names_the_conflict_and_the_fixes_and_trying_them_changed_nothing(admin_client, ward):
@@ -116,7 +116,7 @@ def test_page_says_that_no_better_roster_exists_only_while_that_is_known(admin_c
     assert (run.cost, run.bound) == (2, 2)
     assert "No better workable roster exists" in admin_client.get(MONTH).text
     ward.rules.filter(kind="cover").update(active=False)
-    assert "No better roster exists" not in admin_client.get(MONTH).text
+    assert "No better" not in admin_client.get(MONTH).text
 
 
 @pytest.mark.parametrize(
