@@ -9,4 +9,6 @@ from venv_setup import ROOT, hand_over, install
 if __name__ == "__main__":
     install("requirements-dev.txt")
     os.chdir(ROOT)
+    # The tests start a hundred processes, and each would compile the source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     hand_over("-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", *sys.argv[1:])

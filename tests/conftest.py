@@ -1,8 +1,11 @@
+import gc
 import os
 from datetime import date, datetime, time
 
 import pytest
 from django.core.cache import cache
+from django.db import connection
+from django.db.models import QuerySet
 
 from solver.engine import compile_kernels
 from tests.mail_server import MailServer
@@ -50,7 +53,13 @@ def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use Django's test database")
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
+    # The longest first, so that no worker is left alone with them at the end.
+    items.sort(key=lambda item: "end_to_end" not in item.nodeid)
+    # As the server does: Django's own objects need not be walked through again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
     if config.getoption("--database-only"):
         items[:] = [item for item in items if {"db", "transactional_db"} & set(item.fixturenames)]
 
@@ -64,3 +73,15 @@ def pytest_sessionstart(session):
 @pytest.fixture(autouse=True)
 def _unthrottled():
     cache.clear()
+
+
+@pytest.fixture(autouse=True)
+def _locks_are_taken_in_a_transaction(monkeypatch):
+    """PostgreSQL refuses any other, but SQLite and a test's own transaction would both hide that."""
+    select_for_update = QuerySet.select_for_update
+
+    def checked(*arguments, **options):
+        assert any(not block._from_testcase for block in connection.atomic_blocks)
+        return select_for_update(*arguments, **options)
+
+    monkeypatch.setattr(QuerySet, "select_for_update", checked)

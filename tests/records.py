@@ -5,6 +5,7 @@ import re
 from datetime import date, time
 from html.parser import HTMLParser
 
+from django.db import transaction
 from django.test import Client
 
 from roster.hours.clock import instants_for
@@ -68,6 +69,7 @@ def broken(ward, start=MONDAY, **rows):
     return [(miss.name, miss.last) for miss in report.broken]
 
 
+@transaction.atomic
 def put_draft(ward, start=MONDAY, **rows):
     roster = roster_for(ward, ward.period_of(start))
     result = {str(nurse(ward, number).pk): codes(row) for number, row in rows.items()}

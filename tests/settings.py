@@ -12,6 +12,8 @@ atexit.register(shutil.rmtree, os.environ["WARDROSTER_DATA"], ignore_errors=True
 
 from roster.site.settings import *  # noqa: E402, F403
 
+# Or each test's client would list every static file.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if not os.environ["DATABASE_URL"]:
     # A file, so that two connections meet as they do in use.

@@ -34,7 +34,7 @@ def _show_links(request: HttpRequest, ward: Ward, links: list[tuple[str, invitat
 def team(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
     promotion, colleague = PromotionForm(ward, posted(request, "promote")), ColleagueForm(posted(request, "invite"))
-    if not ward.roles.exclude(user__is_superuser=True).exists():
+    if "manager" in request.GET:
         colleague.initial["kind"] = Role.Kind.MANAGER
     if promotion.is_valid():
         with refusal_on(promotion):

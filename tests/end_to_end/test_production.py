@@ -22,6 +22,8 @@ TOKEN = "from roster.api.tokens import make_token; print(make_token('t', by=Role
 REAL_RECORDS = """
 [dictionaries.keys]
 values = [1, 2]
+[dictionaries.ids]
+values = ["1", "2"]
 [dictionaries.wards]
 values = ["w"]
 [dictionaries.days]
@@ -29,7 +31,7 @@ values = ["2027-03-03", "2027-03-24"]
 [dictionaries.codes]
 values = ["AL", "D"]
 [parameters]
-"path.id" = { dictionary = "keys", probability = 0.8 }
+"path.id" = { dictionary = "ids", probability = 0.8 }
 "body.nurse" = { dictionary = "keys", probability = 0.8 }
 "body.ward" = { dictionary = "wards", probability = 0.8 }
 "query.ward" = { dictionary = "wards", probability = 0.8 }

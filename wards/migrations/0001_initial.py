@@ -553,7 +553,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "membership",
                 "verbose_name_plural": "memberships",
-                "ordering": ["id"],
+                "ordering": [models.OrderBy(models.F("since"), nulls_first=True), "id"],
                 "abstract": False,
                 "constraints": [
                     models.CheckConstraint(

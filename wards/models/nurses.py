@@ -128,7 +128,8 @@ class Membership(Dated):
     class Meta(Dated.Meta):
         verbose_name = _("membership")
         verbose_name_plural = _("memberships")
-        ordering = ["id"]
+        # PostgreSQL would put "from the start" last.
+        ordering = [models.F("since").asc(nulls_first=True), "id"]
 
     def __str__(self) -> str:
         return f"{self.staff}: {self.since or '…'} – {self.until or '…'}"

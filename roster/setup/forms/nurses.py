@@ -122,7 +122,7 @@ class TermsForm(forms.Form):
 
     def __init__(self, data: Any, staff: StaffMember) -> None:
         ward = staff.ward
-        latest = staff.membership_on(ward.today()) or staff.memberships.order_by("since").last() or Membership()
+        latest = staff.membership_on(ward.today()) or staff.memberships.last() or Membership()
         shift_types, groups = ward.shift_types.filter(retired=False), ward.groups.filter(retired=False)
         initial = {
             "since": ward.today() if ward.rosters.exists() else None,

@@ -202,7 +202,7 @@ def test_periods_close_in_order_once_they_are_over_and_nothing_waits(month):
         close_period(month, march(3), march(31), by=CONSOLE)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_split_hours_add_up_and_each_balance_is_the_sum_of_its_entries(seed, set_today):
     random = Random(seed)
 

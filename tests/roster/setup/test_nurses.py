@@ -83,7 +83,7 @@ def test_bad_row_is_marked_and_nobody_is_added(admin_client):
 
 
 def spans(staff):
-    return [(each.since, each.until, each.week_minutes) for each in staff.memberships.order_by("since")]
+    return [(each.since, each.until, each.week_minutes) for each in staff.memberships.all()]
 
 
 def test_hours_groups_and_shifts_change_on_any_date_and_she_can_leave_and_come_back(admin_client):

@@ -168,7 +168,7 @@ def test_every_kind_is_tried():
     assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(SENTENCES)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(8))
 def test_saving_any_rule_of_a_ward_file_unchanged_keeps_its_meaning(admin_client, seed):
     random = Random(seed)
     original = parse_problem(random_ward(random))

@@ -1,9 +1,10 @@
 """Every route, as each kind of person. A route that is not listed here fails the first test."""
 
-from datetime import date
+from datetime import date, datetime
+from unittest.mock import patch
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.urls import URLResolver, get_resolver, reverse
 
 from roster.absences.requests import ask_for_leave
@@ -35,7 +36,7 @@ from tests.records import (
     staff,
 )
 from wards.access import CONSOLE
-from wards.models import Nurse, Role, Rule, StaffMember, User
+from wards.models import Nurse, Role, Rule, StaffMember, User, Ward
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -204,8 +205,18 @@ def test_every_route_has_a_rule():
     assert set(route_names(get_resolver())) == PUBLIC | set(ROUTES) | {name for name, *_rule in API_ROUTES}
 
 
-@pytest.fixture
-def people():
+@pytest.fixture(scope="module")
+def people(django_db_setup, django_db_blocker):
+    """Made once, since that takes longer than most routes. Each test's own changes are rolled back."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        connection.atomic_blocks[-1]._from_testcase = True
+        with patch.object(Ward, "now", lambda ward: datetime(2027, 2, 15, 23, 59, tzinfo=ward.zone)):
+            made = wards_with_secrets()
+        yield made
+        transaction.set_rollback(True)
+
+
+def wards_with_secrets():
     other = make_ward(slug="other")
     ward = make_ward(
         {"kind": "run", "max": 5}, name="Secret Ward", nurses=["A", {"id": "B", "name": "Secret Colleague"}]

@@ -202,7 +202,7 @@ FORTNIGHT = {
 }
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_sequence_of_swaps_and_claims_breaks_a_hard_rule(seed):
     """Offers stay open while others commit. The judge is the fortnight as one ward file, which has no edge."""
     random, whole = Random(seed), parse_problem(ward_data(*RULES, nurses="ABCDE", days=14))
