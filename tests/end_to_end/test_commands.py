@@ -78,7 +78,7 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
     target = tmp_path / "installed"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
     subprocess.run([*pip, "--target", target, ROOT], check=True, capture_output=True)
-    product = Installation(tmp_path, [str(target / "bin" / "wardroster")], PYTHONPATH=str(target), NUMBA_OPT="0")
+    product = Installation(tmp_path, [str(target / "bin" / "wardroster")], PYTHONPATH=str(target))
     with product.serve() as server:
         link = next(line for line in server.output.splitlines() if "/set-up/" in line)
         assert b"Make the first administrator" in urlopen(link).read()
