@@ -51,6 +51,7 @@ def postgres():
 
 def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use Django's test database")
+    parser.addoption("--first-seed", action="store_true", help="each seeded test once, with seed 0")
 
 
 @pytest.hookimpl(trylast=True)
@@ -62,6 +63,8 @@ def pytest_collection_modifyitems(config, items):
     gc.set_threshold(50_000)
     if config.getoption("--database-only"):
         items[:] = [item for item in items if {"db", "transactional_db"} & set(item.fixturenames)]
+    if config.getoption("--first-seed"):
+        items[:] = [item for item in items if not (hasattr(item, "callspec") and item.callspec.params.get("seed"))]
 
 
 def pytest_sessionstart(session):

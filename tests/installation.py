@@ -8,6 +8,9 @@ import sys
 import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psycopg
 
@@ -47,6 +50,12 @@ class Installation:
         self.folder, self.program = folder, program
         self.variables = {**os.environ, "WARDROSTER_DATA": str(folder / "data"), "WARDROSTER_DEMO_PASSWORD": PASSWORD}
         self.variables |= {"DATABASE_URL": "", **variables}
+
+    def with_tables(self):
+        """Spares a test that is not about the first start from migrating SQLite."""
+        (self.folder / "data").mkdir()
+        (self.folder / "data" / "wardroster.sqlite3").write_bytes(_migrated_database())
+        return self
 
     def command(self, *arguments):
         return [*self.program, *map(str, arguments)]
@@ -96,3 +105,10 @@ class Installation:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
         assert "Traceback" not in log.read_text() or not is_clean, log.read_text()
+
+
+@cache
+def _migrated_database():
+    with TemporaryDirectory() as folder:
+        Installation(Path(folder)).run("migrate")
+        return Path(folder, "data", "wardroster.sqlite3").read_bytes()

@@ -89,7 +89,9 @@ class _Child:
 
 
 def _cluster(**variables: str) -> _Child:
-    return _Child(partial(subprocess.Popen, command_line("qcluster"), env=environment() | variables))
+    # Django's checks import every page, which a worker never needs.
+    command = command_line("qcluster", "--skip-checks")
+    return _Child(partial(subprocess.Popen, command, env=environment() | variables))
 
 
 @contextmanager

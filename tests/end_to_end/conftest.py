@@ -1,16 +1,15 @@
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+from tests.end_to_end.pages import chromium_path
 
 
 @pytest.fixture(scope="module")
 def browser():
     """Chromium from the PATH, or else Playwright's own."""
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    path = chromium_path()
     with sync_playwright() as playwright:
         try:
             chromium = playwright.chromium.launch(executable_path=path)

@@ -1,11 +1,19 @@
 """What a person does in a browser."""
 
+import shutil
+
 from playwright.sync_api import expect
 
 from tests.installation import PASSWORD
 
 LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
 expect.set_options(timeout=90_000)
+
+
+def chromium_path():
+    """The headless build first: it draws the same pages with less work."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def logged_in(page, username):

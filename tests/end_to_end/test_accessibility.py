@@ -1,5 +1,6 @@
 """axe-core on every page, full and empty; and what it cannot judge: the keyboard and the grid's headers."""
 
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -26,8 +27,16 @@ def demo(tmp_path_factory):
         yield site_and_pages
 
 
+@contextmanager
+def page_with_axe(browser, address, size):
+    """Axe.run would send the script, and every rule's result, through Playwright again for each page."""
+    with browser.new_context(base_url=address, viewport=size) as context:
+        context.add_init_script(Axe().axe_script)
+        yield context.new_page()
+
+
 def faults_of(page):
-    violations = Axe().run(page, options=OPTIONS).response["violations"]
+    violations = page.evaluate("async options => (await axe.run(options)).violations", OPTIONS)
     return [(each["id"], each["nodes"][0]["html"]) for each in violations] + ["too wide"] * (not fits_sideways(page))
 
 
@@ -83,17 +92,22 @@ def test_keyboard_alone_skips_the_header_opens_a_menu_and_gets_into_and_out_of_t
     ],
 )
 def test_axe_finds_nothing(demo, browser, username, language, size):
-    with browser.new_context(base_url=demo[0], viewport=size) as context:
-        page = context.new_page()
+    with page_with_axe(browser, demo[0], size) as page:
         found = {name: faults_of(page) for name in tour(page, username, demo[1][username], language)}
     assert {name: faults for name, faults in found.items() if faults} == {}
 
 
 def test_axe_finds_nothing_on_the_page_for_a_fault_of_the_server(demo, browser):
-    with browser.new_context(base_url=demo[0], viewport=PHONE) as context:
-        page = context.new_page()
+    with page_with_axe(browser, demo[0], PHONE) as page:
         body = server_error(RequestFactory().get("/")).content
         page.route("**/fault/", lambda route: route.fulfill(status=500, body=body, content_type="text/html"))
         page.goto("/fault/")
         expect(page.get_by_role("heading")).to_have_text("Something went wrong")
         assert faults_of(page) == []
+
+
+def test_axe_does_find_a_fault(demo, browser):
+    with page_with_axe(browser, demo[0], PHONE) as page:
+        page.goto("/accounts/login/")
+        page.evaluate("document.querySelector('main button').replaceChildren()")
+        assert [rule for rule, _element in faults_of(page)] == ["button-name"]

@@ -22,7 +22,7 @@ SHIFTS = {"D": ("Day", 8), "E": ("Evening", 16), "N": ("Night", 0)}
 
 @pytest.fixture(scope="module")
 def demo(browser, tmp_path_factory):
-    product = Installation(tmp_path_factory.mktemp("demo"))
+    product = Installation(tmp_path_factory.mktemp("demo")).with_tables()
     with product.serve("--demo") as server:
         yield product, server
 

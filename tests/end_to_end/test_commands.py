@@ -16,7 +16,7 @@ from tests.samples import DATA, EXAMPLES, ROOT
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    product = Installation(tmp_path_factory.mktemp("running"))
+    product = Installation(tmp_path_factory.mktemp("running")).with_tables()
     with product.serve():
         yield product
 
@@ -51,7 +51,7 @@ def test_generate_fails_without_a_worker_and_leaves_nothing_queued(tmp_path):
 
 @pytest.mark.parametrize("stop", [lambda pid: os.kill(pid, signal.SIGTERM), lambda pid: os.killpg(pid, signal.SIGINT)])
 def test_stopping_the_server_during_a_run_stops_everything_and_the_run_waits_for_the_next_start(tmp_path, stop):
-    product = Installation(tmp_path)
+    product = Installation(tmp_path).with_tables()
     product.run("load_ward", EXAMPLES / "rotating-24.json", "--slug", "w")
     queue = (
         "from roster.planning.runs import request_run; from wards.models import Ward; ward = Ward.objects.get();"
@@ -69,8 +69,8 @@ def test_stopping_the_server_during_a_run_stops_everything_and_the_run_waits_for
 
 
 def test_port_in_use_is_named(tmp_path):
-    with Installation(tmp_path).serve() as server:
-        port = server.address.rpartition(":")[2]
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
         assert f"Port {port} cannot be used" in Installation(tmp_path).run("serve", "--port", port, status=2).stderr
 
 
@@ -92,7 +92,7 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
 
 
 def test_workers_that_end_by_themselves_are_started_again(tmp_path):
-    product = Installation(tmp_path)
+    product = Installation(tmp_path).with_tables()
     with product.serve() as server:
         ((first,),) = product.query("select id from roster_worker")
         children = subprocess.run(["pgrep", "-P", str(server.process.pid)], capture_output=True, text=True, check=True)
@@ -101,7 +101,7 @@ def test_workers_that_end_by_themselves_are_started_again(tmp_path):
 
 
 def test_further_web_processes_answer_on_the_same_port_and_end_with_a_killed_server(tmp_path):
-    with Installation(tmp_path, WARDROSTER_WEB_PROCESSES="2").serve() as server:
+    with Installation(tmp_path, WARDROSTER_WEB_PROCESSES="2").with_tables().serve() as server:
         wait_until(
             lambda: subprocess.run(["pgrep", "-P", str(server.process.pid), "-f", "help_to_serve"]).returncode == 0
         )

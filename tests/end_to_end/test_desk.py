@@ -16,8 +16,9 @@ NURSES = "\n".join(
     f"Nurse {letter}\tN{number:02}\t{'senior' * (number % 2)}\t40\t{letter.lower()}@example.org"
     for number, letter in enumerate("ABCDEFGHIJKL", 1)
 )
-TOMORROW = datetime.now(ZoneInfo("Asia/Taipei")).date() + timedelta(1)
-MONTH = f"/wards/7a/{Period.month_of(TOMORROW).key}/"
+# Far enough ahead for the days before it to change too. A night tomorrow may have no legal stand-in.
+SICK_DAY = Period.month_of(datetime.now(ZoneInfo("Asia/Taipei")).date()).day_after + timedelta(14)
+MONTH = f"/wards/7a/{Period.month_of(SICK_DAY).key}/"
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +84,7 @@ def head_nurse(hospital, open_page):
 def test_ward_is_built_from_nothing_to_a_published_month(head_nurse):
     head_nurse.goto(MONTH)
     expect(head_nurse.locator("tbody tr")).to_have_count(12)
-    expect(head_nurse.locator("tbody td.charge")).to_have_count(Period.month_of(TOMORROW).days)
+    expect(head_nurse.locator("tbody td.charge")).to_have_count(Period.month_of(SICK_DAY).days)
     assert {"D", "E", "N", "例", "息"} <= set(head_nurse.locator("tbody td").all_inner_texts())
     assert fits_sideways(head_nurse, ".grid-frame")
 
@@ -103,7 +104,7 @@ def keys(page, *names):
 
 
 def test_grid_is_edited_by_keyboard_and_two_people_see_each_others_changes(head_nurse, hospital, open_page):
-    page, later = head_nurse, f"/wards/7a/{Period.month_of(TOMORROW + timedelta(70)).key}/"
+    page, later = head_nurse, f"/wards/7a/{Period.month_of(SICK_DAY + timedelta(70)).key}/"
     page.goto(later)
     days_of(page, 0).first.focus()
     keys(page, "e", "ArrowRight", "d", "Tab")
@@ -156,12 +157,12 @@ def test_deputy_is_invited_by_email_and_mends_a_sick_call_on_a_phone(head_nurse,
     def on_nights():
         head_nurse.goto(MONTH)
         rows = head_nurse.locator("tbody tr").count()
-        return [row for row in range(rows) if days_of(head_nurse, row).nth(TOMORROW.day - 1).inner_text() == "N"]
+        return [row for row in range(rows) if days_of(head_nurse, row).nth(SICK_DAY.day - 1).inner_text() == "N"]
 
     (sick,) = on_nights()
     follow(phone, "Sick call")
     phone.get_by_label("Nurse").select_option(f"Nurse {'ABCDEFGHIJKL'[sick]}")
-    phone.get_by_label("First day").fill(str(TOMORROW))
+    phone.get_by_label("First day").fill(str(SICK_DAY))
     press(phone, "Mark her absent")
     expect(phone.locator("#repair")).to_contain_text("Review this repair")
     expect(phone.locator(".opening li", has_text="Nurse ")).to_have_count(12)

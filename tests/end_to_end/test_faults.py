@@ -31,7 +31,10 @@ for slug in {slugs}:
 def with_wards(folder, address, slugs):
     """Their best rosters are never proved, so a run takes all its time."""
     product = Installation(folder, DATABASE_URL=address, WARDROSTER_THREADS="1")
-    product.run("migrate")
+    if address:
+        product.run("migrate", "--skip-checks")
+    else:
+        product.with_tables()
     product.run("shell", "-c", LOAD.format(slugs=list(slugs), path=str(EXAMPLES / "rotating-24.json")))
     return product
 

@@ -34,7 +34,7 @@ def ward(browser, tmp_path, open_page):
     (tmp_path / "w.json").write_text(
         json.dumps(ward_data(*rules, nurses=["Ann", "Bea", "Cat"], start=str(FIRST), shifts=SHIFTS[:2]))
     )
-    product = Installation(tmp_path)
+    product = Installation(tmp_path).with_tables()
     product.run("load_ward", "w.json", "--slug", "w")
     product.run("shell", "-c", ACCOUNTS)
     with product.serve() as server:

@@ -26,7 +26,7 @@ for size in (30, 60):
 
 @pytest.fixture(scope="module")
 def hospital(browser, tmp_path_factory):
-    product = Installation(tmp_path_factory.mktemp("sheets"))
+    product = Installation(tmp_path_factory.mktemp("sheets")).with_tables()
     with product.serve() as server:
         yield product, server
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import sys
 from contextlib import contextmanager
 from itertools import product
@@ -11,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-from tests.end_to_end.pages import LAPTOP, PHONE
+from tests.end_to_end.pages import LAPTOP, PHONE, chromium_path
 from tests.installation import PASSWORD, Installation
 from tests.samples import ROOT
 
@@ -19,7 +18,7 @@ from tests.samples import ROOT
 @contextmanager
 def busy_demo(folder):
     """Gives the server's address, and the pages of each account."""
-    installation = Installation(folder, PYTHONPATH=str(ROOT))
+    installation = Installation(folder, PYTHONPATH=str(ROOT)).with_tables()
     with installation.serve("--demo") as server:
         printed = installation.run("shell", "--no-imports", "-c", "import tests.end_to_end.busy_demo").stdout
         yield server.address, json.loads(printed.splitlines()[-1])
@@ -86,7 +85,7 @@ _STEPS = {"": _stranger, "manager": _manager, "nurse": _nurse}
 
 def save_pictures(target):
     with TemporaryDirectory() as folder, busy_demo(Path(folder)) as (site, pages), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium_path())
         for language, size, username in product(("en-gb", "zh-hant"), (LAPTOP, PHONE), pages):
             page = browser.new_page(base_url=site, viewport=size)
             for number, name in enumerate(tour(page, username, pages[username], language)):
