@@ -1,6 +1,7 @@
 """The head nurse's job in Chromium, from an empty installation, with real workers and a real mail server."""
 
 import re
+from calendar import WEDNESDAY
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -16,8 +17,10 @@ NURSES = "\n".join(
     f"Nurse {letter}\tN{number:02}\t{'senior' * (number % 2)}\t40\t{letter.lower()}@example.org"
     for number, letter in enumerate("ABCDEFGHIJKL", 1)
 )
-# Far enough ahead for the days before it to change too. A night tomorrow may have no legal stand-in.
-SICK_DAY = Period.month_of(datetime.now(ZoneInfo("Asia/Taipei")).date()).day_after + timedelta(14)
+# A Wednesday within the form's two weeks, and far enough ahead for the days before it to change too. A night
+# tomorrow may have no legal stand-in, and neither may one at a weekend, when the others have their 例假.
+NEXT_WEEK = datetime.now(ZoneInfo("Asia/Taipei")).date() + timedelta(7)
+SICK_DAY = NEXT_WEEK + timedelta((WEDNESDAY - NEXT_WEEK.weekday()) % 7)
 MONTH = f"/wards/7a/{Period.month_of(SICK_DAY).key}/"
 
 
@@ -171,10 +174,16 @@ def test_deputy_is_invited_by_email_and_mends_a_sick_call_on_a_phone(head_nurse,
     follow(phone, "Review this repair")
     expect(phone.get_by_text("It leaves no gap, and breaks no rule.")).to_be_visible()
     assert on_nights() == [sick]
+    head_nurse.goto("/")
+    expect(head_nurse.locator(".notice.error")).to_contain_text("1 published shift has lost its nurse")
     press(phone, "Publish as a new version")
     expect(phone.get_by_text("Not seen yet").first).to_be_visible()
     follow(phone, "Done")
-    expect(phone.get_by_text("No gaps in what is published")).to_be_visible()
+    expect(phone.get_by_text("nurses have not seen a change")).to_be_visible()
+    expect(phone.locator(".notice.error")).to_have_count(0)
+    # The home page vouches for the next seven days only when some of them are published.
+    is_running = Period.month_of(SICK_DAY).start < NEXT_WEEK
+    expect(phone.get_by_text("No gaps in what is published")).to_have_count(int(is_running))
 
     (stand_in,) = on_nights()
     assert stand_in != sick

@@ -1,4 +1,4 @@
-from datetime import time
+from datetime import date, time
 
 import pytest
 
@@ -22,6 +22,16 @@ def test_home_shows_the_coming_gaps_the_waiting_requests_and_the_month_that_is_d
     page = text_of(admin_client.get("/"))
     assert "1 published shift has lost its nurse. One: Fri 5 Mar (1 nurse short). Mend March 2027" in page
     assert "1 request for leave is waiting. April 2027 is not published yet. It starts in 29 days." in page
+
+
+@pytest.mark.parametrize(
+    ("today", "vouches"),
+    [(date(2027, 2, 22), False), (date(2027, 2, 23), True), (march(3), False), (march(6), True)],
+    ids=["nothing published", "the first day published", "a gap", "the gap past"],
+)
+def test_home_says_no_gaps_only_of_days_that_are_published_and_covered(admin_client, ward, set_today, today, vouches):
+    set_today(today, time(12))
+    assert ("No gaps in what is published of the next 7 days." in text_of(admin_client.get("/"))) is vouches
 
 
 def test_deputy_sees_the_gaps_and_nothing_of_drafts(client, ward):
