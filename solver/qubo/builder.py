@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import combinations, islice
+from typing import Any
 
 from dimod import BinaryQuadraticModel
 from pyqubo import Binary
@@ -16,6 +17,7 @@ from pyqubo import Binary
 from solver.model import Model
 from solver.primitives import Pattern, Sum, members, placements
 from solver.qubo import penalties
+from solver.qubo.forking import in_child_process
 from solver.qubo.penalties import Expression, add_up
 from solver.qubo.pieces import Piece
 from solver.rows import Rows
@@ -24,10 +26,6 @@ from solver.rows import Rows
 _ONE_SHIFT_FACTOR = 6
 # Compiling a few penalties at a time keeps PyQUBO's memory small.
 _PENALTIES_PER_COMPILE = 30
-
-
-class StoppedError(Exception):
-    """`must_stop` ended a build."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +46,28 @@ class Qubo:
         return decoded
 
 
-def build_qubo(model: Model, piece: Piece, rows: Rows, must_stop: Callable[[], bool] | None = None) -> Qubo:
+def build_qubo(model: Model, piece: Piece, rows: Rows) -> Qubo:
     """The piece's share of the model's energy, with every other nurse held at her row."""
     builder = _Builder(model, piece, rows)
     bqm = BinaryQuadraticModel("BINARY")
     bqm.add_linear_from((label, 0) for label in builder.cells)
     remaining = builder.penalties()
     while batch := list(islice(remaining, _PENALTIES_PER_COMPILE)):
-        if must_stop and must_stop():
-            raise StoppedError
         _add_to(bqm, add_up(batch))
     return Qubo(model, bqm, builder.cells)
+
+
+def build_qubo_apart(model: Model, piece: Piece, rows: Rows, must_stop: Callable[[], bool]) -> Qubo:
+    """The same, in a child process: PyQUBO's `compile` never frees its memory, some 30 MB for each piece."""
+
+    def build() -> tuple[Any, dict[str, tuple[int, int, int]]]:
+        qubo = build_qubo(model, piece, rows)
+        # Pickling the model itself would sort its variables.
+        return tuple(qubo.bqm.to_numpy_vectors(sort_labels=False, return_labels=True)), qubo.cells
+
+    (linear, quadratic, offset, labels), cells = in_child_process(build, must_stop)
+    bqm = BinaryQuadraticModel.from_numpy_vectors(linear, quadratic, offset, "BINARY", variable_order=labels)
+    return Qubo(model, bqm, cells)
 
 
 def _add_to(bqm: BinaryQuadraticModel, energy: Expression) -> None:

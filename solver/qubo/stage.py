@@ -6,7 +6,8 @@ from random import Random
 from typing import Any
 
 from solver.model import COST_TOLERANCE, Model, Score
-from solver.qubo.builder import Qubo, StoppedError, build_qubo
+from solver.qubo.builder import Qubo, build_qubo_apart
+from solver.qubo.forking import StoppedError
 from solver.qubo.pieces import PIECE_TERMS, Layout, Piece
 from solver.qubo.sampling import sample
 from solver.rows import Rows
@@ -103,7 +104,7 @@ def _read(
 ) -> Rows | None:
     """Anneal a piece once. Returns the new rows if they are its first or its best."""
     piece = work.piece
-    qubo = work.qubo or build_qubo(model, piece, rows, must_stop)
+    qubo = work.qubo or build_qubo_apart(model, piece, rows, must_stop)
     if piece.independent:
         work.qubo = qubo
     elif work.best is not None:
