@@ -3,8 +3,10 @@
 WARDROSTER_WEB_PROCESSES=2 DATABASE_URL=postgresql://…/an_empty_database python -m benchmarks.hospital
 """
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -12,13 +14,14 @@ from random import Random
 from statistics import median, quantiles
 from time import monotonic, sleep
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.db import connection
 from django.utils import timezone
 
 import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
-from benchmarks.server import Site, served
+from benchmarks.server import Site, served, session_of
 from benchmarks.timing import seconds_of
 from roster.feeds.actions import feed_of
 from roster.hospital.gaps import refresh_gaps
@@ -31,8 +34,8 @@ from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward
 from wards.periods import Period
 
-_WARDS, _FEW_WARDS, _NURSES, _MONTHS, _CLIENTS, _TIMES = 50, 5, 40, 36, 50, 21
-_LOAD_SECONDS, _PAUSES, _RUNS = 30, (5.0, 3.0, 0.0), 15
+_WARDS, _FEW_WARDS, _NURSES, _MONTHS, _CLIENTS, _TIMES = 50, 5, 40, 36, 50, 41
+_LOAD_SECONDS, _PAUSES = 30, (5.0, 3.0, 0.0)
 # Four shifts of each kind in turn, with two days off after each four.
 _ROTATION = """
     INSERT INTO roster_assignment
@@ -98,11 +101,34 @@ def pages_of(site: Site, number: int) -> dict[str, Callable[[], bytes]]:
     }
 
 
-def medians(site: Site) -> dict[str, float]:
-    pages = pages_of(site, 0) | {
-        "The hospital overview": partial(site.client_for(User.objects.get(username="manager0")), "/hospital/")
-    }
-    return {name: 1000 * median([seconds_of(page) for _time in range(_TIMES)]) for name, page in pages.items()}
+@contextmanager
+def copy_of_the_database() -> Iterator[str]:
+    """Gives its address. The first ward's log-ins and feed are made first, so that they work in both."""
+    session_of(User.objects.get(username="manager0"))
+    session_of(nurse := User.objects.get(username="nurse0"))
+    feed_of(nurse)
+    name = connection.settings_dict["NAME"]
+    original, copy = map(connection.ops.quote_name, (name, f"{name}_copy"))
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE DATABASE {copy} TEMPLATE {original}")
+    try:
+        yield urlsplit(os.environ["DATABASE_URL"])._replace(path=f"/{name}_copy").geturl()
+    finally:
+        with connection.cursor() as cursor:
+            cursor.execute(f"DROP DATABASE {copy} WITH (FORCE)")
+
+
+def compared(few: Site, many: Site) -> Iterator[list[str]]:
+    """The two servers take turns, since a shared machine's speed drifts by more than they differ."""
+    director = User.objects.get(username="manager0")
+    pages = [
+        pages_of(site, 0) | {"The hospital overview": partial(site.client_for(director), "/hospital/")}
+        for site in (few, many)
+    ]
+    for name in pages[0]:
+        turns = [[seconds_of(each[name]) for each in pages] for _time in range(_TIMES)]
+        with_few, with_many = (1000 * median(seconds) for seconds in zip(*turns, strict=True))
+        yield [name, f"{with_few:.0f}", f"{with_many:.0f}", f"{with_many / with_few:.2f}"]
 
 
 def browse(pages: dict[str, Callable[[], bytes]], pause: float, seed: int) -> list[float]:
@@ -127,9 +153,9 @@ def under_load(site: Site, pause: float) -> list[str]:
     # As when a director generates for every ward: the worker goes from one run to the next throughout.
     runs = [
         request_run(ward, ward.period_of(ward.period_of(ward.today()).day_after), by=CONSOLE)
-        for ward in Ward.objects.all()[:_RUNS]
+        for ward in Ward.objects.all()
     ]
-    while not Run.objects.filter(pk=runs[0].pk, state=Run.State.RUNNING).exists():
+    while not Run.objects.filter(state=Run.State.RUNNING).exists():
         sleep(0.2)
     with ThreadPoolExecutor(_CLIENTS) as pool:
         seconds = list(chain.from_iterable(pool.map(browse, clients, [pause] * _CLIENTS, range(_CLIENTS))))
@@ -145,15 +171,11 @@ def under_load(site: Site, pause: float) -> list[str]:
 def main() -> None:
     assert connection.vendor == "postgresql", __doc__
     add_wards(range(_FEW_WARDS))
+    with copy_of_the_database() as copy:
+        add_wards(range(_FEW_WARDS, _WARDS))
+        with served(DATABASE_URL=copy) as few, served() as many:
+            print_table(["Median ms", "5 wards", "50 wards", "Ratio"], list(compared(few, many)))
     with served() as site:
-        few = medians(site)
-    add_wards(range(_FEW_WARDS, _WARDS))
-    with served() as site:
-        many = medians(site)
-        print_table(
-            ["Median ms", "5 wards", "50 wards", "Ratio"],
-            [[name, f"{few[name]:.0f}", f"{many[name]:.0f}", f"{many[name] / few[name]:.2f}"] for name in few],
-        )
         print_table(
             ["Mean pause, s", "Requests", "Median ms", "95th percentile, ms"],
             [under_load(site, pause) for pause in _PAUSES],
@@ -162,7 +184,7 @@ def main() -> None:
             line for line in Path(f"/proc/{site.pid}/status").read_text().splitlines() if line.startswith("VmHWM")
         )
     print(f"{Nurse.objects.count()} nurses, {Assignment.objects.count()} published days.")
-    print(f"The web process's peak: {int(peak.split()[1]) // 1024} MB.")
+    print(f"The first web process's peak: {int(peak.split()[1]) // 1024} MB.")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from urllib.request import Request, urlopen
 
 from django.test import Client
@@ -15,6 +16,13 @@ from wards.models import User
 Fetch = Callable[..., bytes]
 
 
+@cache
+def session_of(user: User) -> str:
+    client = Client()
+    client.force_login(user)
+    return client.cookies["sessionid"].value
+
+
 @dataclass(frozen=True)
 class Site:
     address: str
@@ -22,9 +30,8 @@ class Site:
 
     def client_for(self, user: User) -> Fetch:
         """Gives a function that fetches a page with her log-in, or posts JSON to it."""
-        client, token = Client(), "t" * 32
-        client.force_login(user)
-        headers = {"Cookie": f"sessionid={client.cookies['sessionid'].value}; csrftoken={token}", "X-CSRFToken": token}
+        token = "t" * 32
+        headers = {"Cookie": f"sessionid={session_of(user)}; csrftoken={token}", "X-CSRFToken": token}
 
         def fetch(path: str, data: object = None) -> bytes:
             body = None if data is None else json.dumps(data, default=str).encode()
@@ -36,9 +43,9 @@ class Site:
 
 
 @contextmanager
-def served() -> Iterator[Site]:
+def served(**variables: str) -> Iterator[Site]:
     with subprocess.Popen(
-        command_line("serve", "--port", "0"), env=environment(), stdout=subprocess.PIPE, text=True
+        command_line("serve", "--port", "0"), env=environment() | variables, stdout=subprocess.PIPE, text=True
     ) as server:
         assert server.stdout
         try:

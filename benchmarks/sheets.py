@@ -51,7 +51,7 @@ def write_files(folder: Path) -> None:
     files = {
         "A grid, CSV": "\n".join(map(",".join, grid)).encode(),
         "A grid, .xlsx": workbook(grid),
-        f"The same, with {_EMPTY_ROWS:,} empty formatted rows": workbook(grid, _EMPTY_ROWS),
+        f"A grid, .xlsx, with {_EMPTY_ROWS:,} empty formatted rows": workbook(grid, _EMPTY_ROWS),
         "A row for each nurse and day, .xlsx": workbook(listing),
     }
     for name, content in files.items():
