@@ -10,10 +10,10 @@ from time import monotonic
 from ortools.sat.python import cp_model
 
 from solver import Problem, Report, check
-from solver.exact.sat import SatModel
-from solver.model import build_model
-from solver.primitives import Primitive
-from solver.rows import to_roster
+from solver.model.energy import build_model
+from solver.model.primitives import Primitive
+from solver.model.rows import to_roster
+from solver.search.exact.sat import SatModel
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from roster.planning.publishing import publish, store_version
 from roster.planning.runs import request_run
 from roster.planning.sheet import Sheet
 from roster.planning.tasks import execute_run
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import CONSOLE
 from wards.models import Ward
 from wards.periods import Period

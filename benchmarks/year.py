@@ -17,8 +17,8 @@ from roster.planning.loading import load_ward
 from roster.planning.records import Records
 from roster.planning.sheet import sheet_of
 from solver import Problem, check, read_problem
-from solver.fields import OFF
-from solver.rules import Count, Request
+from solver.problem.fields import OFF
+from solver.problem.rules import Count, Request
 from wards.access import CONSOLE
 from wards.measures import Measure
 from wards.models import Ward

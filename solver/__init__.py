@@ -1,16 +1,16 @@
 """A problem in, a roster out. These names are Wardroster's only public Python; the modules behind them may change."""
 
-from solver.checker import Miss, Report, check
-from solver.engine import Solution, solve
-from solver.errors import InputError
-from solver.explanation import Explanation
 from solver.files.roster_file import format_roster, read_roster
 from solver.files.ward_file import format_problem, read_problem
-from solver.parsing import parse_problem
-from solver.problem import Problem
-from solver.qubo.export import format_qubo
-from solver.search import Progress
-from solver.staffing import Staffing, check_staffing
+from solver.model.checker import Miss, Report, check
+from solver.model.staffing import Staffing, check_staffing
+from solver.problem.definition import Problem
+from solver.problem.errors import InputError
+from solver.problem.parsing import parse_problem
+from solver.search.engine import Solution, solve
+from solver.search.explanation import Explanation
+from solver.search.qubo.export import format_qubo
+from solver.search.state import Progress
 
 __all__ = [
     "Explanation",

@@ -7,7 +7,7 @@ from django.core.cache import cache
 from django.db import connection
 from django.db.models import QuerySet
 
-from solver.engine import compile_kernels
+from solver.search.engine import compile_kernels
 from tests.mail_server import MailServer
 from tests.postgres import Postgres, programs
 from wards.models import Ward

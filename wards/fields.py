@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from solver.fields import FIRST_YEAR, LAST_YEAR
+from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.models import Ward
 from wards.text import folded
 

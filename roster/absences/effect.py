@@ -12,7 +12,7 @@ from roster.planning.records import DayOfLeave, Records
 from roster.planning.verdicts import describe_shortages
 from roster.planning.wording import Voice, describe
 from solver import Problem, check_staffing
-from solver.openings import Openings
+from solver.model.openings import Openings
 from wards.periods import Period
 
 # Each takes a check of the ward's rules.

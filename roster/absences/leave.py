@@ -13,7 +13,7 @@ from roster.notices.wording import short_date
 from roster.planning.wording import Voice
 from roster.worked.closing import changing_hours
 from roster.worked.ledger import book_leave
-from solver.rules import SHIFT_REACH
+from solver.problem.rules import SHIFT_REACH
 from wards.access import Actor, is_manager, require_deputy, require_manager
 from wards.defaults import sickness_kind
 from wards.errors import RefusedError

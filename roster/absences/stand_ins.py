@@ -12,8 +12,8 @@ from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
 from roster.planning.sheet import Cells
 from roster.planning.wording import Voice, describe, hours, rule_title
 from solver import Miss
-from solver.fields import OFF
-from solver.trials import Effect
+from solver.model.trials import Effect
+from solver.problem.fields import OFF
 from wards.models import StaffMember
 
 

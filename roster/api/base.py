@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
-from solver.fields import FIRST_YEAR, LAST_YEAR
+from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.access import visible_wards
 from wards.errors import RefusedError
 from wards.models import User, Ward

@@ -12,9 +12,9 @@ from roster.planning.floating import as_elsewhere, times_floated
 from roster.planning.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
 from roster.planning.other_wards import alike_codes
 from roster.planning.published import Published
-from solver import limits
-from solver import problem as ward_file
-from solver.fields import OFF
+from solver.problem import definition as ward_file
+from solver.problem import limits
+from solver.problem.fields import OFF
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember, Ward
 

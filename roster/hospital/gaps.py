@@ -10,8 +10,8 @@ from django.utils import timezone
 from roster.models import AuditEntry, Leave, Roster, Version
 from roster.models.hospital import KnownGaps
 from roster.planning.mending import Mending
-from solver import limits
-from solver.rules import SHIFT_REACH
+from solver.problem import limits
+from solver.problem.rules import SHIFT_REACH
 from wards.errors import RefusedError
 from wards.models import Ward
 

@@ -20,8 +20,8 @@ from roster.planning.wording import Voice, describe
 from roster.worked.closing import changing_hours, closed_refusal, last_closed_day
 from roster.worked.ledger import book_record
 from roster.worked.spans import minutes_between
-from solver.fields import FIRST_YEAR
-from solver.rules import SHIFT_REACH
+from solver.problem.fields import FIRST_YEAR
+from solver.problem.rules import SHIFT_REACH
 from wards.access import Actor, require_her_or_manager, require_herself, require_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember

@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver.fields import OFF
-from solver.rules import AnyRule, Cover
+from solver.problem.fields import OFF
+from solver.problem.rules import AnyRule, Cover
 from wards.models import Nurse, Rule, ShiftType, StaffMember, User, Ward
 from wards.periods import Period
 

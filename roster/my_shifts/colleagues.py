@@ -10,7 +10,7 @@ from roster.models import Assignment, Duty
 from roster.planning.grid.table import GridCell, GridRow, day_classes
 from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.sheet import sheet_of
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 

@@ -5,7 +5,7 @@ from datetime import date
 from django.urls import register_converter
 from django.urls.converters import StringConverter
 
-from solver.fields import FIRST_YEAR, LAST_YEAR
+from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 
 
 class _PeriodKey(StringConverter):

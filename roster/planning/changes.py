@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from roster.models import Duty
 from roster.planning.records import Records
 from roster.planning.sheet import Key, Sheet
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import Nurse
 
 

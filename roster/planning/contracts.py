@@ -9,7 +9,7 @@ from roster.planning.records import Records, RuleInForce
 from roster.planning.scaling import minute_step
 from roster.planning.sheet import Cells
 from roster.planning.terms import Terms
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend
 from wards.priorities import per_minute

@@ -10,7 +10,7 @@ from roster.planning.duties import with_duties
 from roster.planning.records import Records
 from roster.planning.settled import begun_cells
 from roster.planning.sheet import Cells, Key, Sheet, differences, published_sheet, sheet_of, working_sheet
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -8,8 +8,8 @@ from roster.models import Duty
 from roster.planning.fairness.balances import capped
 from roster.planning.records import Records
 from roster.planning.sheet import Cells, Key, Sheet
-from solver.fields import OFF
-from solver.rules import Cover
+from solver.problem.fields import OFF
+from solver.problem.rules import Cover
 from wards.measures import Measure
 
 # A day and a shift's code.

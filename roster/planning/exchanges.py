@@ -15,7 +15,7 @@ from roster.planning.drafts import locked
 from roster.planning.legality import Legality, published_rosters
 from roster.planning.publishing import lock_nurses, publish_cells
 from roster.planning.sheet import Cells, Key, sheet_of
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import Nurse, Ward

@@ -15,8 +15,8 @@ from roster.planning.runs import request_run
 from roster.planning.sheet import working_sheet
 from roster.worked.ledger import book_leave
 from solver import Problem, format_problem
-from solver.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
-from solver.rules import Cover
+from solver.problem.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
+from solver.problem.rules import Cover
 from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward

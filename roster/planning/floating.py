@@ -14,8 +14,8 @@ from roster.planning.records import Records
 from roster.planning.rule_ids import FLOAT_RULE
 from roster.planning.sheet import Key
 from solver import Problem
-from solver.fields import OFF
-from solver.problem import Away
+from solver.problem.definition import Away
+from solver.problem.fields import OFF
 from wards.models import Membership, ShiftType, StaffMember
 from wards.priorities import WEIGHTS, Priority
 

@@ -2,8 +2,9 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
-from solver import Problem, limits
+from solver import Problem
 from solver.files.ward_file import load_problem
+from solver.problem import limits
 from wards.models.validation import as_validation_error
 
 

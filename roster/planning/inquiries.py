@@ -15,8 +15,8 @@ from roster.planning.sheet import Cells
 from roster.planning.wishing import wish_rules
 from roster.planning.wording import rule_title
 from solver import Miss, Problem
-from solver.fields import OFF
-from solver.model import COST_TOLERANCE
+from solver.model.energy import COST_TOLERANCE
+from solver.problem.fields import OFF
 
 _KEPT_RULE = "kept"
 _ATTEMPTS = 3
@@ -87,7 +87,7 @@ class Trying:
     def _grant(self, kept: list[Wish]) -> tuple[Cells | None, bool]:
         """The nearest roster that meets the wish and those others; or else whether it was proved that none does."""
         # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.exact.repair import repair
+        from solver.search.exact.repair import repair
 
         records = self._records
         rules = [rule for each in kept for rule in wish_rules(records, each, [each.day], id=_KEPT_RULE)]

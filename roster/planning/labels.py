@@ -7,7 +7,7 @@ from typing import Any
 from roster.models import Label
 from roster.planning.records import Records
 from roster.planning.sheet import Cells, Key
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import StaffMember
 from wards.periods import dates_from, is_weekend
 

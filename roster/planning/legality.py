@@ -13,12 +13,13 @@ from roster.planning.floating import as_elsewhere
 from roster.planning.published import Published
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.sheet import Cells
-from solver import Miss, Problem, check, limits
-from solver import problem as ward_file
-from solver.fields import OFF
-from solver.joining import alone, joined
-from solver.problem import Away
-from solver.trials import Effect, Trials
+from solver import Miss, Problem, check
+from solver.model.trials import Effect, Trials
+from solver.problem import definition as ward_file
+from solver.problem import limits
+from solver.problem.definition import Away
+from solver.problem.fields import OFF
+from solver.problem.joining import alone, joined
 from wards.models import StaffMember, Ward
 
 # Another ward's roster further from a change than this is not looked at.

@@ -13,11 +13,12 @@ from roster.models.audit import account_of
 from roster.planning.drafts import roster_for
 from roster.planning.publishing import store_version
 from roster.planning.sheet import Cells, Sheet
-from solver import Problem, limits
-from solver import problem as ward_file
-from solver.fields import OFF
-from solver.rules import AnyRule, Count, Pair, Request
-from solver.rules import Rule as AnyKind
+from solver import Problem
+from solver.problem import definition as ward_file
+from solver.problem import limits
+from solver.problem.fields import OFF
+from solver.problem.rules import AnyRule, Count, Pair, Request
+from solver.problem.rules import Rule as AnyKind
 from wards.access import Actor, require_administrator
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError

@@ -15,8 +15,8 @@ from roster.planning.runs import queue_run
 from roster.planning.sheet import Cells
 from roster.planning.wording import Voice, describe
 from solver import Miss, Problem
-from solver.fields import OFF
-from solver.rules import Cover
+from solver.problem.fields import OFF
+from solver.problem.rules import Cover
 from wards.access import Actor, require_deputy
 
 REPAIR_SECONDS = 4

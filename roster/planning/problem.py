@@ -17,10 +17,10 @@ from roster.planning.sheet import Cells, Key
 from roster.planning.ward_rules import standing_rules, worked_out_rules
 from roster.planning.wishing import wishes_and_agency
 from solver import Problem, Report, check, parse_problem
-from solver.changes import exempting
-from solver.fields import OFF
-from solver.parsing import parse_rule
-from solver.rules import AnyRule, Exemption, Rest
+from solver.problem.changes import exempting
+from solver.problem.fields import OFF
+from solver.problem.parsing import parse_rule
+from solver.problem.rules import AnyRule, Exemption, Rest
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
 

@@ -12,8 +12,8 @@ from roster.planning.records import Records
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.sheet import Cells, differences
 from solver import Problem
-from solver.fields import OFF
-from solver.openings import Openings
+from solver.model.openings import Openings
+from solver.problem.fields import OFF
 from wards.errors import RefusedError
 
 

@@ -24,7 +24,7 @@ from roster.planning.sheet import Cells, Key, Sheet, published_sheet, sheet_of
 from roster.planning.wording import Voice, describe
 from roster.worked.closing import refuse_rewriting
 from solver import Miss, Problem
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Nurse, ShiftType, StaffMember, Ward

@@ -16,9 +16,9 @@ from roster.planning.payback import payback_aims
 from roster.planning.real_times import RealDay, real_days
 from roster.planning.sheet import Cells, Key, Sheet, nurse_key, sheet_of
 from roster.planning.terms import Terms, terms_by_staff
-from solver import limits
-from solver.fields import OFF
-from solver.rules import SHIFT_REACH, AnyRule
+from solver.problem import limits
+from solver.problem.fields import OFF
+from solver.problem.rules import SHIFT_REACH, AnyRule
 from wards.errors import refusing_bad_input
 from wards.meanings import Meanings
 from wards.models import AbsenceKind, Rule, ShiftType, StaffMember, Ward

@@ -7,8 +7,8 @@ from math import ceil, floor, gcd
 
 from roster.planning.records import Records, RuleInForce
 from roster.planning.terms import Terms
-from solver.fields import OFF
-from solver.rules import Count
+from solver.problem.fields import OFF
+from solver.problem.rules import Count
 from wards.models import StaffMember
 
 # A nurse's own minimum and maximum, and the dates that they hold for if the rule's own do not say it all.

@@ -10,8 +10,8 @@ from roster.planning.contracts import Data
 from roster.planning.records import DayOfLeave, Records
 from roster.planning.rule_ids import LEAVE_RULE, PAST_RULE, SHIFTS_RULE
 from roster.planning.sheet import Cells
-from solver.fields import OFF
-from solver.rules import SHIFT_REACH
+from solver.problem.fields import OFF
+from solver.problem.rules import SHIFT_REACH
 from wards.models import StaffMember
 
 # A nurse's staff number, a day, and some codes.

@@ -23,7 +23,7 @@ from roster.planning.runs import claim_run
 from roster.planning.sheet import working_sheet
 from roster.planning.workers import pulse
 from solver import Problem, Progress, Report, check, format_problem, solve
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.errors import RefusedError, refusing_bad_input
 from wards.languages import language_of
 
@@ -84,7 +84,7 @@ class _Attempt:
 
     def _repair(self) -> None:
         # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.exact.repair import repair
+        from solver.search.exact.repair import repair
 
         mending = Mending(self.run.roster)
         records, problem = mending.records, mending.problem_to_repair()
@@ -100,7 +100,7 @@ class _Attempt:
         self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
 
     def _mend_draft(self) -> None:
-        from solver.exact.repair import repair
+        from solver.search.exact.repair import repair
 
         records, cells = Records(self.run.roster.ward, self.run.roster.period), working_sheet(self.run.roster).cells
         problem = problem_of(self.run, records)

@@ -11,10 +11,10 @@ from django.utils.translation import ngettext
 from roster.models import Concession
 from roster.planning.wording import Voice, hours, one_line, rule_title
 from solver import Problem, Staffing
-from solver.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
-from solver.explanation import ConflictItem
-from solver.model import COST_TOLERANCE
-from solver.rules import Bounded, Count
+from solver.model.energy import COST_TOLERANCE
+from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.problem.rules import Bounded, Count
+from solver.search.explanation import ConflictItem
 from wards.text import in_clauses, listed
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.

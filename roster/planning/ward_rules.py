@@ -7,10 +7,10 @@ from roster.planning.fairness.chances import yielding_measure
 from roster.planning.fairness.targets import evened_measures
 from roster.planning.records import Records, RuleInForce
 from roster.planning.scaling import scaled
-from solver.changes import accepting, exempting, is_period_total
-from solver.fields import OFF
-from solver.parsing import parse_rule
-from solver.rules import AnyRule, Count, Cover, Exemption, Request
+from solver.problem.changes import accepting, exempting, is_period_total
+from solver.problem.fields import OFF
+from solver.problem.parsing import parse_rule
+from solver.problem.rules import AnyRule, Count, Cover, Exemption, Request
 from wards.periods import stretches
 
 

@@ -10,7 +10,7 @@ from roster.planning.contracts import Data
 from roster.planning.fairness.targets import wish_factors
 from roster.planning.records import Records
 from roster.planning.rule_ids import AGENCY_RULE, STANDING_WISH_RULE, WISH_RULE
-from solver import limits
+from solver.problem import limits
 
 # A wish without a weight of its own outranks the heaviest preference, so that a run meets it if it legally can.
 _WISH_FACTOR, _LEAST_WISH_WEIGHT = 3, 10

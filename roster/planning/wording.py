@@ -12,9 +12,9 @@ from roster.models import Want
 from roster.notices.wording import short_date
 from roster.planning.rule_ids import OTHER_WARD
 from solver import Miss, Problem
-from solver.explanation import ConflictItem
-from solver.fields import OFF
-from solver.rules import Count, Pair, Request
+from solver.problem.fields import OFF
+from solver.problem.rules import Count, Pair, Request
+from solver.search.explanation import ConflictItem
 from wards.periods import stretches
 from wards.sentences.words import together
 from wards.text import listed

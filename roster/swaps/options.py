@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from roster.planning.exchanges import MARGIN, Exchange
 from roster.planning.legality import Legality
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.errors import RefusedError
 from wards.models import StaffMember
 from wards.periods import dates_from

@@ -12,7 +12,7 @@ from roster.models import Leave, Want, Wish
 from roster.planning.grid.table import day_classes
 from roster.planning.records import Records
 from roster.wishes.windows import is_published
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 

@@ -7,7 +7,7 @@ from django.utils.translation import ngettext
 
 from roster.models import Assignment, Inquiry
 from roster.planning.inquiries import Facts
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.models import StaffMember
 from wards.periods import Period
 from wards.text import in_remarks

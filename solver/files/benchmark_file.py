@@ -5,8 +5,8 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
-from solver.errors import InputError, quoted
-from solver.errors import gettext_noop as _
+from solver.problem.errors import InputError, quoted
+from solver.problem.errors import gettext_noop as _
 
 # The instances have no dates, and all begin on a Monday.
 FIRST_DAY = date(2024, 1, 1)

@@ -9,11 +9,11 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
-from solver.errors import InputError, quoted
-from solver.errors import gettext_noop as _
 from solver.files.date_headings import heading_dates
 from solver.files.text import decode, read_bytes
-from solver.problem import Problem, Roster
+from solver.problem.definition import Problem, Roster
+from solver.problem.errors import InputError, quoted
+from solver.problem.errors import gettext_noop as _
 
 _SEPARATORS = ",;\t|"
 _LINES_BEFORE_HEADER = 30

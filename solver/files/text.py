@@ -3,9 +3,9 @@
 import codecs
 from pathlib import Path
 
-from solver import limits
-from solver.errors import InputError
-from solver.errors import gettext_noop as _
+from solver.problem import limits
+from solver.problem.errors import InputError
+from solver.problem.errors import gettext_noop as _
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError, quoted
-from solver.errors import gettext_noop as _
 from solver.files import benchmark_file
 from solver.files.text import decode, read_bytes
-from solver.parsing import parse_problem, problem_data
-from solver.problem import Problem
+from solver.problem.definition import Problem
+from solver.problem.errors import InputError, quoted
+from solver.problem.errors import gettext_noop as _
+from solver.problem.parsing import parse_problem, problem_data
 
 
 def read_problem(path: str | PathLike[str]) -> Problem:

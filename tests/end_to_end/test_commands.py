@@ -86,7 +86,9 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
         assert "建立第一位系統管理員" in urlopen(in_chinese).read().decode()
         assert b"--accent" in urlopen(server.address + "/static/wardroster.css").read()
         assert json.load(urlopen(server.address + "/healthz")) == {"database": True, "workers": 1}
-        assert list(target.glob("solver/annealer/__pycache__/*anneal*.nbc")), "The kernels are compiled at set-up."
+        assert list(target.glob("solver/search/annealer/__pycache__/*anneal*.nbc")), (
+            "The kernels are compiled at set-up."
+        )
         product.run("load_ward", DATA / "paper-example1-k4.json", "--slug", "w")
         product.run("generate", "w", "2022-09", "--publish")
 

@@ -8,15 +8,15 @@ import pytest
 
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import parse_problem, read_problem, solve
-from solver.annealer.tables import build_tables
-from solver.columns import plan as planning
-from solver.columns.bound import lower_bound
-from solver.columns.loads import build_loads
-from solver.columns.mix import WORK_LIMIT, new_mix
-from solver.columns.pricing import new_pricer
-from solver.columns.relaxation import put_rows
-from solver.model import build_model
-from solver.primitives import members
+from solver.model.energy import build_model
+from solver.model.primitives import members
+from solver.search.annealer.tables import build_tables
+from solver.search.columns import plan as planning
+from solver.search.columns.bound import lower_bound
+from solver.search.columns.loads import build_loads
+from solver.search.columns.mix import WORK_LIMIT, new_mix
+from solver.search.columns.pricing import new_pricer
+from solver.search.columns.relaxation import put_rows
 from tests.samples import DATA, EXAMPLES, SHIFTS, ward_data
 from tests.solver.random_wards import random_ward
 

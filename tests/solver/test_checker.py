@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from solver import InputError, check, parse_problem, read_problem, read_roster
-from solver.parsing import parse_shift
+from solver.problem.parsing import parse_shift
 from tests.samples import DATA, SHIFTS, codes, ward_data
 from tests.solver import random_wards
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from solver import check, parse_problem
-from solver.annealer.chain import BEST, CURRENT
-from solver.annealer.kernel import anneal
-from solver.annealer.stage import schedule_at, start_chain
-from solver.annealer.tables import build_tables
-from solver.model import build_model
-from solver.primitives import members
-from solver.qubo.builder import build_qubo
-from solver.qubo.pieces import Layout
-from solver.rows import to_roster
+from solver.model.energy import build_model
+from solver.model.primitives import members
+from solver.model.rows import to_roster
+from solver.search.annealer.chain import BEST, CURRENT
+from solver.search.annealer.kernel import anneal
+from solver.search.annealer.stage import schedule_at, start_chain
+from solver.search.annealer.tables import build_tables
+from solver.search.qubo.builder import build_qubo
+from solver.search.qubo.pieces import Layout
 from tests.solver.random_wards import random_ward
 
 
@@ -95,7 +95,7 @@ def test_annealer_keeps_count_across_its_two_words_of_days(seed, days):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_group_of_nurses_sees_the_same_changes_in_energy_as_the_whole(seed, monkeypatch):
-    monkeypatch.setattr("solver.qubo.pieces.PIECE_TERMS", 1)
+    monkeypatch.setattr("solver.search.qubo.pieces.PIECE_TERMS", 1)
     model, random = random_model(seed)
     before, other = random_rows(model, random), random_rows(model, random)
     pieces = Layout(model).pieces()

@@ -5,12 +5,12 @@ import pytest
 
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import check_staffing, format_problem, parse_problem, read_problem, solve
-from solver.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
-from solver.exact.allowance import Allowance
-from solver.exact.conflict import smallest_conflict
-from solver.exact.places import Places
 from solver.files.ward_file import load_problem
-from solver.search import Search
+from solver.problem.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
+from solver.search.exact.allowance import Allowance
+from solver.search.exact.conflict import smallest_conflict
+from solver.search.exact.places import Places
+from solver.search.state import Search
 from tests.samples import DATA, SHIFTS, codes, ward_data
 from tests.solver.random_wards import random_ward
 

@@ -7,11 +7,11 @@ from time import sleep
 import pytest
 
 from solver import read_problem
-from solver.first_rows import first_rows
-from solver.model import build_model
-from solver.qubo.builder import build_qubo, build_qubo_apart
-from solver.qubo.forking import StoppedError, in_child_process
-from solver.qubo.pieces import Layout
+from solver.model.energy import build_model
+from solver.search.first_rows import first_rows
+from solver.search.qubo.builder import build_qubo, build_qubo_apart
+from solver.search.qubo.forking import StoppedError, in_child_process
+from solver.search.qubo.pieces import Layout
 from tests.samples import EXAMPLES
 
 WARD = EXAMPLES / "rotating-24.json"

@@ -4,7 +4,7 @@ import dimod
 import pytest
 
 from solver import InputError, check, format_qubo, parse_problem, read_problem, solve
-from solver.qubo.pieces import PIECE_TERMS
+from solver.search.qubo.pieces import PIECE_TERMS
 from tests.samples import DATA, EXAMPLES, SHIFTS, ward_data
 
 # The paper's toy example: five nurses, five days, three on duty each day and three shifts each.

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import check_staffing, parse_problem, read_problem
-from solver.staffing import Demand, Shortage
+from solver.model.staffing import Demand, Shortage
 from tests.samples import DATA, ward_data
 from tests.solver.random_wards import random_ward
 

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from solver import check, parse_problem
-from solver.trials import Trials
+from solver.model.trials import Trials
 from tests.samples import codes, ward_data
 from tests.solver.random_wards import random_ward
 

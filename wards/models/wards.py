@@ -12,10 +12,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from solver import limits
-from solver.fields import FIRST_YEAR, LAST_YEAR
-from solver.parsing import parse_shift
-from solver.problem import DAY_MINUTES, Shift, minute_of_day
+from solver.problem import limits
+from solver.problem.definition import DAY_MINUTES, Shift, minute_of_day
+from solver.problem.fields import FIRST_YEAR, LAST_YEAR
+from solver.problem.parsing import parse_shift
 from wards.errors import RefusedError
 from wards.models.validation import as_validation_error, validate_label, validate_timezone
 from wards.periods import Period

@@ -12,8 +12,8 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from solver import limits
-from solver.fields import OFF
+from solver.problem import limits
+from solver.problem.fields import OFF
 from wards.fields import ClockField, DayField, in_hours
 from wards.sentences.pickers import DaysField, ShiftsField
 from wards.sentences.words import Words

@@ -20,9 +20,9 @@ from roster.sheets.reading.found import SheetRoster
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from roster.sheets.reading.rosters import Reading, read_roster_sheet
 from roster.sheets.reading.text import ENCODINGS
-from solver.fields import OFF
 from solver.files.roster_file import as_text
 from solver.files.text import read_bytes
+from solver.problem.fields import OFF
 from wards.errors import RefusedError
 from wards.models.wards import parse_month_or_date
 from wards.periods import Period, dates_from

@@ -17,9 +17,9 @@ from roster.planning.rule_ids import PAST_RULE
 from roster.planning.scaling import scaled
 from roster.planning.terms import Terms
 from solver import Problem
-from solver.fields import OFF
-from solver.openings import Openings
-from solver.rules import Count
+from solver.model.openings import Openings
+from solver.problem.fields import OFF
+from solver.problem.rules import Count
 from wards.measures import Measure
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend

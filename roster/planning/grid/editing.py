@@ -17,7 +17,7 @@ from roster.planning.labels import MARKS
 from roster.planning.records import Records
 from roster.planning.sheet import Key, Sheet, working_sheet
 from roster.planning.wording import Voice, one_line
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -19,8 +19,8 @@ from roster.planning.sheet import Cells, Sheet, differences
 from roster.planning.wording import Voice, describe, describe_wish, hours
 from roster.worked.ledger import account_name, balances
 from solver import Miss, Problem, Report
-from solver.fields import OFF
-from solver.rules import Cover
+from solver.problem.fields import OFF
+from solver.problem.rules import Cover
 from wards.fields import in_hours
 from wards.models import ShiftType, StaffMember
 from wards.periods import dates_from, is_weekend

@@ -10,7 +10,7 @@ from roster.planning.views.common import form_page, managed_ward, posted
 from roster.setup.actions import holidays as actions
 from roster.setup.forms.holidays import NamedDayForm
 from roster.setup.forms.ward import RegionForm
-from solver.fields import FIRST_YEAR, LAST_YEAR
+from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.access import user_of
 from wards.models import User, Ward
 from wards.public_holidays import Holidays, names_of

@@ -36,7 +36,7 @@ from roster.sheets.importing.people import Matching, checked_newcomer
 from roster.sheets.reading.codes import match_key
 from roster.sheets.reading.rosters import read_roster_sheet
 from roster.wishes.actions import make_wish
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward

@@ -27,7 +27,7 @@ from roster.sheets.reading.rosters import no_value
 from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
 from roster.worked.ledger import account_name
-from solver import limits
+from solver.problem import limits
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.fields import MOST_HOURS, read_duration

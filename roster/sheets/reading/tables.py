@@ -19,9 +19,9 @@ from roster.planning.wording import one_line
 from roster.sheets.reading import unpacking
 from roster.sheets.reading.questions import Given
 from roster.sheets.reading.text import decoded, rows_of_text
-from solver import limits
 from solver.files.roster_file import as_text
 from solver.files.text import WORKBOOK_MARKS
+from solver.problem import limits
 from wards.errors import RefusedError
 
 _UNPACKING_SECONDS, _MOST_COLUMNS, _LARGEST_MERGE = 20, 2000, 2000

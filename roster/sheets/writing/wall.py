@@ -12,7 +12,7 @@ from roster.planning.grid.table import Grid, GridCell
 from roster.planning.labels import MARKS, labels_for
 from roster.planning.records import Records
 from roster.planning.sheet import sheet_of, working_sheet
-from solver.fields import OFF
+from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
 from wards.periods import Period

@@ -79,7 +79,7 @@ def test_earlier_version_can_be_read_and_downloaded(admin_client):
 
 
 def test_runs_page_shows_size_stages_plot_and_says_when_it_took_groups(admin_client, monkeypatch):
-    monkeypatch.setattr("solver.qubo.pieces.PIECE_TERMS", 10)
+    monkeypatch.setattr("solver.search.qubo.pieces.PIECE_TERMS", 10)
     run = generate(make_ward({"kind": "cover", "min": 1}, nurses="AB"))
     page = admin_client.get(run.get_absolute_url())
     assert "Variables for cells, in the whole model 84" in text_of(page)

@@ -2,7 +2,7 @@ import pytest
 
 from roster.planning.loading import load_ward
 from solver import read_problem
-from solver.openings import Openings
+from solver.model.openings import Openings
 from tests.records import broken, form_in, make_ward, march, problem_for, put_published, submit
 from tests.samples import EXAMPLES
 from wards.access import CONSOLE

@@ -1,0 +1,1 @@
+"""What the rules mean, as primitives, and the checker that measures a roster against them."""
