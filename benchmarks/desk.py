@@ -22,11 +22,11 @@ from benchmarks.timing import row, seconds_of
 from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
 from roster.models import Roster, Run
-from roster.planning.drafts import use_result
-from roster.planning.loading import load_ward
-from roster.planning.mending import Mending, request_repair
-from roster.planning.sheet import working_sheet
+from roster.planning.drafts.saving import use_result
+from roster.planning.runs.repair import Mending, request_repair
+from roster.planning.snapshot.contents import working_sheet
 from roster.planning.tasks import execute_run
+from roster.planning.ward_files.loading import load_ward
 from solver import read_problem
 from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward

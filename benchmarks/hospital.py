@@ -26,8 +26,8 @@ from benchmarks.timing import seconds_of
 from roster.feeds.actions import feed_of
 from roster.hospital.gaps import refresh_gaps
 from roster.models import Assignment, Run
-from roster.planning.loading import load_ward
-from roster.planning.runs import cancel_run, request_run
+from roster.planning.runs.queueing import cancel_run, request_run
+from roster.planning.ward_files.loading import load_ward
 from roster.site.demo.ward_files import rotating_ward
 from solver import parse_problem
 from wards.access import CONSOLE

@@ -6,10 +6,10 @@ from random import Random
 from django.db import transaction
 
 from roster.models import Leave, Run, Version, Wish
-from roster.planning.drafts import roster_for
-from roster.planning.publishing import publish, store_version
-from roster.planning.runs import request_run
-from roster.planning.sheet import Sheet
+from roster.planning.drafts.saving import roster_for
+from roster.planning.publishing.versions import publish, store_version
+from roster.planning.runs.queueing import request_run
+from roster.planning.snapshot.contents import Sheet
 from roster.planning.tasks import execute_run
 from solver.problem.fields import OFF
 from wards.access import CONSOLE

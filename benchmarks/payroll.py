@@ -16,8 +16,8 @@ from benchmarks.timing import row, seconds_of
 from roster.hours.payroll import export_hours
 from roster.models import Assignment
 from roster.models.hours import TimeRecord
-from roster.planning.her_shifts import standing_shifts
-from roster.planning.loading import load_ward
+from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.planning.ward_files.loading import load_ward
 from roster.worked.ledger import year_after
 from solver import read_problem
 from wards.access import CONSOLE

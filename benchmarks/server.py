@@ -10,7 +10,7 @@ from urllib.request import Request, urlopen
 
 from django.test import Client
 
-from roster.planning.processes import command_line, environment
+from roster.planning.runs.processes import command_line, environment
 from wards.models import User
 
 Fetch = Callable[..., bytes]

@@ -13,9 +13,9 @@ from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
 from roster.models import Assignment
 from roster.planning.fairness.charts import charts
-from roster.planning.loading import load_ward
-from roster.planning.records import Records
-from roster.planning.sheet import sheet_of
+from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.records import Records
+from roster.planning.ward_files.loading import load_ward
 from solver import Problem, check, read_problem
 from solver.problem.fields import OFF
 from solver.problem.rules import Count, Request

@@ -17,7 +17,7 @@ def _on_worker_spawned(**_signal: Any) -> None:
     from django_q.conf import Conf
 
     from roster.notices import mail
-    from roster.planning.workers import start_solving
+    from roster.planning.runs.workers import start_solving
     from roster.site.chores import keep_doing_chores
 
     logging.getLogger("roster").setLevel(logging.INFO)

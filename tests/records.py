@@ -13,13 +13,13 @@ from roster.hours.recording import record_time
 from roster.models import Assignment, Leave, Notice, Run
 from roster.models.hours import TimeRecord
 from roster.notices.wording import worded
-from roster.planning.drafts import roster_for, write_draft
-from roster.planning.loading import load_ward
-from roster.planning.problem import build_problem
-from roster.planning.publishing import publish
-from roster.planning.records import Records
-from roster.planning.runs import request_run
+from roster.planning.drafts.saving import roster_for, write_draft
+from roster.planning.problem.building import build_problem
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.queueing import request_run
+from roster.planning.snapshot.records import Records
 from roster.planning.tasks import execute_run
+from roster.planning.ward_files.loading import load_ward
 from roster.worked.ledger import balances_of
 from solver import check, parse_problem
 from tests.samples import codes, ward_data

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from roster.models import Assignment, Roster
-from roster.planning.her_shifts import is_vacated
-from roster.planning.legality import published_rosters
-from roster.planning.mending import Mending
-from roster.planning.wording import Voice, describe
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.shown_shifts import is_vacated
+from roster.planning.runs.repair import Mending
+from roster.planning.wording.misses import Voice, describe
 from wards.models import Ward
 
 COMING_DAYS = 7

@@ -5,12 +5,12 @@ from datetime import date
 
 from roster.absences.requests import waiting_in
 from roster.models import Leave
-from roster.planning.legality import published_rosters
-from roster.planning.mending import Mending
-from roster.planning.problem import build_problem
-from roster.planning.records import DayOfLeave, Records
-from roster.planning.verdicts import describe_shortages
-from roster.planning.wording import Voice, describe
+from roster.planning.problem.building import build_problem
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.runs.repair import Mending
+from roster.planning.snapshot.records import DayOfLeave, Records
+from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.proofs import describe_shortages
 from solver import Problem, check_staffing
 from solver.model.openings import Openings
 from wards.periods import Period

@@ -3,7 +3,7 @@ from typing import Any, cast
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from roster.planning.corrections import add_correction_tick
+from roster.web.corrections import add_correction_tick
 from wards.fields import NOTE_LENGTH, DayField, NamedRecordField, StaffField
 from wards.models import AbsenceKind, Ward
 

@@ -10,7 +10,7 @@ from roster.models import Assignment, Leave, Roster, audit
 from roster.models.hours import TimeRecord
 from roster.notices.telling import tell
 from roster.notices.wording import short_date
-from roster.planning.wording import Voice
+from roster.planning.wording.misses import Voice
 from roster.worked.closing import changing_hours
 from roster.worked.ledger import book_leave
 from solver.problem.rules import SHIFT_REACH

@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from roster.absences.stand_ins import gaps_in
 from roster.models import Roster, Run, Version, audit
 from roster.models.audit import account_of
-from roster.planning.drafts import members_cells, result_cells
-from roster.planning.legality import Legality
-from roster.planning.mending import Mending
-from roster.planning.publishing import locked_for_publishing, publish_cells
-from roster.planning.sheet import Cells
-from roster.planning.wording import Voice, describe
+from roster.planning.drafts.saving import members_cells, result_cells
+from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.versions import locked_for_publishing, publish_cells
+from roster.planning.runs.repair import Mending
+from roster.planning.snapshot.contents import Cells
+from roster.planning.wording.misses import Voice, describe
 from wards.access import Actor, require_deputy
 from wards.errors import RefusedError
 

@@ -6,11 +6,11 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from roster.models import Label
-from roster.planning.legality import Legality
-from roster.planning.mending import Gap, Mending
+from roster.planning.publishing.legality import Legality
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
-from roster.planning.sheet import Cells
-from roster.planning.wording import Voice, describe, hours, rule_title
+from roster.planning.runs.repair import Gap, Mending
+from roster.planning.snapshot.contents import Cells
+from roster.planning.wording.misses import Voice, describe, hours, rule_title
 from solver import Miss
 from solver.model.trials import Effect
 from solver.problem.fields import OFF

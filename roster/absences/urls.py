@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.absences.views import leave, mend, requests
-from roster.planning.addresses import MONTH, WARD
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path(WARD + "leave/", leave.leave, name="leave"),

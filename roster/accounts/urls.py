@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.accounts import language, own, views
-from roster.planning.addresses import WARD
+from roster.web.addresses import WARD
 
 urlpatterns = [
     path(WARD + "team/", views.team, name="team"),

@@ -14,13 +14,13 @@ from rest_framework.response import Response
 
 from roster.api.base import MOST_ID, Day, Input, Resource, WardQuery, text_field, ward_field
 from roster.models import Roster, Run
-from roster.planning.her_shifts import standing_shifts
-from roster.planning.problem import build_problem, check_cells
-from roster.planning.publishing import REASON_LENGTH, publish
-from roster.planning.records import Records
-from roster.planning.runs import cancel_run, request_run, sweep_runs
-from roster.planning.sheet import sheet_of
-from roster.planning.wording import Voice, describe
+from roster.planning.problem.building import build_problem, check_cells
+from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.planning.publishing.versions import REASON_LENGTH, publish
+from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
+from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.records import Records
+from roster.planning.wording.misses import Voice, describe
 from wards.access import is_director, managed_wards, require_manager, visible_wards
 from wards.models import Ward
 from wards.models.wards import MOST_RUN_SECONDS

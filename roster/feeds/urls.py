@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.feeds import views
-from roster.planning.addresses import WARD
+from roster.web.addresses import WARD
 
 urlpatterns = [
     path("feeds/<slug:token>.ics", views.feed, name="feed"),

@@ -19,7 +19,7 @@ from roster.feeds.forms import OptionsForm
 from roster.feeds.nurse import calendar_of
 from roster.feeds.ward import calendar_of_ward
 from roster.models import Feed, WardFeed
-from roster.planning.views.common import download, form_page, managed_ward, posted
+from roster.web.common import download, form_page, managed_ward, posted
 from wards.access import is_manager, places_of, user_of
 
 

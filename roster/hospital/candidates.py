@@ -7,11 +7,11 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from roster.models import Assignment
-from roster.planning.exchanges import MARGIN, Exchange
-from roster.planning.floating import as_elsewhere, times_floated
-from roster.planning.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
-from roster.planning.other_wards import alike_codes
-from roster.planning.published import Published
+from roster.planning.problem.floating import as_elsewhere, times_floated
+from roster.planning.publishing.exchanges import MARGIN, Exchange
+from roster.planning.publishing.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
+from roster.planning.publishing.published import Published
+from roster.planning.snapshot.other_wards import alike_codes
 from solver.problem import definition as ward_file
 from solver.problem import limits
 from solver.problem.fields import OFF

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from roster.models import AuditEntry, Leave, Roster, Version
 from roster.models.hospital import KnownGaps
-from roster.planning.mending import Mending
+from roster.planning.runs.repair import Mending
 from solver.problem import limits
 from solver.problem.rules import SHIFT_REACH
 from wards.errors import RefusedError

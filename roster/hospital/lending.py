@@ -14,8 +14,8 @@ from roster.models import Assignment, Notice, Version, audit
 from roster.models.audit import account_of
 from roster.models.hospital import Loan
 from roster.notices.telling import send, tell_managers
-from roster.planning.exchanges import Exchange, lock_rosters, publish_exchange
-from roster.planning.published import Published
+from roster.planning.publishing.exchanges import Exchange, lock_rosters, publish_exchange
+from roster.planning.publishing.published import Published
 from solver.problem.fields import OFF
 from wards.access import Actor, require_director, require_manager
 from wards.errors import RefusedError

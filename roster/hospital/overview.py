@@ -7,8 +7,8 @@ from django.db.models import Max, Q
 
 from roster.hospital.gaps import Shortage, known_gaps, stamps_of
 from roster.models import Draft, Roster, Run
-from roster.planning.her_shifts import standing_shifts
-from roster.planning.runs import request_run
+from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.planning.runs.queueing import request_run
 from wards.access import Actor, require_director
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.hospital import views
-from roster.planning.addresses import MONTH, WARD
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path("hospital/", views.hospital, name="hospital"),

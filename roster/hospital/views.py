@@ -15,18 +15,10 @@ from roster.hospital.gaps import checked_gaps
 from roster.hospital.overview import Glance, glances, queue_all_runs
 from roster.models import Assignment
 from roster.models.hospital import Loan
-from roster.planning.floating import times_floated
-from roster.planning.her_shifts import standing_shifts
-from roster.planning.runs import sweep_runs
-from roster.planning.views.common import (
-    form_page,
-    managed_ward,
-    posted,
-    refusal_on,
-    roster_or_404,
-    showing_refusal,
-    typed_answer,
-)
+from roster.planning.problem.floating import times_floated
+from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.planning.runs.queueing import sweep_runs
+from roster.web.common import form_page, managed_ward, posted, refusal_on, roster_or_404, showing_refusal, typed_answer
 from wards.access import require_director, user_of
 from wards.errors import RefusedError
 from wards.fields import NOTE_LENGTH

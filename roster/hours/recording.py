@@ -12,11 +12,11 @@ from roster.hours.placing import overlap_refusal, overlapping, place
 from roster.models import Roster, audit
 from roster.models.hours import TimeRecord
 from roster.notices.telling import tell, tell_managers
-from roster.planning.drafts import note_change
-from roster.planning.exchanges import lock_rosters
-from roster.planning.legality import published_rosters
-from roster.planning.mending import Mending
-from roster.planning.wording import Voice, describe
+from roster.planning.drafts.saving import note_change
+from roster.planning.publishing.exchanges import lock_rosters
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.runs.repair import Mending
+from roster.planning.wording.misses import Voice, describe
 from roster.worked.closing import changing_hours, closed_refusal, last_closed_day
 from roster.worked.ledger import book_record
 from roster.worked.spans import minutes_between

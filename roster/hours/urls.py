@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.hours.views import balances, records, reports
-from roster.planning.addresses import MONTH, WARD
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path("me/hours/", records.my_hours, name="my-hours"),

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.inbox import views
-from roster.planning.addresses import MONTH
+from roster.web.addresses import MONTH
 
 urlpatterns = [
     path("notices/", views.notices, name="notices"),

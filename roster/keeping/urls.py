@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.keeping import views
-from roster.planning.addresses import WARD
+from roster.web.addresses import WARD
 
 urlpatterns = [
     path("audit/", views.audit_trail, name="audit"),

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from roster.keeping import privacy
 from roster.keeping.trail import trail_lines
 from roster.models import AuditEntry
-from roster.planning.views.common import download, form_page, managed_ward, showing_refusal
+from roster.web.common import download, form_page, managed_ward, showing_refusal
 from wards.access import require_administrator, user_of
 
 _ENTRIES_ON_A_PAGE = 100

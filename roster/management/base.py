@@ -11,7 +11,7 @@ from django.db import OperationalError, connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import needs_migrating
-from roster.planning.wording import one_line
+from roster.planning.wording.misses import one_line
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import Ward
 from wards.periods import Period

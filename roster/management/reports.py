@@ -6,8 +6,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.planning.verdicts import describe_conflict, describe_fix, describe_shortages
-from roster.planning.wording import TERMINAL, describe, one_line, rule_title
+from roster.planning.wording.misses import TERMINAL, describe, one_line, rule_title
+from roster.planning.wording.proofs import describe_conflict, describe_fix, describe_shortages
 from solver import Explanation, Problem, Report, check_staffing
 
 _MOST_LINES = 50

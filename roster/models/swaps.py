@@ -22,7 +22,7 @@ class Swap(models.Model):
 
     asker = models.ForeignKey(StaffMember, models.PROTECT, related_name="+")
     colleague = models.ForeignKey(StaffMember, models.PROTECT, related_name="+")
-    # Each cell as it was when offered, and as it would be: see `planning/exchanges.py`.
+    # Each cell as it was when offered, and as it would be: see `planning/publishing/exchanges.py`.
     cells = models.JSONField()
     state = models.CharField(max_length=16, choices=State, default=State.OFFERED, db_index=True)
     offered_at = models.DateTimeField(default=timezone.now)

@@ -8,8 +8,8 @@ from django.db.models import Max
 
 from roster.models import Assignment, Duty
 from roster.planning.grid.table import GridCell, GridRow, day_classes
-from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.sheet import sheet_of
+from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
+from roster.planning.snapshot.contents import sheet_of
 from solver.problem.fields import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.contracts import contract_of, minutes_toward
-from roster.planning.fairness.chances import hour_targets
+from roster.planning.drafts.labels import MARKS
 from roster.planning.grid.table import day_classes
-from roster.planning.her_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.labels import MARKS
-from roster.planning.legality import published_rosters
-from roster.planning.records import Records
-from roster.planning.sheet import sheet_of
-from roster.planning.wording import hours
+from roster.planning.problem.chances import hour_targets
+from roster.planning.problem.contracts import contract_of, minutes_toward
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
+from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.records import Records
+from roster.planning.wording.misses import hours
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from roster.my_shifts import views
-from roster.planning.addresses import MONTH
+from roster.web.addresses import MONTH
 
 urlpatterns = [
     path("me/", views.my_shifts, name="my-shifts"),

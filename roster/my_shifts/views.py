@@ -11,9 +11,9 @@ from roster.my_shifts.colleagues import on_with, teams_on, ward_rows
 from roster.my_shifts.month import days_of, hours_in
 from roster.notices.wording import worded
 from roster.planning.grid.table import day_classes
-from roster.planning.her_shifts import coming_shifts
-from roster.planning.views.common import period_or_404, stepping
-from roster.planning.wording import hours
+from roster.planning.publishing.shown_shifts import coming_shifts
+from roster.planning.wording.misses import hours
+from roster.web.common import period_or_404, stepping
 from wards.access import place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
 from wards.models import Nurse

@@ -14,14 +14,14 @@ from django.utils.translation import gettext as _
 from roster.models import Run
 from roster.models.runs import EXPLANATION
 from roster.notices.telling import tell, tell_managers
-from roster.planning.drafts import locked, write_draft
-from roster.planning.fixes import problem_after, problem_of
-from roster.planning.inquiries import Trying
-from roster.planning.mending import Mending
-from roster.planning.records import Records
-from roster.planning.runs import claim_run
-from roster.planning.sheet import working_sheet
-from roster.planning.workers import pulse
+from roster.planning.drafts.saving import locked, write_draft
+from roster.planning.runs.fixes import problem_after, problem_of
+from roster.planning.runs.queueing import claim_run
+from roster.planning.runs.repair import Mending
+from roster.planning.runs.why_not import Trying
+from roster.planning.runs.workers import pulse
+from roster.planning.snapshot.contents import working_sheet
+from roster.planning.snapshot.records import Records
 from solver import Problem, Progress, Report, check, format_problem, solve
 from solver.problem.fields import OFF
 from wards.errors import RefusedError, refusing_bad_input

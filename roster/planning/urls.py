@@ -1,7 +1,7 @@
 from django.urls import path
 
-from roster.planning.addresses import MONTH, WARD
 from roster.planning.views import cells, fairness, fixes, month, runs, versions, wards
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path("load-ward/", wards.load, name="load-ward"),

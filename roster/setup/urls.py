@@ -1,7 +1,7 @@
 from django.urls import path
 
-from roster.planning.addresses import MONTH, WARD
 from roster.setup.views import cover, holidays, nurses, rules, ward
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path("new-ward/", ward.new_ward, name="new-ward"),

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
 
 from roster.models import Assignment
-from roster.planning.sheet import sheet_of
+from roster.planning.snapshot.contents import sheet_of
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
 from roster.setup.cover_table import CoverTable, Row, set_cover

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from roster.planning.addresses import MONTH, WARD
 from roster.sheets import views
+from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
     path(WARD + "upload/", views.upload, name="upload"),

@@ -9,15 +9,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from roster.files.tables import XLSX
-from roster.planning.views.common import (
-    download,
-    form_page,
-    managed_roster,
-    managed_ward,
-    posted,
-    refusal_on,
-    showing_refusal,
-)
 from roster.setup.guide import guide_context
 from roster.sheets.forms import UploadForm
 from roster.sheets.importing.asking import Interview
@@ -25,6 +16,7 @@ from roster.sheets.importing.uploads import import_upload, preview, receive
 from roster.sheets.proposals import Proposals, accept_proposals
 from roster.sheets.writing.wall import Wall, wall_as_csv, wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
+from roster.web.common import download, form_page, managed_roster, managed_ward, posted, refusal_on, showing_refusal
 from wards.access import user_of
 from wards.errors import RefusedError
 

@@ -12,7 +12,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from roster.accounts.forms import NewAccountForm
 from roster.models import audit
-from roster.planning.views.common import form_page, posted
+from roster.web.common import form_page, posted
 from wards.models import User
 
 

@@ -14,11 +14,11 @@ from roster.hours.booking import carry_overs_to_decide
 from roster.models import Draft, Swap, Version, Wish
 from roster.models.hours import TimeRecord
 from roster.notices.versions import untold_rosters
-from roster.planning.legality import published_rosters
-from roster.planning.payback import undecided_paybacks
-from roster.planning.views.common import staffed_ward
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps
+from roster.web.common import staffed_ward
 from roster.wishes.why_not import open_offers
 from wards.access import (
     is_administrator,

@@ -25,8 +25,8 @@ from waitress import create_server
 
 from roster.models import Worker
 from roster.notices import mail
-from roster.planning.processes import command_line, environment
-from roster.planning.workers import SERVER_VARIABLE
+from roster.planning.runs.processes import command_line, environment
+from roster.planning.runs.workers import SERVER_VARIABLE
 from solver.problem import limits
 from wards.errors import RefusedError
 

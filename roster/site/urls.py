@@ -3,8 +3,8 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from roster.planning.addresses import WARD
 from roster.site import first_administrator, home, views
+from roster.web.addresses import WARD
 
 urlpatterns = [
     path("", home.home, name="home"),

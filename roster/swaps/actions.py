@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Swap, Version, audit
 from roster.notices.telling import tell, tell_managers
-from roster.planning.exchanges import Exchange, LapsedError, legality_for, lock_rosters, publish_exchange
+from roster.planning.publishing.exchanges import Exchange, LapsedError, legality_for, lock_rosters, publish_exchange
 from roster.swaps.options import LONGEST_BLOCK, REACH, digest, exchanged_rows, is_tradable
 from wards.access import Actor, require_her_or_manager, require_herself, require_manager
 from wards.errors import RefusedError

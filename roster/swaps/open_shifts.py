@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from roster.models import OpenShift, Version, audit
 from roster.notices.telling import tell, tell_managers
-from roster.planning.exchanges import Exchange, legality_for, lock_rosters, publish_exchange
-from roster.planning.legality import Legality
+from roster.planning.publishing.exchanges import Exchange, legality_for, lock_rosters, publish_exchange
+from roster.planning.publishing.legality import Legality
 from roster.swaps.actions import settle_swaps
 from roster.swaps.options import is_tradable
 from solver.problem.fields import OFF

@@ -8,8 +8,8 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from roster.planning.exchanges import MARGIN, Exchange
-from roster.planning.legality import Legality
+from roster.planning.publishing.exchanges import MARGIN, Exchange
+from roster.planning.publishing.legality import Legality
 from solver.problem.fields import OFF
 from wards.errors import RefusedError
 from wards.models import StaffMember

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from roster.planning.addresses import WARD
 from roster.swaps.views import nurse, ward
+from roster.web.addresses import WARD
 
 urlpatterns = [
     path("me/swaps/", nurse.my_swaps, name="my-swaps"),

@@ -1,6 +1,6 @@
 from django.template import Library
 
-from roster.planning.wording import hours
+from roster.planning.wording.misses import hours
 from wards.fields import in_hours
 
 register = Library()

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Leave, Want, Wish
 from roster.planning.grid.table import day_classes
-from roster.planning.records import Records
+from roster.planning.snapshot.records import Records
 from roster.wishes.windows import is_published
 from solver.problem.fields import OFF
 from wards.models import StaffMember, Ward

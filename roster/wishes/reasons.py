@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Assignment, Inquiry
-from roster.planning.inquiries import Facts
+from roster.planning.runs.why_not import Facts
 from solver.problem.fields import OFF
 from wards.models import StaffMember
 from wards.periods import Period

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from roster.planning.addresses import MONTH, WARD
+from roster.web.addresses import MONTH, WARD
 from roster.wishes.views import nurse, ward
 
 _STAFF = "staff/<int:number>/wishes/"

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from roster.models import Inquiry, Run, Version, audit
-from roster.planning.exchanges import Exchange, lock_rosters, publish_exchange
-from roster.planning.runs import queue_run
+from roster.planning.publishing.exchanges import Exchange, lock_rosters, publish_exchange
+from roster.planning.runs.queueing import queue_run
 from roster.wishes.overview import Overview
 from wards.access import Actor, require_her_or_manager, require_manager
 from wards.errors import RefusedError

@@ -19,8 +19,8 @@ from roster.hours.clock import instants_for
 from roster.hours.recording import report_overtime
 from roster.models import Assignment, Run
 from roster.models.hours import TimeRecord
-from roster.planning.publishing import publish
-from roster.planning.runs import request_run, wait_for
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.queueing import request_run, wait_for
 from roster.setup.actions.ward import create_ward
 from roster.sheets.importing.uploads import receive
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap

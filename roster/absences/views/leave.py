@@ -13,8 +13,9 @@ from roster.absences import leave as actions
 from roster.absences.forms import AbsenceForm, LeaveForm
 from roster.absences.requests import waiting_in
 from roster.models import Leave
-from roster.planning.mending import request_repair
-from roster.planning.views.common import (
+from roster.planning.runs.repair import request_repair
+from roster.planning.wording.misses import Voice
+from roster.web.common import (
     form_page,
     managed_ward,
     posted,
@@ -23,7 +24,6 @@ from roster.planning.views.common import (
     showing_refusal,
     staffed_ward,
 )
-from roster.planning.wording import Voice
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
 from wards.models import StaffMember, Ward

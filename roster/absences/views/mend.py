@@ -15,14 +15,14 @@ from roster.absences.attention import rosters_to_mend
 from roster.absences.repairs import Choice, fingerprint, mended_cells, publish_repair
 from roster.absences.stand_ins import gaps_in, opening_for
 from roster.models import Roster, Run, Worker
-from roster.planning.changes import changes_by_nurse
-from roster.planning.legality import Legality
-from roster.planning.mending import Mending, request_repair
-from roster.planning.publishing import finished
-from roster.planning.runs import sweep_runs
-from roster.planning.sheet import Cells, Sheet
-from roster.planning.views.common import form_page, posted, roster_or_404, showing_refusal, staffed_ward
-from roster.planning.wording import Voice, describe
+from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.versions import finished
+from roster.planning.runs.queueing import sweep_runs
+from roster.planning.runs.repair import Mending, request_repair
+from roster.planning.snapshot.contents import Cells, Sheet
+from roster.planning.wording.changes import changes_by_nurse
+from roster.planning.wording.misses import Voice, describe
+from roster.web.common import form_page, posted, roster_or_404, showing_refusal, staffed_ward
 from wards.access import user_of
 from wards.errors import RefusedError
 

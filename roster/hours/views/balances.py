@@ -12,16 +12,8 @@ from django.views.decorators.http import require_POST
 from roster.hours import booking
 from roster.hours.forms import AllowanceForm, EntryForm
 from roster.models.ledger import Allowance, LedgerEntry, Payback
-from roster.planning.payback import undecided_paybacks
-from roster.planning.views.common import (
-    form_page,
-    managed_ward,
-    own_or_managed_staff,
-    posted,
-    refusal_on,
-    showing_refusal,
-    whose,
-)
+from roster.planning.snapshot.payback import undecided_paybacks
+from roster.web.common import form_page, managed_ward, own_or_managed_staff, posted, refusal_on, showing_refusal, whose
 from roster.worked.ledger import account_name, balances, balances_of
 from wards.access import is_manager, user_of
 

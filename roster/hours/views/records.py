@@ -18,7 +18,8 @@ from roster.hours import recording
 from roster.hours.forms import RecordForm, ReportForm
 from roster.models.hours import TimeRecord
 from roster.notices.wording import times_of
-from roster.planning.views.common import (
+from roster.planning.wording.misses import hours
+from roster.web.common import (
     form_page,
     managed_ward,
     own_or_managed_staff,
@@ -30,7 +31,6 @@ from roster.planning.views.common import (
     typed_answer,
     whose,
 )
-from roster.planning.wording import hours
 from roster.worked.closing import last_closed_day
 from roster.worked.ledger import named_balances
 from wards.access import places_of, require_nurse, user_of

@@ -13,7 +13,7 @@ from roster.files.tables import XLSX
 from roster.hours.forms import PatientsForm, RangeForm
 from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll
 from roster.hours.staffing import StaffedShift, export_staffing, set_patients, staffing
-from roster.planning.views.common import (
+from roster.web.common import (
     download,
     form_page,
     managed_ward,

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from roster.hours.payroll import export_hours
 from roster.management import base
-from roster.planning.addresses import read_day
+from roster.web.addresses import read_day
 from wards.access import CONSOLE
 from wards.errors import RefusedError
 

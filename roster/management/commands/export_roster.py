@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.planning.exporting import export_cells, export_ward_file, latest_cells
+from roster.planning.ward_files.exporting import export_cells, export_ward_file, latest_cells
 from roster.sheets.writing.wall import wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
 from wards.access import CONSOLE

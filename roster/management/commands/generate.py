@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from roster.management import base
 from roster.management.reports import explanation_text, report_text
 from roster.models import Run
-from roster.planning.drafts import result_cells
-from roster.planning.fixes import problem_of
-from roster.planning.problem import check_cells
-from roster.planning.publishing import publish
-from roster.planning.records import Records
-from roster.planning.runs import NoWorkerError, request_run, wait_for
-from roster.planning.verdicts import describe_dropped_lookahead, describe_quality
+from roster.planning.drafts.saving import result_cells
+from roster.planning.problem.building import check_cells
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.fixes import problem_of
+from roster.planning.runs.queueing import NoWorkerError, request_run, wait_for
+from roster.planning.snapshot.records import Records
+from roster.planning.wording.proofs import describe_dropped_lookahead, describe_quality
 from wards.access import CONSOLE
 
 

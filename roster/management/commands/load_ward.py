@@ -5,8 +5,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.planning.loading import load_ward
-from roster.planning.wording import one_line
+from roster.planning.ward_files.loading import load_ward
+from roster.planning.wording.misses import one_line
 from solver import read_problem
 from wards.access import CONSOLE
 

@@ -13,7 +13,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.planning.wording import TERMINAL, one_line
+from roster.planning.wording.misses import TERMINAL, one_line
 from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, USUAL_LEAVE, USUAL_SHIFTS, match_key
 from roster.sheets.reading.dates import ORDERS
 from roster.sheets.reading.found import SheetRoster

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from roster.keeping.backups import copy_before_migrating
 from roster.management import base
-from roster.planning.runs import NoWorkerError, require_worker
+from roster.planning.runs.queueing import NoWorkerError, require_worker
 from roster.site import serving
 from roster.site.demo.install import USERNAMES, install_demo, is_published, publish_current_month
 from roster.site.first_administrator import needs_administrator, set_up_path

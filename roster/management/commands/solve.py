@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.management.reports import explanation_data, explanation_text, report_data, report_text
-from roster.planning.verdicts import describe_dropped_lookahead, describe_quality
+from roster.planning.wording.proofs import describe_dropped_lookahead, describe_quality
 from solver import Problem, Solution, format_roster, read_problem, solve
 from solver.problem import limits
 from solver.search.engine import EXPLAIN_SECONDS

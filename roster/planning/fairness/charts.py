@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Sum
 
-from roster.planning.fairness.balances import year_to
+from roster.planning.snapshot.balances import year_to
 from wards.measures import Measure
 from wards.models import Ward
 from wards.periods import Period

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from roster.models import Duty, Roster, Share
-from roster.planning.contracts import contracted_days, minutes_toward
-from roster.planning.duties import even_turns
-from roster.planning.fairness.chances import DAY_MEASURES, Chances
-from roster.planning.records import Records
-from roster.planning.sheet import Cells, Sheet
+from roster.planning.drafts.duties import even_turns
+from roster.planning.problem.chances import DAY_MEASURES, Chances
+from roster.planning.problem.contracts import contracted_days, minutes_toward
+from roster.planning.snapshot.contents import Cells, Sheet
+from roster.planning.snapshot.records import Records
 from wards.measures import Measure
 from wards.models import StaffMember
 

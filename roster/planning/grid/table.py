@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 
 from roster.models import Duty, Label, Wish
 from roster.models.ledger import LedgerEntry
-from roster.planning.contracts import contract_targets, settled_minutes
-from roster.planning.labels import MARKS
-from roster.planning.publishing import bars_publishing
-from roster.planning.records import Records
+from roster.planning.drafts.labels import MARKS
+from roster.planning.problem.contracts import contract_targets, settled_minutes
+from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
-from roster.planning.sheet import Cells, Sheet, differences
-from roster.planning.wording import Voice, describe, describe_wish, hours
+from roster.planning.snapshot.contents import Cells, Sheet, differences
+from roster.planning.snapshot.records import Records
+from roster.planning.wording.misses import Voice, describe, describe_wish, hours
 from roster.worked.ledger import account_name, balances
 from solver import Miss, Problem, Report
 from solver.problem.fields import OFF

@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 from pydantic import TypeAdapter, ValidationError
 
 from roster.models import Roster
-from roster.planning.grid.editing import Edit, edit_cells, last_editor
+from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.table import GridRow
-from roster.planning.records import Records
-from roster.planning.sheet import Sheet, working_sheet
-from roster.planning.views.common import form_page, managed_period
+from roster.planning.snapshot.contents import Sheet, working_sheet
+from roster.planning.snapshot.records import Records
 from roster.planning.views.month import working_context
+from roster.web.common import form_page, managed_period
 from wards.access import user_of
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -6,9 +6,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from roster.models import Share
-from roster.planning.fairness.balances import year_to
 from roster.planning.fairness.charts import charts
-from roster.planning.views.common import managed_ward
+from roster.planning.snapshot.balances import year_to
+from roster.web.common import managed_ward
 
 
 @require_safe

@@ -3,13 +3,13 @@
 from typing import Any
 
 from roster.models import Draft, Run
-from roster.planning import verdicts
-from roster.planning.drafts import filled_cells
-from roster.planning.fixes import is_about
-from roster.planning.problem import problem_to_generate
-from roster.planning.records import Records
-from roster.planning.sheet import Cells
-from roster.planning.wording import Voice
+from roster.planning.drafts.saving import filled_cells
+from roster.planning.problem.building import problem_to_generate
+from roster.planning.runs.fixes import is_about
+from roster.planning.snapshot.contents import Cells
+from roster.planning.snapshot.records import Records
+from roster.planning.wording import proofs as verdicts
+from roster.planning.wording.misses import Voice
 from solver import Problem, check_staffing
 
 

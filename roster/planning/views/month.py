@@ -12,17 +12,17 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models import Draft, Roster, Run, Version, Worker
-from roster.planning import drafts
+from roster.planning.drafts import saving as drafts
+from roster.planning.drafts.labels import labels_for
 from roster.planning.grid.table import Grid
-from roster.planning.labels import labels_for
-from roster.planning.problem import build_problem, check_cells
-from roster.planning.records import Records
-from roster.planning.runs import request_run
-from roster.planning.sheet import Sheet, working_sheet
+from roster.planning.problem.building import build_problem, check_cells
+from roster.planning.runs.queueing import request_run
+from roster.planning.snapshot.contents import Sheet, working_sheet
+from roster.planning.snapshot.records import Records
 from roster.planning.views import findings
-from roster.planning.views.common import managed_period, managed_roster, seen_revision, showing_refusal, stepping
 from roster.planning.views.runs import progress_context
-from roster.planning.wording import Voice
+from roster.planning.wording.misses import Voice
+from roster.web.common import managed_period, managed_roster, seen_revision, showing_refusal, stepping
 from wards.access import user_of
 from wards.errors import RefusedError
 

@@ -10,15 +10,15 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from roster.models import Run, Worker
-from roster.planning.drafts import result_cells, use_result
-from roster.planning.plot import plot_of
-from roster.planning.problem import build_problem, check_cells
-from roster.planning.qubo_download import qubo_of
-from roster.planning.records import Records
-from roster.planning.runs import cancel_run, sweep_runs
-from roster.planning.views.common import download, seen_revision, showing_refusal
+from roster.planning.drafts.saving import result_cells, use_result
+from roster.planning.problem.building import build_problem, check_cells
+from roster.planning.runs.plot import plot_of
+from roster.planning.runs.qubo_download import qubo_of
+from roster.planning.runs.queueing import cancel_run, sweep_runs
+from roster.planning.snapshot.records import Records
 from roster.planning.views.findings import run_findings
-from roster.planning.wording import Voice, describe
+from roster.planning.wording.misses import Voice, describe
+from roster.web.common import download, seen_revision, showing_refusal
 from wards.access import require_manager, user_of
 
 

@@ -8,17 +8,17 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models import Roster, Run, Version
-from roster.planning import publishing
-from roster.planning.changes import changes_by_nurse
-from roster.planning.comparing import figures
-from roster.planning.drafts import members_cells, restore_version, result_cells
-from roster.planning.exporting import export_cells
+from roster.planning.drafts.saving import members_cells, restore_version, result_cells
 from roster.planning.grid.table import Grid
-from roster.planning.problem import build_problem
-from roster.planning.records import Records
-from roster.planning.sheet import Sheet, sheet_of, working_sheet
-from roster.planning.views.common import download, form_page, managed_roster, posted, seen_revision, showing_refusal
+from roster.planning.problem.building import build_problem
+from roster.planning.publishing import versions as publishing
+from roster.planning.snapshot.contents import Sheet, sheet_of, working_sheet
+from roster.planning.snapshot.records import Records
 from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
+from roster.planning.ward_files.exporting import export_cells
+from roster.planning.wording.changes import changes_by_nurse
+from roster.planning.wording.comparisons import figures
+from roster.web.common import download, form_page, managed_roster, posted, seen_revision, showing_refusal
 from wards.access import user_of
 from wards.errors import RefusedError
 

@@ -6,9 +6,9 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from roster.planning.forms import LoadWardForm
-from roster.planning.loading import load_ward
-from roster.planning.views.common import form_page, managed_ward, refusal_on, showing_refusal
+from roster.planning.ward_files.forms import LoadWardForm
+from roster.planning.ward_files.loading import load_ward
+from roster.web.common import form_page, managed_ward, refusal_on, showing_refusal
 from wards.access import require_administrator, user_of
 from wards.models.wards import parse_month_or_date
 

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from roster.models import audit
-from roster.planning.problem import build_problem
-from roster.planning.records import Records
+from roster.planning.problem.building import build_problem
+from roster.planning.snapshot.records import Records
 from wards.access import Actor, require_manager
 from wards.models import Rule, StaffMember, Ward
 from wards.periods import Period

@@ -8,11 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from roster.planning.views.common import form_page, managed_ward, posted
 from roster.setup.cover_table import CoverTable, set_cover
 from roster.setup.forms.cover import CoverForm
 from roster.setup.guide import guide_context, is_guided, onward
 from roster.setup.views.rules import listed_rules
+from roster.web.common import form_page, managed_ward, posted
 from wards.access import user_of
 from wards.fields import DayField
 from wards.models import Ward

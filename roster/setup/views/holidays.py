@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from roster.planning.views.common import form_page, managed_ward, posted
 from roster.setup.actions import holidays as actions
 from roster.setup.forms.holidays import NamedDayForm
 from roster.setup.forms.ward import RegionForm
+from roster.web.common import form_page, managed_ward, posted
 from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.access import user_of
 from wards.models import User, Ward

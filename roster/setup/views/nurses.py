@@ -11,12 +11,12 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.notices.mail import can_mail
-from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from roster.setup.actions import nurses as actions
 from roster.setup.forms.nurses import JoiningForm, LeavingForm, Newcomers, PasteForm, PersonForm, TermsForm
 from roster.setup.guide import guide_context, onward
 from roster.setup.staff_list import read_staff_list
 from roster.setup.views.rules import listed_rules
+from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
 from wards.sentences import SENTENCES

@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.planning.views.common import form_page, managed_period, managed_ward, posted, refusal_on
 from roster.setup.actions import rules as actions
 from roster.setup.forms.nurses import MonthShiftsForm
+from roster.web.common import form_page, managed_period, managed_ward, posted, refusal_on
 from wards.access import user_of
 from wards.models import Rule, Ward
 from wards.presets import PRESETS

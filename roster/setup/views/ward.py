@@ -9,7 +9,6 @@ from django.shortcuts import redirect, render
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from roster.setup.actions.holidays import set_region
 from roster.setup.actions.shifts import save_shift_types
 from roster.setup.actions.ward import apply_preset, create_ward, update_ward
@@ -17,6 +16,7 @@ from roster.setup.actions.words import save_absence_kinds, save_groups
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, rows_form
 from roster.setup.forms.ward import PresetForm, WardForm
 from roster.setup.guide import guide_context, onward
+from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
 from wards.access import may_add_wards, user_of
 from wards.models import Ward
 from wards.presets import PRESETS

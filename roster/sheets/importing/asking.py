@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from django.utils.translation import gettext as _
 
-from roster.planning.wording import one_line
+from roster.planning.wording.misses import one_line
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -17,18 +17,18 @@ from roster.models import Leave, Roster, Version
 from roster.models.audit import account_of
 from roster.models.uploads import Upload
 from roster.notices.wording import short_date
-from roster.planning.drafts import locked, replace_draft, roster_for
-from roster.planning.fairness.chances import Chances
+from roster.planning.drafts.labels import MARKS
+from roster.planning.drafts.saving import locked, replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares
-from roster.planning.labels import MARKS
-from roster.planning.legality import published_rosters
-from roster.planning.problem import build_problem, check_cells
-from roster.planning.publishing import lock_nurses, store_version
-from roster.planning.records import Records
-from roster.planning.runs import request_run
-from roster.planning.settled import begun_cells
-from roster.planning.sheet import Sheet, differences, published_sheet, working_sheet
-from roster.planning.wording import Voice, describe
+from roster.planning.problem.building import build_problem, check_cells
+from roster.planning.problem.chances import Chances
+from roster.planning.problem.settled import begun_cells
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.versions import lock_nurses, store_version
+from roster.planning.runs.queueing import request_run
+from roster.planning.snapshot.contents import Sheet, differences, published_sheet, working_sheet
+from roster.planning.snapshot.records import Records
+from roster.planning.wording.misses import Voice, describe
 from roster.sheets.importing.asking import Interview, asking_about_the_file
 from roster.sheets.importing.meanings import Meaning, Vocabulary
 from roster.sheets.importing.outcome import Outcome

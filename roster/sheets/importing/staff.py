@@ -11,8 +11,7 @@ from roster.hours.booking import open_balance
 from roster.hours.forms import kinds_with_balances
 from roster.models.ledger import LedgerEntry
 from roster.models.uploads import Upload
-from roster.planning.addresses import read_day
-from roster.planning.wording import hours
+from roster.planning.wording.misses import hours
 from roster.setup.actions.nurses import Newcomer, change_terms, update_nurse
 from roster.setup.forms.nurses import NewcomerForm
 from roster.setup.staff_list import as_hours, field_of
@@ -26,6 +25,7 @@ from roster.sheets.reading.questions import Given, OpenQuestionError
 from roster.sheets.reading.rosters import no_value
 from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
+from roster.web.addresses import read_day
 from roster.worked.ledger import account_name
 from solver.problem import limits
 from wards.access import Actor

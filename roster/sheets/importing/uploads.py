@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import audit
 from roster.models.uploads import Upload
-from roster.planning.wording import one_line
+from roster.planning.wording.misses import one_line
 from roster.sheets.importing.asking import Interview, UnansweredError
 from roster.sheets.importing.outcome import Outcome
 from roster.sheets.importing.rosters import import_grid

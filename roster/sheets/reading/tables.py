@@ -15,7 +15,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from roster.planning.wording import one_line
+from roster.planning.wording.misses import one_line
 from roster.sheets.reading import unpacking
 from roster.sheets.reading.questions import Given
 from roster.sheets.reading.text import decoded, rows_of_text

@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from roster.files.tables import as_csv
 from roster.models import Roster, Version
+from roster.planning.drafts.labels import MARKS, labels_for
 from roster.planning.grid.table import Grid, GridCell
-from roster.planning.labels import MARKS, labels_for
-from roster.planning.records import Records
-from roster.planning.sheet import sheet_of, working_sheet
+from roster.planning.snapshot.contents import sheet_of, working_sheet
+from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from roster.models import Leave, Run, Version, Wish
-from roster.planning.legality import published_rosters
-from roster.planning.loading import load_ward
-from roster.planning.publishing import publish
-from roster.planning.runs import request_run, wait_for
+from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.queueing import request_run, wait_for
+from roster.planning.ward_files.loading import load_ward
 from roster.site.demo.ward_files import WARDS
 from roster.wishes.windows import open_window
 from solver import parse_problem

@@ -10,8 +10,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from roster.models import Swap
-from roster.planning.changes import Change
-from roster.planning.exchanges import Exchange
+from roster.planning.publishing.exchanges import Exchange
+from roster.planning.wording.changes import Change
 from wards.models import Nurse
 
 _MOST_ENDED = 10

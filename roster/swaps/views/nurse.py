@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models import OpenShift, Swap
-from roster.planning.addresses import read_day
-from roster.planning.her_shifts import coming_shifts, shown_shifts, standing_shifts
-from roster.planning.views.common import form_page, showing_refusal
+from roster.planning.publishing.shown_shifts import coming_shifts, shown_shifts, standing_shifts
 from roster.swaps import actions
 from roster.swaps.open_shifts import claim_shift, claimable
 from roster.swaps.options import LONGEST_BLOCK, Option, options_for
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
+from roster.web.addresses import read_day
+from roster.web.common import form_page, showing_refusal
 from solver.problem.fields import OFF
 from wards.access import is_herself, place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError

@@ -10,11 +10,11 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from roster.models import Swap
-from roster.planning.exchanges import Exchange
-from roster.planning.views.common import form_page, managed_ward, posted, refusal_on, showing_refusal, typed_answer
+from roster.planning.publishing.exchanges import Exchange
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
+from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal, typed_answer
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
 from wards.text import listed

@@ -13,8 +13,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from roster.models import Inquiry, Worker
 from roster.notices.wording import short_date
-from roster.planning.runs import sweep_runs
-from roster.planning.views.common import (
+from roster.planning.runs.queueing import sweep_runs
+from roster.web.common import (
     form_page,
     own_or_managed_staff,
     period_or_404,

@@ -11,16 +11,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from roster.models import Inquiry
-from roster.planning.exchanges import Exchange
-from roster.planning.views.common import (
-    form_page,
-    managed_ward,
-    period_or_404,
-    posted,
-    refusal_on,
-    showing_refusal,
-    stepping,
-)
+from roster.planning.publishing.exchanges import Exchange
+from roster.web.common import form_page, managed_ward, period_or_404, posted, refusal_on, showing_refusal, stepping
 from roster.wishes.actions import USUAL_STARS
 from roster.wishes.forms import WindowForm
 from roster.wishes.overview import Overview

@@ -10,8 +10,8 @@ from django.db import connection
 
 from roster.absences.requests import ask_for_leave
 from roster.models import Assignment, Leave, OpenShift, Run, Swap
-from roster.planning.publishing import publish
-from roster.planning.runs import claim_run, request_run
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.queueing import claim_run, request_run
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap
 from roster.swaps.open_shifts import claim_shift, post_open_shift
 from roster.swaps.options import digest, options_for

@@ -7,7 +7,7 @@ from roster.absences.requests import ask_for_leave
 from roster.hours.booking import credit_allowances, open_balance, set_allowance
 from roster.models import Leave
 from roster.models.ledger import Allowance, LedgerEntry, Payback
-from roster.planning.publishing import publish
+from roster.planning.publishing.versions import publish
 from tests.records import (
     MONDAY,
     account_for,

@@ -9,7 +9,7 @@ import vobject
 
 from roster.feeds.nurse import calendar_of
 from roster.models import Assignment, Feed
-from roster.planning.legality import Legality
+from roster.planning.publishing.legality import Legality
 from tests.records import add_rule, edit, make_ward, march, nurse, put_published, send
 
 pytestmark = pytest.mark.usefixtures("database")

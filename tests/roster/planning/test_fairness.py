@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from roster.models import Assignment, Wish
-from roster.planning.fairness.balances import balances_before
-from roster.planning.publishing import publish
+from roster.planning.publishing.versions import publish
+from roster.planning.snapshot.balances import balances_before
 from solver import check, parse_problem
 from tests.records import (
     MONDAY,

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from roster.models import Concession, Leave, Run
 from roster.planning.tasks import execute_run
-from roster.planning.verdicts import describe_quality
+from roster.planning.wording.proofs import describe_quality
 from tests.records import add_leave, generate, make_ward, march, put_published, rows_of
 from tests.samples import SHIFTS
 from wards.models import Nurse

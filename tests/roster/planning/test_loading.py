@@ -4,8 +4,8 @@ from random import Random
 import pytest
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.loading import load_ward
 from roster.planning.rule_ids import LEAVE_RULE, OVERLAP_RULE
+from roster.planning.ward_files.loading import load_ward
 from solver import check, parse_problem, read_problem
 from tests.records import make_ward, march, problem_for, rows_of
 from tests.samples import DATA, EXAMPLES, codes

@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from roster.models import Assignment, AuditEntry, Version
-from roster.planning.drafts import discard_draft
-from roster.planning.publishing import publish
+from roster.planning.drafts.saving import discard_draft
+from roster.planning.publishing.versions import publish
 from tests.records import (
     account_for,
     add_leave,

@@ -6,9 +6,9 @@ from django_q.models import OrmQ
 
 from roster.models import Run
 from roster.planning import tasks
-from roster.planning.drafts import use_result
-from roster.planning.publishing import publish
-from roster.planning.runs import cancel_run, request_run, resend_forgotten_run, sweep_runs
+from roster.planning.drafts.saving import use_result
+from roster.planning.publishing.versions import publish
+from roster.planning.runs.queueing import cancel_run, request_run, resend_forgotten_run, sweep_runs
 from solver.files.ward_file import load_problem
 from tests.records import MONDAY, add_leave, generate, make_ward, march, problem_for, put_draft, rows_of
 from tests.samples import SHIFTS

@@ -1,6 +1,6 @@
 import pytest
 
-from roster.planning.loading import load_ward
+from roster.planning.ward_files.loading import load_ward
 from solver import read_problem
 from solver.model.openings import Openings
 from tests.records import broken, form_in, make_ward, march, problem_for, put_published, submit

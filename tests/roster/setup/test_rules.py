@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from roster.models import AuditEntry
-from roster.planning.loading import load_ward
+from roster.planning.ward_files.loading import load_ward
 from solver import check, format_problem, parse_problem
 from tests.records import (
     add_leave,

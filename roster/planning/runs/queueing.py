@@ -1,0 +1,159 @@
+"""Ask for a run, cancel it, and look after runs that the queue has dropped."""
+
+import logging
+import secrets
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from datetime import timedelta
+from time import monotonic, sleep
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+from django_q.tasks import async_task
+
+from roster.models import Run, Worker, audit
+from roster.models.audit import account_of
+from roster.planning.drafts.saving import roster_for
+from roster.planning.problem.building import build_problem
+from roster.planning.publishing.versions import lock_nurses
+from roster.planning.snapshot.contents import Key
+from roster.planning.snapshot.records import Records
+from wards.access import Actor, is_director, is_manager, require_manager
+from wards.errors import RefusedError
+from wards.models import StaffMember, Ward
+from wards.models.wards import MOST_RUN_SECONDS
+from wards.periods import Period
+
+# Queued tasks hold this path, so it never changes.
+TASK = "roster.planning.tasks.execute_run"
+
+MOST_ATTEMPTS = 2
+RUN_SILENCE = timedelta(seconds=30)
+RESEND_AFTER = timedelta(seconds=10)
+# A worker that was started a moment ago is given this long to show itself.
+_WORKER_GRACE_SECONDS = 4
+
+logger = logging.getLogger(__name__)
+
+
+class NoWorkerError(RefusedError):
+    pass
+
+
+@transaction.atomic
+def request_run(
+    ward: Ward,
+    period: Period,
+    *,
+    by: Actor,
+    seconds: float | None = None,
+    filled: Collection[Key] = (),
+    is_for_comparing: bool = False,
+    is_mending_draft: bool = False,
+) -> Run:
+    """Queue a run that leaves the `filled` cells. If one is under way for the period already, that one is returned."""
+    if not is_director(by):
+        require_manager(by, ward)
+    seconds = ward.run_seconds if seconds is None else seconds
+    if not 0 < seconds <= MOST_RUN_SECONDS:
+        raise RefusedError(_("The seconds must be above 0, and %(limit)s at most.") % {"limit": MOST_RUN_SECONDS})
+    roster = roster_for(ward, period)
+    if under_way := Run.objects.active().plans().filter(roster=roster).first():
+        return under_way
+    if not is_manager(by, ward) and (roster.current_draft() or roster.latest_version()):
+        raise RefusedError(_("The ward has begun this roster, so only its manager can generate it again."))
+    # Faulty records are refused here and now, and not a moment later by the worker.
+    build_problem(Records(ward, period))
+    days = defaultdict(list)
+    for nurse, day in filled:
+        days[str(nurse)].append((day - period.start).days)
+    return queue_run(
+        Run(
+            roster=roster,
+            seconds=seconds,
+            filled=days or None,
+            is_for_comparing=is_for_comparing,
+            is_mending_draft=is_mending_draft,
+        ),
+        by,
+    )
+
+
+def queue_run(run: Run, by: Actor) -> Run:
+    run.requested_by, run.seed, run.revision = account_of(by), secrets.randbits(31), run.roster.revision
+    run.save()
+    audit("request_run", by, run.roster.ward, run=run.pk, period=run.roster.period.key)
+    # The queue is a table in the same database, so the task is stored with the run or not at all.
+    async_task(TASK, run.pk)
+    return run
+
+
+@transaction.atomic
+def cancel_run(run: Run, *, by: Actor) -> bool:
+    """False if the run had ended already. The worker notices at its next report."""
+    require_manager(by, run.roster.ward)
+    cancelled = Run.objects.active().filter(pk=run.pk).update(state=Run.State.CANCELLED)
+    if cancelled:
+        audit("cancel_run", by, run.roster.ward, run=run.pk)
+    return bool(cancelled)
+
+
+@transaction.atomic
+def claim_run(run_id: int) -> Run | None:
+    """None if it is not waiting; or has to go on waiting, since wards that share a nurse generate in turn."""
+    waiting = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
+    run = waiting.select_related("roster__ward").first()
+    if run and run.purpose == Run.Purpose.PLAN:
+        ward, period = run.roster.ward, run.roster.period
+        members = StaffMember.objects.between(period.start, period.end)
+        sharing = members.filter(nurse__in=members.filter(ward=ward).values("nurse")).exclude(ward=ward)
+        lock_nurses(ward)
+        if Run.objects.plans().filter(state=Run.State.RUNNING, roster__ward__in=sharing.values("ward")).exists():
+            return None
+    # The queue can deliver a task twice, even to two workers at once: only one of them wins this update.
+    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+        return None
+    return Run.objects.select_related("roster__ward", "requested_by").get(pk=run_id)
+
+
+def sweep_runs() -> None:
+    """Runs whose worker fell silent are queued again, or failed. Pages call this too, since no worker may be left."""
+    silent = Run.objects.filter(state=Run.State.RUNNING, heartbeat__lt=timezone.now() - RUN_SILENCE)
+    if ids := list(silent.values_list("pk", flat=True)):
+        logger.warning("No worker has reported on these runs for %s seconds: %s.", RUN_SILENCE.seconds, ids)
+        silent.filter(attempts__lt=MOST_ATTEMPTS).update(state=Run.State.QUEUED, percent=0)
+        silent.update(state=Run.State.FAILED, error=gettext_noop("The worker stopped twice during this run."))
+
+
+def resend_forgotten_run() -> None:
+    """For an idle worker to call. A task that a dead worker had fetched would otherwise wait half an hour."""
+    forgotten = Run.objects.filter(state=Run.State.QUEUED, heartbeat__lt=timezone.now() - RESEND_AFTER)
+    run_id = forgotten.values_list("pk", flat=True).first()
+    if run_id and forgotten.filter(pk=run_id).update(heartbeat=timezone.now()):
+        async_task(TASK, run_id)
+
+
+def require_worker(grace_seconds: float = _WORKER_GRACE_SECONDS) -> None:
+    deadline = monotonic() + grace_seconds
+    while not Worker.objects.alive().exists():
+        if monotonic() > deadline:
+            raise NoWorkerError(_("No worker is running. Start the server with the serve command, then try again."))
+        sleep(0.2)
+
+
+def wait_for(run: Run, *, by: Actor, on_progress: Callable[[Run], None] | None = None) -> Run:
+    """The run once it has ended. If the wait is interrupted or the workers are gone, the run is cancelled."""
+    try:
+        while (run := Run.objects.brief().get(pk=run.pk)).is_active:
+            if on_progress:
+                on_progress(run)
+            require_worker()
+            sweep_runs()
+            sleep(0.2)
+    except BaseException:
+        cancel_run(run, by=by)
+        raise
+    return run

@@ -1,0 +1,1 @@
+"""One period's records, read once and never changed by a caller."""

@@ -1,0 +1,1 @@
+"""Loading a ward from a ward file, and exporting a period as one."""

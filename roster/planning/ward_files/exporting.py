@@ -1,0 +1,29 @@
+"""A period as a roster file or a ward file."""
+
+from roster.models import Roster
+from roster.planning.problem.building import build_problem
+from roster.planning.snapshot.contents import Cells, sheet_of, working_sheet
+from roster.planning.snapshot.records import Records
+from solver import format_problem, format_roster
+from wards.access import Actor, require_manager
+from wards.models import Ward
+from wards.periods import Period
+
+
+def latest_cells(roster: Roster) -> tuple[Cells, bool]:
+    """The latest published version, or failing that the draft; and whether it is published."""
+    if version := roster.latest_version():
+        return sheet_of(version.assignments()).cells, True
+    return working_sheet(roster).cells, False
+
+
+def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:
+    require_manager(by, ward)
+    records = Records(ward, period)
+    return format_roster(build_problem(records), records.solver_roster(cells))
+
+
+def export_ward_file(ward: Ward, period: Period, *, by: Actor) -> bytes:
+    """The period's rules and requests, with no day pinned for being past."""
+    require_manager(by, ward)
+    return format_problem(build_problem(Records(ward, period), keep_past=False)).encode()
