@@ -96,7 +96,7 @@ class Inquiry(Want):
     is_whole_day = models.BooleanField(default=True)
     # What the run found, with nothing in it that the nurse may not know.
     facts = models.JSONField(null=True)
-    # If granting it costs nothing, the changes that wait for the manager's word: see `planning/publishing/exchanges.py`.
+    # If granting it costs nothing, the changes that wait for the manager's word, as a stored `Exchange`.
     offer = models.JSONField(null=True)
 
     class Meta:

@@ -54,7 +54,8 @@ def test_stopping_the_server_during_a_run_stops_everything_and_the_run_waits_for
     product = Installation(tmp_path).with_tables()
     product.run("load_ward", EXAMPLES / "rotating-24.json", "--slug", "w")
     queue = (
-        "from roster.planning.runs import request_run; from wards.models import Ward; ward = Ward.objects.get();"
+        "from roster.planning.runs.queueing import request_run;"
+        "from wards.models import Ward; ward = Ward.objects.get();"
         "request_run(ward, ward.period_named('2027-03'), by='console', seconds=400)"
     )
     product.run("shell", "-c", queue)

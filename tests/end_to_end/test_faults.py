@@ -15,13 +15,13 @@ from tests.postgres import Postgres
 from tests.samples import EXAMPLES
 
 QUEUE = """
-from roster.planning.runs import request_run
+from roster.planning.runs.queueing import request_run
 from wards.models import Ward
 for ward in Ward.objects.filter(slug__in={slugs}):
     request_run(ward, ward.period_named("2027-03"), by="console", seconds={seconds})
 """
 LOAD = """
-from roster.planning.loading import load_ward
+from roster.planning.ward_files.loading import load_ward
 from solver import read_problem
 for slug in {slugs}:
     load_ward(read_problem({path!r}), slug, by="console")

@@ -14,7 +14,7 @@ from tests.samples import DATA
 ADD_WARDS = """
 from datetime import date
 from benchmarks.months import store_rotation
-from roster.planning.loading import load_ward
+from roster.planning.ward_files.loading import load_ward
 from solver import parse_problem
 from tests.samples import ward_data
 for size in (30, 60):
