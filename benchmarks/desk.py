@@ -23,8 +23,8 @@ from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
 from roster.models import Roster, Run
 from roster.planning.drafts.saving import use_result
-from roster.planning.runs.repair import Mending, request_repair
-from roster.planning.snapshot.contents import working_sheet
+from roster.planning.runs.repair import RosterToRepair, request_repair
+from roster.planning.snapshot.contents import working_contents
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
 from solver import read_problem
@@ -40,7 +40,7 @@ def page_times(fetch: Fetch, address: str) -> list[float]:
 
 
 def edit_time(fetch: Fetch, roster: Roster, random: Random) -> float:
-    (nurse, day), seen = random.choice(sorted(working_sheet(roster).cells.items()))
+    (nurse, day), seen = random.choice(sorted(working_contents(roster).cells.items()))
     edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == "OFF" else "OFF", "seen": seen}]
     address = f"{roster.get_absolute_url()}cells/?revision={Roster.objects.get(pk=roster.pk).revision}"
     began = perf_counter()
@@ -53,7 +53,7 @@ def edit_time(fetch: Fetch, roster: Roster, random: Random) -> float:
 def swap_times(fetch: Fetch, roster: Roster, user: User, random: Random) -> list[float]:
     """Each for another nurse and shift, anywhere in the month."""
     seconds = []
-    shifts = sorted(key for key, code in working_sheet(roster).cells.items() if code != "OFF")
+    shifts = sorted(key for key, code in working_contents(roster).cells.items() if code != "OFF")
     for nurse, day in random.sample(shifts, _TIMES):
         Nurse.objects.filter(user=user).update(user=None)
         Nurse.objects.filter(pk=nurse).update(user=user)
@@ -67,14 +67,14 @@ def swap_times(fetch: Fetch, roster: Roster, user: User, random: Random) -> list
 def sick_call(client: Client, roster: Roster, random: Random) -> tuple[float, float, Run, int, int]:
     """At 03:00, for one to seven days. Gives the seconds for the repair and the page, the changes and the gaps left."""
     ward = roster.ward
-    nurse, day = random.choice([key for key, code in working_sheet(roster).cells.items() if code != "OFF"])
+    nurse, day = random.choice([key for key, code in working_contents(roster).cells.items() if code != "OFF"])
     with patch.object(Ward, "now", lambda ward: datetime.combine(day, time(3), ward.zone)), transaction.atomic():
         mark_absent(ward.staff.get(nurse=nurse), day, day + timedelta(random.randrange(7)), by=CONSOLE)
         run = request_repair(roster, by=CONSOLE)
         repair_seconds = seconds_of(lambda: execute_run(run.pk))
         page_seconds = seconds_of(lambda: client.get(roster.get_absolute_url() + "mend/"))
         run.refresh_from_db()
-        mending = Mending(roster)
+        mending = RosterToRepair(roster)
         cells = mended_cells(mending, [], run)
         outcome = len(mending.changes_in(cells)), len(mending.shortfalls(cells))
         transaction.set_rollback(True)

@@ -9,7 +9,7 @@ from roster.models import Leave, Run, Version, Wish
 from roster.planning.drafts.saving import roster_for
 from roster.planning.publishing.versions import publish, store_version
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.contents import Sheet
+from roster.planning.snapshot.contents import Contents
 from roster.planning.tasks import execute_run
 from solver.problem.fields import OFF
 from wards.access import CONSOLE
@@ -53,4 +53,4 @@ def store_rotation(ward: Ward, period: Period) -> None:
         for day in period.dates
     }
     with transaction.atomic():
-        store_version(Version(roster=roster_for(ward, period)), Sheet(cells), shift_types)
+        store_version(Version(roster=roster_for(ward, period)), Contents(cells), shift_types)

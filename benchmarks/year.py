@@ -13,12 +13,12 @@ from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
 from roster.models import Assignment
 from roster.planning.fairness.charts import charts
-from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.ward_files.loading import load_ward
 from solver import Problem, check, read_problem
 from solver.problem.fields import OFF
-from solver.problem.rules import Count, Request
+from solver.problem.rules import CountRule, RequestRule
 from wards.access import CONSOLE
 from wards.measures import Measure
 from wards.models import Ward
@@ -29,11 +29,11 @@ _MONTHS = 12
 
 def broken_across(original: Problem, ward: Ward, first: Period, second: Period) -> int:
     """The two months as one period under the file's own hard rules, so that no month's end is an edge."""
-    cells, days = sheet_of(Assignment.objects.current()).cells, dates_from(first.start, second.end)
+    cells, days = read_contents(Assignment.objects.current()).cells, dates_from(first.start, second.end)
     rules = [
         rule
         for rule in original.rules
-        if rule.weight is None and not isinstance(rule, Request) and (rule.reach or not isinstance(rule, Count))
+        if rule.weight is None and not isinstance(rule, RequestRule) and (rule.reach or not isinstance(rule, CountRule))
     ]
     nurses = tuple(nurse.model_copy(update={"history": ()}) for nurse in original.nurses)
     joined = Problem(
@@ -70,7 +70,7 @@ def main() -> None:
         run = generate_and_publish(ward, period, options.seconds)
         print(period.key, f"cost {run.cost:g}, bound {run.bound:g}", flush=True)
 
-    cells = sheet_of(Assignment.objects.current().filter(day__gte=original.start)).cells
+    cells = read_contents(Assignment.objects.current().filter(day__gte=original.start)).cells
     rotating = ward.staff.filter(memberships__works_any_shift=True, memberships__week_minutes=None)
     nights = {shift_type.code for shift_type in ward.shift_types.all() if shift_type.is_night}
     counts = [

@@ -12,14 +12,14 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
-def listed(items: Iterable[str]) -> str:
+def join_list(items: Iterable[str]) -> str:
     # Translators: what stands between the items of a list.
     return _(", ").join(items)
 
 
-def in_clauses(clauses: Iterable[str]) -> str:
+def join_clauses(clauses: Iterable[str]) -> str:
     return pgettext("between the clauses of a sentence", ", ").join(clauses)
 
 
-def in_remarks(remarks: Iterable[str]) -> str:
+def join_remarks(remarks: Iterable[str]) -> str:
     return pgettext("between remarks", "; ").join(remarks)

@@ -7,9 +7,9 @@ from roster.absences.requests import waiting_in
 from roster.models import Leave
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.legality import published_rosters
-from roster.planning.runs.repair import Mending
+from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.records import DayOfLeave, Records
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from roster.planning.wording.proofs import describe_shortages
 from solver import Problem, check_staffing
 from solver.model.openings import Openings
@@ -52,11 +52,11 @@ def _effect(leave: Leave, period: Period) -> Effect:
     days = [day for day in period.dates if leave.first_day <= day <= leave.last_day]
     away = dict.fromkeys(days, DayOfLeave(leave.kind, leave.kind.is_rest))
     if rosters := published_rosters(ward, period.start, period.end):
-        before, after = (Mending(rosters[0], musts_only=True) for _each in range(2))
+        before, after = (RosterToRepair(rosters[0], musts_only=True) for _each in range(2))
         after.records.leave[leave.nurse_id] |= away
         known = before.shortfalls(before.baseline)
         missed = (replace(miss, nurses=()) for miss in after.shortfalls(after.baseline) if miss not in known)
-        lines = [describe(after.problem, miss, Voice()) for miss in missed]
+        lines = [describe_miss(after.problem, miss, Voice()) for miss in missed]
         return Effect(period, True, lines, _counts(leave, before.records, before.problem, days))
     records, without = Records(ward, period), Records(ward, period)
     without.leave[leave.nurse_id] |= away

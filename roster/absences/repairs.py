@@ -14,9 +14,9 @@ from roster.models.audit import account_of
 from roster.planning.drafts.saving import members_cells, result_cells
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.versions import locked_for_publishing, publish_cells
-from roster.planning.runs.repair import Mending
+from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from wards.access import Actor, require_deputy
 from wards.errors import RefusedError
 
@@ -41,7 +41,7 @@ class Choice:
             raise RefusedError(_("That choice cannot be read. Choose again.")) from None
 
 
-def mended_cells(mending: Mending, choices: Sequence[Choice], run: Run | None) -> Cells:
+def mended_cells(mending: RosterToRepair, choices: Sequence[Choice], run: Run | None) -> Cells:
     """The roster after a run's repair, and then each stand-in. Refused unless it adds and enlarges no hard miss."""
     records, cells = mending.records, dict(mending.baseline)
     if run:
@@ -56,7 +56,7 @@ def mended_cells(mending: Mending, choices: Sequence[Choice], run: Run | None) -
         cells[nurses[choice.staff], choice.day] = choice.code
     if changes := mending.changes_in(cells):
         for miss in Legality([mending]).of(changes).worsened:
-            line = describe(mending.problem, miss, Voice(records.names))
+            line = describe_miss(mending.problem, miss, Voice(records.names))
             raise RefusedError(_("This would now break a rule. %(miss)s") % {"miss": line})
     return cells
 
@@ -68,7 +68,7 @@ def publish_repair(
     """`seen` is the `fingerprint` of what was reviewed. It leaves the manager's draft unpublished."""
     roster = locked_for_publishing(roster)
     require_deputy(by, roster.ward)
-    mending = Mending(roster)
+    mending = RosterToRepair(roster)
     cells = mended_cells(mending, choices, run)
     if seen != fingerprint(mending, cells):
         raise RefusedError(_("The roster has changed since you opened it. Look at it again first."))
@@ -92,6 +92,6 @@ def publish_repair(
     return version
 
 
-def fingerprint(mending: Mending, cells: Cells) -> str:
+def fingerprint(mending: RosterToRepair, cells: Cells) -> str:
     changed = sorted(cells.items() - mending.published.items())
     return sha256(repr((mending.version.pk, changed)).encode()).hexdigest()[:16]

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from roster.models import Label
 from roster.planning.publishing.legality import Legality
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
-from roster.planning.runs.repair import Gap, Mending
+from roster.planning.runs.repair import Gap, RosterToRepair
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe, hours, rule_title
+from roster.planning.wording.misses import Voice, describe_minutes, describe_miss, rule_title
 from solver import Miss
-from solver.model.trials import Effect
+from solver.model.trials import ChangeEffect
 from solver.problem.fields import OFF
 from wards.models import StaffMember
 
@@ -35,7 +35,7 @@ class Opening:
     unable: list[StandIn]
 
 
-def gaps_in(mending: Mending, cells: Cells) -> dict[Gap, list[Miss]]:
+def gaps_in(mending: RosterToRepair, cells: Cells) -> dict[Gap, list[Miss]]:
     """The shifts to come that are short; and those that have lost a nurse, even if they are not. Soonest first."""
     records = mending.records
     gaps: dict[Gap, list[Miss]] = {}
@@ -49,7 +49,7 @@ def gaps_in(mending: Mending, cells: Cells) -> dict[Gap, list[Miss]]:
     return dict(sorted(gaps.items(), key=lambda entry: records.shift_types[entry[0][1]].instants(entry[0][0])))
 
 
-def opening_for(mending: Mending, cells: Cells, trials: Legality, gap: Gap, lacking: list[Miss]) -> Opening:
+def opening_for(mending: RosterToRepair, cells: Cells, trials: Legality, gap: Gap, lacking: list[Miss]) -> Opening:
     records, (day, code) = mending.records, gap
     voice = Voice(records.names)
     ranked, unable = [], []
@@ -83,17 +83,17 @@ def opening_for(mending: Mending, cells: Cells, trials: Legality, gap: Gap, lack
             )
             ranked.append((rank, StandIn(staff, _remarks(mending, cells, staff, gap, lacking, helps))))
     able = [stand_in for _rank, stand_in in sorted(ranked, key=lambda entry: entry[0])]
-    lines = [describe(mending.problem, miss, voice) for miss in lacking]
+    lines = [describe_miss(mending.problem, miss, voice) for miss in lacking]
     return Opening(day, code, records.shift_types[code].title, lines, able, unable)
 
 
-def _minutes(mending: Mending, cells: Cells, staff: StaffMember) -> int:
+def _minutes(mending: RosterToRepair, cells: Cells, staff: StaffMember) -> int:
     records = mending.records
     worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in records.dates)
     return sum(shift_type.shift.worked_minutes for shift_type in worked if shift_type)
 
 
-def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[str]:
+def _reasons(mending: RosterToRepair, effect: ChangeEffect, code: str, voice: Voice) -> list[str]:
     # A deputy reads these, and may not know that a nurse has a restriction.
     reasons, private = [], {SHIFTS_RULE, *(rule.stored.solver_id for rule in mending.records.rules_of("restriction"))}
     # One place is enough for each rule.
@@ -115,7 +115,7 @@ def _reasons(mending: Mending, effect: Effect, code: str, voice: Voice) -> list[
 
 
 def _remarks(
-    mending: Mending, cells: Cells, staff: StaffMember, gap: Gap, lacking: list[Miss], helps: list[Miss]
+    mending: RosterToRepair, cells: Cells, staff: StaffMember, gap: Gap, lacking: list[Miss], helps: list[Miss]
 ) -> list[str]:
     records, (day, code) = mending.records, gap
     now = cells.get((staff.nurse_id, day), OFF)
@@ -129,5 +129,5 @@ def _remarks(
     hers, changed = (wish for wish in records.wishes if wish.staff == staff), cells | {(staff.nurse_id, day): code}
     if any(records.meets(wish, cells) and not records.meets(wish, changed) for wish in hers):
         remarks.append(_("against her wish"))
-    remarks.append(_("%s in this roster") % hours(_minutes(mending, cells, staff)))
+    remarks.append(_("%s in this roster") % describe_minutes(_minutes(mending, cells, staff)))
     return remarks + [_("does not count for “%s”") % rule_title(miss) for miss in lacking if miss not in helps]

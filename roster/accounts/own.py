@@ -17,7 +17,7 @@ from roster.accounts.links import site_address
 from roster.accounts.resetting import mail_reset_links
 from roster.models import audit
 from roster.notices.mail import can_mail
-from roster.web.common import form_page, posted
+from roster.web.common import form_page, posted_data
 from wards.access import user_of
 from wards.models import User
 
@@ -26,7 +26,7 @@ from wards.models import User
 @form_page
 def account(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    form = AccountForm(posted(request), instance=User.objects.get(pk=user.pk))
+    form = AccountForm(posted_data(request), instance=User.objects.get(pk=user.pk))
     if form.is_valid():
         with transaction.atomic():
             form.save()
@@ -46,7 +46,7 @@ class PasswordChangeView(SuccessMessageMixin, auth_views.PasswordChangeView):  #
 @form_page
 def forgotten(request: HttpRequest) -> HttpResponse:
     """The answer is the same whether or not there is such an account."""
-    form = ForgottenForm(posted(request))
+    form = ForgottenForm(posted_data(request))
     if form.is_valid():
         mail_reset_links(form.cleaned_data["who"], site=site_address(request))
     return render(request, "registration/forgotten.html", {"form": form, "can_mail": can_mail()})

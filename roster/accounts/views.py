@@ -18,7 +18,7 @@ from roster.accounts.forms import ColleagueForm, NewAccountForm, PromotionForm
 from roster.accounts.links import site_address
 from roster.accounts.throttling import note_success
 from roster.notices.mail import can_mail
-from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
 from wards.access import is_manager, nurse_of, user_of
 from wards.models import Role, User, Ward
 
@@ -33,7 +33,10 @@ def _show_links(request: HttpRequest, ward: Ward, links: list[tuple[str, invitat
 @form_page
 def team(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
-    promotion, colleague = PromotionForm(ward, posted(request, "promote")), ColleagueForm(posted(request, "invite"))
+    promotion, colleague = (
+        PromotionForm(ward, posted_data(request, "promote")),
+        ColleagueForm(posted_data(request, "invite")),
+    )
     if "manager" in request.GET:
         colleague.initial["kind"] = Role.Kind.MANAGER
     if promotion.is_valid():
@@ -98,10 +101,10 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
     if invitation is None:
         return render(request, "accounts/link_gone.html", status=404)
     holder = invitation.nurse.user if invitation.nurse else None
-    form = SetPasswordForm(holder, posted(request)) if holder else NewAccountForm(posted(request))
+    form = SetPasswordForm(holder, posted_data(request)) if holder else NewAccountForm(posted_data(request))
     visitor = request.user if isinstance(request.user, User) else None
     may_attach = visitor and not holder and not (invitation.nurse and nurse_of(visitor))
-    if visitor and may_attach and posted(request, "attach") is not None:
+    if visitor and may_attach and posted_data(request, "attach") is not None:
         with showing_refusal(request):
             invitations.accept_invitation(invitation, visitor)
         return redirect("home")

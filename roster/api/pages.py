@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from roster.api.tokens import make_token, revoke_token
-from roster.web.common import form_page, posted, refusal_on
+from roster.web.common import form_page, posted_data, refusal_on
 from wards.access import user_of
 
 
@@ -27,7 +27,7 @@ class TokenForm(forms.Form):
 @never_cache
 @form_page
 def tokens(request: HttpRequest) -> HttpResponse:
-    user, form, made = user_of(request), TokenForm(posted(request, "make")), ""
+    user, form, made = user_of(request), TokenForm(posted_data(request, "make")), ""
     if (number := request.POST.get("revoke", "")).isdecimal():
         revoke_token(int(number), by=user)
         return redirect("tokens")

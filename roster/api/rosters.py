@@ -18,9 +18,9 @@ from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.publishing.versions import REASON_LENGTH, publish
 from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
-from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from wards.access import is_director, managed_wards, require_manager, visible_wards
 from wards.models import Ward
 from wards.models.wards import MOST_RUN_SECONDS
@@ -100,8 +100,8 @@ class Rosters(Resource):
         records = Records(roster.ward, roster.period)
         problem = build_problem(records)
         broken = [
-            describe(problem, miss, Voice(records.names))
-            for miss in check_cells(records, problem, sheet_of(draft.cells.all()).cells).broken
+            describe_miss(problem, miss, Voice(records.names))
+            for miss in check_cells(records, problem, read_contents(draft.cells.all()).cells).broken
         ]
         shifts = (
             draft.cells.exclude(shift_type=None).select_related("nurse", "shift_type").order_by("day", "nurse__name")

@@ -19,7 +19,7 @@ from roster.feeds.forms import OptionsForm
 from roster.feeds.nurse import calendar_of
 from roster.feeds.ward import calendar_of_ward
 from roster.models import Feed, WardFeed
-from roster.web.common import download, form_page, managed_ward, posted
+from roster.web.common import download_response, form_page, managed_ward, posted_data
 from wards.access import is_manager, places_of, user_of
 
 
@@ -67,7 +67,7 @@ def _links(request: HttpRequest, path: str, name: str) -> dict[str, Any]:
 @form_page
 def subscribe(request: HttpRequest) -> HttpResponse:
     hers = feed_of(user_of(request))
-    form = OptionsForm(posted(request), initial={name: getattr(hers, name) for name in OptionsForm.base_fields})
+    form = OptionsForm(posted_data(request), initial={name: getattr(hers, name) for name in OptionsForm.base_fields})
     if form.is_valid():
         set_feed_options(**form.cleaned_data, by=user_of(request))
         messages.success(request, _("Saved. Your calendar shows it when it next looks."))
@@ -79,7 +79,7 @@ def subscribe(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_safe
 def my_calendar_file(request: HttpRequest) -> HttpResponse:
-    return download(calendar_of(feed_of(user_of(request))), "shifts.ics", "text/calendar")
+    return download_response(calendar_of(feed_of(user_of(request))), "shifts.ics", "text/calendar")
 
 
 @never_cache

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from xlsxwriter import Workbook
 
-from solver.files.roster_file import as_text, encoded
+from solver.files.roster_file import csv_bytes, formula_safe
 
 Value = str | int | Decimal | date | None
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -19,8 +19,8 @@ _FORMATS = {str: "@", Decimal: "0.00", date: "yyyy-mm-dd"}
 
 def as_csv(rows: Iterable[Sequence[Value]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([as_text(each) if isinstance(each, str) else each for each in row] for row in rows)
-    return encoded(text.getvalue())
+    csv.writer(text).writerows([formula_safe(each) if isinstance(each, str) else each for each in row] for row in rows)
+    return csv_bytes(text.getvalue())
 
 
 def width_of(text: str) -> int:

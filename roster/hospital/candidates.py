@@ -7,10 +7,10 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from roster.models import Assignment
-from roster.planning.problem.floating import as_elsewhere, times_floated
-from roster.planning.publishing.exchanges import MARGIN, Exchange
+from roster.planning.problem.floating import as_work_elsewhere, times_floated
+from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
 from roster.planning.publishing.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
-from roster.planning.publishing.published import Published
+from roster.planning.publishing.published import PublishedRoster
 from roster.planning.snapshot.other_wards import alike_codes
 from solver.problem import definition as ward_file
 from solver.problem import limits
@@ -43,8 +43,8 @@ class Search:
         rosters = published_rosters(shift_type.ward, day, day)
         if not rosters:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": shift_type.ward.period_of(day)})
-        self._host = Published(rosters[0], musts_only=True)
-        self._homes: dict[int, tuple[Legality | None, list[Published]]] = {}
+        self._host = PublishedRoster(rosters[0], musts_only=True)
+        self._homes: dict[int, tuple[Legality | None, list[PublishedRoster]]] = {}
 
     def candidates(self) -> list[Candidate]:
         """Those who belong to the ward already come first, and then whoever has floated least."""
@@ -80,10 +80,10 @@ class Search:
     def can_come(self, staff: StaffMember) -> bool:
         day = self._day
         if staff.ward_id not in self._homes:
-            near = published_rosters(staff.ward, day - MARGIN, day + MARGIN)
+            near = published_rosters(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
             self._homes[staff.ward_id] = (
                 home_roster(staff.ward, day),
-                [Published(each, musts_only=True) for each in near],
+                [PublishedRoster(each, musts_only=True) for each in near],
             )
         legality, rosters = self._homes[staff.ward_id]
         home, key = legality and legality.holding(day), (staff.nurse_id, day)
@@ -99,14 +99,14 @@ class Search:
             own != OFF and not Exchange.of(legality.cells, {key: OFF}).is_possible(legality)
         ):
             return False
-        shift = as_elsewhere(self._shift_type, day)
+        shift = as_work_elsewhere(self._shift_type, day)
         if is_barred_at_home(home, staff, self._shift_type, day):
             return False
         return not any(
             worsened_by_work_elsewhere(each, staff, {day: shift}, replacing=True) for each in rosters
         ) and self._fits_here(staff, home)
 
-    def _fits_here(self, staff: StaffMember, home: Published) -> bool:
+    def _fits_here(self, staff: StaffMember, home: PublishedRoster) -> bool:
         """Under this ward's rules, with her shifts at home as work elsewhere."""
         problem, day, records = self._host.problem, self._day, self._host.records
         place = records.staff_by_nurse.get(staff.nurse_id)
@@ -126,9 +126,9 @@ class Search:
         if known:
             nurse = known.model_copy(update={"away": tuple(each for each in known.away if each.on != day)})
         else:
-            away = tuple(as_elsewhere(home.records.shift_types[code], each) for each, code in worked)
-            nurse = ward_file.Nurse.model_construct(
-                id=_GUEST, member=(ward_file.Membership(since=day, until=day),), away=away
+            away = tuple(as_work_elsewhere(home.records.shift_types[code], each) for each, code in worked)
+            nurse = ward_file.NurseEntry.model_construct(
+                id=_GUEST, member=(ward_file.MemberDates(since=day, until=day),), away=away
             )
         row = {each: self._host.baseline.get((staff.nurse_id, each), OFF) for each in records.dates}
         return not worsened_alone(
@@ -136,7 +136,7 @@ class Search:
         )
 
 
-def is_barred_at_home(home: Published, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
+def is_barred_at_home(home: PublishedRoster, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
     """By leave, or by a limit on her shifts. That names her own ward's, and is taken to bar others at such hours."""
     records, end = home.records, shift_type.instants(day)[1]
     if any(day <= each and records.ward.midnight(each) < end for each in records.leave[staff.nurse_id]):

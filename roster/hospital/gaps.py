@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from roster.models import AuditEntry, Leave, Roster, Version
 from roster.models.hospital import KnownGaps
-from roster.planning.runs.repair import Mending
+from roster.planning.runs.repair import RosterToRepair
 from solver.problem import limits
 from solver.problem.rules import SHIFT_REACH
 from wards.errors import RefusedError
@@ -50,7 +50,7 @@ def checked_gaps(roster: Roster) -> list[Shortage]:
     stamp = stamps_of(Ward.objects.filter(pk=roster.ward_id))[roster.ward_id]
     if (known := known_gaps(roster, stamp)) is not None:
         return known
-    mending, short = Mending(roster, musts_only=True), dict[tuple[date, str], int]()
+    mending, short = RosterToRepair(roster, musts_only=True), dict[tuple[date, str], int]()
     for miss in mending.shortfalls(mending.baseline):
         # Any one of several shifts can meet some rules, and that is one gap.
         key = (miss.first, mending.codes_short(miss)[0])

@@ -18,7 +18,15 @@ from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import sweep_runs
-from roster.web.common import form_page, managed_ward, posted, refusal_on, roster_or_404, showing_refusal, typed_answer
+from roster.web.common import (
+    form_page,
+    managed_ward,
+    posted_data,
+    refusal_on,
+    roster_or_404,
+    showing_refusal,
+    typed_answer,
+)
 from wards.access import require_director, user_of
 from wards.errors import RefusedError
 from wards.fields import NOTE_LENGTH
@@ -102,7 +110,7 @@ def withdraw_loan(request: HttpRequest, number: int) -> HttpResponse:
 @form_page
 def loans(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
-    form = FloatForm(ward, user, posted(request))
+    form = FloatForm(ward, user, posted_data(request))
     if form.is_valid():
         with refusal_on(form):
             lending.let_float(**form.cleaned_data, by=user)

@@ -15,8 +15,8 @@ from roster.notices.telling import tell, tell_managers
 from roster.planning.drafts.saving import note_change
 from roster.planning.publishing.exchanges import lock_rosters
 from roster.planning.publishing.legality import published_rosters
-from roster.planning.runs.repair import Mending
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.runs.repair import RosterToRepair
+from roster.planning.wording.misses import Voice, describe_miss
 from roster.worked.closing import changing_hours, closed_refusal, last_closed_day
 from roster.worked.ledger import book_record
 from roster.worked.spans import minutes_between
@@ -154,9 +154,9 @@ def breaches_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
     """Her broken rules near that day, in words; each with its roster if a shift to come is now too close."""
     found: dict[str, Roster | None] = {}
     for roster in published_rosters(staff.ward, day - timedelta(1), day + timedelta(SHIFT_REACH + 1)):
-        mending = Mending(roster, musts_only=True)
+        mending = RosterToRepair(roster, musts_only=True)
         for miss in mending.broken(mending.baseline):
             if miss.kind != "cover" and staff.number in miss.nurses:
-                line = describe(mending.problem, miss, Voice(mending.records.names))
+                line = describe_miss(mending.problem, miss, Voice(mending.records.names))
                 found[line] = found.get(line) or (roster if mending.is_too_close(miss) else None)
     return found

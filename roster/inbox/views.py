@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from roster.models import Notice
 from roster.notices import telling
 from roster.notices.wording import text_for_group, worded
-from roster.web.common import roster_or_404, staffed_ward
+from roster.web.common import roster_or_404, ward_for_deputy
 from wards.access import user_of
 
 _MOST_NOTICES = 100
@@ -34,7 +34,7 @@ def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
 @require_safe
 def told(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Each version's text for the ward's chat group, and who has yet to acknowledge it."""
-    roster = roster_or_404(staffed_ward(request, slug), key)
+    roster = roster_or_404(ward_for_deputy(request, slug), key)
     by_version: dict[int | None, list[Notice]] = defaultdict(list)
     for notice in (
         Notice.objects.filter(version__roster=roster, kind="changed")

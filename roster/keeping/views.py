@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from roster.keeping import privacy
 from roster.keeping.trail import trail_lines
 from roster.models import AuditEntry
-from roster.web.common import download, form_page, managed_ward, showing_refusal
+from roster.web.common import download_response, form_page, managed_ward, showing_refusal
 from wards.access import require_administrator, user_of
 
 _ENTRIES_ON_A_PAGE = 100
@@ -43,7 +43,7 @@ def nurse_data(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     if request.method == "POST":
         with showing_refusal(request):
             if "anonymise" not in request.POST:
-                return download(
+                return download_response(
                     privacy.export_nurse(staff.nurse, by=user), f"nurse-{staff.nurse_id}.json", "application/json"
                 )
             privacy.anonymise(staff.nurse, by=user)

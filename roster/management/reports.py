@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.planning.wording.misses import TERMINAL, describe, one_line, rule_title
+from roster.planning.wording.misses import TERMINAL, describe_miss, one_line, rule_title
 from roster.planning.wording.proofs import describe_conflict, describe_fix, describe_shortages
 from solver import Explanation, Problem, Report, check_staffing
 
@@ -23,7 +23,7 @@ def report_data(problem: Problem, report: Report) -> dict[str, Any]:
                 "nurses": miss.nurses,
                 "dates": miss.dates,
                 "miss": miss.amount,
-                "text": describe(problem, miss, TERMINAL),
+                "text": describe_miss(problem, miss, TERMINAL),
             }
             for miss in report.broken
         ],
@@ -41,7 +41,7 @@ def report_text(problem: Problem, report: Report) -> str:
             report.hard,
         )
         lines = [heading % report.hard]
-        lines += [f"  {describe(problem, miss, TERMINAL)}" for miss in report.broken[:_MOST_LINES]]
+        lines += [f"  {describe_miss(problem, miss, TERMINAL)}" for miss in report.broken[:_MOST_LINES]]
         if report.hard > _MOST_LINES:
             lines.append("  " + _("… and %s more.") % (report.hard - _MOST_LINES))
     lines.append(_("Cost: %s") % report.cost)

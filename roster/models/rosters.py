@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, Cover
+from solver.problem.rules import AnyRule, CoverRule
 from wards.models import Nurse, Rule, ShiftType, StaffMember, User, Ward
 from wards.periods import Period
 
@@ -207,4 +207,4 @@ class Concession(models.Model):
         return f"{self.roster}: {self.rule}"
 
     def is_for(self, rule: AnyRule) -> bool:
-        return not self.code or (isinstance(rule, Cover) and rule.of == (self.code,))
+        return not self.code or (isinstance(rule, CoverRule) and rule.of == (self.code,))

@@ -9,7 +9,7 @@ from django.db.models import Max
 from roster.models import Assignment, Duty
 from roster.planning.grid.table import GridCell, GridRow, day_classes
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.contents import read_contents
 from solver.problem.fields import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
@@ -42,7 +42,7 @@ def on_with(shift: ShownShift) -> list[ShownShift]:
 def ward_rows(staff: StaffMember, period: Period) -> tuple[list[GridRow], list[ShownShift]]:
     """Her own row first; and one shift of each type. Leave, a day in another ward and a day off all look the same."""
     within = {"ward": staff.ward, "day__range": (period.start, period.end)}
-    sheet, today = sheet_of(standing_shifts().filter(**within)), staff.ward.today()
+    sheet, today = read_contents(standing_shifts().filter(**within)), staff.ward.today()
     latest = Assignment.objects.current().shifts().filter(**within).order_by().values("shift_type")
     samples = Assignment.objects.filter(pk__in=latest.annotate(last=Max("pk")).values("last")).order_by("shift_type")
     legend = shown_shifts(samples)

@@ -10,9 +10,9 @@ from roster.planning.problem.chances import hour_targets
 from roster.planning.problem.contracts import contract_of, minutes_toward
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import hours
+from roster.planning.wording.misses import describe_minutes
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
 
@@ -73,7 +73,15 @@ def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
         records = Records(staff.ward, roster.period)
         days, contracted = contract_of(records, staff, hour_targets(records))
         if days:
-            hers = sheet_of(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
+            hers = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
             planned, due = minutes_toward(records, staff, days, hers.cells), round(contracted)
-            found.append(Hours(roster.period, hours(planned), hours(due), hours(abs(planned - due)), planned > due))
+            found.append(
+                Hours(
+                    roster.period,
+                    describe_minutes(planned),
+                    describe_minutes(due),
+                    describe_minutes(abs(planned - due)),
+                    planned > due,
+                )
+            )
     return found

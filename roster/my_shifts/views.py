@@ -12,8 +12,8 @@ from roster.my_shifts.month import days_of, hours_in
 from roster.notices.wording import worded
 from roster.planning.grid.table import day_classes
 from roster.planning.publishing.shown_shifts import coming_shifts
-from roster.planning.wording.misses import hours
-from roster.web.common import period_or_404, stepping
+from roster.planning.wording.misses import describe_minutes
+from roster.web.common import period_navigation, period_or_404
 from wards.access import place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
 from wards.models import Nurse
@@ -55,7 +55,7 @@ def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
         "shifts": shifts,
         "has_next_day_shifts": any(shift.starts_next_day for shift in shifts),
         "has_sleep_days": any(day.is_after_night and not day.shift for day in days),
-        "hours": hours(sum(shift.minutes for shift in shifts)),
+        "hours": describe_minutes(sum(shift.minutes for shift in shifts)),
         "contracts": [each for staff in places for each in hours_in(staff, month)],
         "rosters": [(staff.ward, staff.ward.period_of(today if today in month else month.start)) for staff in places],
     }
@@ -84,4 +84,4 @@ def ward_roster(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     rows, legend = ward_rows(staff, period)
     days = [(day, " ".join(day_classes(day, today))) for day in period.dates]
     context = {"staff": staff, "days": days, "rows": rows, "legend": legend}
-    return render(request, "nurse/ward_roster.html", context | stepping(staff.ward, period))
+    return render(request, "nurse/ward_roster.html", context | period_navigation(staff.ward, period))

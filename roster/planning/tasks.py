@@ -14,13 +14,13 @@ from django.utils.translation import gettext as _
 from roster.models import Run
 from roster.models.runs import EXPLANATION
 from roster.notices.telling import tell, tell_managers
-from roster.planning.drafts.saving import locked, write_draft
+from roster.planning.drafts.saving import lock_roster, write_draft
 from roster.planning.runs.fixes import problem_after, problem_of
 from roster.planning.runs.queueing import claim_run
-from roster.planning.runs.repair import Mending
-from roster.planning.runs.why_not import Trying
+from roster.planning.runs.repair import RosterToRepair
+from roster.planning.runs.why_not import WishTrial
 from roster.planning.runs.workers import pulse
-from roster.planning.snapshot.contents import working_sheet
+from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.records import Records
 from solver import Problem, Progress, Report, check, format_problem, solve
 from solver.problem.fields import OFF
@@ -72,7 +72,7 @@ class _Attempt:
 
     def _inquire(self) -> None:
         inquiry = self.run.inquiry
-        facts, exchange = Trying(inquiry).answer()
+        facts, exchange = WishTrial(inquiry).answer()
         with transaction.atomic():
             if self.update(state=Run.State.DONE, percent=100):
                 inquiry.facts, inquiry.offer = asdict(facts), exchange.stored() if exchange else None
@@ -84,12 +84,12 @@ class _Attempt:
 
     def _repair(self) -> None:
         # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.search.exact.repair import repair
+        from solver.search.exact.repair import find_repair
 
-        mending = Mending(self.run.roster)
+        mending = RosterToRepair(self.run.roster)
         records, problem = mending.records, mending.problem_to_repair()
         self.update(ward_file=format_problem(problem))
-        repaired = repair(
+        repaired = find_repair(
             problem,
             records.solver_roster(mending.baseline),
             mend=mending.is_to_mend,
@@ -100,9 +100,9 @@ class _Attempt:
         self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
 
     def _mend_draft(self) -> None:
-        from solver.search.exact.repair import repair
+        from solver.search.exact.repair import find_repair
 
-        records, cells = Records(self.run.roster.ward, self.run.roster.period), working_sheet(self.run.roster).cells
+        records, cells = Records(self.run.roster.ward, self.run.roster.period), working_contents(self.run.roster).cells
         problem = problem_of(self.run, records)
         possible = {
             (staff.nurse_id, day): code
@@ -111,7 +111,7 @@ class _Attempt:
             if not records.runs_into_leave(staff, day, code := cells.get((staff.nurse_id, day), OFF))
         }
         self.update(ward_file=format_problem(problem))
-        rows = repair(
+        rows = find_repair(
             problem, records.solver_roster(possible), mend=lambda _miss: True, seconds=self.run.seconds
         ).roster
         self._finish(records, problem, rows, check(problem, rows))
@@ -160,7 +160,7 @@ class _Attempt:
     def _finish(
         self, records: Records, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
     ) -> None:
-        roster = locked(self.run.roster)
+        roster = lock_roster(self.run.roster)
         now = Records(roster.ward, roster.period)
         unchanged = roster.revision == self.run.revision and problem_of(self.run, now) == problem
         self.run.result, is_offered = _by_nurse(records, rows), not unchanged and not self.run.is_for_comparing

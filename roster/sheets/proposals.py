@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
 
 from roster.models import Assignment
-from roster.planning.snapshot.contents import sheet_of
+from roster.planning.snapshot.contents import read_contents
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
 from roster.setup.cover_table import CoverTable, Row, set_cover
@@ -50,7 +50,7 @@ class Proposals:
         self._ward = ward
         past = Assignment.objects.current().filter(ward=ward, added_in__is_history=True)
         self.last: date | None = past.aggregate(last=Max("day"))["last"]
-        self._cells = sheet_of(past.filter(day__gt=self.last - _LOOKED_BACK)).cells if self.last else {}
+        self._cells = read_contents(past.filter(day__gt=self.last - _LOOKED_BACK)).cells if self.last else {}
         self._shift_types = {each.code: each for each in ward.shift_types.filter(retired=False)}
         self._days = sorted({day for _nurse, day in self._cells})
 

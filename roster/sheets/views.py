@@ -16,7 +16,15 @@ from roster.sheets.importing.uploads import import_upload, preview, receive
 from roster.sheets.proposals import Proposals, accept_proposals
 from roster.sheets.writing.wall import Wall, wall_as_csv, wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
-from roster.web.common import download, form_page, managed_roster, managed_ward, posted, refusal_on, showing_refusal
+from roster.web.common import (
+    download_response,
+    form_page,
+    managed_roster,
+    managed_ward,
+    posted_data,
+    refusal_on,
+    showing_refusal,
+)
 from wards.access import user_of
 from wards.errors import RefusedError
 
@@ -27,7 +35,7 @@ _MOST_DAYS_ON_A_PAGE, _FOUR_WEEKS = 35, 28
 @form_page
 def upload(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    form = UploadForm(posted(request), request.FILES or None, initial={"purpose": request.GET.get("purpose")})
+    form = UploadForm(posted_data(request), request.FILES or None, initial={"purpose": request.GET.get("purpose")})
     if form.is_valid():
         with refusal_on(form):
             return redirect("preview-upload", slug, receive(ward, **form.cleaned_data, by=user_of(request)).pk)
@@ -89,13 +97,13 @@ def _wall(request: HttpRequest, slug: str, key: str) -> tuple[Wall, str]:
 @require_safe
 def workbook(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     wall, stem = _wall(request, slug, key)
-    return download(wall_as_workbook(wall), f"{stem}.xlsx", XLSX)
+    return download_response(wall_as_workbook(wall), f"{stem}.xlsx", XLSX)
 
 
 @require_safe
 def named_csv(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     wall, stem = _wall(request, slug, key)
-    return download(wall_as_csv(wall), f"{stem}.csv", "text/csv")
+    return download_response(wall_as_csv(wall), f"{stem}.csv", "text/csv")
 
 
 @require_safe

@@ -12,7 +12,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from roster.accounts.forms import NewAccountForm
 from roster.models import audit
-from roster.web.common import form_page, posted
+from roster.web.common import form_page, posted_data
 from wards.models import User
 
 
@@ -36,7 +36,7 @@ def set_up_path() -> str:
 def set_up(request: HttpRequest, token: str) -> HttpResponse:
     if not constant_time_compare(token, _token()) or not needs_administrator():
         raise Http404
-    form = NewAccountForm(posted(request))
+    form = NewAccountForm(posted_data(request))
     if not form.is_valid():
         return render(request, "registration/set_up.html", {"form": form})
     form.instance.is_superuser = True

@@ -18,7 +18,7 @@ from roster.planning.publishing.legality import published_rosters
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps
-from roster.web.common import staffed_ward
+from roster.web.common import ward_for_deputy
 from roster.wishes.why_not import open_offers
 from wards.access import (
     is_administrator,
@@ -57,7 +57,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def card(request: HttpRequest, slug: str) -> HttpResponse:
-    ward = staffed_ward(request, slug)
+    ward = ward_for_deputy(request, slug)
     return render(request, "home/card.html", {"card": _card(ward, manages=is_manager(user_of(request), ward))})
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from roster.planning.publishing.exchanges import MARGIN, Exchange
+from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
 from roster.planning.publishing.legality import Legality
 from solver.problem.fields import OFF
 from wards.errors import RefusedError
@@ -62,9 +62,9 @@ def options_for(staff: StaffMember, first: date, days: int = 1) -> list[Option]:
     if not 1 <= days <= LONGEST_BLOCK:
         raise RefusedError(_("A block has %s days at most.") % LONGEST_BLOCK)
     block = dates_from(first, first + timedelta(days - 1))
-    reach, today = MARGIN + (REACH if days == 1 else timedelta()), staff.ward.today()
+    reach, today = RULE_MARGIN + (REACH if days == 1 else timedelta()), staff.ward.today()
     is_past = first < today - timedelta(1)
-    span = (max(first - reach, today - MARGIN), block[-1] + reach)
+    span = (max(first - reach, today - RULE_MARGIN), block[-1] + reach)
     legality = None if is_past else Legality.around(staff.ward, first, *span)
     code = legality.cells.get((staff.nurse_id, first), OFF) if legality else OFF
     if legality is None or code == OFF:

@@ -1,7 +1,7 @@
 from django.template import Library
 
-from wards.text import in_remarks, listed
+from wards.text import join_list, join_remarks
 
 register = Library()
-register.filter(listed)
-register.filter(in_remarks)
+register.filter(join_list)
+register.filter(join_remarks)

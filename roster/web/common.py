@@ -30,7 +30,7 @@ def managed_ward(request: HttpRequest, slug: str) -> Ward:
     return ward
 
 
-def staffed_ward(request: HttpRequest, slug: str) -> Ward:
+def ward_for_deputy(request: HttpRequest, slug: str) -> Ward:
     """For pages that a deputy may open too."""
     ward = get_object_or_404(Ward, slug=slug)
     require_deputy(user_of(request), ward)
@@ -49,7 +49,7 @@ def managed_period(request: HttpRequest, slug: str, key: str) -> tuple[Ward, Per
     return ward, period_or_404(ward, key)
 
 
-def stepping(ward: Ward, period: Period) -> dict[str, Period]:
+def period_navigation(ward: Ward, period: Period) -> dict[str, Period]:
     return {"period": period, "earlier": ward.period_of(period.day_before), "later": ward.period_of(period.day_after)}
 
 
@@ -61,7 +61,7 @@ def managed_roster(request: HttpRequest, slug: str, key: str) -> Roster:
     return roster_or_404(managed_ward(request, slug), key)
 
 
-def posted(request: HttpRequest, button: str = "") -> QueryDict | None:
+def posted_data(request: HttpRequest, button: str = "") -> QueryDict | None:
     """What to bind a form to. On a page with several forms, `button` names the one that was sent."""
     is_sent = request.method == "POST" and request.POST.get("do", "") == button
     return request.POST if is_sent else None
@@ -92,7 +92,7 @@ def seen_revision(request: HttpRequest) -> int:
         return -1
 
 
-def download(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
+def download_response(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=filename)
     charset = "" if content_type == XLSX else "; charset=utf-8"
     return HttpResponse(content, content_type + charset, headers={"Content-Disposition": disposition})
@@ -113,7 +113,7 @@ def own_or_managed_staff(request: HttpRequest, number: int) -> StaffMember:
     return staff
 
 
-def whose(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
+def staff_page_context(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
     """A manager keeps the ward's links at the top of the page."""
     is_hers = is_herself(user_of(request), staff)
     return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}

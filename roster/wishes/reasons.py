@@ -10,7 +10,7 @@ from roster.planning.runs.why_not import Facts
 from solver.problem.fields import OFF
 from wards.models import StaffMember
 from wards.periods import Period
-from wards.text import in_remarks
+from wards.text import join_remarks
 
 _LAST_WISHES = 12
 
@@ -43,13 +43,15 @@ def _outcome(facts: Facts, *, is_offered: bool) -> list[str]:
             lines = [
                 _("No roster gives you this wish and keeps the ward’s rules, its leave and the days that are fixed.")
             ]
-            return lines + [_("Changing only your own shifts would go against: %s.") % in_remarks(named)] * bool(named)
+            return lines + [_("Changing only your own shifts would go against: %s.") % join_remarks(named)] * bool(
+                named
+            )
         case "rivals":
             return [_("Within the rules, you could have it only in place of a colleague who asked for the same.")]
         case "wishes":
             return [_("Within the rules, you could have it only in place of another wish, yours or a colleague’s.")]
         case "cost":
-            against = [_("That change goes against: %s.") % in_remarks(named)] * bool(named)
+            against = [_("That change goes against: %s.") % join_remarks(named)] * bool(named)
             return [_("It could be done within the rules, but at a cost."), _size(facts), *against]
         case "free":
             offered = [_("Your manager has been offered the change. Your shifts stand until she publishes it.")]

@@ -29,16 +29,16 @@ def format_roster(problem: Problem, roster: Roster) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["nurse", *problem.dates])
     for nurse in problem.nurses:
-        writer.writerow(map(as_text, [nurse.id, *roster[nurse.id]]))
-    return encoded(text.getvalue())
+        writer.writerow(map(formula_safe, [nurse.id, *roster[nurse.id]]))
+    return csv_bytes(text.getvalue())
 
 
-def encoded(text: str) -> bytes:
+def csv_bytes(text: str) -> bytes:
     # Excel needs the mark to read anything but ASCII as UTF-8.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def as_text(value: str) -> str:
+def formula_safe(value: str) -> str:
     """Keep a spreadsheet from running an id or a code as a formula."""
     return "'" + value if _FORMULA.match(value) else value
 
@@ -62,7 +62,7 @@ class _Spellings:
     """Finds a known id or code despite letter case, width and stray spaces, unless two of them differ only so."""
 
     def __init__(self, known: Iterable[str]) -> None:
-        self._exact = {as_text(value): value for value in known}
+        self._exact = {formula_safe(value): value for value in known}
         self._folded: dict[str, str | None] = {}
         for written, value in self._exact.items():
             for key in {self._fold(value), self._fold(written)}:

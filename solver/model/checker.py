@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from math import fsum
 
-from solver.model.primitives import Charge, Pattern, Sum, members
+from solver.model.primitives import Charge, Pattern, Sum, bit_positions
 from solver.model.rows import Matcher, to_rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
@@ -78,10 +78,10 @@ class Report:
 
 
 def _total(costs: Iterable[float]) -> float:
-    return tidy(fsum(costs))
+    return rounded_cost(fsum(costs))
 
 
-def tidy(cost: float) -> float:
+def rounded_cost(cost: float) -> float:
     """Without the dust that fractional weights leave, and whole if it is whole."""
     cost = round(cost, 9)
     return int(cost) if cost == int(cost) else cost
@@ -105,7 +105,7 @@ def check(problem: Problem, roster: Roster) -> Report:
 
 
 def pattern_misses(problem: Problem, matcher: Matcher, pattern: Pattern) -> Iterator[Miss]:
-    for start in members(matcher.matches(pattern.nurse, pattern.steps, pattern.starts)):
+    for start in bit_positions(matcher.matches(pattern.nurse, pattern.steps, pattern.starts)):
         shown = (start + pattern.shown[0], start + pattern.shown[1])
         yield _miss(problem, pattern.charge, [pattern.nurse], shown, pattern.miss, pattern.short, pattern.cost)
 

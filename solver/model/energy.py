@@ -9,7 +9,7 @@ from functools import cached_property
 from math import ceil, gcd, isfinite
 from typing import NamedTuple
 
-from solver.model.primitives import OFF_ONLY, Pattern, Primitive, Sum, members
+from solver.model.primitives import OFF_ONLY, Pattern, Primitive, Sum, bit_positions
 from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
@@ -144,7 +144,7 @@ def choices_under(problem: Problem, days: int, patterns: list[Pattern]) -> list[
     # Where two clash, the one that leaves the nurse her day off wins: leave holds, and a pin on it gives way.
     for ban in sorted(bans, key=lambda pattern: pattern.steps[0] & OFF_ONLY):
         row = choices[ban.nurse]
-        for day in members(ban.starts):
+        for day in bit_positions(ban.starts):
             row[day] = row[day] & ~ban.steps[0] or row[day]
     return choices
 

@@ -10,14 +10,14 @@ from solver.model.timeline import Timeline, days_in
 from solver.model.translation import translate
 from solver.problem.definition import Problem
 from solver.problem.fields import OFF
-from solver.problem.rules import Cover, Request
+from solver.problem.rules import CoverRule, RequestRule
 
 
 class Openings:
     """`ignoring` holds the ids of rules to leave out."""
 
     def __init__(self, problem: Problem, *, ignoring: Collection[str] = ()) -> None:
-        bans = (rule for rule in problem.rules if isinstance(rule, Request) and rule.weight is None)
+        bans = (rule for rule in problem.rules if isinstance(rule, RequestRule) and rule.weight is None)
         kept = tuple(rule for rule in bans if rule.id not in ignoring)
         self._problem, self._timeline = problem, Timeline(problem.model_copy(update={"rules": kept}))
         patterns = [primitive for primitive in translate(self._timeline) if isinstance(primitive, Pattern)]
@@ -32,7 +32,7 @@ class Openings:
         """By date and code: the most that any one cover rule for that shift alone asks for."""
         least: dict[tuple[date, str], int] = defaultdict(int)
         for rule in self._problem.rules:
-            if isinstance(rule, Cover) and rule.min and not isinstance(rule.of, str) and len(rule.of) == 1:
+            if isinstance(rule, CoverRule) and rule.min and not isinstance(rule.of, str) and len(rule.of) == 1:
                 for day in self._days_of(rule):
                     least[day, rule.of[0]] = max(least[day, rule.of[0]], rule.min)
         return least
@@ -43,10 +43,10 @@ class Openings:
         for (day, _code), nurses in self.least_cover().items():
             least[day] += nurses
         for rule in self._problem.rules:
-            if isinstance(rule, Cover) and rule.min and rule.of != "off" and OFF not in rule.of:
+            if isinstance(rule, CoverRule) and rule.min and rule.of != "off" and OFF not in rule.of:
                 least |= Counter(dict.fromkeys(self._days_of(rule), rule.min))
         return least
 
-    def _days_of(self, rule: Cover) -> list[date]:
+    def _days_of(self, rule: CoverRule) -> list[date]:
         days = days_in(self._timeline.in_force(rule) & self._timeline.applies(rule))
         return [self._problem.dates[day] for day in days]

@@ -14,7 +14,7 @@ OFF_ONLY = 1
 UNBOUNDED = 2**40
 
 
-def members(mask: int) -> Iterator[int]:
+def bit_positions(mask: int) -> Iterator[int]:
     """The positions of a mask's bits, lowest first."""
     while mask:
         lowest = mask & -mask
@@ -29,7 +29,7 @@ def placements(
 
     `literal` takes a nurse, a day and a set of codes. It gives a model's variable, or a bool if the cell is settled.
     """
-    for start in members(starts):
+    for start in bit_positions(starts):
         literals = [literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
         if not any(each is False for each in literals):
             yield [each for each in literals if each is not True]

@@ -10,7 +10,7 @@ from datetime import date
 from math import ceil
 
 from solver.model.energy import Model, build_model
-from solver.model.primitives import OFF_ONLY, UNBOUNDED, Pattern, Sum, members
+from solver.model.primitives import OFF_ONLY, UNBOUNDED, Pattern, Sum, bit_positions
 from solver.problem.definition import Problem
 
 
@@ -114,7 +114,7 @@ def _shortages(day: date, needs: list[_Need]) -> Iterator[Shortage]:
 def _demand(pool: int, pools: dict[int | None, int], days: Iterable[list[_Need]], most_shifts: list[int]) -> Demand:
     chosen = [_separate(need for need in needs if not pools[need.rule] & ~pool) for needs in days]
     daily = [sum(need.least for need in needs) for needs in chosen]
-    available = sum(most_shifts[nurse] for nurse in members(pool))
+    available = sum(most_shifts[nurse] for nurse in bit_positions(pool))
     nurses_needed = max(*daily, ceil(sum(daily) * pool.bit_count() / available) if available else 0)
     names = tuple(dict.fromkeys(need.name for needs in chosen for need in needs))
     return Demand(names, sum(daily), available, pool.bit_count(), nurses_needed)
@@ -137,7 +137,7 @@ def _most_shifts_of(choices: list[int], patterns: list[Pattern], sums: list[Sum]
         (((1 << len(pattern.steps)) - 1) << start, len(pattern.steps) - 1)
         for pattern in patterns
         if pattern.charge.hard and all(not shifts & ~step for step in pattern.steps)
-        for start in members(pattern.starts)
+        for start in bit_positions(pattern.starts)
     ]
     stretches += [(bounded.days, most) for bounded in sums if (most := _most_worked(bounded, shifts)) is not None]
     worked = open_days

@@ -7,11 +7,11 @@ from datetime import date, datetime, time
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-from solver.model.primitives import OFF_ONLY, Charge, Pattern, members
+from solver.model.primitives import OFF_ONLY, Charge, Pattern, bit_positions
 from solver.problem import limits
-from solver.problem.definition import Actual, Away, Nurse, Problem
+from solver.problem.definition import Actual, Away, NurseEntry, Problem
 from solver.problem.fields import OFF, WEEKDAYS, Selection
-from solver.problem.rules import OnDays, Rule, Windowed
+from solver.problem.rules import BaseRule, RuleOnDays, WindowedRule
 
 # Masks here start this many days before the period, so that every window and run fits.
 ORIGIN = limits.REACH_DAYS + 2
@@ -19,18 +19,18 @@ LENGTH = 2 * ORIGIN + limits.DAYS + limits.LOOKAHEAD_DAYS
 ALWAYS = (1 << LENGTH) - 1
 
 
-def between(first: int, last: int) -> int:
+def days_between(first: int, last: int) -> int:
     """The days from `first` to `last`, where day 0 is the period's first."""
     first, last = max(first, -ORIGIN), min(last, LENGTH - ORIGIN - 1)
     return ((1 << last - first + 1) - 1) << first + ORIGIN if first <= last else 0
 
 
-def single(day: int) -> int:
-    return between(day, day)
+def single_day(day: int) -> int:
+    return days_between(day, day)
 
 
 def days_in(mask: int) -> Iterator[int]:
-    return (position - ORIGIN for position in members(mask))
+    return (position - ORIGIN for position in bit_positions(mask))
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Line:
+class NurseDays:
     """One nurse's days: the cells to be chosen, and the days that each symbol is fixed on."""
 
     index: int
-    nurse: Nurse
+    nurse: NurseEntry
     cells: int
     fixed: dict[int, int]
     away: dict[int, Away]
@@ -86,7 +86,7 @@ class Timeline:
         self.problem = problem
         self.looking_ahead, self._counts_absent = looking_ahead, counts_absent
         self.days = problem.days + (problem.lookahead if looking_ahead else 0)
-        self.judged = between(problem.days if looking_ahead else 0, self.days - 1)
+        self.judged = days_between(problem.days if looking_ahead else 0, self.days - 1)
 
         # A symbol is one bit: a code, or one of three things that only a fixed day can be.
         self.symbols = {code: 1 << number for number, code in enumerate(problem.codes)}
@@ -100,22 +100,22 @@ class Timeline:
         self._by_id = {line.nurse.id: line for line in self.lines}
         self._instants: dict[int, dict[int, tuple[float, float]]] = {}
 
-    def _line(self, index: int, nurse: Nurse) -> Line:
+    def _line(self, index: int, nurse: NurseEntry) -> NurseDays:
         away = {self.problem.day_of(entry.on): entry for entry in nurse.away}
         outside = [*enumerate(nurse.history, -len(nurse.history)), *enumerate(nurse.future, self.days)]
         symbols = {day: self.symbols[code] for day, code in outside}
         symbols |= {day: self.absent if entry.role == "absence" else self.elsewhere for day, entry in away.items()}
         fixed: dict[int, int] = defaultdict(int)
         for day, symbol in symbols.items():
-            fixed[symbol] |= single(day)
+            fixed[symbol] |= single_day(day)
         settled = sum(fixed.values())
-        cells = between(0, self.days - 1) & self._member_days(nurse) & ~settled
+        cells = days_between(0, self.days - 1) & self._member_days(nurse) & ~settled
         fixed[self.unknown] = ALWAYS & ~settled & ~cells
-        return Line(
+        return NurseDays(
             index, nurse, cells, dict(fixed), away, {self.problem.day_of(each.on): each for each in nurse.actual}
         )
 
-    def _member_days(self, nurse: Nurse, group: str | None = None) -> int:
+    def _member_days(self, nurse: NurseEntry, group: str | None = None) -> int:
         if nurse.member is None:
             return ALWAYS
         days = 0
@@ -126,12 +126,12 @@ class Timeline:
 
     def _dated(self, since: date | None, until: date | None) -> int:
         day_of = self.problem.day_of
-        return between(day_of(since) if since else -LENGTH, day_of(until) if until else LENGTH)
+        return days_between(day_of(since) if since else -LENGTH, day_of(until) if until else LENGTH)
 
-    def line_of(self, nurse: str) -> Line:
+    def line_of(self, nurse: str) -> NurseDays:
         return self._by_id[nurse]
 
-    def countable(self, line: Line) -> int:
+    def countable(self, line: NurseDays) -> int:
         """The days on which a shift of hers would be cover. To ask what leave costs, her absences count too."""
         return line.cells | (line.fixed_on(self.absent) & self._member_days(line.nurse) if self._counts_absent else 0)
 
@@ -149,23 +149,23 @@ class Timeline:
     def _named_days(self, names: Iterable[date | str]) -> int:
         days = 0
         for name in names:
-            days |= self.weekdays[name] if isinstance(name, str) else single(self.problem.day_of(name))
+            days |= self.weekdays[name] if isinstance(name, str) else single_day(self.problem.day_of(name))
         return days
 
-    def applies(self, rule: OnDays) -> int:
+    def applies(self, rule: RuleOnDays) -> int:
         """The days that the rule's `on` and `except` leave."""
         return (ALWAYS if rule.on is None else self._named_days(rule.on)) & ~self._named_days(rule.except_)
 
-    def in_force(self, rule: Rule) -> int:
+    def in_force(self, rule: BaseRule) -> int:
         return self.judged & self._dated(rule.since, rule.until)
 
-    def exempt(self, rule: Rule) -> dict[str, int]:
+    def exempt(self, rule: BaseRule) -> dict[str, int]:
         days: dict[str, int] = defaultdict(int)
         for exemption in rule.exempt:
             days[exemption.nurse] |= self._dated(exemption.since, exemption.until)
         return days
 
-    def concerned(self, rule: Rule) -> Iterator[tuple[Line, int]]:
+    def concerned(self, rule: BaseRule) -> Iterator[tuple[NurseDays, int]]:
         """Each nurse whom the rule concerns, with the days on which it does."""
         in_force, exempt = self.in_force(rule), self.exempt(rule)
         for line in self.lines if rule.nurses is None else map(self.line_of, rule.nurses):
@@ -175,7 +175,7 @@ class Timeline:
             if days & self.countable(line):
                 yield line, days
 
-    def windows(self, rule: Windowed) -> list[tuple[int, int]]:
+    def windows(self, rule: WindowedRule) -> list[tuple[int, int]]:
         if rule.rolling:
             return [(first, first + rule.rolling - 1) for first in range(1 - rule.rolling, self.days)]
         return self.blocks(rule.every, rule.from_) if rule.every and rule.from_ else [(0, self.days - 1)]
@@ -194,7 +194,7 @@ class Timeline:
                 self._instants[day][self.symbols[shift.code]] = (start.timestamp(), end.timestamp())
         return self._instants[day]
 
-    def real_instants(self, line: Line, day: int) -> dict[int, tuple[float, float]]:
+    def real_instants(self, line: NurseDays, day: int) -> dict[int, tuple[float, float]]:
         """With her real times in place of the planned ones. Work on a day with no shift is under `idle`."""
         actual = line.actual.get(day)
         if actual is None:
@@ -209,7 +209,7 @@ class Timeline:
         """When that day begins, in seconds."""
         return datetime.combine(self.problem.date_of(day), time(), ZoneInfo(self.problem.timezone)).timestamp()
 
-    def fit(self, shape: Shape, line: Line, days: int, charge: Charge) -> Iterator[Pattern]:
+    def fit(self, shape: Shape, line: NurseDays, days: int, charge: Charge) -> Iterator[Pattern]:
         """The shape's patterns for one nurse: wherever her fixed days agree with it, and it meets a cell in `days`."""
         possible, touching, all_cells = shape.starts, 0, ALWAYS
         for offset, step in enumerate(shape.steps):
@@ -228,9 +228,9 @@ class Timeline:
 
         if possible & all_cells:
             yield pattern(shape.steps, (possible & all_cells) >> ORIGIN, 0)
-        for start in members(possible & ~all_cells):
+        for start in bit_positions(possible & ~all_cells):
             # Its fixed days match already: drop those at the ends, and let those in between match anything.
             cells = line.cells >> start & (1 << len(shape.steps)) - 1
-            first, last = next(members(cells)), cells.bit_length() - 1
+            first, last = next(bit_positions(cells)), cells.bit_length() - 1
             steps = (shape.steps[offset] if cells >> offset & 1 else self.codes for offset in range(first, last + 1))
             yield pattern(steps, 1 << start + first - ORIGIN, first)

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 
-from solver.model.checker import Miss, pattern_misses, sum_misses, tidy
-from solver.model.primitives import Pattern, Sum, members
+from solver.model.checker import Miss, pattern_misses, rounded_cost, sum_misses
+from solver.model.primitives import Pattern, Sum, bit_positions
 from solver.model.rows import Matcher, to_rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
@@ -18,7 +18,7 @@ Changes = Mapping[tuple[str, date], str]
 
 
 @dataclass(frozen=True)
-class Effect:
+class ChangeEffect:
     # The hard misses that the change adds or enlarges. Real rosters carry accepted ones, which do not count.
     worsened: tuple[Miss, ...]
     # The hard misses that it removes or shrinks, as they were before.
@@ -31,7 +31,7 @@ class Effect:
         return not self.worsened
 
 
-class Trials:
+class ChangeChecker:
     def __init__(self, problem: Problem, roster: Roster) -> None:
         self._problem = problem
         self._before, self._after = Matcher(to_rows(problem, roster)), Matcher(to_rows(problem, roster))
@@ -50,7 +50,7 @@ class Trials:
             for nurse in {nurse for part in primitive.parts for nurse in part.nurses}:
                 self._sums_of[nurse].append(entry)
 
-    def of(self, changes: Changes) -> Effect:
+    def of(self, changes: Changes) -> ChangeEffect:
         worsened: list[Miss] = []
         eased: list[Miss] = []
         cost = 0.0
@@ -68,7 +68,7 @@ class Trials:
                 elif bounded.charge.hard and new < old:
                     eased += sum_misses(self._problem, self._before, bounded)
                 cost += bounded.charge.cost(new) - bounded.charge.cost(old)
-        return Effect(tuple(worsened), tuple(eased), tidy(cost))
+        return ChangeEffect(tuple(worsened), tuple(eased), rounded_cost(cost))
 
     @contextmanager
     def _changed(self, changes: Changes) -> Iterator[dict[int, int]]:
@@ -82,7 +82,7 @@ class Trials:
             yield days
         finally:
             for nurse, changed in days.items():
-                for day in members(changed):
+                for day in bit_positions(changed):
                     self._after.change(nurse, day, self._before.rows[nurse][day])
 
     def _sum_misses(self, days_by_nurse: dict[int, int]) -> Iterator[tuple[Sum, int, int]]:

@@ -5,9 +5,9 @@ from datetime import date
 from itertools import count, islice
 from typing import Literal
 
-from solver.problem.definition import Membership, Nurse, Problem
+from solver.problem.definition import MemberDates, NurseEntry, Problem
 from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, Count, Cover, Exemption, Request
+from solver.problem.rules import AnyRule, CountRule, CoverRule, Exemption, RequestRule
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class CoverChange:
     def shortfall(self, problem: Problem) -> int:
         """Negative for nurses too many."""
         cover = problem.rules[self.rule]
-        assert isinstance(cover, Cover)
+        assert isinstance(cover, CoverRule)
         return max(0, (cover.min or 0) - self.nurses) or (cover.max or 0) - self.nurses
 
 
@@ -34,13 +34,17 @@ class AcceptCover:
         accepted: dict[int, dict[date, int]] = {}
         for change in self.changes:
             accepted.setdefault(change.rule, {})[change.day] = change.nurses
-        rules = [each for index, rule in enumerate(problem.rules) for each in accepting(rule, accepted.get(index, {}))]
+        rules = [
+            each
+            for index, rule in enumerate(problem.rules)
+            for each in with_accepted_cover(rule, accepted.get(index, {}))
+        ]
         return problem.model_copy(update={"rules": tuple(rules)})
 
 
-def accepting(rule: AnyRule, nurses_by_day: dict[date, int]) -> list[AnyRule]:
+def with_accepted_cover(rule: AnyRule, nurses_by_day: dict[date, int]) -> list[AnyRule]:
     """A cover rule without those days, and a wider copy of it for each of them that it applied to."""
-    if not isinstance(rule, Cover) or not nurses_by_day:
+    if not isinstance(rule, CoverRule) or not nurses_by_day:
         return [rule]
     rules: list[AnyRule] = [rule.model_copy(update={"except_": (*rule.except_, *nurses_by_day)})]
     for day, nurses in nurses_by_day.items():
@@ -83,14 +87,14 @@ class MoveLeave:
 
 def _leave_taker(rule: AnyRule) -> str | None:
     """The nurse, if the rule is leave: a hard request for one nurse to be off on plain dates."""
-    if not isinstance(rule, Request) or rule.weight is not None or rule.nurses is None or len(rule.nurses) != 1:
+    if not isinstance(rule, RequestRule) or rule.weight is not None or rule.nurses is None or len(rule.nurses) != 1:
         return None
     is_off = rule.of == "work" if rule.avoid else rule.of in ("off", (OFF,))
     return rule.nurses[0] if is_off and rule.plain_dates is not None and not rule.pinned else None
 
 
 def _dates_of(rule: AnyRule) -> list[date]:
-    return (isinstance(rule, Request) and rule.plain_dates) or []
+    return (isinstance(rule, RequestRule) and rule.plain_dates) or []
 
 
 def leave_days(problem: Problem) -> set[tuple[str, date]]:
@@ -111,13 +115,14 @@ class Borrow:
     kind: Literal["borrow"] = "borrow"
 
     def applied_to(self, problem: Problem) -> Problem:
-        member = tuple(Membership(since=day, until=day) for day in self.days)
+        member = tuple(MemberDates(since=day, until=day) for day in self.days)
         lent = [
-            Nurse(id=key, groups=self.groups, member=member) for key in self.ids({nurse.id for nurse in problem.nurses})
+            NurseEntry(id=key, groups=self.groups, member=member)
+            for key in self.ids({nurse.id for nurse in problem.nurses})
         ]
         # She is there for a few days, so totals for a whole period are not meant for her.
         rules = [
-            exempting(rule, *(Exemption(nurse=nurse.id) for nurse in lent)) if is_period_total(rule) else rule
+            with_exemptions(rule, *(Exemption(nurse=nurse.id) for nurse in lent)) if is_period_total(rule) else rule
             for rule in problem.rules
         ]
         return problem.model_copy(update={"nurses": (*problem.nurses, *lent), "rules": tuple(rules)})
@@ -148,17 +153,17 @@ class Exempt:
         rules = list(problem.rules)
         for waiver in self.waivers:
             exemption = Exemption(nurse=waiver.nurse, since=waiver.first, until=waiver.last)
-            rules[waiver.rule] = exempting(rules[waiver.rule], exemption)
+            rules[waiver.rule] = with_exemptions(rules[waiver.rule], exemption)
         return AcceptCover(self.changes).applied_to(problem.model_copy(update={"rules": tuple(rules)}))
 
 
-def exempting(rule: AnyRule, *exemptions: Exemption) -> AnyRule:
+def with_exemptions(rule: AnyRule, *exemptions: Exemption) -> AnyRule:
     return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)}) if exemptions else rule
 
 
 def is_period_total(rule: AnyRule) -> bool:
     """Whether it is a count over the whole period that names no nurse."""
-    return isinstance(rule, Count) and not rule.reach and rule.nurses is None
+    return isinstance(rule, CountRule) and not rule.reach and rule.nurses is None
 
 
 Fix = MoveLeave | AcceptCover | Borrow | Exempt

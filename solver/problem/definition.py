@@ -57,7 +57,7 @@ def minute_of_day(clock: time) -> int:
     return clock.hour * 60 + clock.minute
 
 
-class Membership(Record):
+class MemberDates(Record):
     """Dates on which a nurse belongs to the ward, and any groups she is in on those dates alone."""
 
     since: Date | None = None
@@ -108,14 +108,14 @@ class Actual(Record):
         return self
 
 
-class Nurse(Record):
+class NurseEntry(Record):
     id: Label
     name: Text = ""
     groups: tuple[Label, ...] = ()
     shifts: tuple[Code, ...] | None = None
     history: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
     future: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
-    member: tuple[Membership, ...] | None = Field(default=None, max_length=limits.DAYS)
+    member: tuple[MemberDates, ...] | None = Field(default=None, max_length=limits.DAYS)
     away: tuple[Away, ...] = Field(default=(), max_length=2 * limits.REACH_DAYS + limits.DAYS)
     actual: tuple[Actual, ...] = Field(default=(), max_length=2 * limits.REACH_DAYS + limits.DAYS)
 
@@ -134,7 +134,7 @@ class Problem(Record):
     lookahead: Annotated[Amount, Field(le=limits.LOOKAHEAD_DAYS)] = 0
     groups: tuple[Label, ...] = ()
     shifts: tuple[Shift, ...] = Field(min_length=1, max_length=limits.SHIFTS)
-    nurses: tuple[Nurse, ...] = Field(min_length=1, max_length=limits.NURSES)
+    nurses: tuple[NurseEntry, ...] = Field(min_length=1, max_length=limits.NURSES)
     rules: tuple[AnyRule, ...] = Field(max_length=limits.RULES)
 
     @cached_property

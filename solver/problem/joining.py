@@ -3,29 +3,29 @@
 from collections.abc import Sequence
 from datetime import date
 
-from solver.problem.definition import Membership, Nurse, Problem
+from solver.problem.definition import MemberDates, NurseEntry, Problem
 from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, Cover, Pair, Request
+from solver.problem.rules import AnyRule, CoverRule, PairRule, RequestRule
 
 
-def joined(problems: Sequence[Problem]) -> Problem:
+def join_periods(problems: Sequence[Problem]) -> Problem:
     """Periods that follow one another, as one. Each keeps its own rules and totals. It is for checking, not solving."""
     if len(problems) == 1:
         return problems[0]
     first, last = problems[0], problems[-1]
     rules: list[AnyRule] = []
-    parts: dict[str, list[tuple[Problem, Nurse]]] = {}
+    parts: dict[str, list[tuple[Problem, NurseEntry]]] = {}
     for problem in problems:
         own: list[AnyRule] = list(problem.rules)
         for nurse in problem.nurses:
             parts.setdefault(nurse.id, []).append((problem, nurse))
             if nurse.shifts is not None:
                 only = {"kind": "request", "name": "shifts", "nurses": (nurse.id,), "of": (OFF, *nurse.shifts)}
-                own.append(Request.model_validate(only))
+                own.append(RequestRule.model_validate(only))
         rules += [rule.model_copy(update=dates) for rule in own if (dates := _clipped(problem, rule.since, rule.until))]
 
     nurses = [
-        Nurse.model_construct(
+        NurseEntry.model_construct(
             id=key,
             history=hers[0][1].history if hers[0][0] is first else (),
             future=hers[-1][1].future if hers[-1][0] is last else (),
@@ -51,19 +51,21 @@ def _clipped(problem: Problem, since: date | None, until: date | None) -> dict[s
     return {"since": first, "until": last} if first <= last else None
 
 
-def _memberships(problem: Problem, nurse: Nurse) -> list[Membership]:
+def _memberships(problem: Problem, nurse: NurseEntry) -> list[MemberDates]:
     return [
-        Membership(**dates, groups=(*nurse.groups, *each.groups))
-        for each in ([Membership()] if nurse.member is None else nurse.member)
+        MemberDates(**dates, groups=(*nurse.groups, *each.groups))
+        for each in ([MemberDates()] if nurse.member is None else nurse.member)
         if (dates := _clipped(problem, each.since, each.until))
     ]
 
 
-def alone(problem: Problem, nurse: Nurse) -> Problem:
+def problem_of_one_nurse(problem: Problem, nurse: NurseEntry) -> Problem:
     """That nurse, perhaps changed, under her own hard rules."""
     rules = tuple(
         rule.model_copy(update={"nurses": (nurse.id,)}) if rule.nurses else rule
         for rule in problem.rules
-        if rule.weight is None and not isinstance(rule, Cover | Pair) and nurse.id in (rule.nurses or (nurse.id,))
+        if rule.weight is None
+        and not isinstance(rule, CoverRule | PairRule)
+        and nurse.id in (rule.nurses or (nurse.id,))
     )
     return problem.model_copy(update={"nurses": (nurse,), "rules": rules})

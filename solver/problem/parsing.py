@@ -13,7 +13,7 @@ from solver.problem.definition import Problem, Shift
 from solver.problem.errors import InputError, quoted
 from solver.problem.errors import gettext_noop as _
 from solver.problem.fields import Label, Zone
-from solver.problem.rules import KINDS, AnyRule, Rule
+from solver.problem.rules import KINDS, AnyRule, BaseRule
 
 Parsed = TypeVar("Parsed")
 
@@ -161,7 +161,7 @@ def _check_rules(problem: Problem) -> None:
             )
 
 
-def _check_codes(rule: Rule, codes: Collection[str], place: str) -> None:
+def _check_codes(rule: BaseRule, codes: Collection[str], place: str) -> None:
     for selection in rule.selections():
         if not isinstance(selection, str):
             _require_codes(selection, codes, place)

@@ -44,7 +44,7 @@ class Exemption(Record):
     until: Date | None = None
 
 
-class Rule(Record):
+class BaseRule(Record):
     may_reward: ClassVar[bool] = False
 
     kind: str
@@ -87,7 +87,7 @@ class Rule(Record):
         return 1
 
 
-class OnDays(Rule):
+class RuleOnDays(BaseRule):
     on: tuple[DayName, ...] | None = None
     except_: tuple[DayName, ...] = Field((), alias="except")
 
@@ -103,14 +103,14 @@ class OnDays(Rule):
         return dates if self.on is not None and len(dates) == len(self.on) else None
 
 
-class OfCodes(Rule):
+class RuleOfCodes(BaseRule):
     of: Selection = "work"
 
     def selections(self) -> Iterator[Selection]:
         yield self.of
 
 
-class Bounded(OfCodes):
+class BoundedRule(RuleOfCodes):
     min: Amount | None = None
     max: Amount | None = None
 
@@ -123,7 +123,7 @@ class Bounded(OfCodes):
         return self
 
 
-class Cover(Bounded, OnDays):
+class CoverRule(BoundedRule, RuleOnDays):
     kind: Literal["cover"]
     rank: Annotated[Whole, Field(ge=1, le=limits.RANK)] = 1
 
@@ -134,7 +134,7 @@ class Cover(Bounded, OnDays):
         return days // 8 + 1
 
 
-class Windowed(Rule):
+class WindowedRule(BaseRule):
     rolling: Reach | None = None
     every: Reach | None = None
     from_: Date | None = Field(None, alias="from")
@@ -155,14 +155,14 @@ class Windowed(Rule):
         return days + self.rolling if self.rolling else days // (self.every or days) + 1
 
 
-class Count(Bounded, OnDays, Windowed):
+class CountRule(BoundedRule, RuleOnDays, WindowedRule):
     kind: Literal["count"]
     unit: Literal["shifts", "minutes"] = "shifts"
     # Whether minutes are counted as they were planned, whatever was really worked.
     planned: StrictBool = False
 
 
-class Run(Bounded):
+class RunRule(BoundedRule):
     kind: Literal["run"]
     min: Annotated[Amount, Field(le=limits.REACH_DAYS)] | None = None
     closed: StrictBool = False
@@ -175,7 +175,7 @@ class Run(Bounded):
         return 2 * self.reach + (days if self.square else 1)
 
 
-class Sequence(OnDays):
+class SequenceRule(RuleOnDays):
     may_reward: ClassVar[bool] = True
 
     kind: Literal["sequence"]
@@ -192,7 +192,7 @@ class Sequence(OnDays):
         return len(self.pattern)
 
 
-class Rest(OfCodes):
+class RestRule(RuleOfCodes):
     kind: Literal["rest"]
     hours: Hours
     # The rest is due only at the end of a run of `of` that is at least this long.
@@ -211,7 +211,7 @@ class Rest(OfCodes):
         return 4 * self.reach
 
 
-class Break(Windowed):
+class BreakRule(WindowedRule):
     kind: Literal["break"]
     hours: Hours
     rolling: ShortReach | None = None
@@ -234,7 +234,7 @@ class Break(Windowed):
         return self.reach * super().checks(days)
 
 
-class Steady(Rule):
+class SteadyRule(BaseRule):
     kind: Literal["steady"]
     every: ShortReach
     from_: Date = Field(alias="from")
@@ -247,7 +247,7 @@ class Steady(Rule):
         return 4 * self.every
 
 
-class Weekends(Rule):
+class WeekendsRule(BaseRule):
     kind: Literal["weekends"]
     max: Amount | None = None
     free: Amount | None = None
@@ -260,14 +260,14 @@ class Weekends(Rule):
         return self
 
 
-class Request(OfCodes, OnDays):
+class RequestRule(RuleOfCodes, RuleOnDays):
     kind: Literal["request"]
     avoid: StrictBool = False
     # A day that is settled, and is not leave that could be moved.
     pinned: StrictBool = False
 
 
-class Pair(OnDays):
+class PairRule(RuleOnDays):
     kind: Literal["pair"]
     nurses: tuple[Label, ...]
     apart: StrictBool = False
@@ -284,6 +284,16 @@ class Pair(OnDays):
 
 
 AnyRule = Annotated[
-    Cover | Count | Run | Sequence | Rest | Break | Steady | Weekends | Request | Pair, Field(discriminator="kind")
+    CoverRule
+    | CountRule
+    | RunRule
+    | SequenceRule
+    | RestRule
+    | BreakRule
+    | SteadyRule
+    | WeekendsRule
+    | RequestRule
+    | PairRule,
+    Field(discriminator="kind"),
 ]
 KINDS = ("cover", "count", "run", "sequence", "rest", "break", "steady", "weekends", "request", "pair")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import TYPE_CHECKING, Literal
 
-from solver.model.checker import Report, check, tidy
+from solver.model.checker import Report, check, rounded_cost
 from solver.model.rows import to_roster
 from solver.problem import limits
 from solver.problem.changes import Fix
@@ -104,7 +104,7 @@ def solve(
     return Solution(
         roster,
         report,
-        tidy(search.bound) if report.legal else None,
+        rounded_cost(search.bound) if report.legal else None,
         explanation,
         tuple(search.stages),
         tuple(search.trace),

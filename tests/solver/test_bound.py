@@ -9,7 +9,7 @@ import pytest
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import parse_problem, read_problem, solve
 from solver.model.energy import build_model
-from solver.model.primitives import members
+from solver.model.primitives import bit_positions
 from solver.search.annealer.tables import build_tables
 from solver.search.columns import plan as planning
 from solver.search.columns.bound import lower_bound
@@ -56,7 +56,7 @@ def test_automaton_prices_every_row_as_the_checker_does_and_finds_the_cheapest(s
     data |= {"lookahead": 0, "nurses": data["nurses"][:1]}
     own = [rule for rule in data["rules"] if rule["kind"] != "pair"]
     model = build_model(parse_problem({**data, "rules": [{**rule, "nurses": None, "exempt": []} for rule in own]}))
-    scores = {row: model.score([list(row)]) for row in product(*map(list, map(members, model.choices[0])))}
+    scores = {row: model.score([list(row)]) for row in product(*map(list, map(bit_positions, model.choices[0])))}
     cheapest = min((score.cost for score in scores.values() if score.legal), default=np.inf)
     try:
         plan = planning.build_plan(model, build_tables(model), lambda *_: False)

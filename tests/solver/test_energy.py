@@ -8,7 +8,7 @@ import pytest
 
 from solver import check, parse_problem
 from solver.model.energy import build_model
-from solver.model.primitives import members
+from solver.model.primitives import bit_positions
 from solver.model.rows import to_roster
 from solver.search.annealer.chain import BEST, CURRENT
 from solver.search.annealer.kernel import anneal
@@ -26,7 +26,7 @@ def random_model(seed, **options):
 
 
 def random_rows(model, random):
-    return [[random.choice(list(members(codes))) for codes in row] for row in model.choices]
+    return [[random.choice(list(bit_positions(codes))) for codes in row] for row in model.choices]
 
 
 def all_bits(count):

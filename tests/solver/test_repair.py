@@ -5,7 +5,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from solver import check, parse_problem
-from solver.search.exact.repair import repair
+from solver.search.exact.repair import find_repair
 from tests.samples import SHIFTS, codes, ward_data
 
 NURSES, DAYS = "ABCDEFG", range(10)
@@ -21,7 +21,7 @@ RULES = [
 
 
 def mended(data, roster, **options):
-    return repair(parse_problem(data), roster, **{"mend": lambda miss: True, "seconds": 120, **options})
+    return find_repair(parse_problem(data), roster, **{"mend": lambda miss: True, "seconds": 120, **options})
 
 
 def changed(before, after):

@@ -17,7 +17,7 @@ from solver.problem.fields import OFF
 from wards.fields import ClockField, DayField, in_hours
 from wards.sentences.pickers import DaysField, ShiftsField
 from wards.sentences.words import Words
-from wards.text import listed
+from wards.text import join_list
 
 Data = dict[str, Any]
 Fields = dict[str, forms.Field]
@@ -306,7 +306,7 @@ class Steps(Slot):
 class Week(Slot):
     def text(self, parameters: Data, words: Words) -> str:
         days = (f"{WEEKDAYS_ABBR[day]} {words.being_on(each)}" for day, each in enumerate(parameters["week"]) if each)
-        return listed(days)
+        return join_list(days)
 
     def fields(self, parameters: Data, words: Words) -> Fields:
         fields: Fields = {}

@@ -9,8 +9,8 @@ from django.utils.translation import npgettext
 from wards.models import Rule
 from wards.sentences.kinds import PLACEHOLDER, SENTENCES
 from wards.sentences.slots import Data
-from wards.sentences.words import Words, together
-from wards.text import in_clauses
+from wards.sentences.words import Words, join_with_and
+from wards.text import join_clauses
 
 
 def shown_parameters(rule: Rule) -> Data:
@@ -22,8 +22,8 @@ def sentence_of(rule: Rule, words: Words) -> str:
     """For a ward's managers. It says whom the rule is for."""
     names = [staff.nurse.name for staff in rule.nurses.all()]
     people = {
-        "who": _who(rule, together(names)),
-        "nurse": together(names),
+        "who": _who(rule, join_with_and(names)),
+        "nurse": join_with_and(names),
         "partner": rule.partner.nurse.name if rule.partner else "",
         "deputy": rule.deputy.nurse.name if rule.deputy else "",
     }
@@ -64,4 +64,4 @@ def _filled(rule: Rule, words: Words, people: dict[str, str]) -> str:
     sentence, parameters = SENTENCES[rule.kind], shown_parameters(rule)
     values = {key: slot.text(parameters, words) for key, slot in sentence.slots.items()} | people
     clauses = [clause for clause in map(str, sentence.clauses) if all(map(values.get, PLACEHOLDER.findall(clause)))]
-    return in_clauses(part % values for part in (str(sentence.template), *clauses))
+    return join_clauses(part % values for part in (str(sentence.template), *clauses))

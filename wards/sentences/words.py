@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from solver.problem.fields import OFF, WEEKDAYS
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Group, ShiftType, StaffMember, Ward
-from wards.text import listed
+from wards.text import join_list
 
 Selection = str | Sequence[str]
 
@@ -48,7 +48,7 @@ class Words:
         spans = {WEEKDAYS[:5]: [_("weekdays")], WEEKDAYS[5:]: [_("weekends")]}
         named = spans.get(tuple(weekdays)) or [str(WEEKDAY_NAMES[WEEKDAYS.index(name)]) for name in weekdays]
         dates = [date_format(day) for day in dates_among(names)]
-        return together([*named, *[_("holidays")] * (HOLIDAY in names), *dates]) or _("no day")
+        return join_with_and([*named, *[_("holidays")] * (HOLIDAY in names), *dates]) or _("no day")
 
 
 def dates_among(names: Iterable[str]) -> list[date]:
@@ -59,9 +59,9 @@ def either(words: Iterable[str]) -> str:
     return _joined(list(words), _("%(others)s or %(last)s"))
 
 
-def together(words: Iterable[str]) -> str:
+def join_with_and(words: Iterable[str]) -> str:
     return _joined(list(words), _("%(others)s and %(last)s"))
 
 
 def _joined(words: list[str], template: str) -> str:
-    return template % {"others": listed(words[:-1]), "last": words[-1]} if words[1:] else "".join(words)
+    return template % {"others": join_list(words[:-1]), "last": words[-1]} if words[1:] else "".join(words)

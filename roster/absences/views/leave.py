@@ -18,11 +18,11 @@ from roster.planning.wording.misses import Voice
 from roster.web.common import (
     form_page,
     managed_ward,
-    posted,
+    posted_data,
     refusal_on,
     selected_in_grid,
     showing_refusal,
-    staffed_ward,
+    ward_for_deputy,
 )
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
@@ -49,7 +49,7 @@ def lead_into_repair(request: HttpRequest, staff: StaffMember, first_day: date, 
 @form_page
 def leave(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    form = LeaveForm(ward, posted(request), selected_in_grid(request, ward))
+    form = LeaveForm(ward, posted_data(request), selected_in_grid(request, ward))
     if form.is_valid():
         with refusal_on(form):
             entered = actions.enter_leave(**form.cleaned_data, by=user_of(request))
@@ -69,8 +69,8 @@ def leave(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def sick_call(request: HttpRequest, slug: str) -> HttpResponse:
-    ward = staffed_ward(request, slug)
-    form = AbsenceForm(ward, posted(request), {"first_day": ward.today()})
+    ward = ward_for_deputy(request, slug)
+    form = AbsenceForm(ward, posted_data(request), {"first_day": ward.today()})
     if form.is_valid():
         with refusal_on(form):
             actions.mark_absent(**form.cleaned_data, by=user_of(request))
@@ -89,7 +89,7 @@ def sick_call(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def end_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
-    ward = staffed_ward(request, slug)
+    ward = ward_for_deputy(request, slug)
     entry = get_object_or_404(Leave, pk=key, nurse__staff__ward=ward)
     with showing_refusal(request):
         back_on = ward.today() if "back" in request.POST else None

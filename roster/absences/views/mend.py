@@ -16,13 +16,13 @@ from roster.absences.repairs import Choice, fingerprint, mended_cells, publish_r
 from roster.absences.stand_ins import gaps_in, opening_for
 from roster.models import Roster, Run, Worker
 from roster.planning.publishing.legality import Legality
-from roster.planning.publishing.versions import finished
+from roster.planning.publishing.versions import as_published
 from roster.planning.runs.queueing import sweep_runs
-from roster.planning.runs.repair import Mending, request_repair
-from roster.planning.snapshot.contents import Cells, Sheet
+from roster.planning.runs.repair import RosterToRepair, request_repair
+from roster.planning.snapshot.contents import Cells, Contents
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.misses import Voice, describe
-from roster.web.common import form_page, posted, roster_or_404, showing_refusal, staffed_ward
+from roster.planning.wording.misses import Voice, describe_miss
+from roster.web.common import form_page, posted_data, roster_or_404, showing_refusal, ward_for_deputy
 from wards.access import user_of
 from wards.errors import RefusedError
 
@@ -31,7 +31,7 @@ _MOST_GAPS = 12
 
 
 def _roster(request: HttpRequest, slug: str, key: str) -> Roster:
-    return roster_or_404(staffed_ward(request, slug), key)
+    return roster_or_404(ward_for_deputy(request, slug), key)
 
 
 def _last_repair(roster: Roster) -> Run | None:
@@ -52,20 +52,20 @@ def _plan(request: HttpRequest, roster: Roster) -> tuple[list[Choice], Run | Non
     return choices, run
 
 
-def _outcome(mending: Mending, cells: Cells) -> dict[str, Any]:
+def _outcome(mending: RosterToRepair, cells: Cells) -> dict[str, Any]:
     records = mending.records
     before = records.published
-    after = finished(records, before.with_cells(cells))
+    after = as_published(records, before.with_cells(cells))
     voice = Voice(records.names)
     left = [miss for miss in mending.broken(cells) if mending.is_to_mend(miss) or mending.codes_short(miss)]
     return {
         "affected": changes_by_nurse(records, before, after),
-        "left": [describe(mending.problem, miss, voice) for miss in left],
+        "left": [describe_miss(mending.problem, miss, voice) for miss in left],
         "cells": len(mending.changes_in(cells)),
     }
 
 
-def _repair(mending: Mending) -> dict[str, Any]:
+def _repair(mending: RosterToRepair) -> dict[str, Any]:
     run = _last_repair(mending.roster)
     if run is None or run.state != Run.State.DONE:
         return {"run": run, "has_worker": Worker.objects.alive().exists()}
@@ -83,7 +83,7 @@ def _repair(mending: Mending) -> dict[str, Any]:
 def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     roster = _roster(request, slug, key)
     with showing_refusal(request):
-        mending = Mending(roster)
+        mending = RosterToRepair(roster)
         choices = _plan(request, roster)[0]
         cells = mended_cells(mending, choices, None)
         gaps, trials = gaps_in(mending, cells), Legality([mending], cells)
@@ -91,7 +91,7 @@ def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         context = {
             "ward": roster.ward,
             "period": roster.period,
-            "vacated": changes_by_nurse(mending.records, Sheet(mending.published), Sheet(mending.baseline)),
+            "vacated": changes_by_nurse(mending.records, Contents(mending.published), Contents(mending.baseline)),
             "openings": [opening_for(mending, cells, trials, *gap) for gap in islice(gaps.items(), _MOST_GAPS)],
             "too_close": mending.too_close(),
             "later_gaps": max(0, len(gaps) - _MOST_GAPS),
@@ -135,7 +135,7 @@ def review(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     roster = _roster(request, slug, key)
     with showing_refusal(request):
         choices, run = _plan(request, roster)
-        if posted(request) is not None:
+        if posted_data(request) is not None:
             version = publish_repair(
                 roster, seen=request.POST.get("seen", ""), choices=choices, run=run, by=user_of(request)
             )
@@ -143,7 +143,7 @@ def review(request: HttpRequest, slug: str, key: str) -> HttpResponse:
                 request, _("Version %(number)s is published. Nurses can see it now.") % {"number": version.number}
             )
             return _after_publishing(request, roster)
-        mending = Mending(roster)
+        mending = RosterToRepair(roster)
         cells = mended_cells(mending, choices, run)
         context = {
             "ward": roster.ward,

@@ -15,7 +15,7 @@ from roster.absences.forms import DecisionForm, RequestForm
 from roster.absences.leave import rosters_with_shifts, with_published_days
 from roster.absences.views.leave import lead_into_repair
 from roster.models import Leave
-from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
 from roster.worked.ledger import account_for, balances_of, cost_of, named_balances
 from wards.access import places_of, require_nurse, user_of
 
@@ -26,7 +26,7 @@ _LISTED_BACK = timedelta(days=366)
 def my_leave(request: HttpRequest) -> HttpResponse:
     nurse = require_nurse(user_of(request))
     places = {staff.ward: staff for staff in places_of(nurse)}
-    form = RequestForm(list(places), posted(request), {"first_day": request.GET.get("first_day")})
+    form = RequestForm(list(places), posted_data(request), {"first_day": request.GET.get("first_day")})
     if form.is_valid():
         with refusal_on(form):
             staff = places[form.cleaned_data["kind"].ward]
@@ -56,7 +56,7 @@ def withdraw_request(request: HttpRequest, key: UUID) -> HttpResponse:
 @form_page
 def decide_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     ward = managed_ward(request, slug)
-    leave, form = get_object_or_404(Leave, pk=key, kind__ward=ward), DecisionForm(posted(request))
+    leave, form = get_object_or_404(Leave, pk=key, kind__ward=ward), DecisionForm(posted_data(request))
     staff = get_object_or_404(ward.staff, nurse=leave.nurse)
     if form.is_valid():
         with refusal_on(form):

@@ -13,7 +13,15 @@ from roster.hours import booking
 from roster.hours.forms import AllowanceForm, EntryForm
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.planning.snapshot.payback import undecided_paybacks
-from roster.web.common import form_page, managed_ward, own_or_managed_staff, posted, refusal_on, showing_refusal, whose
+from roster.web.common import (
+    form_page,
+    managed_ward,
+    own_or_managed_staff,
+    posted_data,
+    refusal_on,
+    showing_refusal,
+    staff_page_context,
+)
 from roster.worked.ledger import account_name, balances, balances_of
 from wards.access import is_manager, user_of
 
@@ -22,7 +30,7 @@ from wards.access import is_manager, user_of
 def ward_balances(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
     booking.credit_allowances(Allowance.objects.filter(staff__ward=ward))
-    form = AllowanceForm(ward, posted(request))
+    form = AllowanceForm(ward, posted_data(request))
     if form.is_valid():
         with refusal_on(form):
             booking.set_first_allowances(ward, **form.cleaned_data, by=user)
@@ -70,8 +78,8 @@ def statement(request: HttpRequest, number: int) -> HttpResponse:
     staff, user = own_or_managed_staff(request, number), user_of(request)
     booking.credit_allowances(staff.allowances.all())
     entry, allowance = (
-        EntryForm(staff.ward, posted(request, "entry")),
-        AllowanceForm(staff.ward, posted(request, "allowance")),
+        EntryForm(staff.ward, posted_data(request, "entry")),
+        AllowanceForm(staff.ward, posted_data(request, "allowance")),
     )
     if entry.is_valid():
         with refusal_on(entry):
@@ -90,7 +98,7 @@ def statement(request: HttpRequest, number: int) -> HttpResponse:
         lines = zip(own, accumulate(each.minutes for each in own), map(booking.is_reversible, own), strict=True)
         accounts.append((account_name(account), total, list(lines), allowances.get(account) if account else None))
     context = {"accounts": accounts, "entry": entry, "allowance": allowance, "manages": is_manager(user, staff.ward)}
-    return render(request, "hours/statement.html", context | whose(request, staff))
+    return render(request, "hours/statement.html", context | staff_page_context(request, staff))
 
 
 @require_POST

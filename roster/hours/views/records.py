@@ -18,18 +18,18 @@ from roster.hours import recording
 from roster.hours.forms import RecordForm, ReportForm
 from roster.models.hours import TimeRecord
 from roster.notices.wording import times_of
-from roster.planning.wording.misses import hours
+from roster.planning.wording.misses import describe_minutes
 from roster.web.common import (
     form_page,
     managed_ward,
     own_or_managed_staff,
-    posted,
+    period_navigation,
+    posted_data,
     refusal_on,
     selected_in_grid,
     showing_refusal,
-    stepping,
+    staff_page_context,
     typed_answer,
-    whose,
 )
 from roster.worked.closing import last_closed_day
 from roster.worked.ledger import named_balances
@@ -64,7 +64,9 @@ def _warning_of_breaches(request: HttpRequest, staff: StaffMember, day: date) ->
 def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
     chosen = selected_in_grid(request, ward)
-    form = RecordForm(ward, posted(request), {"staff": chosen["staff"], "day": chosen["first_day"] or ward.today()})
+    form = RecordForm(
+        ward, posted_data(request), {"staff": chosen["staff"], "day": chosen["first_day"] or ward.today()}
+    )
     if form.is_valid():
         data = form.cleaned_data
         with refusal_on(form):
@@ -77,7 +79,7 @@ def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
                 values = {
                     "nurse": record.staff.nurse,
                     "times": times_of(ward, record.starts_at, record.ends_at),
-                    "hours": hours(record.minutes),
+                    "hours": describe_minutes(record.minutes),
                 }
                 messages.success(request, _("Recorded for %(nurse)s: %(times)s, %(hours)s.") % values)
             return (
@@ -99,7 +101,7 @@ def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
         "closed": last_closed_day(ward),
         "answer_length": NOTE_LENGTH,
     }
-    return render(request, "hours/ward.html", context | stepping(ward, period))
+    return render(request, "hours/ward.html", context | period_navigation(ward, period))
 
 
 @require_POST
@@ -140,7 +142,7 @@ def my_hours(request: HttpRequest) -> HttpResponse:
 @form_page
 def staff_hours(request: HttpRequest, number: int) -> HttpResponse:
     staff = own_or_managed_staff(request, number)
-    form = ReportForm(posted(request), {"day": staff.ward.today()})
+    form = ReportForm(posted_data(request), {"day": staff.ward.today()})
     if form.is_valid():
         with refusal_on(form):
             recording.report_overtime(
@@ -152,4 +154,4 @@ def staff_hours(request: HttpRequest, number: int) -> HttpResponse:
         state=TimeRecord.State.WITHDRAWN
     )
     context = {"form": form, "records": _listed(hers.reverse()), "balances": named_balances([staff])}
-    return render(request, "hours/mine.html", context | whose(request, staff))
+    return render(request, "hours/mine.html", context | staff_page_context(request, staff))

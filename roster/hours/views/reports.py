@@ -14,14 +14,14 @@ from roster.hours.forms import PatientsForm, RangeForm
 from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll
 from roster.hours.staffing import StaffedShift, export_staffing, set_patients, staffing
 from roster.web.common import (
-    download,
+    download_response,
     form_page,
     managed_ward,
+    period_navigation,
     period_or_404,
-    posted,
+    posted_data,
     refusal_on,
     showing_refusal,
-    stepping,
 )
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
@@ -32,7 +32,11 @@ _CHART_HEIGHT, _DAY_WIDTH = 100, 10
 
 
 def _table_file(content: bytes, stem: str, *, as_xlsx: bool) -> HttpResponse:
-    return download(content, f"{stem}.xlsx", XLSX) if as_xlsx else download(content, f"{stem}.csv", "text/csv")
+    return (
+        download_response(content, f"{stem}.xlsx", XLSX)
+        if as_xlsx
+        else download_response(content, f"{stem}.csv", "text/csv")
+    )
 
 
 def _next_to_close(ward: Ward) -> dict[str, date]:
@@ -86,7 +90,7 @@ def ward_staffing(request: HttpRequest, slug: str, key: str = "") -> HttpRespons
         content = export_staffing(ward, period, as_xlsx=wanted == "xlsx", by=user)
         return _table_file(content, f"{slug}-staffing-{period.key}", as_xlsx=wanted == "xlsx")
     report = staffing(ward, period)
-    form = PatientsForm(report, posted(request))
+    form = PatientsForm(report, posted_data(request))
     if form.is_valid():
         set_patients(ward, **form.changes(), by=user)
         messages.success(request, _("It is saved."))
@@ -105,4 +109,4 @@ def ward_staffing(request: HttpRequest, slug: str, key: str = "") -> HttpRespons
         ],
         "over_limit": sum(each.is_over_limit for shifts in report.values() for each in shifts),
     }
-    return render(request, "hours/staffing.html", context | stepping(ward, period))
+    return render(request, "hours/staffing.html", context | period_navigation(ward, period))

@@ -20,7 +20,7 @@ from roster.sheets.reading.found import SheetRoster
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from roster.sheets.reading.rosters import Reading, read_roster_sheet
 from roster.sheets.reading.text import ENCODINGS
-from solver.files.roster_file import as_text
+from solver.files.roster_file import formula_safe
 from solver.files.text import read_bytes
 from solver.problem.fields import OFF
 from wards.errors import RefusedError
@@ -61,11 +61,11 @@ class Command(base.Command):
             sys.stdout.reconfigure(encoding="utf-8")
         writer = csv.writer(self.stdout, lineterminator="\n")
         writer.writerow(["nurse", *found.dates])
-        code_of = cache(lambda text: as_text(meanings[match_key(text)]))
+        code_of = cache(lambda text: formula_safe(meanings[match_key(text)]))
         for person in found.people:
             writer.writerow(
                 [
-                    as_text(person.name),
+                    formula_safe(person.name),
                     *(code_of(person.days[day][0]) if day in person.days else OFF for day in found.dates),
                 ]
             )

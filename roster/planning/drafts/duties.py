@@ -6,10 +6,10 @@ from uuid import UUID
 
 from roster.models import Duty
 from roster.planning.snapshot.balances import capped
-from roster.planning.snapshot.contents import Cells, Key, Sheet
+from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
-from solver.problem.rules import Cover
+from solver.problem.rules import CoverRule
 from wards.measures import Measure
 
 # A day and a shift's code.
@@ -24,7 +24,7 @@ def _candidates(records: Records, cells: Cells) -> dict[Slot, list[UUID]]:
     own: dict[Slot, list[UUID]] = defaultdict(list)
     agency: dict[Slot, list[UUID]] = defaultdict(list)
     for rule in records.rules_of("charge"):
-        covers = [cover for cover in rule.meant if isinstance(cover, Cover)]
+        covers = [cover for cover in rule.meant if isinstance(cover, CoverRule)]
         slots = {(day, cover.of[0]) for cover in covers for day in records.dates if cover.applies_on(day)}
         for staff, days in records.concerned(rule):
             for day, terms in days.items():
@@ -44,10 +44,10 @@ def even_turns(records: Records, cells: Cells) -> dict[UUID, float]:
     return turns
 
 
-def with_duties(records: Records, sheet: Sheet) -> Sheet:
+def with_duties(records: Records, sheet: Contents) -> Contents:
     """Whoever is in charge already stays so. A shift with nobody goes to the nurse who has had the fewest turns."""
     cells = sheet.cells
-    duties: dict[Key, str] = {key: Duty.TRAINEE for key in records.trainee_days if cells.get(key, OFF) != OFF}
+    duties: dict[CellKey, str] = {key: Duty.TRAINEE for key in records.trainee_days if cells.get(key, OFF) != OFF}
     named = {
         (key[1], cells[key]): key[0]
         for key, duty in sheet.duties.items()
@@ -55,7 +55,7 @@ def with_duties(records: Records, sheet: Sheet) -> Sheet:
     }
     if unnamed := {slot: nurses for slot, nurses in _candidates(records, cells).items() if slot not in named}:
         named |= _shared_out(records, cells, unnamed, Counter(named.values()))
-    return Sheet(cells, duties | {(nurse, day): Duty.CHARGE for (day, _code), nurse in named.items()}, sheet.labels)
+    return Contents(cells, duties | {(nurse, day): Duty.CHARGE for (day, _code), nurse in named.items()}, sheet.labels)
 
 
 def _shared_out(

@@ -14,7 +14,7 @@ from roster.models import AuditEntry, Draft, Duty, Pin, Roster, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.labels import MARKS
 from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
-from roster.planning.snapshot.contents import Key, Sheet, working_sheet
+from roster.planning.snapshot.contents import CellKey, Contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.wording.misses import Voice, one_line
 from solver.problem.fields import OFF
@@ -40,7 +40,7 @@ class Edit:
     seen: str
 
     @property
-    def key(self) -> Key:
+    def key(self) -> CellKey:
         return self.nurse, self.day
 
 
@@ -48,7 +48,7 @@ class Edit:
 class Edited:
     roster: Roster
     records: Records
-    sheet: Sheet
+    sheet: Contents
     # The edits that would take these back.
     undo: list[Edit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -59,7 +59,7 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
     """All of them or none. Two people may edit at once, but neither changes a cell that she has not seen."""
     require_manager(by, ward)
     roster = roster_for(ward, period)
-    records, before = Records(ward, period), working_sheet(roster)
+    records, before = Records(ward, period), working_contents(roster)
     _require_seen(roster, records, before, edits, by)
     notes: list[str] = []
     after = before.with_cells(_edited_cells(records, before, [edit for edit in edits if edit.what == "code"], notes))
@@ -86,7 +86,7 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
     return Edited(roster, records, after, undo, notes)
 
 
-def _require_seen(roster: Roster, records: Records, sheet: Sheet, edits: Iterable[Edit], by: Actor) -> None:
+def _require_seen(roster: Roster, records: Records, sheet: Contents, edits: Iterable[Edit], by: Actor) -> None:
     for edit in edits:
         staff = records.staff_by_nurse.get(edit.nurse)
         if staff is None or edit.day not in records.period:
@@ -114,7 +114,7 @@ def last_editor(roster: Roster, me: Actor) -> str:
     return user.username if user and user != account_of(me) else _("another window or a run")
 
 
-def _edited_cells(records: Records, sheet: Sheet, edits: list[Edit], notes: list[str]) -> dict[Key, str]:
+def _edited_cells(records: Records, sheet: Contents, edits: list[Edit], notes: list[str]) -> dict[CellKey, str]:
     codes = {"": "", **dict.fromkeys(_DAY_OFF, OFF)}
     codes |= {folded(shift_type.title): code for code, shift_type in records.shift_types.items()}
     codes |= {folded(code): code for code in records.shift_types}
@@ -154,7 +154,7 @@ def _edited_cells(records: Records, sheet: Sheet, edits: list[Edit], notes: list
     return cells
 
 
-def _set_charge(records: Records, sheet: Sheet, edit: Edit) -> None:
+def _set_charge(records: Records, sheet: Contents, edit: Edit) -> None:
     code = sheet.cells.get(edit.key, OFF)
     if not edit.value:
         sheet.duties.pop(edit.key, None)
@@ -171,7 +171,7 @@ def _set_charge(records: Records, sheet: Sheet, edit: Edit) -> None:
         }
 
 
-def _drop_draft_if_idle(roster: Roster, records: Records, sheet: Sheet) -> None:
+def _drop_draft_if_idle(roster: Roster, records: Records, sheet: Contents) -> None:
     """Undoing every edit leaves the month as it was found."""
     published = records.published
     cells = {key: code for key, code in published.cells.items() if key[1] in records.period}
@@ -179,8 +179,8 @@ def _drop_draft_if_idle(roster: Roster, records: Records, sheet: Sheet) -> None:
         Draft.objects.filter(roster=roster).delete()
 
 
-def _undoing(before: Sheet, after: Sheet, old_pins: set[Key], new_pins: set[Key]) -> Iterable[Edit]:
-    def edit(key: Key, what: Literal["code", "pin", "charge"], value: str) -> Edit:
+def _undoing(before: Contents, after: Contents, old_pins: set[CellKey], new_pins: set[CellKey]) -> Iterable[Edit]:
+    def edit(key: CellKey, what: Literal["code", "pin", "charge"], value: str) -> Edit:
         return Edit(*key, what, value, after.cells.get(key, ""))
 
     for key in {key for key, _code in before.cells.items() ^ after.cells.items()}:

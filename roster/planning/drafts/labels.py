@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from roster.models import Label
-from roster.planning.snapshot.contents import Cells, Key
+from roster.planning.snapshot.contents import CellKey, Cells
 from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
 from wards.models import StaffMember
@@ -14,7 +14,7 @@ from wards.periods import dates_from, is_weekend
 MARKS: dict[str, str] = {Label.REGULAR: "例", Label.REST: "息", Label.HOLIDAY: "國"}
 
 
-def labels_for(records: Records, cells: Cells) -> dict[Key, str]:
+def labels_for(records: Records, cells: Cells) -> dict[CellKey, str]:
     labels = {key: label for key, label in records.published.labels.items() if key in cells and key[1] <= records.today}
     for rule in records.rules_of("labels"):
         terms = rule.stored.parameters
@@ -56,7 +56,7 @@ class _Row:
     """
 
     def __init__(
-        self, records: Records, staff: StaffMember, cells: Cells, days: list[date], given: dict[Key, str]
+        self, records: Records, staff: StaffMember, cells: Cells, days: list[date], given: dict[CellKey, str]
     ) -> None:
         self._records, self._days = records, days
         nurse, published = staff.nurse_id, records.published

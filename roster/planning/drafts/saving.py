@@ -8,7 +8,15 @@ from django.utils.translation import gettext as _
 from roster.models import Draft, DraftCell, Duty, Roster, Run, Version, audit
 from roster.planning.drafts.duties import with_duties
 from roster.planning.problem.settled import begun_cells
-from roster.planning.snapshot.contents import Cells, Key, Sheet, differences, published_sheet, sheet_of, working_sheet
+from roster.planning.snapshot.contents import (
+    CellKey,
+    Cells,
+    Contents,
+    differing_cells,
+    published_contents,
+    read_contents,
+    working_contents,
+)
 from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
@@ -20,10 +28,10 @@ from wards.periods import Period
 def roster_for(ward: Ward, period: Period) -> Roster:
     """The period's roster, made if need be, and locked until the transaction ends."""
     roster, _made = Roster.objects.get_or_create(ward=ward, start=period.start, defaults={"days": period.days})
-    return locked(roster)
+    return lock_roster(roster)
 
 
-def locked(roster: Roster) -> Roster:
+def lock_roster(roster: Roster) -> Roster:
     return Roster.objects.select_for_update(of=["self"], no_key=True).select_related("ward").get(pk=roster.pk)
 
 
@@ -44,7 +52,7 @@ def result_cells(run: Run) -> Cells:
     }
 
 
-def filled_cells(run: Run) -> set[Key]:
+def filled_cells(run: Run) -> set[CellKey]:
     dates = run.roster.period.dates
     return {(UUID(nurse), dates[day]) for nurse, days in (run.filled or {}).items() for day in days}
 
@@ -59,12 +67,14 @@ def members_cells(records: Records, cells: Cells) -> Cells:
     }
 
 
-def save_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, *, run: Run | None = None) -> Sheet:
+def save_draft(
+    roster: Roster, records: Records, before: Contents, after: Contents, *, run: Run | None = None
+) -> Contents:
     """`before` is the working sheet. The caller holds the roster's lock, and notes the change."""
     draft, is_new = Draft.objects.update_or_create(
         roster=roster, defaults={"run": run}, create_defaults={"run": run, "based_on": roster.latest_version()}
     )
-    stored, after = Sheet() if is_new else before, with_duties(records, after)
+    stored, after = Contents() if is_new else before, with_duties(records, after)
     changed = {key for key, _code in stored.cells.items() ^ after.cells.items()}
     changed |= {key for key, _duty in stored.duties.items() ^ after.duties.items()}
     if stale := changed & stored.cells.keys():
@@ -83,7 +93,7 @@ def save_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, *,
     return after
 
 
-def unpin(roster: Roster, keys: set[Key]) -> None:
+def unpin(roster: Roster, keys: set[CellKey]) -> None:
     pins = roster.pins.values_list("pk", "nurse", "day") if keys else ()
     roster.pins.filter(pk__in=[key for key, nurse, day in pins if (nurse, day) in keys]).delete()
 
@@ -95,7 +105,7 @@ def _unpin_changed(roster: Roster, before: Cells, after: Cells) -> None:
 
 def write_draft(roster: Roster, run: Run, records: Records) -> None:
     """Make a run's result the draft. The caller holds the roster's lock."""
-    before = working_sheet(roster)
+    before = working_contents(roster)
     after = before.with_cells(members_cells(records, result_cells(run)))
     if not run.filled:
         # The turns in charge are shared out afresh, apart from those that are pinned or have come.
@@ -105,7 +115,7 @@ def write_draft(roster: Roster, run: Run, records: Records) -> None:
     replace_draft(roster, records, before, after, run)
 
 
-def replace_draft(roster: Roster, records: Records, before: Sheet, after: Sheet, run: Run | None = None) -> None:
+def replace_draft(roster: Roster, records: Records, before: Contents, after: Contents, run: Run | None = None) -> None:
     _unpin_changed(roster, before.cells, after.cells)
     save_draft(roster, records, before, after, run=run)
     Draft.objects.filter(roster=roster).update(overtaken=[])
@@ -115,7 +125,7 @@ def replace_draft(roster: Roster, records: Records, before: Sheet, after: Sheet,
 @transaction.atomic
 def use_result(run: Run, *, revision: int, by: Actor) -> None:
     """Replace the draft with a finished run's result."""
-    roster = locked(run.roster)
+    roster = lock_roster(run.roster)
     require_manager(by, roster.ward)
     if run.state != Run.State.DONE:
         raise RefusedError(_("This run has no result."))
@@ -128,35 +138,37 @@ def use_result(run: Run, *, revision: int, by: Actor) -> None:
 @transaction.atomic
 def restore_version(version: Version, *, revision: int, by: Actor) -> None:
     """Replace the draft with an earlier version. What has begun stays as it is published now."""
-    roster = locked(version.roster)
+    roster = lock_roster(version.roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
-    records, old = Records(roster.ward, roster.period), sheet_of(version.assignments())
+    records, old = Records(roster.ward, roster.period), read_contents(version.assignments())
     begun = begun_cells(records)
     duties = {key: duty for key, duty in old.duties.items() if key not in begun}
     duties |= {key: duty for key, duty in records.published.duties.items() if key in begun}
-    replace_draft(roster, records, working_sheet(roster), Sheet(members_cells(records, old.cells) | begun, duties))
+    replace_draft(
+        roster, records, working_contents(roster), Contents(members_cells(records, old.cells) | begun, duties)
+    )
     audit("restore_version", by, roster.ward, period=roster.period.key, version=version.number)
 
 
 @transaction.atomic
 def discard_draft(roster: Roster, *, revision: int, by: Actor) -> None:
-    roster = locked(roster)
+    roster = lock_roster(roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
-    _unpin_changed(roster, working_sheet(roster).cells, published_sheet(roster).cells)
+    _unpin_changed(roster, working_contents(roster).cells, published_contents(roster).cells)
     Draft.objects.filter(roster=roster).delete()
     note_change(roster)
     audit("discard_draft", by, roster.ward, period=roster.period.key)
 
 
-def merge_into_draft(version: Version, records: Records, before: Sheet, after: Sheet) -> None:
+def merge_into_draft(version: Version, records: Records, before: Contents, after: Contents) -> None:
     """Bring a change that was published past the draft into it. Where both changed a cell, the published one wins."""
     draft = version.roster.current_draft()
     if draft is None:
         return
-    drafted = sheet_of(draft.cells.all())
-    changed = differences(before.cells, after.cells)
+    drafted = read_contents(draft.cells.all())
+    changed = differing_cells(before.cells, after.cells)
     lost = [
         key
         for key in changed

@@ -7,7 +7,7 @@ from roster.models import Duty, Roster, Share
 from roster.planning.drafts.duties import even_turns
 from roster.planning.problem.chances import DAY_MEASURES, Chances
 from roster.planning.problem.contracts import contracted_days, minutes_toward
-from roster.planning.snapshot.contents import Cells, Sheet
+from roster.planning.snapshot.contents import Cells, Contents
 from roster.planning.snapshot.records import Records
 from wards.measures import Measure
 from wards.models import StaffMember
@@ -16,7 +16,7 @@ from wards.models import StaffMember
 Counts = Mapping[StaffMember, tuple[int, float]]
 
 
-def store_shares(roster: Roster, chances: Chances, sheet: Sheet) -> None:
+def store_shares(roster: Roster, chances: Chances, sheet: Contents) -> None:
     """An imported roster may leave a nurse out, and then says nothing of her."""
     listed = {nurse for nurse, _day in sheet.cells}
     roster.shares.all().delete()
@@ -46,7 +46,7 @@ def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:
         yield staff, had, total * basis / whole, basis
 
 
-def _counts(records: Records, chances: Chances, sheet: Sheet) -> Iterator[tuple[Measure, Counts]]:
+def _counts(records: Records, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
     cells = sheet.cells
     for measure in DAY_MEASURES:
         codes = chances.codes(measure)

@@ -14,13 +14,13 @@ from roster.planning.drafts.labels import MARKS
 from roster.planning.problem.contracts import contract_targets, settled_minutes
 from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
-from roster.planning.snapshot.contents import Cells, Sheet, differences
+from roster.planning.snapshot.contents import Cells, Contents, differing_cells
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe, describe_wish, hours
+from roster.planning.wording.misses import Voice, describe_minutes, describe_miss, describe_wish
 from roster.worked.ledger import account_name, balances
 from solver import Miss, Problem, Report
 from solver.problem.fields import OFF
-from solver.problem.rules import Cover
+from solver.problem.rules import CoverRule
 from wards.fields import in_hours
 from wards.models import ShiftType, StaffMember
 from wards.periods import dates_from, is_weekend
@@ -69,7 +69,7 @@ def day_classes(day: date, today: date) -> list[str]:
 
 
 class Grid:
-    def __init__(self, records: Records, sheet: Sheet, only: Collection[UUID] | None = None) -> None:
+    def __init__(self, records: Records, sheet: Contents, only: Collection[UUID] | None = None) -> None:
         """With `only`, it has just those nurses' rows. Its cover and its counts are still the whole ward's."""
         self._records, self._sheet = records, sheet
         self.days = self._headings()
@@ -162,7 +162,7 @@ class Grid:
             totals.append(GridCell("", "total"))
         for account in self.accounts:
             balance = self._balances.get((staff.pk, account.pk if account else None))
-            note = "" if balance is None else f"{account_name(account)}: {hours(balance)}"
+            note = "" if balance is None else f"{account_name(account)}: {describe_minutes(balance)}"
             totals.append(GridCell("" if balance is None else in_hours(6 * round(balance / 6)), "total", note))
         return GridRow(GridCell(staff.nurse.name, note=staff.number), cells, totals, staff.nurse_id)
 
@@ -239,7 +239,7 @@ class Grid:
 
     def mark_changes(self, other: Cells, note: str) -> None:
         """`note` says, with a %(code)s, what the other roster has in a cell."""
-        for nurse, day in differences(other, self._sheet.cells):
+        for nurse, day in differing_cells(other, self._sheet.cells):
             if day in self._records.period and (staff := self._records.staff_by_nurse.get(nurse)):
                 self.changes[nurse] += 1
                 if row := self.rows.get(staff.number):
@@ -252,16 +252,18 @@ class Grid:
         unsaid = {rule.stored.solver_id for rule in self._records.rules_of("spread")}
         for miss in report.misses:
             if miss.hard:
-                self.broken.append(line := describe(problem, miss, voice))
+                self.broken.append(line := describe_miss(problem, miss, voice))
                 self.cannot_be_published |= bars_publishing(problem, miss)
                 self._mark_broken(problem, miss, line)
             elif miss.cost > 0 and miss.rule is not None and (rule_id := problem.rules[miss.rule].id) not in unsaid:
-                preferences[_("Wishes") if rule_id == WISH_RULE else miss.name].append(describe(problem, miss, voice))
+                preferences[_("Wishes") if rule_id == WISH_RULE else miss.name].append(
+                    describe_miss(problem, miss, voice)
+                )
         self.preferences = dict(sorted(preferences.items()))
 
     def _mark_broken(self, problem: Problem, miss: Miss, line: str) -> None:
         rule = None if miss.rule is None else problem.rules[miss.rule]
-        if isinstance(rule, Cover):
+        if isinstance(rule, CoverRule):
             rows = [row for code, row in self.cover.items() if isinstance(rule.of, str) or code in rule.of]
         else:
             rows = [self.rows[nurse] for nurse in miss.nurses if nurse in self.rows]

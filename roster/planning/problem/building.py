@@ -14,13 +14,13 @@ from roster.planning.problem.floating import floating_rules, with_other_drafts
 from roster.planning.problem.ward_rules import standing_rules, worked_out_rules
 from roster.planning.problem.wishes import wishes_and_agency
 from roster.planning.rule_ids import OVERLAP_RULE, PIN_RULE
-from roster.planning.snapshot.contents import Cells, Key
+from roster.planning.snapshot.contents import CellKey, Cells
 from roster.planning.snapshot.records import LOOKAHEAD_DAYS, Records
 from solver import Problem, Report, check, parse_problem
-from solver.problem.changes import exempting
+from solver.problem.changes import with_exemptions
 from solver.problem.fields import OFF
 from solver.problem.parsing import parse_rule
-from solver.problem.rules import AnyRule, Exemption, Rest
+from solver.problem.rules import AnyRule, Exemption, RestRule
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
 
@@ -66,7 +66,7 @@ def check_cells(records: Records, problem: Problem, cells: Cells) -> Report:
     return check(problem, records.solver_roster(cells))
 
 
-def keeping(records: Records, problem: Problem, cells: Cells, name: str) -> Problem:
+def with_cells_pinned(records: Records, problem: Problem, cells: Cells, name: str) -> Problem:
     """The problem in which those cells stay as they are, except where the nurse has since become unavailable."""
     if not cells:
         return problem
@@ -82,10 +82,10 @@ def keeping(records: Records, problem: Problem, cells: Cells, name: str) -> Prob
 
 
 def with_pins(records: Records, problem: Problem, cells: Cells) -> Problem:
-    return keeping(records, problem, {key: cells[key] for key in records.pins if key in cells}, _("Pinned"))
+    return with_cells_pinned(records, problem, {key: cells[key] for key in records.pins if key in cells}, _("Pinned"))
 
 
-def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled: Collection[Key]) -> Problem:
+def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled: Collection[CellKey]) -> Problem:
     """`cells` are the ones that the manager sees. Nobody hears of a new roster in time to change today's shifts."""
     begun = settled.begun_cells(records)
     today = {
@@ -93,8 +93,10 @@ def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled
         for key, code in records.published.cells.items()
         if key[1] == records.today and key not in begun and key not in filled and key not in records.pins
     }
-    problem = keeping(records, problem, today, _("Today stays as it was published"))
-    problem = keeping(records, problem, {key: cells[key] for key in filled if key in cells}, _("Filled in already"))
+    problem = with_cells_pinned(records, problem, today, _("Today stays as it was published"))
+    problem = with_cells_pinned(
+        records, problem, {key: cells[key] for key in filled if key in cells}, _("Filled in already")
+    )
     kept = {*begun, *today, *(key for key in (*filled, *records.pins) if cells.get(key, OFF) != OFF)}
     problem = with_other_drafts(records, problem, kept)
     return with_pins(records, _forgiving_the_past(records, problem), cells)
@@ -167,7 +169,7 @@ def _forgiving_the_past(records: Records, problem: Problem) -> Problem:
     if not over or records.today < records.period.start:
         return problem
     rules = tuple(
-        exempting(rule, *over)
+        with_exemptions(rule, *over)
         if rule.weight is None and rule.kind in ("rest", "break", "count") and rule.reach
         else rule
         for rule in problem.rules
@@ -177,7 +179,7 @@ def _forgiving_the_past(records: Records, problem: Problem) -> Problem:
 
 def _no_overlaps(records: Records) -> list[Data]:
     """One shift a day is not enough: a night can run into the next morning's shift. Any rule of rest covers that."""
-    for rest in (meant for rule in records.rules for meant in rule.meant if isinstance(meant, Rest)):
+    for rest in (meant for rule in records.rules for meant in rule.meant if isinstance(meant, RestRule)):
         if (
             rest.of == "work"
             and rest.weight is None

@@ -13,7 +13,7 @@ from roster.planning.snapshot.terms import Terms
 from solver import Problem
 from solver.model.openings import Openings
 from solver.problem.fields import OFF
-from solver.problem.rules import Count
+from solver.problem.rules import CountRule
 from wards.measures import Measure
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend
@@ -34,7 +34,7 @@ class Chance:
 def yielding_measure(records: Records, rule: RuleInForce) -> Measure | None:
     """What a ward file's fair-share target is about: a preference on a total, whose misses are squared."""
     count = rule.meant[0] if rule.meant else None
-    if not isinstance(count, Count) or count.reach or count.weight is None or not count.square or count.except_:
+    if not isinstance(count, CountRule) or count.reach or count.weight is None or not count.square or count.except_:
         return None
     if count.of == "work":
         return Measure.HOURS if count.on is None else Measure.WEEKENDS if set(count.on) == {"sat", "sun"} else None
@@ -98,7 +98,7 @@ def hour_targets(records: Records) -> Targets:
     """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
     targets = contract_targets(records)
     for rule in records.rules:
-        if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], Count):
+        if yielding_measure(records, rule) == Measure.HOURS and isinstance(count := rule.meant[0], CountRule):
             fitted = scaled(records, rule, count)
             for staff, concerned in records.concerned(rule):
                 hers = next(each for each in fitted if each.nurses is None or staff.number in each.nurses)

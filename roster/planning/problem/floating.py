@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from roster.models import Assignment, DraftCell
 from roster.planning.problem.contracts import Data
 from roster.planning.rule_ids import FLOAT_RULE
-from roster.planning.snapshot.contents import Key
+from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.records import Records
 from solver import Problem
 from solver.problem.definition import Away
@@ -61,7 +61,7 @@ def floating_rules(records: Records) -> Iterator[Data]:
         yield {**rule, "kind": "count", "of": list(records.shift_types), "max": min(_STEP, behind), "square": True}
 
 
-def with_other_drafts(records: Records, problem: Problem, settled: Collection[Key]) -> Problem:
+def with_other_drafts(records: Records, problem: Problem, settled: Collection[CellKey]) -> Problem:
     """Her shifts in other wards' drafts bind a run as if they were published, except on the `settled` cells."""
     near = DraftCell.objects.filter(
         nurse__staff__ward=records.ward,
@@ -75,7 +75,7 @@ def with_other_drafts(records: Records, problem: Problem, settled: Collection[Ke
         staff, key = records.staff_by_nurse.get(cell.nurse_id), (cell.nurse_id, cell.day)
         is_worked_here = cell.day not in records.period and records.published.cells.get(key, OFF) != OFF
         if staff and cell.shift_type and key not in settled and not is_worked_here:
-            drafted[staff.number][cell.day] = as_elsewhere(cell.shift_type, cell.day)
+            drafted[staff.number][cell.day] = as_work_elsewhere(cell.shift_type, cell.day)
     nurses = tuple(
         nurse.model_copy(update={"away": tuple((drafted[nurse.id] | {each.on: each for each in nurse.away}).values())})
         if nurse.id in drafted
@@ -85,6 +85,6 @@ def with_other_drafts(records: Records, problem: Problem, settled: Collection[Ke
     return problem.model_copy(update={"nurses": nurses}) if drafted else problem
 
 
-def as_elsewhere(shift_type: ShiftType, day: date) -> Away:
+def as_work_elsewhere(shift_type: ShiftType, day: date) -> Away:
     start, end = shift_type.instants(day)
     return Away(on=day, role="elsewhere", minutes=shift_type.shift.worked_minutes, start=start, end=end)

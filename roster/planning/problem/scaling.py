@@ -8,14 +8,14 @@ from math import ceil, floor, gcd
 from roster.planning.snapshot.records import Records, RuleInForce
 from roster.planning.snapshot.terms import Terms
 from solver.problem.fields import OFF
-from solver.problem.rules import Count
+from solver.problem.rules import CountRule
 from wards.models import StaffMember
 
 # A nurse's own minimum and maximum, and the dates that they hold for if the rule's own do not say it all.
 Limits = tuple[int | None, int | None, date | None, date | None]
 
 
-def scaled(records: Records, rule: RuleInForce, count: Count) -> list[Count]:
+def scaled(records: Records, rule: RuleInForce, count: CountRule) -> list[CountRule]:
     """The rule as it stands, or one rule for each set of nurses who share the same scaled numbers."""
     if count.reach or (rule.stored.written_for and rule.stored.written_for in records.period):
         return [count]
@@ -30,7 +30,9 @@ def scaled(records: Records, rule: RuleInForce, count: Count) -> list[Count]:
     ]
 
 
-def _limits(records: Records, rule: RuleInForce, count: Count, staff: StaffMember, days: dict[date, Terms]) -> Limits:
+def _limits(
+    records: Records, rule: RuleInForce, count: CountRule, staff: StaffMember, days: dict[date, Terms]
+) -> Limits:
     counts_days_off = count.unit == "shifts" and (count.of == "off" or (count.of != "work" and OFF in count.of))
     # Numbers that name her are her own already, and working part-time gives no fewer days off.
     is_whole = count.nurses or counts_days_off
@@ -63,7 +65,7 @@ def minute_step(records: Records) -> int:
     return gcd(*(shift_type.shift.worked_minutes for shift_type in in_use)) or 1
 
 
-def _rounded(count: Count, factor: Fraction, step: int) -> tuple[int | None, int | None]:
+def _rounded(count: CountRule, factor: Fraction, step: int) -> tuple[int | None, int | None]:
     """A soft target goes to the nearest step. A range is rounded outward, so that some total still lies in it."""
     if factor == 1:
         return count.min, count.max

@@ -7,10 +7,10 @@ from roster.planning.problem.contracts import Data
 from roster.planning.problem.fair_targets import evened_measures
 from roster.planning.problem.scaling import scaled
 from roster.planning.snapshot.records import Records, RuleInForce
-from solver.problem.changes import accepting, exempting, is_period_total
+from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
 from solver.problem.fields import OFF
 from solver.problem.parsing import parse_rule
-from solver.problem.rules import AnyRule, Count, Cover, Exemption, Request
+from solver.problem.rules import AnyRule, CountRule, CoverRule, Exemption, RequestRule
 from wards.periods import stretches
 
 
@@ -30,13 +30,13 @@ def standing_rules(records: Records) -> Iterator[AnyRule]:
         if evened and yielding_measure(records, rule) in evened:
             continue
         for meant in rule.meant:
-            if isinstance(meant, Cover):
-                meant = exempting(meant, *trainees)
+            if isinstance(meant, CoverRule):
+                meant = with_exemptions(meant, *trainees)
             elif is_period_total(meant):
-                meant = exempting(meant, *agency)
-            elif isinstance(meant, Request) and rule.stored.kind == "week":
-                meant = exempting(meant, *_leave_before_pattern(records, rule, meant))
-            fitted: Iterable[AnyRule] = scaled(records, rule, meant) if isinstance(meant, Count) else [meant]
+                meant = with_exemptions(meant, *agency)
+            elif isinstance(meant, RequestRule) and rule.stored.kind == "week":
+                meant = with_exemptions(meant, *_leave_before_pattern(records, rule, meant))
+            fitted: Iterable[AnyRule] = scaled(records, rule, meant) if isinstance(meant, CountRule) else [meant]
             for each in fitted:
                 yield from _with_concessions(records, rule, each)
 
@@ -57,10 +57,10 @@ def _with_concessions(records: Records, rule: RuleInForce, meant: AnyRule) -> li
         if each.staff and each.staff.number in records.names
     ]
     accepted = {each.first_day: each.nurses for each in own if each.nurses is not None and each.is_for(meant)}
-    return accepting(exempting(meant, *exempt), accepted)
+    return with_accepted_cover(with_exemptions(meant, *exempt), accepted)
 
 
-def _leave_before_pattern(records: Records, rule: RuleInForce, request: Request) -> Iterator[Exemption]:
+def _leave_before_pattern(records: Records, rule: RuleInForce, request: RequestRule) -> Iterator[Exemption]:
     codes = list(records.shift_types) if request.of == "work" else [OFF] if request.of == "off" else request.of
     for staff, _days in records.concerned(rule):
         if leave := records.leave[staff.nurse_id]:

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Version
 from roster.models.audit import account_of
-from roster.planning.drafts.saving import locked
+from roster.planning.drafts.saving import lock_roster
 from roster.planning.publishing.legality import Legality, published_rosters
 from roster.planning.publishing.versions import lock_nurses, publish_cells
-from roster.planning.snapshot.contents import Cells, Key, sheet_of
+from roster.planning.snapshot.contents import CellKey, Cells, read_contents
 from roster.planning.wording.changes import Change
 from solver.problem.fields import OFF
 from wards.access import Actor
@@ -21,7 +21,7 @@ from wards.errors import RefusedError
 from wards.models import Nurse, Ward
 
 # A change this near the end of a roster is judged under the rules of the next one too.
-MARGIN = timedelta(days=7)
+RULE_MARGIN = timedelta(days=7)
 
 
 class LapsedError(RefusedError):
@@ -60,7 +60,7 @@ class Exchange:
         hers = Assignment.objects.current().filter(
             ward=ward, nurse__in={nurse for nurse, _day in self.before}, day__in=self.days
         )
-        published = sheet_of(hers).cells
+        published = read_contents(hers).cells
         return all(published.get(key, OFF) == code for key, code in self.before.items())
 
     def by_nurse(self, ward: Ward) -> dict[Nurse, list[Change]]:
@@ -87,19 +87,19 @@ class Exchange:
 
 def legality_for(ward: Ward, days: Sequence[date]) -> Legality | None:
     """For a change of those days, which are in order."""
-    return Legality.around(ward, days[0], days[0] - MARGIN, days[-1] + MARGIN)
+    return Legality.around(ward, days[0], days[0] - RULE_MARGIN, days[-1] + RULE_MARGIN)
 
 
 def lock_rosters(ward: Ward, days: Sequence[date], *others: Ward) -> None:
     """Before anything is read that a change of those days depends on. Rosters and then nurses, each in one order."""
     for each in sorted({ward, *others}, key=lambda each: each.pk):
-        for roster in published_rosters(each, days[0] - MARGIN, days[-1] + MARGIN):
-            locked(roster)
+        for roster in published_rosters(each, days[0] - RULE_MARGIN, days[-1] + RULE_MARGIN):
+            lock_roster(roster)
     lock_nurses(ward, *others)
 
 
 def publish_exchange(
-    ward: Ward, exchange: Exchange, cause: Version.Cause, *, by: Actor, dropping: Sequence[Key] = ()
+    ward: Ward, exchange: Exchange, cause: Version.Cause, *, by: Actor, dropping: Sequence[CellKey] = ()
 ) -> list[Version]:
     """Check it once more, and publish a version of each roster that it touches. The caller has a transaction.
 

@@ -9,17 +9,17 @@ from itertools import takewhile
 from typing import Self
 
 from roster.models import Roster
-from roster.planning.problem.floating import as_elsewhere
-from roster.planning.publishing.published import Published
+from roster.planning.problem.floating import as_work_elsewhere
+from roster.planning.publishing.published import PublishedRoster
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.snapshot.contents import Cells
 from solver import Miss, Problem, check
-from solver.model.trials import Effect, Trials
+from solver.model.trials import ChangeChecker, ChangeEffect
 from solver.problem import definition as ward_file
 from solver.problem import limits
 from solver.problem.definition import Away
 from solver.problem.fields import OFF
-from solver.problem.joining import alone, joined
+from solver.problem.joining import join_periods, problem_of_one_nurse
 from wards.models import StaffMember, Ward
 
 # Another ward's roster further from a change than this is not looked at.
@@ -34,18 +34,18 @@ def published_rosters(ward: Ward, first: date, last: date) -> list[Roster]:
 class Legality:
     """`rosters` follow one another. A change is legal when it adds or enlarges no hard miss."""
 
-    def __init__(self, rosters: Sequence[Published], changed: Cells | None = None) -> None:
+    def __init__(self, rosters: Sequence[PublishedRoster], changed: Cells | None = None) -> None:
         """`changed` are changes that count as made already."""
         self.rosters, self._records = rosters, rosters[0].records
         self.cells = {key: code for each in rosters for key, code in each.baseline.items()} | (changed or {})
         self.staff = {nurse: staff for each in rosters for nurse, staff in each.records.staff_by_nurse.items()}
         self.shift_types, self.now = self._records.shift_types, self._records.now
-        self.problem = joined([each.problem for each in rosters])
+        self.problem = join_periods([each.problem for each in rosters])
         rows = {
             staff.number: [self.cells.get((nurse, day), OFF) for day in self.problem.dates]
             for nurse, staff in self.staff.items()
         }
-        self._trials = Trials(self.problem, rows)
+        self._trials = ChangeChecker(self.problem, rows)
 
     @classmethod
     def around(cls, ward: Ward, day: date, first: date, last: date) -> Self | None:
@@ -57,25 +57,29 @@ class Legality:
         )
         after = takewhile(lambda period: period.start in by_start, (each for each in periods if each.start > day))
         kept = list(before)[::-1]
-        return cls([Published(by_start[period.start], musts_only=True) for period in (*kept, *after)]) if kept else None
+        return (
+            cls([PublishedRoster(by_start[period.start], musts_only=True) for period in (*kept, *after)])
+            if kept
+            else None
+        )
 
-    def holding(self, day: date) -> Published | None:
+    def holding(self, day: date) -> PublishedRoster | None:
         return next((each for each in self.rosters if day in each.roster.period), None)
 
-    def of(self, changes: Cells) -> Effect:
+    def of(self, changes: Cells) -> ChangeEffect:
         effect = self._trials.of({(self.staff[nurse].number, day): code for (nurse, day), code in changes.items()})
         if not effect.legal or not self._other_places:
             return effect
-        return Effect(tuple(self._in_other_wards(changes)), effect.eased, effect.cost)
+        return ChangeEffect(tuple(self._in_other_wards(changes)), effect.eased, effect.cost)
 
     @cached_property
-    def _other_places(self) -> list[tuple[StaffMember, Published]]:
+    def _other_places(self) -> list[tuple[StaffMember, PublishedRoster]]:
         """Each nurse's place in another ward, with each of that ward's rosters near these."""
         ward, first, last = self._records.ward, self.problem.start - _NEAR, self.problem.dates[-1] + _NEAR
         shared = StaffMember.objects.between(first, last).filter(nurse__in=self.staff, ward__retired=False)
         places = list(shared.exclude(ward=ward).select_related("ward"))
         rosters = {
-            other: [Published(roster, musts_only=True) for roster in published_rosters(other, first, last)]
+            other: [PublishedRoster(roster, musts_only=True) for roster in published_rosters(other, first, last)]
             for other in {staff.ward for staff in places}
         }
         return [(staff, roster) for staff in places for roster in rosters[staff.ward]]
@@ -89,14 +93,15 @@ class Legality:
                 if nurse == staff.nurse_id and day in other.records.surroundings
             }
             elsewhere = {
-                day: as_elsewhere(self.shift_types[code], day) if code != OFF else None for day, code in hers.items()
+                day: as_work_elsewhere(self.shift_types[code], day) if code != OFF else None
+                for day, code in hers.items()
             }
             for miss in worsened_by_work_elsewhere(other, staff, elsewhere):
                 yield replace(miss, rule=None, kind=OTHER_WARD, nurses=(self.staff[staff.nurse_id].number,))
 
 
 def worsened_by_work_elsewhere(
-    roster: Published, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
+    roster: PublishedRoster, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
 ) -> list[Miss]:
     """Her own rules in that roster, if she had those shifts in another ward. None takes such a shift away.
 
@@ -114,9 +119,9 @@ def worsened_by_work_elsewhere(
     )
 
 
-def worsened_alone(problem: Problem, *states: tuple[ward_file.Nurse, list[str]]) -> list[Miss]:
+def worsened_alone(problem: Problem, *states: tuple[ward_file.NurseEntry, list[str]]) -> list[Miss]:
     """What one nurse's own rules miss more in the second state than in the first."""
-    before, after = (check(alone(problem, nurse), {nurse.id: row}).broken for nurse, row in states)
+    before, after = (check(problem_of_one_nurse(problem, nurse), {nurse.id: row}).broken for nurse, row in states)
     old, new = _amounts(before), _amounts(after)
     return [
         miss

@@ -9,7 +9,7 @@ from roster.planning.drafts.labels import fixed_regular_days
 from roster.planning.problem import settled
 from roster.planning.problem.building import build_problem, with_pins, with_rules
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
-from roster.planning.snapshot.contents import Cells, differences
+from roster.planning.snapshot.contents import Cells, differing_cells
 from roster.planning.snapshot.records import Records
 from solver import Problem
 from solver.model.openings import Openings
@@ -17,7 +17,7 @@ from solver.problem.fields import OFF
 from wards.errors import RefusedError
 
 
-class Published:
+class PublishedRoster:
     def __init__(self, roster: Roster, *, musts_only: bool = False) -> None:
         version = roster.latest_version()
         if version is None or version.is_history:
@@ -58,4 +58,4 @@ class Published:
         return Openings(self.problem, ignoring=[PAST_RULE, PIN_RULE])
 
     def changes_in(self, cells: Cells) -> Cells:
-        return {key: cells.get(key, OFF) for key in differences(self.baseline, cells)}
+        return {key: cells.get(key, OFF) for key in differing_cells(self.baseline, cells)}

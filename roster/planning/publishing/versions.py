@@ -14,14 +14,14 @@ from roster.models.audit import account_of
 from roster.notices.versions import announce
 from roster.planning.drafts.duties import with_duties
 from roster.planning.drafts.labels import labels_for
-from roster.planning.drafts.saving import locked, merge_into_draft, note_change, require_unchanged
+from roster.planning.drafts.saving import lock_roster, merge_into_draft, note_change, require_unchanged
 from roster.planning.fairness.shares import store_paybacks, store_shares
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.problem.chances import Chances
 from roster.planning.rule_ids import LEAVE_RULE
-from roster.planning.snapshot.contents import Cells, Key, Sheet, published_sheet, sheet_of
+from roster.planning.snapshot.contents import CellKey, Cells, Contents, published_contents, read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from roster.worked.closing import refuse_rewriting
 from solver import Miss, Problem
 from solver.problem.fields import OFF
@@ -43,9 +43,11 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
         raise RefusedError(_("There is no draft to publish."))
 
     records = Records(roster.ward, roster.period)
-    problem, sheet = build_problem(records), sheet_of(draft.cells.all())
+    problem, sheet = build_problem(records), read_contents(draft.cells.all())
     broken = check_cells(records, problem, sheet.cells).broken
-    if clashes := [describe(problem, miss, Voice(records.names)) for miss in broken if bars_publishing(problem, miss)]:
+    if clashes := [
+        describe_miss(problem, miss, Voice(records.names)) for miss in broken if bars_publishing(problem, miss)
+    ]:
         raise RefusedError(_("This cannot be published. %(miss)s") % {"miss": " ".join(clashes[:_MOST_CLASHES])})
     reason = reason.replace("\0", "").strip() if broken else ""
     if broken and not reason:
@@ -65,7 +67,7 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
 def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
     """Publish a checked change without the drafts, which then take it in. The caller has locked the rosters."""
     for version in versions:
-        records, before = Records(version.roster.ward, version.roster.period), published_sheet(version.roster)
+        records, before = Records(version.roster.ward, version.roster.period), published_contents(version.roster)
         cells = before.cells | {key: code for key, code in changes.items() if key[1] in records.period}
         after = _release(version, records, build_problem(records), before.with_cells(cells))
         merge_into_draft(version, records, before, after)
@@ -80,7 +82,7 @@ def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
 
 
 def locked_for_publishing(roster: Roster) -> Roster:
-    roster = locked(roster)
+    roster = lock_roster(roster)
     lock_nurses(roster.ward)
     return roster
 
@@ -91,15 +93,15 @@ def lock_nurses(*wards: Ward) -> None:
     list(theirs.order_by("id").select_for_update(no_key=True).values("id"))
 
 
-def finished(records: Records, sheet: Sheet) -> Sheet:
+def as_published(records: Records, sheet: Contents) -> Contents:
     """As it would be published: an empty cell is a day off, and the duties and labels are all given."""
     cells = {key: code for key, code in sheet.cells.items() if code != OFF}
     cells = {(staff.nurse_id, day): OFF for staff in records.staff for day in records.member_days[staff.pk]} | cells
-    return with_duties(records, Sheet(cells, sheet.duties, labels_for(records, cells)))
+    return with_duties(records, Contents(cells, sheet.duties, labels_for(records, cells)))
 
 
-def _release(version: Version, records: Records, problem: Problem, sheet: Sheet) -> Sheet:
-    sheet = finished(records, sheet)
+def _release(version: Version, records: Records, problem: Problem, sheet: Contents) -> Contents:
+    sheet = as_published(records, sheet)
     store_version(version, sheet, records.shift_types)
     chances = Chances(records, problem)
     store_shares(version.roster, chances, sheet)
@@ -129,7 +131,7 @@ def has_overlaps(records: Records, cells: Cells) -> bool:
     return any(one[0] == other[0] and other[1] < one[2] for one, other in pairwise(spans))
 
 
-def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftType]) -> None:
+def store_version(version: Version, sheet: Contents, shift_types: dict[str, ShiftType]) -> None:
     """Save the roster's next version. It shares each assignment that has not changed with the one before."""
     roster = version.roster
     version.number = roster.versions.count() + 1
@@ -156,7 +158,7 @@ def store_version(version: Version, sheet: Sheet, shift_types: dict[str, ShiftTy
     note_change(roster)
 
 
-def _assignment(version: Version, key: Key, sheet: Sheet, shift_type: ShiftType | None) -> Assignment:
+def _assignment(version: Version, key: CellKey, sheet: Contents, shift_type: ShiftType | None) -> Assignment:
     ward, (nurse, day) = version.roster.ward, key
     assignment = Assignment(ward=ward, added_in=version, nurse_id=nurse, day=day, shift_type=shift_type)
     assignment.duty, assignment.label = sheet.duties.get(key, ""), sheet.labels.get(key, "")

@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 
 from roster.models import Concession, Leave, Roster, Run, audit
 from roster.notices.telling import tell
-from roster.planning.drafts.saving import filled_cells, locked
+from roster.planning.drafts.saving import filled_cells, lock_roster
 from roster.planning.problem.building import build_problem, problem_to_generate
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.contents import working_sheet
+from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.records import Records
 from roster.worked.ledger import book_leave
 from solver import Problem, format_problem
 from solver.problem.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
-from solver.problem.rules import Cover
+from solver.problem.rules import CoverRule
 from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward
@@ -27,7 +27,7 @@ from wards.sentences import SENTENCES
 @transaction.atomic
 def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
     """Make the change, and queue the run that it makes possible."""
-    roster = locked(run.roster)
+    roster = lock_roster(run.roster)
     require_manager(by, roster.ward)
     fixes = run.explanation.fixes if run.explanation else ()
     problem = problem_of(run)
@@ -41,7 +41,7 @@ def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
 def problem_of(run: Run, records: Records | None = None) -> Problem:
     """What the run would be asked to solve now."""
     records = records or Records(run.roster.ward, run.roster.period)
-    return problem_to_generate(records, build_problem(records), working_sheet(run.roster).cells, filled_cells(run))
+    return problem_to_generate(records, build_problem(records), working_contents(run.roster).cells, filled_cells(run))
 
 
 def is_about(run: Run, problem: Problem) -> bool:
@@ -85,7 +85,7 @@ def _store(roster: Roster, problem: Problem, fix: Fix, by: Actor) -> None:
         for change in fix.changes:
             rule = _rule(ward, problem, change.rule)
             cover = problem.rules[change.rule]
-            code = cover.of[0] if isinstance(cover, Cover) and rule.kind == "charge" else ""
+            code = cover.of[0] if isinstance(cover, CoverRule) and rule.kind == "charge" else ""
             roster.concessions.create(
                 rule=rule, first_day=change.day, last_day=change.day, nurses=change.nurses, code=code
             )

@@ -19,7 +19,7 @@ from roster.models.audit import account_of
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.versions import lock_nurses
-from roster.planning.snapshot.contents import Key
+from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.records import Records
 from wards.access import Actor, is_director, is_manager, require_manager
 from wards.errors import RefusedError
@@ -50,7 +50,7 @@ def request_run(
     *,
     by: Actor,
     seconds: float | None = None,
-    filled: Collection[Key] = (),
+    filled: Collection[CellKey] = (),
     is_for_comparing: bool = False,
     is_mending_draft: bool = False,
 ) -> Run:

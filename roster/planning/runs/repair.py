@@ -6,17 +6,17 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from roster.models import Roster, Run
-from roster.planning.drafts.saving import locked
+from roster.planning.drafts.saving import lock_roster
 from roster.planning.problem import settled
 from roster.planning.problem.building import check_cells, with_rules
-from roster.planning.publishing.published import Published
+from roster.planning.publishing.published import PublishedRoster
 from roster.planning.rule_ids import PAST_RULE
 from roster.planning.runs.queueing import queue_run
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from solver import Miss, Problem
 from solver.problem.fields import OFF
-from solver.problem.rules import Cover
+from solver.problem.rules import CoverRule
 from wards.access import Actor, require_deputy
 
 REPAIR_SECONDS = 4
@@ -27,14 +27,14 @@ _SPARED_DAYS = 3
 Gap = tuple[date, str]
 
 
-class Mending(Published):
+class RosterToRepair(PublishedRoster):
     def is_still_open(self, day: date, code: str) -> bool:
         return self.records.shift_types[code].instants(day)[1] > self.records.now
 
     def codes_short(self, miss: Miss) -> list[str]:
         """The shifts, not yet over, on which one more nurse would help this miss."""
         rule = None if miss.rule is None else self.problem.rules[miss.rule]
-        if not (isinstance(rule, Cover) and miss.hard and miss.short):
+        if not (isinstance(rule, CoverRule) and miss.hard and miss.short):
             return []
         codes = (code for code, each in self.records.shift_types.items() if not each.retired)
         return [
@@ -59,7 +59,9 @@ class Mending(Published):
 
     def too_close(self) -> list[str]:
         misses = self.broken(self.baseline) if any(self.records.real_days.values()) else []
-        return [describe(self.problem, miss, Voice(self.records.names)) for miss in misses if self.is_too_close(miss)]
+        return [
+            describe_miss(self.problem, miss, Voice(self.records.names)) for miss in misses if self.is_too_close(miss)
+        ]
 
     def is_to_mend(self, miss: Miss) -> bool:
         """What absences or real times broke; or, with no absence outstanding, every gap to come."""
@@ -100,8 +102,8 @@ class Mending(Published):
 @transaction.atomic
 def request_repair(roster: Roster, *, by: Actor) -> Run:
     """Queue a repair of the latest version. One that is under way knows nothing of what has changed, so it ends."""
-    roster = locked(roster)
+    roster = lock_roster(roster)
     require_deputy(by, roster.ward)
-    version = Published(roster).version
+    version = PublishedRoster(roster).version
     Run.objects.active().repairs().filter(roster=roster).update(state=Run.State.CANCELLED)
     return queue_run(Run(roster=roster, purpose=Run.Purpose.REPAIR, seconds=REPAIR_SECONDS, version=version), by)

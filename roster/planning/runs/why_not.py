@@ -10,7 +10,7 @@ from roster.planning.problem.building import build_problem, check_cells, with_ru
 from roster.planning.problem.wishes import wish_rules
 from roster.planning.publishing.exchanges import Exchange, legality_for
 from roster.planning.publishing.legality import Legality
-from roster.planning.publishing.published import Published
+from roster.planning.publishing.published import PublishedRoster
 from roster.planning.rule_ids import AGENCY_RULE, ASKED_RULE, PAST_RULE, PIN_RULE, STANDING_WISH_RULE, WISH_RULE
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import rule_title
@@ -44,9 +44,9 @@ class Facts:
     days: int = 0
 
 
-class Trying:
+class WishTrial:
     def __init__(self, inquiry: Inquiry) -> None:
-        self._published = published = Published(inquiry.run.roster)
+        self._published = published = PublishedRoster(inquiry.run.roster)
         self._records, self._wish = published.records, inquiry.wish
         self._seconds = inquiry.run.seconds / _ATTEMPTS
         self._is_to_come = inquiry.day > self._records.today
@@ -87,14 +87,14 @@ class Trying:
     def _grant(self, kept: list[Wish]) -> tuple[Cells | None, bool]:
         """The nearest roster that meets the wish and those others; or else whether it was proved that none does."""
         # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.search.exact.repair import repair
+        from solver.search.exact.repair import find_repair
 
         records = self._records
         rules = [rule for each in kept for rule in wish_rules(records, each, [each.day], id=_KEPT_RULE)]
         problem = with_rules(
             self._published.problem, [*rules, *wish_rules(records, self._wish, [self._wish.day], id=ASKED_RULE)]
         )
-        found = repair(
+        found = find_repair(
             problem,
             records.solver_roster(self._published.baseline),
             mend=lambda miss: _id_of(problem, miss) == ASKED_RULE,

@@ -12,22 +12,22 @@ from roster.models import Assignment, DraftCell, Roster
 from solver.problem.fields import OFF
 
 # A nurse and a day.
-Key = tuple[UUID, date]
+CellKey = tuple[UUID, date]
 # A code for each nurse and day that has a cell.
-Cells = dict[Key, str]
+Cells = dict[CellKey, str]
 
 _MOST_REMEMBERED = 10_000
 
 
 @dataclass
-class Sheet:
+class Contents:
     cells: Cells = field(default_factory=dict)
-    duties: dict[Key, str] = field(default_factory=dict)
-    labels: dict[Key, str] = field(default_factory=dict)
+    duties: dict[CellKey, str] = field(default_factory=dict)
+    labels: dict[CellKey, str] = field(default_factory=dict)
 
-    def with_cells(self, cells: Cells) -> "Sheet":
+    def with_cells(self, cells: Cells) -> "Contents":
         """A duty stays only where the shift does."""
-        return Sheet(cells, {key: duty for key, duty in self.duties.items() if cells.get(key) == self.cells[key]})
+        return Contents(cells, {key: duty for key, duty in self.duties.items() if cells.get(key) == self.cells[key]})
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
@@ -36,8 +36,8 @@ def nurse_key(text: str) -> UUID:
     return UUID(text)
 
 
-def sheet_of(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Sheet:
-    sheet, label = Sheet(), "label" if stored.model is Assignment else Value("")
+def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Contents:
+    sheet, label = Contents(), "label" if stored.model is Assignment else Value("")
     # As text, since Django takes longer to convert each row's UUID and date than the checker takes over them all.
     columns = (Cast("nurse", TextField()), Cast("day", TextField()), "shift_type__code", "duty", label)
     nurses = cache(lambda text: nurse_key(UUID(text).hex))
@@ -51,17 +51,17 @@ def sheet_of(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Sheet:
     return sheet
 
 
-def published_sheet(roster: Roster) -> Sheet:
-    return sheet_of(Assignment.objects.current().filter(added_in__roster=roster))
+def published_contents(roster: Roster) -> Contents:
+    return read_contents(Assignment.objects.current().filter(added_in__roster=roster))
 
 
-def working_sheet(roster: Roster) -> Sheet:
+def working_contents(roster: Roster) -> Contents:
     """What the manager sees: the draft, or failing that the latest version."""
     draft = roster.current_draft()
-    return sheet_of(draft.cells.all()) if draft else published_sheet(roster)
+    return read_contents(draft.cells.all()) if draft else published_contents(roster)
 
 
-def differences(before: Cells, after: Cells) -> list[Key]:
+def differing_cells(before: Cells, after: Cells) -> list[CellKey]:
     """In the order of their dates. An empty cell and a day off are the same to a nurse."""
     keys = {key for key, code in before.items() ^ after.items() if code != OFF}
     return sorted(keys, key=lambda key: key[::-1])

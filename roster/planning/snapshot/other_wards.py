@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from roster.planning.rule_ids import OTHER_WARD_RULE
 from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, Count, Request, Run
+from solver.problem.rules import AnyRule, CountRule, RequestRule, RunRule
 from wards.meanings import Meanings
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
 from wards.periods import Period
@@ -104,15 +104,17 @@ def _moved(rule: Rule, membership: Membership, alike: Mapping[str, list[str]]) -
 
 def _as_protection(rule: AnyRule) -> AnyRule | None:
     """The part that limits her work. What another ward wants her to work, and its totals for a roster, stay its own."""
-    if not isinstance(rule, Count | Request | Run):
+    if not isinstance(rule, CountRule | RequestRule | RunRule):
         return rule
     is_of_rest = rule.of == "off" or (rule.of != "work" and OFF in rule.of)
-    if isinstance(rule, Request):
+    if isinstance(rule, RequestRule):
         return rule if rule.avoid != is_of_rest and (rule.avoid or rule.of == "off") else None
-    if isinstance(rule, Count) and not rule.reach:
+    if isinstance(rule, CountRule) and not rule.reach:
         return None
     if is_of_rest:
         return (
-            rule.model_copy(update={"max": None}) if isinstance(rule, Count) and rule.of == "off" and rule.min else None
+            rule.model_copy(update={"max": None})
+            if isinstance(rule, CountRule) and rule.of == "off" and rule.min
+            else None
         )
     return None if rule.max is None else rule.model_copy(update={"min": None})

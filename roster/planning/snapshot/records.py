@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 
 from roster.models import Assignment, Concession, DraftCell, Leave, Pin, StandingWish, Wish
 from roster.planning.snapshot.balances import balances_before
-from roster.planning.snapshot.contents import Cells, Key, Sheet, nurse_key, sheet_of
+from roster.planning.snapshot.contents import CellKey, Cells, Contents, nurse_key, read_contents
 from roster.planning.snapshot.other_wards import rules_of_other_wards
 from roster.planning.snapshot.payback import payback_aims
 from roster.planning.snapshot.real_times import RealDay, real_days
@@ -162,7 +162,7 @@ class Records:
                     yield staff, days
 
     @cached_property
-    def trainee_days(self) -> set[Key]:
+    def trainee_days(self) -> set[CellKey]:
         return {
             (staff.nurse_id, day)
             for rule in self.rules_of("trainee")
@@ -191,9 +191,9 @@ class Records:
         return Assignment.objects.current().filter(day__range=(self.surroundings.start, self.surroundings.end))
 
     @cached_property
-    def published(self) -> Sheet:
+    def published(self) -> Contents:
         """This ward's published cells, in the period and around it."""
-        return sheet_of(self._assignments.filter(ward=self.ward))
+        return read_contents(self._assignments.filter(ward=self.ward))
 
     @cached_property
     def elsewhere(self) -> dict[UUID, dict[date, Assignment]]:
@@ -283,7 +283,7 @@ class Records:
         return payback_aims(self.ward, self.period, steps) if steps else {}
 
     @cached_property
-    def pins(self) -> set[Key]:
+    def pins(self) -> set[CellKey]:
         return set(
             Pin.objects.filter(roster__ward=self.ward, roster__start=self.period.start).values_list("nurse", "day")
         )

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter, ValidationError
 from roster.models import Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.table import GridRow
-from roster.planning.snapshot.contents import Sheet, working_sheet
+from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.views.month import working_context
 from roster.web.common import form_page, managed_period
@@ -58,11 +58,11 @@ def _changed_by(request: HttpRequest, roster: Roster) -> str:
 
 def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str, Any]:
     roster = ward.rosters.filter(start=period.start).first()
-    return _state(request, roster, Records(ward, period), working_sheet(roster) if roster else Sheet())
+    return _state(request, roster, Records(ward, period), working_contents(roster) if roster else Contents())
 
 
 def _state(
-    request: HttpRequest, roster: Roster | None, records: Records, sheet: Sheet, edited: set[UUID] | None = None
+    request: HttpRequest, roster: Roster | None, records: Records, sheet: Contents, edited: set[UUID] | None = None
 ) -> dict[str, Any]:
     context = working_context(roster, records, sheet, edited=edited)
     grid = context.get("grid")

@@ -17,12 +17,12 @@ from roster.planning.drafts.labels import labels_for
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.contents import Sheet, working_sheet
+from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.views import findings
 from roster.planning.views.runs import progress_context
 from roster.planning.wording.misses import Voice
-from roster.web.common import managed_period, managed_roster, seen_revision, showing_refusal, stepping
+from roster.web.common import managed_period, managed_roster, period_navigation, seen_revision, showing_refusal
 from wards.access import user_of
 from wards.errors import RefusedError
 
@@ -30,7 +30,7 @@ Context = dict[str, Any]
 
 
 def grid_context(
-    records: Records, sheet: Sheet, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
+    records: Records, sheet: Contents, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
 ) -> Context:
     """The grid, with what the checker finds in it. With `edited`, only those nurses' rows, and no preferences."""
     context |= {"ward": records.ward, "period": records.period}
@@ -48,7 +48,7 @@ def grid_context(
 
 
 def working_context(
-    roster: Roster | None, records: Records, sheet: Sheet, *, edited: Collection[UUID] | None = None
+    roster: Roster | None, records: Records, sheet: Contents, *, edited: Collection[UUID] | None = None
 ) -> Context:
     """The draft if there is one; otherwise the latest version; otherwise the leave and wishes so far."""
     if roster is None:
@@ -87,7 +87,7 @@ def render_month(request: HttpRequest, context: Context) -> HttpResponse:
     versions = Version.objects.filter(roster=roster).select_related("published_by").reverse()
     context |= {
         "editable": not any(map(context.get, ("read_only", "active_run", "fault"))),
-        **stepping(ward, period),
+        **period_navigation(ward, period),
         "versions": list(versions) if roster else [],
         "has_worker": Worker.objects.alive().exists(),
         "runs": list(Run.objects.brief().plans().filter(roster=roster).reverse()[:10]) if roster else [],
@@ -99,7 +99,7 @@ def render_month(request: HttpRequest, context: Context) -> HttpResponse:
 def month(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
-    records, sheet = Records(ward, period), working_sheet(roster) if roster else Sheet()
+    records, sheet = Records(ward, period), working_contents(roster) if roster else Contents()
     context = working_context(roster, records, sheet)
     if problem := context.get("problem"):
         context |= findings.proofs(records, problem, sheet.cells, context.get("draft"))
@@ -113,7 +113,7 @@ def month(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 def generate(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
-    filled = working_sheet(roster).cells if roster and "fill" in request.POST else {}
+    filled = working_contents(roster).cells if roster and "fill" in request.POST else {}
     with showing_refusal(request):
         request_run(ward, period, by=user_of(request), filled=filled, is_mending_draft="mend" in request.POST)
     return redirect("month", ward.slug, period.key)

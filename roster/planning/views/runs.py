@@ -17,8 +17,8 @@ from roster.planning.runs.qubo_download import qubo_of
 from roster.planning.runs.queueing import cancel_run, sweep_runs
 from roster.planning.snapshot.records import Records
 from roster.planning.views.findings import run_findings
-from roster.planning.wording.misses import Voice, describe
-from roster.web.common import download, seen_revision, showing_refusal
+from roster.planning.wording.misses import Voice, describe_miss
+from roster.web.common import download_response, seen_revision, showing_refusal
 from wards.access import require_manager, user_of
 
 
@@ -62,7 +62,7 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
             report = check_cells(records, problem, result_cells(run))
             context |= {
                 "report": report,
-                "broken": [describe(problem, miss, Voice(records.names)) for miss in report.broken],
+                "broken": [describe_miss(problem, miss, Voice(records.names)) for miss in report.broken],
             }
     return render(request, "planning/run.html", context)
 
@@ -96,12 +96,12 @@ def _run_with_problem(request: HttpRequest, number: int) -> tuple[Run, str]:
 @require_safe
 def ward_file(request: HttpRequest, number: int) -> HttpResponse:
     run, stem = _run_with_problem(request, number)
-    return download(run.ward_file, f"{stem}.json", "application/json")
+    return download_response(run.ward_file, f"{stem}.json", "application/json")
 
 
 @require_safe
 def qubo_file(request: HttpRequest, number: int) -> HttpResponse:
     run, stem = _run_with_problem(request, number)
     with showing_refusal(request):
-        return download(qubo_of(run), f"{stem}-qubo.json", "application/json")
+        return download_response(qubo_of(run), f"{stem}-qubo.json", "application/json")
     return redirect(run)

@@ -12,13 +12,13 @@ from roster.planning.drafts.saving import members_cells, restore_version, result
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing import versions as publishing
-from roster.planning.snapshot.contents import Sheet, sheet_of, working_sheet
+from roster.planning.snapshot.contents import Contents, read_contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
 from roster.planning.wording.comparisons import figures
-from roster.web.common import download, form_page, managed_roster, posted, seen_revision, showing_refusal
+from roster.web.common import download_response, form_page, managed_roster, posted_data, seen_revision, showing_refusal
 from wards.access import user_of
 from wards.errors import RefusedError
 
@@ -28,7 +28,7 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Who is affected and what is broken, with the button that publishes it."""
     roster, refusal = managed_roster(request, slug, key), None
     reason = request.POST.get("reason", "")
-    if posted(request) is not None:
+    if posted_data(request) is not None:
         try:
             published = publishing.publish(roster, revision=seen_revision(request), reason=reason, by=user_of(request))
         except RefusedError as error:
@@ -43,10 +43,10 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if draft is None:
         messages.info(request, _("There is no draft to publish."))
         return redirect(roster)
-    records, sheet = Records(roster.ward, roster.period), sheet_of(draft.cells.all())
+    records, sheet = Records(roster.ward, roster.period), read_contents(draft.cells.all())
     context = grid_context(records, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
     if latest and "fault" not in context:
-        context["affected"] = changes_by_nurse(records, records.published, publishing.finished(records, sheet))
+        context["affected"] = changes_by_nurse(records, records.published, publishing.as_published(records, sheet))
     context |= {
         "overtaken": overtaken_cells(records, draft),
         "latest": latest,
@@ -65,7 +65,7 @@ def version(request: HttpRequest, slug: str, key: str, number: int) -> HttpRespo
     shown = _managed_version(request, slug, key, number)
     roster = shown.roster
     is_latest = shown == roster.latest_version()
-    records, sheet = Records(roster.ward, roster.period), sheet_of(shown.assignments())
+    records, sheet = Records(roster.ward, roster.period), read_contents(shown.assignments())
     context: Context = {"roster": roster, "version": shown, "read_only": True, "superseded": not is_latest}
     return render_month(request, grid_context(records, sheet, checked=is_latest and not shown.is_history, **context))
 
@@ -75,8 +75,8 @@ def version_file(request: HttpRequest, slug: str, key: str, number: int) -> Http
     shown = _managed_version(request, slug, key, number)
     ward, period = shown.roster.ward, shown.roster.period
     with showing_refusal(request):
-        content = export_cells(ward, period, sheet_of(shown.assignments()).cells, by=user_of(request))
-        return download(content, f"{ward.slug}-{period.key}-v{number}.csv", "text/csv")
+        content = export_cells(ward, period, read_contents(shown.assignments()).cells, by=user_of(request))
+        return download_response(content, f"{ward.slug}-{period.key}-v{number}.csv", "text/csv")
     return redirect(shown.roster)
 
 
@@ -114,7 +114,7 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
             "figures": [(label, before[label], after[label]) for label in before],
             "restore": _restoring_address(roster, names[0]),
             "titles": [choices[name] for name in names],
-            "affected": changes_by_nurse(records, Sheet(old.cells), Sheet(new.cells)),
+            "affected": changes_by_nurse(records, Contents(old.cells), Contents(new.cells)),
         }
     return render(request, "planning/compare.html", context)
 
@@ -132,11 +132,15 @@ def _comparable(roster: Roster) -> dict[str, str]:
     }
 
 
-def _sheet(roster: Roster, records: Records, name: str) -> Sheet:
+def _sheet(roster: Roster, records: Records, name: str) -> Contents:
     kind, _dash, number = name.partition("-")
     if kind == "run":
-        return Sheet(members_cells(records, result_cells(roster.runs.get(pk=number))))
-    return sheet_of(roster.versions.get(number=number).assignments()) if kind == "version" else working_sheet(roster)
+        return Contents(members_cells(records, result_cells(roster.runs.get(pk=number))))
+    return (
+        read_contents(roster.versions.get(number=number).assignments())
+        if kind == "version"
+        else working_contents(roster)
+    )
 
 
 def _restoring_address(roster: Roster, name: str) -> str:

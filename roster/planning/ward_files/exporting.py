@@ -2,7 +2,7 @@
 
 from roster.models import Roster
 from roster.planning.problem.building import build_problem
-from roster.planning.snapshot.contents import Cells, sheet_of, working_sheet
+from roster.planning.snapshot.contents import Cells, read_contents, working_contents
 from roster.planning.snapshot.records import Records
 from solver import format_problem, format_roster
 from wards.access import Actor, require_manager
@@ -13,8 +13,8 @@ from wards.periods import Period
 def latest_cells(roster: Roster) -> tuple[Cells, bool]:
     """The latest published version, or failing that the draft; and whether it is published."""
     if version := roster.latest_version():
-        return sheet_of(version.assignments()).cells, True
-    return working_sheet(roster).cells, False
+        return read_contents(version.assignments()).cells, True
+    return working_contents(roster).cells, False
 
 
 def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:

@@ -12,13 +12,13 @@ from roster.models import Leave, Version, Wish, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.saving import roster_for
 from roster.planning.publishing.versions import store_version
-from roster.planning.snapshot.contents import Cells, Sheet
+from roster.planning.snapshot.contents import Cells, Contents
 from solver import Problem
 from solver.problem import definition as ward_file
 from solver.problem import limits
 from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, Count, Pair, Request
-from solver.problem.rules import Rule as AnyKind
+from solver.problem.rules import AnyRule, CountRule, PairRule, RequestRule
+from solver.problem.rules import BaseRule as AnyKind
 from wards.access import Actor, require_administrator
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
@@ -73,11 +73,11 @@ class _Loader:
         self.leave: dict[tuple[str, date], tuple[AbsenceKind, str]] = {}
         self.wish_weights: dict[tuple[str, date, tuple[str, ...], bool], float] = defaultdict(float)
 
-    def add_nurse(self, entry: ward_file.Nurse) -> None:
+    def add_nurse(self, entry: ward_file.NurseEntry) -> None:
         nurse = Nurse.objects.create(name=entry.name.strip() or entry.id)
         staff = self.staff[entry.id] = StaffMember.objects.create(ward=self.ward, nurse=nurse, number=entry.id)
         memberships: list[Membership] = []
-        for dates in [ward_file.Membership()] if entry.member is None else entry.member:
+        for dates in [ward_file.MemberDates()] if entry.member is None else entry.member:
             if any(other.overlaps(dates.since, dates.until) for other in memberships):
                 raise RefusedError(_("The “member” dates of nurse %(nurse)s overlap.") % {"nurse": entry.id})
             membership = staff.memberships.create(
@@ -95,11 +95,11 @@ class _Loader:
         return self.ward.absence_kinds.get_or_create(code=f"A{minutes}", defaults={"name": name, "minutes": minutes})[0]
 
     def add_rule(self, rule: AnyRule) -> None:
-        if isinstance(rule, Request) and self._took_as_leave_or_wishes(rule):
+        if isinstance(rule, RequestRule) and self._took_as_leave_or_wishes(rule):
             return
         fields = rule.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(AnyKind.model_fields))
         nurses = [self.staff[number] for number in rule.nurses or ()]
-        partners = nurses[1:] if isinstance(rule, Pair) else []
+        partners = nurses[1:] if isinstance(rule, PairRule) else []
         if partners[2:]:
             raise RefusedError(
                 _("The pair “%(rule)s” has more than one deputy, which a ward cannot store.") % {"rule": rule.title}
@@ -123,7 +123,7 @@ class _Loader:
 
     def _dates(self, rule: AnyRule) -> dict[str, Any]:
         dates = {"since": rule.since, "until": rule.until}
-        if not isinstance(rule, Count):
+        if not isinstance(rule, CountRule):
             return dates
         listed = rule.plain_dates
         if listed is not None and rule.until is None:
@@ -131,7 +131,7 @@ class _Loader:
             dates["until"] = max([*listed, self.problem.dates[-1], rule.since or date.min])
         return dates if rule.reach else {**dates, "written_for": self.problem.start}
 
-    def _took_as_leave_or_wishes(self, request: Request) -> bool:
+    def _took_as_leave_or_wishes(self, request: RequestRule) -> bool:
         """Requests that name nurses and dates. Weekly requests and pinned shifts stay rules."""
         days = request.plain_dates
         if (
@@ -179,4 +179,4 @@ class _Loader:
                 periods[self.ward.period_of(day)][self.staff[nurse.id].nurse_id, day] = code
         for period, cells in periods.items():
             version = Version(roster=roster_for(self.ward, period), published_by=account_of(by), is_history=True)
-            store_version(version, Sheet(cells), self.shift_types)
+            store_version(version, Contents(cells), self.shift_types)

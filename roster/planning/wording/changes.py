@@ -8,7 +8,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from roster.models import Duty
-from roster.planning.snapshot.contents import Key, Sheet
+from roster.planning.snapshot.contents import CellKey, Contents
 from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
 from wards.models import Nurse
@@ -21,15 +21,15 @@ class Change:
     after: str
 
 
-def changes_by_nurse(records: Records, before: Sheet, after: Sheet) -> dict[Nurse, list[Change]]:
-    def shown(sheet: Sheet, key: Key, *, is_new: bool) -> str:
+def changes_by_nurse(records: Records, before: Contents, after: Contents) -> dict[Nurse, list[Change]]:
+    def shown(sheet: Contents, key: CellKey, *, is_new: bool) -> str:
         code = sheet.cells.get(key, OFF)
         if code == OFF:
             return _("leave") if is_new and key[1] in records.leave[key[0]] else _("off")
         title = records.shift_types[code].title
         return _("%s (in charge)") % title if sheet.duties.get(key) == Duty.CHARGE else title
 
-    def state(sheet: Sheet, key: Key) -> tuple[str, bool]:
+    def state(sheet: Contents, key: CellKey) -> tuple[str, bool]:
         return sheet.cells.get(key, OFF), sheet.duties.get(key) == Duty.CHARGE
 
     changes: dict[UUID, list[Change]] = defaultdict(list)

@@ -13,11 +13,11 @@ from roster.notices.wording import short_date
 from roster.planning.rule_ids import OTHER_WARD
 from solver import Miss, Problem
 from solver.problem.fields import OFF
-from solver.problem.rules import Count, Pair, Request
+from solver.problem.rules import CountRule, PairRule, RequestRule
 from solver.search.explanation import ConflictItem
 from wards.periods import stretches
-from wards.sentences.words import together
-from wards.text import listed
+from wards.sentences.words import join_with_and
+from wards.text import join_list
 
 _MOST_NAMES = 8
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -33,14 +33,14 @@ class Voice:
     _written: dict[date, str] = field(default_factory=dict)
 
     def nurses(self, numbers: Sequence[str]) -> str:
-        names = listed(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
+        names = join_list(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
         if len(numbers) <= _MOST_NAMES:
             return names
         return _("%(names)s and %(count)s more") % {"names": names, "count": len(numbers) - _MOST_NAMES}
 
     def dates(self, days: Iterable[date]) -> str:
         """Days that follow one another are written as a range."""
-        return together(self.stretch(first, last) for first, last in stretches(days))
+        return join_with_and(self.stretch(first, last) for first, last in stretches(days))
 
     def stretch(self, first: date, last: date) -> str:
         if first == last:
@@ -56,7 +56,7 @@ class Voice:
 TERMINAL = Voice(iso_dates=True)
 
 
-def describe(problem: Problem, miss: Miss, voice: Voice) -> str:
+def describe_miss(problem: Problem, miss: Miss, voice: Voice) -> str:
     """One line that names the rule, the nurses and the dates."""
     who, when = voice.nurses(miss.nurses), voice.stretch(miss.first, miss.last)
     values = {"rule": rule_title(miss), "who": who, "when": when, "what": what_is_wrong(problem, miss)}
@@ -93,9 +93,9 @@ def describe_wish(wish: Want) -> str:
     return _("not %(codes)s") % {"codes": codes} if wish.avoid else codes
 
 
-def hours(minutes: int) -> str:
+def describe_minutes(minutes: int) -> str:
     if minutes < 0:
-        return "−" + hours(-minutes)
+        return "−" + describe_minutes(-minutes)
     if minutes % 60:
         return _("%(hours)s h %(minutes)s min") % {"hours": minutes // 60, "minutes": minutes % 60}
     return _("%(hours)s h") % {"hours": minutes // 60}
@@ -105,11 +105,11 @@ def what_is_wrong(problem: Problem, miss: Miss) -> str:
     rule = None if miss.rule is None else problem.rules[miss.rule]
     if rule is None:
         return _("not kept") if miss.kind == OTHER_WARD else _("given a shift that she cannot work")
-    if isinstance(rule, Pair):
+    if isinstance(rule, PairRule):
         return _("on the same shift") if rule.apart else _("not on the same shift")
-    if isinstance(rule, Request) and rule.avoid:
+    if isinstance(rule, RequestRule) and rule.avoid:
         return _("given what the rule avoids")
-    if isinstance(rule, Request):
+    if isinstance(rule, RequestRule):
         return _("not kept")
     if miss.kind == "sequence":
         return _("her days follow the pattern that the rule is against")
@@ -123,8 +123,8 @@ def what_is_wrong(problem: Problem, miss: Miss) -> str:
         amount = ngettext("%s nurse", "%s nurses", miss.amount) % miss.amount
     elif miss.kind == "weekends":
         amount = ngettext("%s weekend", "%s weekends", miss.amount) % miss.amount
-    elif isinstance(rule, Count) and rule.unit == "minutes":
-        amount = hours(miss.amount)
+    elif isinstance(rule, CountRule) and rule.unit == "minutes":
+        amount = describe_minutes(miss.amount)
     else:
         amount = ngettext("%s day", "%s days", miss.amount) % miss.amount
     return _("%s short") % amount if miss.short else _("%s too many") % amount

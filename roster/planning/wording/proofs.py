@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Concession
-from roster.planning.wording.misses import Voice, hours, one_line, rule_title
+from roster.planning.wording.misses import Voice, describe_minutes, one_line, rule_title
 from solver import Problem, Staffing
 from solver.model.energy import COST_TOLERANCE
 from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
-from solver.problem.rules import Bounded, Count
+from solver.problem.rules import BoundedRule, CountRule
 from solver.search.explanation import ConflictItem
-from wards.text import in_clauses, listed
+from wards.text import join_clauses, join_list
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.
 _LARGEST_GAP_WORTH_TELLING = 50
@@ -45,15 +45,15 @@ def describe_dropped_lookahead(*, is_impossible: bool) -> str:
 
 def describe_conflict(problem: Problem, item: ConflictItem, voice: Voice) -> str:
     rule = None if item.rule is None else problem.rules[item.rule]
-    title = f"{rule_title(item)} ({_limits(rule)})" if isinstance(rule, Bounded) else rule_title(item)
+    title = f"{rule_title(item)} ({_limits(rule)})" if isinstance(rule, BoundedRule) else rule_title(item)
     facts = [voice.nurses(item.nurses), voice.dates(item.dates)]
     if item.reaches_outside:
         facts.append(_("with the days already settled next to this period"))
-    return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": in_clauses(filter(None, facts))})
+    return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": join_clauses(filter(None, facts))})
 
 
-def _limits(rule: Bounded) -> str:
-    amount = hours if isinstance(rule, Count) and rule.unit == "minutes" else str
+def _limits(rule: BoundedRule) -> str:
+    amount = describe_minutes if isinstance(rule, CountRule) and rule.unit == "minutes" else str
     if rule.max is None or not rule.min:
         return _("at least %s") % amount(rule.min or 0) if rule.max is None else _("at most %s") % amount(rule.max)
     if rule.min == rule.max:
@@ -95,7 +95,7 @@ def _borrow(fix: Borrow, voice: Voice) -> str:
 
 
 def _rules(names: Sequence[str]) -> str:
-    return listed(_("“%s”") % name for name in names) if len(names) <= _MOST_RULES else _("the cover")
+    return join_list(_("“%s”") % name for name in names) if len(names) <= _MOST_RULES else _("the cover")
 
 
 def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:

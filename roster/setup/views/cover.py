@@ -12,7 +12,7 @@ from roster.setup.cover_table import CoverTable, set_cover
 from roster.setup.forms.cover import CoverForm
 from roster.setup.guide import guide_context, is_guided, onward
 from roster.setup.views.rules import listed_rules
-from roster.web.common import form_page, managed_ward, posted
+from roster.web.common import form_page, managed_ward, posted_data
 from wards.access import user_of
 from wards.fields import DayField
 from wards.models import Ward
@@ -42,7 +42,7 @@ def _first_open_day(ward: Ward) -> date:
 def cover(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
     table = _table(request, ward)
-    form = CoverForm(posted(request), table)
+    form = CoverForm(posted_data(request), table)
     if form.is_valid():
         set_cover(table, form.rows, by=user_of(request))
         messages.success(request, _("The cover is saved."))

@@ -9,7 +9,7 @@ from django.urls import reverse
 from roster.setup.actions import holidays as actions
 from roster.setup.forms.holidays import NamedDayForm
 from roster.setup.forms.ward import RegionForm
-from roster.web.common import form_page, managed_ward, posted
+from roster.web.common import form_page, managed_ward, posted_data
 from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.access import user_of
 from wards.models import User, Ward
@@ -21,8 +21,8 @@ def holidays(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
     years = {str(year): year for year in range(FIRST_YEAR + 2, LAST_YEAR - 1)}
     year = years.get(request.GET.get("year", ""), ward.period_of(ward.today()).day_after.year)
-    region = RegionForm(posted(request, "region"), ward)
-    holiday, peak = (NamedDayForm(posted(request, name), prefix=name) for name in ("holiday", "peak"))
+    region = RegionForm(posted_data(request, "region"), ward)
+    holiday, peak = (NamedDayForm(posted_data(request, name), prefix=name) for name in ("holiday", "peak"))
     if region.is_valid():
         actions.set_region(ward, region.cleaned_data.get("region", ""), by=user)
     elif holiday.is_valid():

@@ -16,7 +16,7 @@ from roster.setup.forms.nurses import JoiningForm, LeavingForm, Newcomers, Paste
 from roster.setup.guide import guide_context, onward
 from roster.setup.staff_list import read_staff_list
 from roster.setup.views.rules import listed_rules
-from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
 from wards.sentences import SENTENCES
@@ -48,7 +48,7 @@ def nurses(request: HttpRequest, slug: str) -> HttpResponse:
 def add_nurses(request: HttpRequest, slug: str) -> HttpResponse:
     """First the paste; then what was made of it, to check."""
     ward = managed_ward(request, slug)
-    paste, joining = PasteForm(posted(request, "read")), JoiningForm(posted(request, "add"))
+    paste, joining = PasteForm(posted_data(request, "read")), JoiningForm(posted_data(request, "add"))
     context = {**guide_context(ward, "add-nurses"), "joining": joining, "count": ward.staff.count()}
     if paste.is_valid():
         with refusal_on(paste):
@@ -89,9 +89,9 @@ def _staff(request: HttpRequest, slug: str, number: int) -> StaffMember:
 def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     staff = _staff(request, slug, number)
     forms = {
-        "person": (PersonForm(posted(request, "person"), staff), actions.update_nurse),
-        "terms": (TermsForm(posted(request, "terms"), staff), actions.change_terms),
-        "leaving": (LeavingForm(posted(request, "leaving")), actions.leave_ward),
+        "person": (PersonForm(posted_data(request, "person"), staff), actions.update_nurse),
+        "terms": (TermsForm(posted_data(request, "terms"), staff), actions.change_terms),
+        "leaving": (LeavingForm(posted_data(request, "leaving")), actions.leave_ward),
     }
     for form, action in forms.values():
         if form.is_valid():

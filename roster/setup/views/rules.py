@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from roster.setup.actions import rules as actions
 from roster.setup.forms.nurses import MonthShiftsForm
-from roster.web.common import form_page, managed_period, managed_ward, posted, refusal_on
+from roster.web.common import form_page, managed_period, managed_ward, posted_data, refusal_on
 from wards.access import user_of
 from wards.models import Rule, Ward
 from wards.presets import PRESETS
@@ -90,7 +90,7 @@ def rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 
 
 def _edit(request: HttpRequest, stored: Rule) -> HttpResponse:
-    form = RuleForm(stored, posted(request), who=request.GET.get("who", ""))
+    form = RuleForm(stored, posted_data(request), who=request.GET.get("who", ""))
     if form.is_valid():
         with refusal_on(form):
             actions.save_rule(form.rule, form.nurses, by=user_of(request))
@@ -124,7 +124,7 @@ def month_shifts(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         staff: parameters["of"][0]
         for staff, parameters in actions.month_shifts(ward, source).values_list("nurses", "parameters")
     }
-    form = MonthShiftsForm(posted(request), ward, period, chosen)
+    form = MonthShiftsForm(posted_data(request), ward, period, chosen)
     if form.is_valid():
         actions.choose_month_shifts(ward, period, form.codes, by=user_of(request))
         messages.success(request, _("It is saved, and holds for the next run."))

@@ -16,7 +16,7 @@ from roster.setup.actions.words import save_absence_kinds, save_groups
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, rows_form
 from roster.setup.forms.ward import PresetForm, WardForm
 from roster.setup.guide import guide_context, onward
-from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal
+from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
 from wards.access import may_add_wards, user_of
 from wards.models import Ward
 from wards.presets import PRESETS
@@ -26,7 +26,7 @@ from wards.presets import PRESETS
 def new_ward(request: HttpRequest) -> HttpResponse:
     if not may_add_wards(user_of(request)):
         raise PermissionDenied
-    form = WardForm(posted(request), Ward())
+    form = WardForm(posted_data(request), Ward())
     if form.is_valid():
         create_ward(form.instance, by=user_of(request))
         return onward(form.instance, "ward-settings")
@@ -36,7 +36,7 @@ def new_ward(request: HttpRequest) -> HttpResponse:
 @form_page
 def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    form = WardForm(posted(request), copy(ward))
+    form = WardForm(posted_data(request), copy(ward))
     if form.is_valid():
         with refusal_on(form):
             update_ward(form.instance, by=user_of(request))
@@ -48,7 +48,7 @@ def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
 @form_page
 def preset(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    form = PresetForm(posted(request), ward)
+    form = PresetForm(posted_data(request), ward)
     if form.is_valid():
         data = form.cleaned_data
         if data.get("region", ward.region) != ward.region:
@@ -64,7 +64,7 @@ def preset(request: HttpRequest, slug: str) -> HttpResponse:
 @form_page
 def shifts(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    rows = rows_form(ShiftForm, ward.shift_types.all(), posted(request))
+    rows = rows_form(ShiftForm, ward.shift_types.all(), posted_data(request))
     if rows.is_valid():
         with showing_refusal(request):
             save_shift_types(ward, rows.records, by=user_of(request))
@@ -76,7 +76,7 @@ def shifts(request: HttpRequest, slug: str) -> HttpResponse:
 @form_page
 def groups(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    rows = rows_form(GroupForm, ward.groups.all(), posted(request))
+    rows = rows_form(GroupForm, ward.groups.all(), posted_data(request))
     if rows.is_valid():
         save_groups(ward, rows.records, by=user_of(request))
         messages.success(request, _("The groups are saved."))
@@ -87,7 +87,7 @@ def groups(request: HttpRequest, slug: str) -> HttpResponse:
 @form_page
 def absence_kinds(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
-    rows = rows_form(AbsenceKindForm, ward.absence_kinds.all(), posted(request))
+    rows = rows_form(AbsenceKindForm, ward.absence_kinds.all(), posted_data(request))
     if rows.is_valid():
         save_absence_kinds(ward, rows.records, by=user_of(request))
         messages.success(request, _("The kinds of absence are saved."))

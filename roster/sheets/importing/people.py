@@ -16,7 +16,7 @@ from roster.sheets.reading.found import Person, left_out
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import StaffMember
-from wards.text import listed
+from wards.text import join_list
 
 _NEW, _LEFT_OUT = "new", "out"
 # How alike two names must be for one to be proposed as a spelling of the other.
@@ -81,7 +81,7 @@ class Matching:
         by_key, matched = {str(staff.pk): staff for staff in (*self._staff, *added)}, dict[StaffMember, Person]()
         said = [
             ngettext("%(count)s new nurse: %(names)s.", "%(count)s new nurses: %(names)s.", len(added))
-            % {"count": len(added), "names": listed(staff.nurse.name for staff in added)}
+            % {"count": len(added), "names": join_list(staff.nurse.name for staff in added)}
         ] * bool(added)
         for person, answer in zip(self._people, answers, strict=True):
             if answer == _LEFT_OUT:

@@ -18,7 +18,7 @@ from roster.models.audit import account_of
 from roster.models.uploads import Upload
 from roster.notices.wording import short_date
 from roster.planning.drafts.labels import MARKS
-from roster.planning.drafts.saving import locked, replace_draft, roster_for
+from roster.planning.drafts.saving import lock_roster, replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.problem.chances import Chances
@@ -26,9 +26,9 @@ from roster.planning.problem.settled import begun_cells
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.versions import lock_nurses, store_version
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.contents import Sheet, differences, published_sheet, working_sheet
+from roster.planning.snapshot.contents import Contents, differing_cells, published_contents, working_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe
+from roster.planning.wording.misses import Voice, describe_miss
 from roster.sheets.importing.asking import Interview, asking_about_the_file
 from roster.sheets.importing.meanings import Meaning, Vocabulary
 from roster.sheets.importing.outcome import Outcome
@@ -73,7 +73,7 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
 
     since = found.dates[0] if purpose != Upload.Purpose.PAST and ward.rosters.exists() else None
     for roster in ward.rosters.filter(start__range=(ward.period_of(found.dates[0]).start, found.dates[-1])):
-        locked(roster)
+        lock_roster(roster)
     lock_nurses(ward)
     meanings, made = vocabulary.settle(by)
     matched, added = matching.settle(
@@ -151,11 +151,11 @@ def _store_leave(days: Days, outcome: Outcome, by: Actor) -> None:
     )
 
 
-def _sheet_in(period: Period, days: Days) -> Sheet:
+def _sheet_in(period: Period, days: Days) -> Contents:
     own = {
         (staff.nurse_id, day): meaning for staff, hers in days.items() for day, meaning in hers.items() if day in period
     }
-    return Sheet(
+    return Contents(
         {key: meaning.code for key, meaning in own.items()},
         {},
         {key: each.label for key, each in own.items() if each.label},
@@ -166,13 +166,13 @@ def _store_past(ward: Ward, dates: list[date], days: Days, outcome: Outcome, by:
     shift_types = {each.code: each for each in ward.shift_types.all()}
     for period in ward.periods_over(dates[0], dates[-1]):
         roster, sheet = roster_for(ward, period), _sheet_in(period, days)
-        stored = published_sheet(roster)
+        stored = published_contents(roster)
         if sheet.cells.items() <= stored.cells.items():
             continue
         if published_rosters(ward, period.start, period.end):
             outcome.notes.append(_("%s was published here, so the sheet’s days in it are left out.") % period)
             continue
-        merged = Sheet(stored.cells | sheet.cells, {}, stored.labels | sheet.labels)
+        merged = Contents(stored.cells | sheet.cells, {}, stored.labels | sheet.labels)
         try:
             with transaction.atomic():
                 store_version(Version(roster=roster, published_by=account_of(by), is_history=True), merged, shift_types)
@@ -192,7 +192,7 @@ def _store_past(ward: Ward, dates: list[date], days: Days, outcome: Outcome, by:
 
 def count_toward_fairness(roster: Roster) -> None:
     """A few days at a sheet's edge say too little about their month."""
-    sheet = published_sheet(roster)
+    sheet = published_contents(roster)
     if 2 * len({day for _nurse, day in sheet.cells}) > roster.days:
         records = Records(roster.ward, roster.period)
         store_shares(roster, Chances(records, build_problem(records)), sheet)
@@ -200,15 +200,15 @@ def count_toward_fairness(roster: Roster) -> None:
 
 def _store_draft(ward: Ward, period: Period, days: Days, outcome: Outcome, by: Actor) -> None:
     roster, records = roster_for(ward, period), Records(ward, period)
-    before, begun, read = working_sheet(roster), begun_cells(records), _sheet_in(period, days).cells
+    before, begun, read = working_contents(roster), begun_cells(records), _sheet_in(period, days).cells
     cells = read | begun
-    if differences(read, read | {key: code for key, code in begun.items() if key in read}):
+    if differing_cells(read, read | {key: code for key, code in begun.items() if key in read}):
         outcome.notes.append(_("Published shifts that have begun stay as they are."))
     problem = build_problem(records)
     outcome.broken = [
-        describe(problem, miss, Voice(records.names)) for miss in check_cells(records, problem, cells).broken
+        describe_miss(problem, miss, Voice(records.names)) for miss in check_cells(records, problem, cells).broken
     ]
-    if differences(before.cells, cells):
+    if differing_cells(before.cells, cells):
         replaced = _("It replaces the draft of %s.") if roster.current_draft() else _("It becomes the draft of %s.")
         outcome.changes += [replaced % period, _("A roster is generated too, to compare it with.")]
         replace_draft(roster, records, before, before.with_cells(cells))

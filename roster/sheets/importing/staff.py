@@ -11,7 +11,7 @@ from roster.hours.booking import open_balance
 from roster.hours.forms import kinds_with_balances
 from roster.models.ledger import LedgerEntry
 from roster.models.uploads import Upload
-from roster.planning.wording.misses import hours
+from roster.planning.wording.misses import describe_minutes
 from roster.setup.actions.nurses import Newcomer, change_terms, update_nurse
 from roster.setup.forms.nurses import NewcomerForm
 from roster.setup.staff_list import as_hours, field_of
@@ -202,7 +202,7 @@ def _update(staff: StaffMember, listed: Newcomer, by: Actor) -> list[str]:
             )
             values = {
                 "nurse": nurse,
-                "hours": hours(minutes),
+                "hours": describe_minutes(minutes),
                 "groups": ", ".join(sorted(group.name for group in groups)) or "–",
             }
             said.append(_("%(nurse)s: %(hours)s a week from now on. Groups: %(groups)s.") % values)
@@ -221,7 +221,7 @@ def _minutes(text: str, cell: str, account: AbsenceKind | None, *, in_days: bool
 def _open(
     staff: StaffMember, account: AbsenceKind | None, day: date, minutes: int, outcome: Outcome, by: Actor
 ) -> None:
-    values = {"nurse": staff.nurse, "account": account_name(account), "hours": hours(minutes)}
+    values = {"nurse": staff.nurse, "account": account_name(account), "hours": describe_minutes(minutes)}
     opened = staff.ledger.filter(account=account, cause=LedgerEntry.Cause.OPENING).first()
     if opened is None:
         try:

@@ -20,7 +20,7 @@ from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
 from solver.problem import limits
 from wards.errors import RefusedError
-from wards.text import folded, listed
+from wards.text import folded, join_list
 
 Layout = GridLayout | ListLayout
 
@@ -79,7 +79,7 @@ def read_roster_sheet(content: bytes, file_name: str, given: Given, known_names:
     others = [table.name for table in tables if table.rows and table.name != found.sheet]
     found.notes += [
         _("The roster is read from the sheet “%(sheet)s”, and not from: %(others)s.")
-        % {"sheet": found.sheet, "others": listed(others)}
+        % {"sheet": found.sheet, "others": join_list(others)}
     ] * bool(others)
     legend = legend_of(tables, {match_key(text) for text in {text for text, _cell in found.cells()}})
     return Reading(found, legend, [layout.table.name for layout in layouts])

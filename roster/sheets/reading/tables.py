@@ -19,7 +19,7 @@ from roster.planning.wording.misses import one_line
 from roster.sheets.reading import unpacking
 from roster.sheets.reading.questions import Given
 from roster.sheets.reading.text import decoded, rows_of_text
-from solver.files.roster_file import as_text
+from solver.files.roster_file import formula_safe
 from solver.files.text import WORKBOOK_MARKS
 from solver.problem import limits
 from wards.errors import RefusedError
@@ -129,7 +129,7 @@ def _from_text(text: str) -> Table:
 
 def _unguarded(cell: str) -> str:
     """Without what keeps a spreadsheet from taking it for a formula or a number."""
-    if cell.startswith("'") and as_text(cell[1:]) == cell:
+    if cell.startswith("'") and formula_safe(cell[1:]) == cell:
         return cell[1:]
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

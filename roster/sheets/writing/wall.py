@@ -10,7 +10,7 @@ from roster.files.tables import as_csv
 from roster.models import Roster, Version
 from roster.planning.drafts.labels import MARKS, labels_for
 from roster.planning.grid.table import Grid, GridCell
-from roster.planning.snapshot.contents import sheet_of, working_sheet
+from roster.planning.snapshot.contents import read_contents, working_contents
 from roster.planning.snapshot.records import Records
 from solver.problem.fields import OFF
 from wards.access import Actor, require_manager
@@ -48,7 +48,7 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     """Of that version, or with none of the draft."""
     ward, records = roster.ward, Records(roster.ward, roster.period)
     require_manager(by, ward)
-    sheet = sheet_of(version.assignments()) if version else working_sheet(roster)
+    sheet = read_contents(version.assignments()) if version else working_contents(roster)
     if version:
         edition = _("Version %(number)s, %(when)s") % {
             "number": version.number,

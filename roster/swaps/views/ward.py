@@ -14,17 +14,17 @@ from roster.planning.publishing.exchanges import Exchange
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
-from roster.web.common import form_page, managed_ward, posted, refusal_on, showing_refusal, typed_answer
+from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal, typed_answer
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
-from wards.text import listed
+from wards.text import join_list
 
 
 @form_page
 def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
     # A gap on the page for mending fills these in.
-    form = OpenShiftForm(ward, posted(request), {key: request.GET.get(key) for key in ("day", "shift_type")})
+    form = OpenShiftForm(ward, posted_data(request), {key: request.GET.get(key) for key in ("day", "shift_type")})
     if form.is_valid():
         with refusal_on(form):
             eligible = [
@@ -36,7 +36,7 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
                 % len(eligible),
             )
             if names := [nurse.name for nurse in eligible if nurse.user_id is None]:
-                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % listed(names))
+                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % join_list(names))
             return redirect("ward-swaps", slug)
     actions.settle_swaps(ward)
     waiting = actions.open_swaps().filter(asker__ward=ward)

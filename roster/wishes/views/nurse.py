@@ -17,12 +17,12 @@ from roster.planning.runs.queueing import sweep_runs
 from roster.web.common import (
     form_page,
     own_or_managed_staff,
+    period_navigation,
     period_or_404,
-    posted,
+    posted_data,
     refusal_on,
     showing_refusal,
-    stepping,
-    whose,
+    staff_page_context,
 )
 from roster.wishes import actions
 from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
@@ -51,7 +51,7 @@ def my_wishes(request: HttpRequest) -> HttpResponse:
 def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
     staff, user = own_or_managed_staff(request, number), user_of(request)
     period = period_or_404(staff.ward, key)
-    form = StandingWishForm(actions.shifts_she_works(actions.present_membership(staff)), posted(request))
+    form = StandingWishForm(actions.shifts_she_works(actions.present_membership(staff)), posted_data(request))
     if form.is_valid():
         with refusal_on(form):
             actions.make_standing_wish(
@@ -73,7 +73,11 @@ def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
         ],
         "form": form,
     }
-    return render(request, "wishes/calendar.html", context | whose(request, staff) | stepping(staff.ward, period))
+    return render(
+        request,
+        "wishes/calendar.html",
+        context | staff_page_context(request, staff) | period_navigation(staff.ward, period),
+    )
 
 
 @form_page
@@ -96,7 +100,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
         "choices": want_choices(actions.shifts_she_works(staff.membership_on(day))),
         "others": overview.asked_by_others(day, staff).most_common(),
     }
-    return render(request, "wishes/day.html", context | whose(request, staff))
+    return render(request, "wishes/day.html", context | staff_page_context(request, staff))
 
 
 def _change(request: HttpRequest, staff: StaffMember, day: date) -> None:
@@ -141,4 +145,4 @@ def inquiry(request: HttpRequest, number: int) -> HttpResponse:
         "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),
     }
-    return render(request, "wishes/inquiry.html", context | whose(request, staff))
+    return render(request, "wishes/inquiry.html", context | staff_page_context(request, staff))

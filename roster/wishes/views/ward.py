@@ -12,7 +12,15 @@ from django.views.decorators.http import require_POST
 
 from roster.models import Inquiry
 from roster.planning.publishing.exchanges import Exchange
-from roster.web.common import form_page, managed_ward, period_or_404, posted, refusal_on, showing_refusal, stepping
+from roster.web.common import (
+    form_page,
+    managed_ward,
+    period_navigation,
+    period_or_404,
+    posted_data,
+    refusal_on,
+    showing_refusal,
+)
 from roster.wishes.actions import USUAL_STARS
 from roster.wishes.forms import WindowForm
 from roster.wishes.overview import Overview
@@ -40,7 +48,7 @@ def _proposal(ward: Ward, period: Period) -> dict[str, Any]:
 def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
     ward = managed_ward(request, slug)
     period = period_or_404(ward, key) if key else period_to_wish_for(ward)
-    form = WindowForm(posted(request), initial=_proposal(ward, period))
+    form = WindowForm(posted_data(request), initial=_proposal(ward, period))
     if form.is_valid():
         with refusal_on(form):
             open_window(ward, period, **form.cleaned_data, by=user_of(request))
@@ -62,7 +70,7 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
             for each in open_offers(ward)
         ],
     }
-    return render(request, "wishes/ward.html", context | stepping(ward, period))
+    return render(request, "wishes/ward.html", context | period_navigation(ward, period))
 
 
 @require_POST

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from solver.model.primitives import OFF_ONLY, UNBOUNDED, Charge, Part, Pattern, Sum, members
-from solver.model.timeline import ORIGIN, Line, Shape, Timeline, between, days_in, single
+from solver.model.primitives import OFF_ONLY, UNBOUNDED, Charge, Part, Pattern, Sum, bit_positions
+from solver.model.timeline import ORIGIN, NurseDays, Shape, Timeline, days_between, days_in, single_day
 from solver.problem import rules
 from solver.problem.rules import SHIFT_REACH
 
@@ -16,7 +16,7 @@ Instants = Callable[[int], dict[int, Span]]
 Marked = dict[int, int]
 
 
-def rest(timeline: Timeline, rule: rules.Rest, charge: Charge) -> Iterator[Pattern]:
+def rest(timeline: Timeline, rule: rules.RestRule, charge: Charge) -> Iterator[Pattern]:
     reach = range(-rule.idle_days, timeline.days)
     as_planned = _too_close(timeline, rule, reach, timeline.instants, timeline.instants)
     for line, days in timeline.concerned(rule):
@@ -27,7 +27,7 @@ def rest(timeline: Timeline, rule: rules.Rest, charge: Charge) -> Iterator[Patte
 
 
 def _too_close(
-    timeline: Timeline, rule: rules.Rest, days: Iterable[int], earlier: Instants, later: Instants
+    timeline: Timeline, rule: rules.RestRule, days: Iterable[int], earlier: Instants, later: Instants
 ) -> list[Shape]:
     """Each shift on one of `days`, then any idle days, then a shift that starts too soon after it."""
     selected, lead = timeline.select(rule.of), (rule.run or 1) - 1
@@ -44,14 +44,14 @@ def _too_close(
                 if first & resting_after and too_soon & ~continuing:
                     firsts_by_seconds[too_soon & ~continuing] |= first
             for seconds, firsts in firsts_by_seconds.items():
-                starts[firsts, gap, seconds] |= single(day - lead)
+                starts[firsts, gap, seconds] |= single_day(day - lead)
     return [
         Shape((*[selected] * lead, firsts, *[timeline.idle] * (gap - 1), seconds), when)
         for (firsts, gap, seconds), when in starts.items()
     ]
 
 
-def _too_close_to_elsewhere(timeline: Timeline, rule: rules.Rest, line: Line, here: Instants) -> list[Shape]:
+def _too_close_to_elsewhere(timeline: Timeline, rule: rules.RestRule, line: NurseDays, here: Instants) -> list[Shape]:
     near = range(-rule.idle_days, timeline.days + rule.idle_days)
     shifts = {day: {timeline.elsewhere: span} for day, span in line.shifts_elsewhere.items() if day in near}
 
@@ -75,7 +75,7 @@ def _shifts_during(timeline: Timeline, span: Span, first: int, last: int) -> Mar
     }
 
 
-def _is_taken(line: Line, span: Span, shifts: Marked) -> bool:
+def _is_taken(line: NurseDays, span: Span, shifts: Marked) -> bool:
     """Whether a shift that is settled already takes any of the span."""
     return any(line.fixed_on(codes) >> day + ORIGIN & 1 for day, codes in shifts.items()) or any(
         _shared_seconds(shift, span) > 0 for shift in line.settled_work
@@ -86,7 +86,7 @@ def _on_days(shifts: Marked, days: int) -> Marked:
     return {day: codes for day, codes in shifts.items() if days >> day + ORIGIN & 1}
 
 
-def _parts(timeline: Timeline, line: Line, stretches: Iterable[Marked]) -> tuple[Part, ...]:
+def _parts(timeline: Timeline, line: NurseDays, stretches: Iterable[Marked]) -> tuple[Part, ...]:
     """Parts that add 1 for each stretch whose days all have one of their codes."""
     starts: dict[tuple[int, ...], int] = defaultdict(int)
     for stretch in stretches:
@@ -95,7 +95,7 @@ def _parts(timeline: Timeline, line: Line, stretches: Iterable[Marked]) -> tuple
     return tuple(Part((line.index,), steps, days) for steps, days in starts.items())
 
 
-def unbroken_break(timeline: Timeline, rule: rules.Break, charge: Charge) -> Iterator[Sum]:
+def unbroken_break(timeline: Timeline, rule: rules.BreakRule, charge: Charge) -> Iterator[Sum]:
     """If a window holds a break at all, it holds one that begins with the window or with the end of some shift."""
     concerned = list(timeline.concerned(rule))
     for first, last in timeline.windows(rule):
@@ -104,7 +104,7 @@ def unbroken_break(timeline: Timeline, rule: rules.Break, charge: Charge) -> Ite
         ends = {opens, *(end for day in days for _, end in timeline.instants(day).values())}
         shifts_during: dict[Span, Marked] = {}
         for line, in_force in concerned:
-            if not between(first, last) & in_force & line.cells:
+            if not days_between(first, last) & in_force & line.cells:
                 continue
             ways = []
             for begin in sorted({*ends, *(end for _, end in line.settled_work)}):
@@ -120,10 +120,10 @@ def unbroken_break(timeline: Timeline, rule: rules.Break, charge: Charge) -> Ite
                 yield Sum(charge, _parts(timeline, line, free), 1, UNBOUNDED, (first, last), (line.index,))
 
 
-def weekends(timeline: Timeline, rule: rules.Weekends, charge: Charge) -> Iterator[Sum]:
+def weekends(timeline: Timeline, rule: rules.WeekendsRule, charge: Charge) -> Iterator[Sum]:
     if timeline.looking_ahead:
         return
-    saturdays = list(days_in(timeline.weekdays["sat"] & between(-1, timeline.days - 1)))
+    saturdays = list(days_in(timeline.weekdays["sat"] & days_between(-1, timeline.days - 1)))
     spans = {day: (timeline.midnight(day), timeline.midnight(day + 2)) for day in saturdays}
     shifts = {
         day: _shifts_during(timeline, spans[day], day, day + 1)
@@ -133,12 +133,12 @@ def weekends(timeline: Timeline, rule: rules.Weekends, charge: Charge) -> Iterat
     }
     for line, days in timeline.concerned(rule):
         both_days = days & days >> 1
-        judged = [day for day in saturdays if (days | days >> 1 if rule.free is None else both_days) & single(day)]
+        judged = [day for day in saturdays if (days | days >> 1 if rule.free is None else both_days) & single_day(day)]
         elsewhere = line.fixed_on(timeline.elsewhere) & days
         lost = [
             day
             for day in judged
-            if (_is_taken(line, spans[day], shifts[day]) if rule.clock else elsewhere & between(day, day + 1))
+            if (_is_taken(line, spans[day], shifts[day]) if rule.clock else elsewhere & days_between(day, day + 1))
         ]
         undecided = [cells for day in judged if day not in lost and (cells := _on_days(shifts[day], line.cells & days))]
         limit = len(judged) - (rule.free or 0) if rule.max is None else rule.max
@@ -156,7 +156,7 @@ def weekends(timeline: Timeline, rule: rules.Weekends, charge: Charge) -> Iterat
             yield Sum(charge, _parts(timeline, line, firsts), -UNBOUNDED, most, (0, timeline.days - 1), (line.index,))
 
 
-def pair(timeline: Timeline, rule: rules.Pair, charge: Charge) -> Iterator[Sum]:
+def pair(timeline: Timeline, rule: rules.PairRule, charge: Charge) -> Iterator[Sum]:
     first, *others = (timeline.line_of(nurse) for nurse in rule.nurses)
     partners = tuple(line.index for line in others)
     # On each shift: together, first - partners is 0 at most; apart, first + second is 1 at most.
@@ -165,7 +165,7 @@ def pair(timeline: Timeline, rule: rules.Pair, charge: Charge) -> Iterator[Sum]:
     for nurse, waived in timeline.exempt(rule).items():
         days &= ~waived if nurse in rule.nurses else days
     for day in days_in(days):
-        for code in members(timeline.codes & ~OFF_ONLY):
+        for code in bit_positions(timeline.codes & ~OFF_ONLY):
             alongside = _alongside(timeline.instants(day), 1 << code) if rule.overlap else 1 << code
             parts = (Part((first.index,), (1 << code,), 1 << day), Part(partners, (alongside,), 1 << day, value))
             yield Sum(charge, parts, -UNBOUNDED, most, (day, day), (first.index, *partners))

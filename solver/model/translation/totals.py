@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from solver.model.primitives import OFF_ONLY, UNBOUNDED, Charge, Part, Sum
-from solver.model.timeline import ORIGIN, Line, Timeline, between, days_in, single
+from solver.model.timeline import ORIGIN, NurseDays, Timeline, days_between, days_in, single_day
 from solver.problem import rules
 
 
-def cover(timeline: Timeline, rule: rules.Cover, charge: Charge) -> Iterator[Sum]:
+def cover(timeline: Timeline, rule: rules.CoverRule, charge: Charge) -> Iterator[Sum]:
     steps = (timeline.select(rule.of) & timeline.codes,)
     present = [
         (line.index, days & (line.cells if steps[0] & OFF_ONLY else timeline.countable(line)))
@@ -16,18 +16,18 @@ def cover(timeline: Timeline, rule: rules.Cover, charge: Charge) -> Iterator[Sum
     ]
     least, most = rule.min or -UNBOUNDED, UNBOUNDED if rule.max is None else rule.max
     for day in days_in(timeline.in_force(rule) & timeline.applies(rule)):
-        today = single(day)
+        today = single_day(day)
         nurses = tuple(nurse for nurse, days in present if days & today)
         yield Sum(charge, (Part(nurses, steps, 1 << day),) if nurses else (), least, most, (day, day))
 
 
-def count(timeline: Timeline, rule: rules.Count, charge: Charge) -> Iterator[Sum]:
+def count(timeline: Timeline, rule: rules.CountRule, charge: Charge) -> Iterator[Sum]:
     if timeline.looking_ahead and not rule.reach:
         return
     selected, applies = timeline.select(rule.of), timeline.applies(rule)
     codes_by_value = _codes_by_value(timeline, selected, rule.unit)
     best = max(codes_by_value, default=0)
-    windows = [(between(first, last), (first, last)) for first, last in timeline.windows(rule)]
+    windows = [(days_between(first, last), (first, last)) for first, last in timeline.windows(rule)]
     for line, concerned in timeline.concerned(rule):
         settled = _settled_values(timeline, line, rule, codes_by_value)
         unknown = line.fixed[timeline.unknown]
@@ -59,13 +59,13 @@ def _codes_by_value(timeline: Timeline, selected: int, unit: str) -> dict[int, i
 
 
 def _settled_values(
-    timeline: Timeline, line: Line, rule: rules.Count, codes_by_value: dict[int, int]
+    timeline: Timeline, line: NurseDays, rule: rules.CountRule, codes_by_value: dict[int, int]
 ) -> list[tuple[int, int]]:
     """What a nurse's fixed days add to a count: pairs of a value and the days that have it."""
     settled = [(value, line.fixed_on(codes)) for value, codes in codes_by_value.items()]
     if rule.of == "work" and rule.unit == "shifts":
         settled.append((1, line.fixed_on(timeline.elsewhere)))
     elif rule.of == "work":
-        settled += [(away.minutes, single(day)) for day, away in line.away.items() if away.minutes]
-        settled += [] if rule.planned else [(actual.minutes, single(day)) for day, actual in line.actual.items()]
+        settled += [(away.minutes, single_day(day)) for day, away in line.away.items() if away.minutes]
+        settled += [] if rule.planned else [(actual.minutes, single_day(day)) for day, actual in line.actual.items()]
     return settled

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.model.energy import Model
-from solver.model.primitives import Part, Pattern, Sum, members
+from solver.model.primitives import Part, Pattern, Sum, bit_positions
 from solver.search.annealer.days import split
 
 Array = NDArray[Any]
@@ -126,7 +126,7 @@ class _Shapes:
 
 def _sum_record(bounded: Sum, first_part: int, stop_part: int) -> tuple[float, ...]:
     days, charge = bounded.days, bounded.charge
-    limits = (next(members(days), 0), max(0, days.bit_length() - 1), bounded.least, bounded.most, bounded.stride)
+    limits = (next(bit_positions(days), 0), max(0, days.bit_length() - 1), bounded.least, bounded.most, bounded.stride)
     return (
         first_part,
         stop_part,
@@ -146,7 +146,7 @@ def _cell_costs(model: Model) -> tuple[Array, dict[int, list[Pattern]]]:
     others = defaultdict(list)
     for pattern in model.patterns:
         if len(pattern.steps) == 1 and not pattern.charge.hard:
-            costs[pattern.nurse, list(members(pattern.starts))] += pattern.cost * (pattern.steps[0] >> codes & 1)
+            costs[pattern.nurse, list(bit_positions(pattern.starts))] += pattern.cost * (pattern.steps[0] >> codes & 1)
         else:
             others[pattern.nurse].append(pattern)
     return costs, others
@@ -166,8 +166,8 @@ def share_tables(model: Model, shared: list[tuple[Part, ...]]) -> tuple[list[int
         [
             (day * code_count + code, position, number, part.value)
             for position, (number, part) in enumerate(parts)
-            for day in members(part.starts)
-            for code in members(part.steps[0])
+            for day in bit_positions(part.starts)
+            for code in bit_positions(part.steps[0])
         ],
         np.int64,
     ).reshape(-1, 4)

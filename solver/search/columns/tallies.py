@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.energy import Model
-from solver.model.primitives import UNBOUNDED, Sum, members
+from solver.model.primitives import UNBOUNDED, Sum, bit_positions
 from solver.search.annealer.tables import Array, Tables
 from solver.search.columns.loads import charges_at
 
@@ -76,5 +76,5 @@ class Tallies:
         if key not in self._gains:
             gains = self._gains[key] = np.zeros(self._tables.cell_costs.shape[1:], np.int32)
             for steps, starts, value in key:
-                gains[np.ix_(list(members(starts << len(steps) - 1)), list(members(steps[-1])))] += value
+                gains[np.ix_(list(bit_positions(starts << len(steps) - 1)), list(bit_positions(steps[-1])))] += value
         return self._gains[key]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import groupby
 
-from solver.model.primitives import Pattern, members
+from solver.model.primitives import Pattern, bit_positions
 from solver.model.rows import Rows
 from solver.problem.definition import Problem
 from solver.search.exact.allowance import Allowance
@@ -132,7 +132,7 @@ def conflict_items(places: Places, conflict: list[Place]) -> tuple[ConflictItem,
             kind,
             name,
             tuple(problem.nurses[nurse].id for nurse in nurses),
-            tuple(map(problem.date_of, members(days))),
+            tuple(map(problem.date_of, bit_positions(days))),
             any(
                 _reaches_outside(problem, place)
                 for place in conflict

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
 
-from solver.model.primitives import Pattern, Sum, members
+from solver.model.primitives import Pattern, Sum, bit_positions
 from solver.model.rows import Matcher, Rows
 from solver.problem.changes import (
     AcceptCover,
@@ -169,5 +169,5 @@ def _waivers(places: Places, suspects: list[Place]) -> Iterator[Waiver]:
         if place.primitive.charge.rule is not None:
             days[place.primitive.charge.rule, place.nurses[0]] |= place.days or (1 << places.days) - 1
     for (rule, nurse), mask in days.items():
-        dates = [places.problem.date_of(day) for day in members(mask)]
+        dates = [places.problem.date_of(day) for day in bit_positions(mask)]
         yield Waiver(rule, places.problem.nurses[nurse].id, dates[0], dates[-1])

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from solver.model.energy import Model, choices_under
-from solver.model.primitives import Pattern, Primitive, Sum, members
+from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
 from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
@@ -79,7 +79,7 @@ def _is_given(primitive: Primitive) -> bool:
 
 def _split(primitive: Primitive) -> list[Place]:
     if isinstance(primitive, Pattern):
-        singles = (primitive.from_starts(1 << start) for start in members(primitive.starts))
+        singles = (primitive.from_starts(1 << start) for start in bit_positions(primitive.starts))
         return [Place(single, (primitive.nurse,), single.days) for single in singles]
     days = primitive.days or (1 << primitive.shown[0] if primitive.charge.gives_way else 0)
     return [Place(primitive, primitive.named or (), days)]

@@ -7,7 +7,7 @@ from time import monotonic
 
 from solver.model.checker import Miss, pattern_misses, sum_misses
 from solver.model.energy import choices_under
-from solver.model.primitives import Pattern, Primitive, Sum, members
+from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
 from solver.model.rows import Matcher, Rows, to_roster, to_rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
@@ -25,7 +25,7 @@ class Repair:
     is_fewest: bool
 
 
-def repair(
+def find_repair(
     problem: Problem,
     roster: Roster,
     *,
@@ -66,7 +66,7 @@ class _Task:
             else:
                 matched = matcher.matches(primitive.nurse, primitive.steps, primitive.starts)
                 self._required.append(primitive.from_starts(primitive.starts & ~matched))
-                places = (primitive.from_starts(1 << start) for start in members(matched))
+                places = (primitive.from_starts(1 << start) for start in bit_positions(matched))
                 self._to_mend += [place for place in places if any(map(mend, pattern_misses(problem, matcher, place)))]
         patterns = [primitive for primitive in self._required if isinstance(primitive, Pattern)]
         self._choices = choices_under(problem, problem.days, patterns)
@@ -115,7 +115,7 @@ class _Task:
         changes = [
             (day, sat.literal(nurse, day, ~(1 << row[day])))
             for nurse, row in enumerate(self.rows)
-            for day in members(days)
+            for day in bit_positions(days)
         ]
         score = sat.sum([*unmended, *(change for _day, change in changes)])
         return sat, score, sat.sum(change for day, change in changes if day in self._spare)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from solver.model.primitives import Pattern, members
+from solver.model.primitives import Pattern, bit_positions
 from solver.model.rows import Matcher, Rows
 from solver.search.exact.allowance import Allowance
 from solver.search.exact.places import Place, Places
@@ -43,7 +43,7 @@ def also_needed(
 def _single_changes(places: Places, place: Place, matcher: Matcher) -> Iterator[list[Cell]]:
     """Each of these makes a change and yields its cells, which the caller then puts back."""
     for nurse, day in _cells(place):
-        for code in members(places.choices[nurse][day] & ~(1 << matcher.rows[nurse][day])):
+        for code in bit_positions(places.choices[nurse][day] & ~(1 << matcher.rows[nurse][day])):
             matcher.change(nurse, day, code)
             yield [(nurse, day)]
 
@@ -55,7 +55,7 @@ def _handovers(places: Places, place: Place, matcher: Matcher) -> Iterator[list[
         return
     for colleague in range(len(matcher.rows)):
         changed = []
-        for day in members(place.days):
+        for day in bit_positions(place.days):
             hers, theirs = matcher.rows[nurse][day], matcher.rows[colleague][day]
             miss = bounded.miss(matcher.total(bounded))
             if miss and places.choices[nurse][day] >> theirs & 1 and places.choices[colleague][day] >> hers & 1:
@@ -74,4 +74,4 @@ def _cells(place: Place) -> Iterator[Cell]:
         nurses = {primitive.nurse}
     else:
         nurses = {nurse for part in primitive.parts for nurse in part.nurses}
-    return ((nurse, day) for nurse in sorted(nurses) for day in members(place.days))
+    return ((nurse, day) for nurse in sorted(nurses) for day in bit_positions(place.days))

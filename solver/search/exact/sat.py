@@ -7,7 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from solver.model.primitives import Pattern, Primitive, Sum, members, placements
+from solver.model.primitives import Pattern, Primitive, Sum, bit_positions, placements
 from solver.model.rows import Rows
 
 # A CP-SAT literal or expression, or a plain number.
@@ -50,7 +50,7 @@ class SatModel:
 
     def _cell(self, nurse: int, day: int) -> dict[int, Expression]:
         if (nurse, day) not in self._cells:
-            codes = list(members(self._choices[nurse][day]))
+            codes = list(bit_positions(self._choices[nurse][day]))
             if len(codes) == 2:
                 bit = self.model.new_bool_var("")
                 bits = [~bit, bit]
@@ -72,7 +72,7 @@ class SatModel:
             return ~bits[outside.bit_length() - 1]
         if (nurse, day, inside) not in self._literals:
             either = self._literals[nurse, day, inside] = self.model.new_bool_var("")
-            self.model.add_exactly_one([~either, *(bits[code] for code in members(inside))])
+            self.model.add_exactly_one([~either, *(bits[code] for code in bit_positions(inside))])
         return self._literals[nurse, day, inside]
 
     def _all_of(self, literals: list[Expression]) -> Expression:
@@ -210,6 +210,6 @@ class SatModel:
 def within(rows: Rows, choices: list[list[int]]) -> Rows:
     """The rows, with any code that a cell may not have replaced by one that it may."""
     return [
-        [code if codes >> code & 1 else next(members(codes)) for code, codes in zip(row, allowed, strict=True)]
+        [code if codes >> code & 1 else next(bit_positions(codes)) for code, codes in zip(row, allowed, strict=True)]
         for row, allowed in zip(rows, choices, strict=True)
     ]

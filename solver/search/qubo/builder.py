@@ -15,7 +15,7 @@ from dimod import BinaryQuadraticModel
 from pyqubo import Binary
 
 from solver.model.energy import Model
-from solver.model.primitives import Pattern, Sum, members, placements
+from solver.model.primitives import Pattern, Sum, bit_positions, placements
 from solver.model.rows import Rows
 from solver.search.qubo import penalties
 from solver.search.qubo.forking import in_child_process
@@ -39,7 +39,7 @@ class Qubo:
         """`rows`, with the sample's cells in place of theirs."""
         decoded = [list(row) for row in rows]
         for nurse, day, _ in self.cells.values():
-            decoded[nurse][day] = next(members(self.model.choices[nurse][day]))
+            decoded[nurse][day] = next(bit_positions(self.model.choices[nurse][day]))
         for label, (nurse, day, code) in self.cells.items():
             if sample[label]:
                 decoded[nurse][day] = code
@@ -93,7 +93,7 @@ class _Builder:
         for nurse in piece.nurses:
             for day, codes in enumerate(model.choices[nurse]):
                 self._bits[nurse, day] = {}
-                for code in list(members(codes))[1:]:
+                for code in list(bit_positions(codes))[1:]:
                     cell = [problem.nurses[nurse].id, str(problem.date_of(day)), problem.codes[code]]
                     label = "x" + json.dumps(cell, ensure_ascii=False)
                     self.cells[label] = (nurse, day, code)
