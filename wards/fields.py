@@ -8,8 +8,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.models import Ward
+from wards.periods import USABLE_YEARS
 from wards.text import folded
 
 MOST_HOURS, NOTE_LENGTH = 5000, 2000
@@ -29,7 +29,7 @@ class DayField(forms.DateField):
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        if value and not FIRST_YEAR + 1 < value.year < LAST_YEAR - 1:
+        if value and value.year not in USABLE_YEARS:
             raise forms.ValidationError(_("Check the year: it is %s.") % value.year)
 
 

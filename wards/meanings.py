@@ -7,10 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import time, timedelta
 from typing import Any
 
-from solver.problem.definition import minute_of_day
-from solver.problem.fields import OFF, WEEKDAYS
-from solver.problem.parsing import parse_rule
-from solver.problem.rules import AnyRule
+from solver.toolkit import parse_rule
+from solver.vocabulary import OFF, WEEKDAYS, AnyRule, minute_of_day
 from wards.models import Rule, ShiftType
 from wards.periods import Period
 from wards.public_holidays import Holidays

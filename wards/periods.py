@@ -10,6 +10,11 @@ from typing import Self
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from solver.vocabulary import limits
+
+# Nearer the solver's limits than this, the days around a date could not be worked out.
+USABLE_YEARS = range(limits.FIRST_YEAR + 2, limits.LAST_YEAR - 1)
+
 
 def dates_from(first: date, last: date) -> list[date]:
     return [first + timedelta(day) for day in range((last - first).days + 1)]

@@ -8,7 +8,8 @@ from roster.models import Assignment, Roster
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.shown_shifts import is_vacated
 from roster.planning.runs.repair import RosterToRepair
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from wards.models import Ward
 
 COMING_DAYS = 7

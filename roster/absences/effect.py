@@ -9,10 +9,11 @@ from roster.planning.problem.building import build_problem
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.records import DayOfLeave, Records
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.proofs import describe_shortages
+from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
-from solver.model.openings import Openings
+from solver.toolkit import Openings
 from wards.periods import Period
 
 # Each takes a check of the ward's rules.

@@ -10,10 +10,10 @@ from roster.models import Assignment, Leave, Roster, audit
 from roster.models.hours import TimeRecord
 from roster.notices.telling import tell
 from roster.notices.wording import short_date
-from roster.planning.wording.misses import Voice
+from roster.planning.wording.voice import Voice
 from roster.worked.closing import changing_hours
 from roster.worked.ledger import book_leave
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, is_manager, require_deputy, require_manager
 from wards.defaults import sickness_kind
 from wards.errors import RefusedError

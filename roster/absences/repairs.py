@@ -16,7 +16,8 @@ from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.versions import locked_for_publishing, publish_cells
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from wards.access import Actor, require_deputy
 from wards.errors import RefusedError
 

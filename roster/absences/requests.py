@@ -10,7 +10,7 @@ from roster.absences.leave import LONGEST_LEAVE, approved, leave_on, overlap_ref
 from roster.models import Leave, audit
 from roster.models.leave import LeaveQuerySet
 from roster.notices.telling import tell_managers
-from roster.planning.wording.misses import Voice
+from roster.planning.wording.voice import Voice
 from wards.access import Actor, require_herself, require_manager, require_nurse
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, StaffMember, User, Ward

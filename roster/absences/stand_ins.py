@@ -10,11 +10,13 @@ from roster.planning.publishing.legality import Legality
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
 from roster.planning.runs.repair import Gap, RosterToRepair
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe_minutes, describe_miss, rule_title
+from roster.planning.wording.misses import describe_miss, rule_title
+from roster.planning.wording.voice import Voice
 from solver import Miss
-from solver.model.trials import ChangeEffect
-from solver.problem.fields import OFF
+from solver.toolkit import ChangeEffect
+from solver.vocabulary import OFF
 from wards.models import StaffMember
+from wards.text import describe_minutes
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from roster.accounts.links import site_address
 from roster.accounts.resetting import mail_reset_links
 from roster.models import audit
 from roster.notices.mail import can_mail
-from roster.web.common import form_page, posted_data
+from roster.web.forms import form_page, posted_data
 from wards.access import user_of
 from wards.models import User
 

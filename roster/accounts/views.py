@@ -18,7 +18,8 @@ from roster.accounts.forms import ColleagueForm, NewAccountForm, PromotionForm
 from roster.accounts.links import site_address
 from roster.accounts.throttling import note_success
 from roster.notices.mail import can_mail
-from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward
 from wards.access import is_manager, nurse_of, user_of
 from wards.models import Role, User, Ward
 

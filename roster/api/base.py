@@ -13,10 +13,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
-from solver.problem.fields import FIRST_YEAR, LAST_YEAR
 from wards.access import visible_wards
 from wards.errors import RefusedError
 from wards.models import User, Ward
+from wards.periods import USABLE_YEARS
 
 _MOST_ON_A_PAGE, MOST_ID = 500, 2**53
 # What each kind of field takes in JSON. The framework would read 5 as text, and "5" as a number.
@@ -58,7 +58,7 @@ class Day(serializers.DateField):
 
 
 def require_near(day: date) -> None:
-    if not FIRST_YEAR + 1 < day.year < LAST_YEAR - 1:
+    if day.year not in USABLE_YEARS:
         raise RefusedError(_("Check the year: it is %s.") % day.year)
 
 

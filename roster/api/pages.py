@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from roster.api.tokens import make_token, revoke_token
-from roster.web.common import form_page, posted_data, refusal_on
+from roster.web.forms import form_page, posted_data, refusal_on
 from wards.access import user_of
 
 

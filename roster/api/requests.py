@@ -20,7 +20,7 @@ from roster.api.base import Day, Input, Resource, WardQuery, id_field, text_fiel
 from roster.api.wards import staff_for
 from roster.models import Leave, Wish
 from roster.wishes.actions import make_wish, star_wish, withdraw_wish
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import is_manager, managed_wards
 from wards.fields import NOTE_LENGTH
 

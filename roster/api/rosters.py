@@ -20,7 +20,8 @@ from roster.planning.publishing.versions import REASON_LENGTH, publish
 from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
 from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from wards.access import is_director, managed_wards, require_manager, visible_wards
 from wards.models import Ward
 from wards.models.wards import MOST_RUN_SECONDS

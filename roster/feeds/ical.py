@@ -7,7 +7,7 @@ from functools import lru_cache
 from icalendar import Calendar, Event, vDuration
 from icalendar.parser import Contentline
 
-from roster.planning.wording.misses import one_line
+from wards.text import one_line
 
 _REFRESH = timedelta(hours=1)
 _END = b"END:VCALENDAR\r\n"

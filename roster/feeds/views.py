@@ -19,7 +19,9 @@ from roster.feeds.forms import OptionsForm
 from roster.feeds.nurse import calendar_of
 from roster.feeds.ward import calendar_of_ward
 from roster.models import Feed, WardFeed
-from roster.web.common import download_response, form_page, managed_ward, posted_data
+from roster.web.downloads import download_response
+from roster.web.forms import form_page, posted_data
+from roster.web.lookups import managed_ward
 from wards.access import is_manager, places_of, user_of
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from xlsxwriter import Workbook
 
-from solver.files.roster_file import csv_bytes, formula_safe
+from solver.toolkit import csv_bytes, formula_safe
 
 Value = str | int | Decimal | date | None
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -12,9 +12,7 @@ from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
 from roster.planning.publishing.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
 from roster.planning.publishing.published import PublishedRoster
 from roster.planning.snapshot.other_wards import alike_codes
-from solver.problem import definition as ward_file
-from solver.problem import limits
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF, MemberDates, NurseEntry, limits
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember, Ward
 
@@ -127,9 +125,7 @@ class Search:
             nurse = known.model_copy(update={"away": tuple(each for each in known.away if each.on != day)})
         else:
             away = tuple(as_work_elsewhere(home.records.shift_types[code], each) for each, code in worked)
-            nurse = ward_file.NurseEntry.model_construct(
-                id=_GUEST, member=(ward_file.MemberDates(since=day, until=day),), away=away
-            )
+            nurse = NurseEntry.model_construct(id=_GUEST, member=(MemberDates(since=day, until=day),), away=away)
         row = {each: self._host.baseline.get((staff.nurse_id, each), OFF) for each in records.dates}
         return not worsened_alone(
             problem, (nurse, list(row.values())), (nurse, list((row | {day: self._shift_type.code}).values()))

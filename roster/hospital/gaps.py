@@ -10,8 +10,7 @@ from django.utils import timezone
 from roster.models import AuditEntry, Leave, Roster, Version
 from roster.models.hospital import KnownGaps
 from roster.planning.runs.repair import RosterToRepair
-from solver.problem import limits
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH, limits
 from wards.errors import RefusedError
 from wards.models import Ward
 

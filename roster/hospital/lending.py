@@ -16,7 +16,7 @@ from roster.models.hospital import Loan
 from roster.notices.telling import send, tell_managers
 from roster.planning.publishing.exchanges import Exchange, lock_rosters, publish_exchange
 from roster.planning.publishing.published import PublishedRoster
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, require_director, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember, Ward

@@ -18,15 +18,8 @@ from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import sweep_runs
-from roster.web.common import (
-    form_page,
-    managed_ward,
-    posted_data,
-    refusal_on,
-    roster_or_404,
-    showing_refusal,
-    typed_answer,
-)
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
+from roster.web.lookups import managed_ward, roster_or_404
 from wards.access import require_director, user_of
 from wards.errors import RefusedError
 from wards.fields import NOTE_LENGTH

@@ -10,7 +10,7 @@ from roster.hours.staffing import StaffedShift
 from roster.models.hours import TimeRecord
 from roster.notices.wording import short_date
 from roster.web.corrections import add_correction_tick
-from solver.problem.definition import DAY_MINUTES
+from solver.vocabulary import DAY_MINUTES
 from wards.fields import NOTE_LENGTH, ClockField, DayField, DurationField, NamedRecordField, StaffField
 from wards.models import AbsenceKind, ShiftType, StaffMember, Ward
 

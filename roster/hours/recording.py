@@ -16,12 +16,12 @@ from roster.planning.drafts.saving import note_change
 from roster.planning.publishing.exchanges import lock_rosters
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.runs.repair import RosterToRepair
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from roster.worked.closing import changing_hours, closed_refusal, last_closed_day
 from roster.worked.ledger import book_record
 from roster.worked.spans import minutes_between
-from solver.problem.fields import FIRST_YEAR
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH, limits
 from wards.access import Actor, require_her_or_manager, require_herself, require_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember
@@ -96,7 +96,7 @@ def report_overtime(record: TimeRecord, *, unpaid_minutes: int = 0, by: Actor) -
     if record.starts_at > ward.now():
         raise RefusedError(_("That has not happened yet."), "day")
     staff.nurse.lock()
-    if record.starts_at < ward.midnight(max(last_closed_day(ward), date(FIRST_YEAR, 1, 1)) + timedelta(1)):
+    if record.starts_at < ward.midnight(max(last_closed_day(ward), date(limits.FIRST_YEAR, 1, 1)) + timedelta(1)):
         raise closed_refusal(ward, _("Ask your manager to enter it as a correction."), "day")
     record.state = TimeRecord.State.REPORTED
     if same := _same_as(record):

@@ -15,7 +15,7 @@ from roster.models import audit
 from roster.models.hours import PatientCount
 from roster.worked.days import days_around
 from roster.worked.spans import Span, span_of
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
 from wards.periods import Period, dates_from

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from roster.models import Notice
 from roster.notices import telling
 from roster.notices.wording import text_for_group, worded
-from roster.web.common import roster_or_404, ward_for_deputy
+from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 
 _MOST_NOTICES = 100

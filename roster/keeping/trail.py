@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from roster.models import AuditEntry, Swap
-from roster.planning.wording.misses import Voice
+from roster.planning.wording.voice import Voice
 from wards.models import Nurse, Role, Rule, User
 from wards.sentences import SENTENCES
 

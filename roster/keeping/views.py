@@ -8,7 +8,9 @@ from django.views.decorators.http import require_safe
 from roster.keeping import privacy
 from roster.keeping.trail import trail_lines
 from roster.models import AuditEntry
-from roster.web.common import download_response, form_page, managed_ward, showing_refusal
+from roster.web.downloads import download_response
+from roster.web.forms import form_page, showing_refusal
+from roster.web.lookups import managed_ward
 from wards.access import require_administrator, user_of
 
 _ENTRIES_ON_A_PAGE = 100

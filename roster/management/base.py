@@ -11,10 +11,10 @@ from django.db import OperationalError, connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import needs_migrating
-from roster.planning.wording.misses import one_line
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import Ward
 from wards.periods import Period
+from wards.text import one_line
 
 FAILED, BAD_INPUT, BROKEN_RULES, INTERRUPTED = 1, 2, 3, 130
 

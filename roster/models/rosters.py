@@ -5,8 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, CoverRule
+from solver.vocabulary import OFF, AnyRule, CoverRule
 from wards.models import Nurse, Rule, ShiftType, StaffMember, User, Ward
 from wards.periods import Period
 

@@ -5,7 +5,7 @@ from datetime import date
 from django.db import models
 
 from roster.models.runs import Run
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import StaffMember, Ward
 
 

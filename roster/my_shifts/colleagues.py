@@ -7,10 +7,11 @@ from uuid import UUID
 from django.db.models import Max
 
 from roster.models import Assignment, Duty
-from roster.planning.grid.table import GridCell, GridRow, day_classes
+from roster.planning.grid.table import GridCell, GridRow
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.snapshot.contents import read_contents
-from solver.problem.fields import OFF
+from roster.web.styles import day_classes
+from solver.vocabulary import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 

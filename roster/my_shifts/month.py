@@ -5,16 +5,16 @@ from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
 from roster.planning.drafts.labels import MARKS
-from roster.planning.grid.table import day_classes
 from roster.planning.problem.chances import hour_targets
 from roster.planning.problem.contracts import contract_of, minutes_toward
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import describe_minutes
+from roster.web.styles import day_classes
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
+from wards.text import describe_minutes
 
 
 @dataclass(frozen=True)

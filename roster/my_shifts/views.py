@@ -10,15 +10,16 @@ from roster.models.hours import TimeRecord
 from roster.my_shifts.colleagues import on_with, teams_on, ward_rows
 from roster.my_shifts.month import days_of, hours_in
 from roster.notices.wording import worded
-from roster.planning.grid.table import day_classes
 from roster.planning.publishing.shown_shifts import coming_shifts
-from roster.planning.wording.misses import describe_minutes
-from roster.web.common import period_navigation, period_or_404
+from roster.web.context import period_navigation
+from roster.web.lookups import period_or_404
+from roster.web.styles import day_classes
 from wards.access import place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
 from wards.models import Nurse
 from wards.models.wards import parse_month_or_date
 from wards.periods import Period
+from wards.text import describe_minutes
 
 _MOST_RECORDS = 5
 

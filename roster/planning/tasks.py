@@ -23,7 +23,8 @@ from roster.planning.runs.workers import pulse
 from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.records import Records
 from solver import Problem, Progress, Report, check, format_problem, solve
-from solver.problem.fields import OFF
+from solver.toolkit import find_repair
+from solver.vocabulary import OFF
 from wards.errors import RefusedError, refusing_bad_input
 from wards.languages import language_of
 
@@ -83,9 +84,6 @@ class _Attempt:
                     tell_managers(ward, "free_wish", who=nurse.name, day=inquiry.day)
 
     def _repair(self) -> None:
-        # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.search.exact.repair import find_repair
-
         mending = RosterToRepair(self.run.roster)
         records, problem = mending.records, mending.problem_to_repair()
         self.update(ward_file=format_problem(problem))
@@ -100,8 +98,6 @@ class _Attempt:
         self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
 
     def _mend_draft(self) -> None:
-        from solver.search.exact.repair import find_repair
-
         records, cells = Records(self.run.roster.ward, self.run.roster.period), working_contents(self.run.roster).cells
         problem = problem_of(self.run, records)
         possible = {

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from roster.models import audit
 from roster.setup.actions.rules import end_rules
-from solver.problem.fields import WEEKDAYS
+from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
 from wards.meanings import HOLIDAY
 from wards.models import Group, Rule, Ward

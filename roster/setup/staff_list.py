@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.errors import RefusedError
 from wards.fields import in_hours
 from wards.text import folded

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from roster.models.uploads import Upload
-from solver.problem import limits
+from solver.vocabulary import limits
 
 
 class UploadForm(forms.Form):

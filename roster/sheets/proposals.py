@@ -20,7 +20,7 @@ from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
 from roster.setup.cover_table import CoverTable, Row, set_cover
 from roster.sheets.importing.rosters import count_toward_fairness
-from solver.problem.fields import WEEKDAYS
+from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward

@@ -16,15 +16,9 @@ from roster.sheets.importing.uploads import import_upload, preview, receive
 from roster.sheets.proposals import Proposals, accept_proposals
 from roster.sheets.writing.wall import Wall, wall_as_csv, wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
-from roster.web.common import (
-    download_response,
-    form_page,
-    managed_roster,
-    managed_ward,
-    posted_data,
-    refusal_on,
-    showing_refusal,
-)
+from roster.web.downloads import download_response
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_roster, managed_ward
 from wards.access import user_of
 from wards.errors import RefusedError
 

@@ -12,7 +12,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from roster.accounts.forms import NewAccountForm
 from roster.models import audit
-from roster.web.common import form_page, posted_data
+from roster.web.forms import form_page, posted_data
 from wards.models import User
 
 

@@ -18,7 +18,7 @@ from roster.planning.publishing.legality import published_rosters
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps
-from roster.web.common import ward_for_deputy
+from roster.web.lookups import ward_for_deputy
 from roster.wishes.why_not import open_offers
 from wards.access import (
     is_administrator,

@@ -27,7 +27,7 @@ from roster.models import Worker
 from roster.notices import mail
 from roster.planning.runs.processes import command_line, environment
 from roster.planning.runs.workers import SERVER_VARIABLE
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.errors import RefusedError
 
 HOST = "127.0.0.1"
@@ -50,7 +50,7 @@ def listen(port: int) -> socket.socket:
 
 def compile_solver() -> None:
     """In another process, since the web server should never load numba."""
-    program = "from solver.search.engine import compile_kernels; compile_kernels()"
+    program = "from solver.toolkit import compile_kernels; compile_kernels()"
     subprocess.run([sys.executable, "-P", "-c", program], env=environment(), check=True)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from roster.site import environment
-from solver.problem import limits
+from solver.vocabulary import limits
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries templates/, static/ and locale/ inside the package; a checkout has them beside it.

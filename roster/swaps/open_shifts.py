@@ -12,7 +12,7 @@ from roster.planning.publishing.exchanges import Exchange, legality_for, lock_ro
 from roster.planning.publishing.legality import Legality
 from roster.swaps.actions import settle_swaps
 from roster.swaps.options import is_tradable
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, require_herself, require_manager
 from wards.errors import RefusedError
 from wards.models import Group, ShiftType, StaffMember, Ward

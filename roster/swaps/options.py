@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
 from roster.planning.publishing.legality import Legality
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.errors import RefusedError
 from wards.models import StaffMember
 from wards.periods import dates_from

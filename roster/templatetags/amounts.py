@@ -1,7 +1,7 @@
 from django.template import Library
 
-from roster.planning.wording.misses import describe_minutes
 from wards.fields import in_hours
+from wards.text import describe_minutes
 
 register = Library()
 register.filter(in_hours)

@@ -5,7 +5,7 @@ from datetime import date
 from django.urls import register_converter
 from django.urls.converters import StringConverter
 
-from solver.problem.fields import FIRST_YEAR, LAST_YEAR
+from wards.periods import USABLE_YEARS
 
 
 class _PeriodKey(StringConverter):
@@ -15,7 +15,7 @@ class _PeriodKey(StringConverter):
 def read_day(text: str) -> date:
     """Raises ValueError, also for a day so far off that the days around it could not be worked out."""
     day = date.fromisoformat(text)
-    if not FIRST_YEAR + 1 < day.year < LAST_YEAR - 1:
+    if day.year not in USABLE_YEARS:
         raise ValueError(text)
     return day
 

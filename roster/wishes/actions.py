@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 from roster.models import Leave, StandingWish, Wish, WishWindow, audit
 from roster.notices.wording import short_date
 from roster.wishes.windows import FURTHEST_AHEAD, why_closed, window_for
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, is_herself, require_her_or_manager
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember

@@ -6,8 +6,7 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
 from roster.models import Want
-from solver.problem import limits
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF, limits
 from wards.fields import DayField
 from wards.models import ShiftType
 

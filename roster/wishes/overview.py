@@ -9,10 +9,10 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from roster.models import Leave, Want, Wish
-from roster.planning.grid.table import day_classes
 from roster.planning.snapshot.records import Records
+from roster.web.styles import day_classes
 from roster.wishes.windows import is_published
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 

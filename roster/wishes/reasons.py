@@ -7,7 +7,7 @@ from django.utils.translation import ngettext
 
 from roster.models import Assignment, Inquiry
 from roster.planning.runs.why_not import Facts
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import Period
 from wards.text import join_remarks

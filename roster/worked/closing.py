@@ -11,7 +11,7 @@ from roster.models import Leave, Version
 from roster.models.hours import TimeRecord
 from roster.worked.spans import span_of
 from roster.worked.totals import Minutes, daily_minutes
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH
 from wards.errors import RefusedError
 from wards.models import Nurse, Ward
 

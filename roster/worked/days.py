@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from roster.models import Assignment, Duty, Label, Leave
 from roster.models.hours import TimeRecord
 from roster.worked.spans import Span, shift_span, span_of
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import SHIFT_REACH
 from wards.models import Membership, StaffMember
 
 # A staff member's key, and a day of the roster.

@@ -23,7 +23,6 @@ from solver.problem.errors import gettext_noop as _
 
 OFF = "OFF"
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-FIRST_YEAR, LAST_YEAR = 1971, 2200
 
 
 class Record(BaseModel):
@@ -45,9 +44,12 @@ def _date(value: Any) -> date:
         day = value if type(value) is date else date.fromisoformat(value)
     except (TypeError, ValueError):
         raise InputError(_("%(value)s is not a date. Write it as YYYY-MM-DD."), value=quoted(value)) from None
-    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+    if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
         raise InputError(
-            _("%(value)s is not in the years %(first)s to %(last)s."), value=day, first=FIRST_YEAR, last=LAST_YEAR
+            _("%(value)s is not in the years %(first)s to %(last)s."),
+            value=day,
+            first=limits.FIRST_YEAR,
+            last=limits.LAST_YEAR,
         )
     return day
 

@@ -21,5 +21,8 @@ NUMBER = 1_000_000
 # A few rules over many nurses and windows can be as much work as many rules: see Rule.checks.
 CHECKS = 500_000
 
+FIRST_YEAR = 1971
+LAST_YEAR = 2200
+
 SECONDS = 3600
 THREADS = 64

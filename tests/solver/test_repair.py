@@ -5,7 +5,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from solver import check, parse_problem
-from solver.search.exact.repair import find_repair
+from solver.search.repairing import find_repair
 from tests.samples import SHIFTS, codes, ward_data
 
 NURSES, DAYS = "ABCDEFG", range(10)

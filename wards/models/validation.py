@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.core.exceptions import ValidationError
 
-from solver.problem.parsing import parse_label, parse_zone
+from solver.toolkit import parse_label, parse_zone
 from wards.errors import RefusedError, refusing_bad_input
 
 

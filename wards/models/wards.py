@@ -12,10 +12,8 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from solver.problem import limits
-from solver.problem.definition import DAY_MINUTES, Shift, minute_of_day
-from solver.problem.fields import FIRST_YEAR, LAST_YEAR
-from solver.problem.parsing import parse_shift
+from solver.toolkit import parse_shift
+from solver.vocabulary import DAY_MINUTES, Shift, limits, minute_of_day
 from wards.errors import RefusedError
 from wards.models.validation import as_validation_error, validate_label, validate_timezone
 from wards.periods import Period
@@ -117,7 +115,7 @@ def parse_month_or_date(text: str) -> date:
     """A date, or the first day of a month."""
     found = re.fullmatch(r"([0-9]{4})-([0-9]{1,2})(?:-([0-9]{1,2}))?", text.strip())
     try:
-        if found and FIRST_YEAR < int(found[1]) < LAST_YEAR:
+        if found and limits.FIRST_YEAR < int(found[1]) < limits.LAST_YEAR:
             return date(int(found[1]), int(found[2]), int(found[3] or 1))
     except ValueError:
         pass

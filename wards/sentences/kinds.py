@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
 
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.meanings import NIGHTS
 from wards.measures import Measure
 from wards.priorities import Priority

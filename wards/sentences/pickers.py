@@ -7,7 +7,7 @@ from django import forms
 from django.utils.dates import WEEKDAYS as WEEKDAY_NAMES
 from django.utils.translation import gettext as _
 
-from solver.problem.fields import OFF, WEEKDAYS
+from solver.vocabulary import OFF, WEEKDAYS
 from wards.fields import DayField
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.sentences.words import Selection, Words

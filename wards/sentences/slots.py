@@ -12,8 +12,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from solver.problem import limits
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF, limits
 from wards.fields import ClockField, DayField, in_hours
 from wards.sentences.pickers import DaysField, ShiftsField
 from wards.sentences.words import Words

@@ -8,7 +8,7 @@ from django.utils.dates import WEEKDAYS as WEEKDAY_NAMES
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from solver.problem.fields import OFF, WEEKDAYS
+from solver.vocabulary import OFF, WEEKDAYS
 from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Group, ShiftType, StaffMember, Ward
 from wards.text import join_list

@@ -14,16 +14,9 @@ from roster.absences.forms import AbsenceForm, LeaveForm
 from roster.absences.requests import waiting_in
 from roster.models import Leave
 from roster.planning.runs.repair import request_repair
-from roster.planning.wording.misses import Voice
-from roster.web.common import (
-    form_page,
-    managed_ward,
-    posted_data,
-    refusal_on,
-    selected_in_grid,
-    showing_refusal,
-    ward_for_deputy,
-)
+from roster.planning.wording.voice import Voice
+from roster.web.forms import form_page, posted_data, refusal_on, selected_in_grid, showing_refusal
+from roster.web.lookups import managed_ward, ward_for_deputy
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
 from wards.models import StaffMember, Ward

@@ -21,8 +21,10 @@ from roster.planning.runs.queueing import sweep_runs
 from roster.planning.runs.repair import RosterToRepair, request_repair
 from roster.planning.snapshot.contents import Cells, Contents
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.misses import Voice, describe_miss
-from roster.web.common import form_page, posted_data, roster_or_404, showing_refusal, ward_for_deputy
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
+from roster.web.forms import form_page, posted_data, showing_refusal
+from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 from wards.errors import RefusedError
 

@@ -15,7 +15,8 @@ from roster.absences.forms import DecisionForm, RequestForm
 from roster.absences.leave import rosters_with_shifts, with_published_days
 from roster.absences.views.leave import lead_into_repair
 from roster.models import Leave
-from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward
 from roster.worked.ledger import account_for, balances_of, cost_of, named_balances
 from wards.access import places_of, require_nurse, user_of
 

@@ -13,15 +13,9 @@ from roster.hours import booking
 from roster.hours.forms import AllowanceForm, EntryForm
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.planning.snapshot.payback import undecided_paybacks
-from roster.web.common import (
-    form_page,
-    managed_ward,
-    own_or_managed_staff,
-    posted_data,
-    refusal_on,
-    showing_refusal,
-    staff_page_context,
-)
+from roster.web.context import staff_page_context
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward, own_or_managed_staff
 from roster.worked.ledger import account_name, balances, balances_of
 from wards.access import is_manager, user_of
 

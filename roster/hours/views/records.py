@@ -18,25 +18,16 @@ from roster.hours import recording
 from roster.hours.forms import RecordForm, ReportForm
 from roster.models.hours import TimeRecord
 from roster.notices.wording import times_of
-from roster.planning.wording.misses import describe_minutes
-from roster.web.common import (
-    form_page,
-    managed_ward,
-    own_or_managed_staff,
-    period_navigation,
-    posted_data,
-    refusal_on,
-    selected_in_grid,
-    showing_refusal,
-    staff_page_context,
-    typed_answer,
-)
+from roster.web.context import period_navigation, staff_page_context
+from roster.web.forms import form_page, posted_data, refusal_on, selected_in_grid, showing_refusal, typed_answer
+from roster.web.lookups import managed_ward, own_or_managed_staff
 from roster.worked.closing import last_closed_day
 from roster.worked.ledger import named_balances
 from wards.access import places_of, require_nurse, user_of
 from wards.fields import NOTE_LENGTH
 from wards.models import StaffMember
 from wards.models.wards import parse_month_or_date
+from wards.text import describe_minutes
 
 _LISTED_BACK = timedelta(days=62)
 

@@ -13,16 +13,10 @@ from roster.files.tables import XLSX
 from roster.hours.forms import PatientsForm, RangeForm
 from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll
 from roster.hours.staffing import StaffedShift, export_staffing, set_patients, staffing
-from roster.web.common import (
-    download_response,
-    form_page,
-    managed_ward,
-    period_navigation,
-    period_or_404,
-    posted_data,
-    refusal_on,
-    showing_refusal,
-)
+from roster.web.context import period_navigation
+from roster.web.downloads import download_response
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward, period_or_404
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
 from wards.models import Ward

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.planning.ward_files.loading import load_ward
-from roster.planning.wording.misses import one_line
 from solver import read_problem
 from wards.access import CONSOLE
+from wards.text import one_line
 
 
 class Command(base.Command):

@@ -13,19 +13,19 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from roster.planning.wording.misses import TERMINAL, one_line
+from roster.planning.wording.voice import TERMINAL
 from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, USUAL_LEAVE, USUAL_SHIFTS, match_key
 from roster.sheets.reading.dates import ORDERS
 from roster.sheets.reading.found import SheetRoster
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from roster.sheets.reading.rosters import Reading, read_roster_sheet
 from roster.sheets.reading.text import ENCODINGS
-from solver.files.roster_file import formula_safe
-from solver.files.text import read_bytes
-from solver.problem.fields import OFF
+from solver.toolkit import formula_safe, read_bytes
+from solver.vocabulary import OFF
 from wards.errors import RefusedError
 from wards.models.wards import parse_month_or_date
 from wards.periods import Period, dates_from
+from wards.text import one_line
 
 _FLAGS = {"month": "--month", "sheet": "--sheet", "encoding": "--encoding", "date_order": "--date-order"}
 

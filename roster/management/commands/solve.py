@@ -11,8 +11,8 @@ from roster.management import base
 from roster.management.reports import explanation_data, explanation_text, report_data, report_text
 from roster.planning.wording.proofs import describe_dropped_lookahead, describe_quality
 from solver import Problem, Solution, format_roster, read_problem, solve
-from solver.problem import limits
-from solver.search.engine import EXPLAIN_SECONDS
+from solver.toolkit import EXPLAIN_SECONDS
+from solver.vocabulary import limits
 
 _SECONDS = 10
 

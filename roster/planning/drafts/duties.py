@@ -8,8 +8,7 @@ from roster.models import Duty
 from roster.planning.snapshot.balances import capped
 from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.records import Records
-from solver.problem.fields import OFF
-from solver.problem.rules import CoverRule
+from solver.vocabulary import OFF, CoverRule
 from wards.measures import Measure
 
 # A day and a shift's code.

@@ -16,13 +16,13 @@ from roster.planning.drafts.labels import MARKS
 from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
 from roster.planning.snapshot.contents import CellKey, Contents, working_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, one_line
-from solver.problem.fields import OFF
+from roster.planning.wording.voice import Voice
+from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.periods import Period
-from wards.text import folded
+from wards.text import folded, one_line
 
 # How wards write a day off, unless one of their shifts is written so.
 _DAY_OFF = ("off", "o", "0", "x", "/", "-", ".", "·", "休", *MARKS.values())

@@ -7,7 +7,7 @@ from typing import Any
 from roster.models import Label
 from roster.planning.snapshot.contents import CellKey, Cells
 from roster.planning.snapshot.records import Records
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import dates_from, is_weekend
 

@@ -18,7 +18,7 @@ from roster.planning.snapshot.contents import (
     working_contents,
 )
 from roster.planning.snapshot.records import Records
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward

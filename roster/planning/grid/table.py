@@ -16,16 +16,17 @@ from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
 from roster.planning.snapshot.contents import Cells, Contents, differing_cells
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe_minutes, describe_miss, describe_wish
+from roster.planning.wording.misses import describe_miss, describe_wish
+from roster.planning.wording.voice import Voice
+from roster.web.styles import day_classes, shift_class
 from roster.worked.ledger import account_name, balances
 from solver import Miss, Problem, Report
-from solver.problem.fields import OFF
-from solver.problem.rules import CoverRule
+from solver.vocabulary import OFF, CoverRule
 from wards.fields import in_hours
 from wards.models import ShiftType, StaffMember
 from wards.periods import dates_from, is_weekend
+from wards.text import describe_minutes
 
-PALETTE_SIZE = 8
 # A miss over more days than this frames the nurse's name, and only underscores the cells.
 _LONGEST_MARK = 10
 _DAYS_BEFORE = 5
@@ -58,14 +59,6 @@ class GridRow:
     @property
     def all_cells(self) -> list[GridCell]:
         return [self.heading, *self.cells.values(), *self.totals]
-
-
-def shift_class(position: int) -> str:
-    return f"shift-{position % PALETTE_SIZE}"
-
-
-def day_classes(day: date, today: date) -> list[str]:
-    return ["weekend"] * is_weekend(day) + ["today"] * (day == today)
 
 
 class Grid:

@@ -17,10 +17,8 @@ from roster.planning.rule_ids import OVERLAP_RULE, PIN_RULE
 from roster.planning.snapshot.contents import CellKey, Cells
 from roster.planning.snapshot.records import LOOKAHEAD_DAYS, Records
 from solver import Problem, Report, check, parse_problem
-from solver.problem.changes import with_exemptions
-from solver.problem.fields import OFF
-from solver.problem.parsing import parse_rule
-from solver.problem.rules import AnyRule, Exemption, RestRule
+from solver.toolkit import parse_rule, with_exemptions
+from solver.vocabulary import OFF, AnyRule, Exemption, RestRule
 from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
 

@@ -11,9 +11,8 @@ from roster.planning.rule_ids import PAST_RULE
 from roster.planning.snapshot.records import Records, RuleInForce
 from roster.planning.snapshot.terms import Terms
 from solver import Problem
-from solver.model.openings import Openings
-from solver.problem.fields import OFF
-from solver.problem.rules import CountRule
+from solver.toolkit import Openings
+from solver.vocabulary import OFF, CountRule
 from wards.measures import Measure
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend

@@ -9,7 +9,7 @@ from roster.planning.problem.scaling import minute_step
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.records import Records, RuleInForce
 from roster.planning.snapshot.terms import Terms
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import Membership, StaffMember
 from wards.periods import is_weekend
 from wards.priorities import per_minute

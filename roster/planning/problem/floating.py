@@ -14,8 +14,7 @@ from roster.planning.rule_ids import FLOAT_RULE
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.records import Records
 from solver import Problem
-from solver.problem.definition import Away
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF, Away
 from wards.models import Membership, ShiftType, StaffMember
 from wards.priorities import WEIGHTS, Priority
 

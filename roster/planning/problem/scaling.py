@@ -7,8 +7,7 @@ from math import ceil, floor, gcd
 
 from roster.planning.snapshot.records import Records, RuleInForce
 from roster.planning.snapshot.terms import Terms
-from solver.problem.fields import OFF
-from solver.problem.rules import CountRule
+from solver.vocabulary import OFF, CountRule
 from wards.models import StaffMember
 
 # A nurse's own minimum and maximum, and the dates that they hold for if the rule's own do not say it all.

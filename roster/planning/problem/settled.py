@@ -10,8 +10,7 @@ from roster.planning.problem.contracts import Data
 from roster.planning.rule_ids import LEAVE_RULE, PAST_RULE, SHIFTS_RULE
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.records import DayOfLeave, Records
-from solver.problem.fields import OFF
-from solver.problem.rules import SHIFT_REACH
+from solver.vocabulary import OFF, SHIFT_REACH
 from wards.models import StaffMember
 
 # A nurse's staff number, a day, and some codes.

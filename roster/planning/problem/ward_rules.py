@@ -7,10 +7,8 @@ from roster.planning.problem.contracts import Data
 from roster.planning.problem.fair_targets import evened_measures
 from roster.planning.problem.scaling import scaled
 from roster.planning.snapshot.records import Records, RuleInForce
-from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
-from solver.problem.fields import OFF
-from solver.problem.parsing import parse_rule
-from solver.problem.rules import AnyRule, CountRule, CoverRule, Exemption, RequestRule
+from solver.toolkit import is_period_total, parse_rule, with_accepted_cover, with_exemptions
+from solver.vocabulary import OFF, AnyRule, CountRule, CoverRule, Exemption, RequestRule
 from wards.periods import stretches
 
 

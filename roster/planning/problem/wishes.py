@@ -10,7 +10,7 @@ from roster.planning.problem.contracts import Data
 from roster.planning.problem.fair_targets import wish_factors
 from roster.planning.rule_ids import AGENCY_RULE, STANDING_WISH_RULE, WISH_RULE
 from roster.planning.snapshot.records import Records
-from solver.problem import limits
+from solver.vocabulary import limits
 
 # A wish without a weight of its own outranks the heaviest preference, so that a run meets it if it legally can.
 _WISH_FACTOR, _LEAST_WISH_WEIGHT = 3, 10

@@ -15,7 +15,7 @@ from roster.planning.publishing.legality import Legality, published_rosters
 from roster.planning.publishing.versions import lock_nurses, publish_cells
 from roster.planning.snapshot.contents import CellKey, Cells, read_contents
 from roster.planning.wording.changes import Change
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import Nurse, Ward

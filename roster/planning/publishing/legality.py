@@ -14,12 +14,8 @@ from roster.planning.publishing.published import PublishedRoster
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.snapshot.contents import Cells
 from solver import Miss, Problem, check
-from solver.model.trials import ChangeChecker, ChangeEffect
-from solver.problem import definition as ward_file
-from solver.problem import limits
-from solver.problem.definition import Away
-from solver.problem.fields import OFF
-from solver.problem.joining import join_periods, problem_of_one_nurse
+from solver.toolkit import ChangeChecker, ChangeEffect, join_periods, problem_of_one_nurse
+from solver.vocabulary import OFF, Away, NurseEntry, limits
 from wards.models import StaffMember, Ward
 
 # Another ward's roster further from a change than this is not looked at.
@@ -119,7 +115,7 @@ def worsened_by_work_elsewhere(
     )
 
 
-def worsened_alone(problem: Problem, *states: tuple[ward_file.NurseEntry, list[str]]) -> list[Miss]:
+def worsened_alone(problem: Problem, *states: tuple[NurseEntry, list[str]]) -> list[Miss]:
     """What one nurse's own rules miss more in the second state than in the first."""
     before, after = (check(problem_of_one_nurse(problem, nurse), {nurse.id: row}).broken for nurse, row in states)
     old, new = _amounts(before), _amounts(after)

@@ -12,8 +12,8 @@ from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.snapshot.contents import Cells, differing_cells
 from roster.planning.snapshot.records import Records
 from solver import Problem
-from solver.model.openings import Openings
-from solver.problem.fields import OFF
+from solver.toolkit import Openings
+from solver.vocabulary import OFF
 from wards.errors import RefusedError
 
 

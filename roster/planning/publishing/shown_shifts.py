@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from roster.models import Assignment, Duty, Leave
-from roster.planning.grid.table import shift_class
+from roster.web.styles import shift_class
 from wards.models import Membership, Nurse, ShiftType, Ward
 
 

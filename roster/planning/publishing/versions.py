@@ -21,10 +21,11 @@ from roster.planning.problem.chances import Chances
 from roster.planning.rule_ids import LEAVE_RULE
 from roster.planning.snapshot.contents import CellKey, Cells, Contents, published_contents, read_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from roster.worked.closing import refuse_rewriting
 from solver import Miss, Problem
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Nurse, ShiftType, StaffMember, Ward

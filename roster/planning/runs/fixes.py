@@ -15,8 +15,7 @@ from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.records import Records
 from roster.worked.ledger import book_leave
 from solver import Problem, format_problem
-from solver.problem.changes import Borrow, Exempt, Fix, LeaveDay, MoveLeave
-from solver.problem.rules import CoverRule
+from solver.vocabulary import Borrow, CoverRule, Exempt, Fix, LeaveDay, MoveLeave
 from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward

@@ -13,10 +13,10 @@ from roster.planning.publishing.published import PublishedRoster
 from roster.planning.rule_ids import PAST_RULE
 from roster.planning.runs.queueing import queue_run
 from roster.planning.snapshot.contents import Cells
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from solver import Miss, Problem
-from solver.problem.fields import OFF
-from solver.problem.rules import CoverRule
+from solver.vocabulary import OFF, CoverRule
 from wards.access import Actor, require_deputy
 
 REPAIR_SECONDS = 4

@@ -15,8 +15,8 @@ from roster.planning.rule_ids import AGENCY_RULE, ASKED_RULE, PAST_RULE, PIN_RUL
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import rule_title
 from solver import Miss, Problem
-from solver.model.energy import COST_TOLERANCE
-from solver.problem.fields import OFF
+from solver.toolkit import COST_TOLERANCE, find_repair
+from solver.vocabulary import OFF
 
 _KEPT_RULE = "kept"
 _ATTEMPTS = 3
@@ -86,9 +86,6 @@ class WishTrial:
 
     def _grant(self, kept: list[Wish]) -> tuple[Cells | None, bool]:
         """The nearest roster that meets the wish and those others; or else whether it was proved that none does."""
-        # OR-Tools is slow to load, so it waits until it is needed.
-        from solver.search.exact.repair import find_repair
-
         records = self._records
         rules = [rule for each in kept for rule in wish_rules(records, each, [each.day], id=_KEPT_RULE)]
         problem = with_rules(

@@ -17,7 +17,7 @@ from django.utils.module_loading import import_string
 from roster.models import Run, Worker
 from roster.models.runs import HEARTBEAT
 from roster.planning.runs.queueing import TASK, resend_forgotten_run, sweep_runs
-from solver.search.engine import compile_kernels
+from solver.toolkit import compile_kernels
 
 # `serve` passes its workers a name for itself in this variable, so that it can stop its own and no others.
 SERVER_VARIABLE = "WARDROSTER_SERVER_ID"

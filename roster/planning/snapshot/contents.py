@@ -9,7 +9,7 @@ from django.db.models import QuerySet, TextField, Value
 from django.db.models.functions import Cast
 
 from roster.models import Assignment, DraftCell, Roster
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 
 # A nurse and a day.
 CellKey = tuple[UUID, date]

@@ -9,8 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from roster.planning.rule_ids import OTHER_WARD_RULE
-from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, CountRule, RequestRule, RunRule
+from solver.vocabulary import OFF, AnyRule, CountRule, RequestRule, RunRule
 from wards.meanings import Meanings
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
 from wards.periods import Period

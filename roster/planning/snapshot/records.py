@@ -16,9 +16,7 @@ from roster.planning.snapshot.other_wards import rules_of_other_wards
 from roster.planning.snapshot.payback import payback_aims
 from roster.planning.snapshot.real_times import RealDay, real_days
 from roster.planning.snapshot.terms import Terms, terms_by_staff
-from solver.problem import limits
-from solver.problem.fields import OFF
-from solver.problem.rules import SHIFT_REACH, AnyRule
+from solver.vocabulary import OFF, SHIFT_REACH, AnyRule, limits
 from wards.errors import refusing_bad_input
 from wards.meanings import Meanings
 from wards.models import AbsenceKind, Rule, ShiftType, StaffMember, Ward

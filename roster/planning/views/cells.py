@@ -18,7 +18,8 @@ from roster.planning.grid.table import GridRow
 from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.views.month import working_context
-from roster.web.common import form_page, managed_period
+from roster.web.forms import form_page
+from roster.web.lookups import managed_period
 from wards.access import user_of
 from wards.errors import RefusedError
 from wards.models import Ward

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from roster.models import Share
 from roster.planning.fairness.charts import charts
 from roster.planning.snapshot.balances import year_to
-from roster.web.common import managed_ward
+from roster.web.lookups import managed_ward
 
 
 @require_safe

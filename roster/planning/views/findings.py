@@ -9,7 +9,7 @@ from roster.planning.runs.fixes import is_about
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.records import Records
 from roster.planning.wording import proofs as verdicts
-from roster.planning.wording.misses import Voice
+from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
 
 

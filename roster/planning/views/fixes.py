@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from roster.models import Concession
 from roster.planning.runs.fixes import apply_fix, withdraw_concession
 from roster.planning.views.runs import managed_run
-from roster.web.common import showing_refusal
+from roster.web.forms import showing_refusal
 from wards.access import user_of
 
 

@@ -21,8 +21,10 @@ from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.records import Records
 from roster.planning.views import findings
 from roster.planning.views.runs import progress_context
-from roster.planning.wording.misses import Voice
-from roster.web.common import managed_period, managed_roster, period_navigation, seen_revision, showing_refusal
+from roster.planning.wording.voice import Voice
+from roster.web.context import period_navigation
+from roster.web.forms import seen_revision, showing_refusal
+from roster.web.lookups import managed_period, managed_roster
 from wards.access import user_of
 from wards.errors import RefusedError
 

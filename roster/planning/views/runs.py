@@ -17,8 +17,10 @@ from roster.planning.runs.qubo_download import qubo_of
 from roster.planning.runs.queueing import cancel_run, sweep_runs
 from roster.planning.snapshot.records import Records
 from roster.planning.views.findings import run_findings
-from roster.planning.wording.misses import Voice, describe_miss
-from roster.web.common import download_response, seen_revision, showing_refusal
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
+from roster.web.downloads import download_response
+from roster.web.forms import seen_revision, showing_refusal
 from wards.access import require_manager, user_of
 
 

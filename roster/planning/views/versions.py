@@ -18,7 +18,9 @@ from roster.planning.views.month import Context, grid_context, overtaken_cells, 
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
 from roster.planning.wording.comparisons import figures
-from roster.web.common import download_response, form_page, managed_roster, posted_data, seen_revision, showing_refusal
+from roster.web.downloads import download_response
+from roster.web.forms import form_page, posted_data, seen_revision, showing_refusal
+from roster.web.lookups import managed_roster
 from wards.access import user_of
 from wards.errors import RefusedError
 

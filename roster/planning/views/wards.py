@@ -8,7 +8,8 @@ from django.views.decorators.http import require_safe
 
 from roster.planning.ward_files.forms import LoadWardForm
 from roster.planning.ward_files.loading import load_ward
-from roster.web.common import form_page, managed_ward, refusal_on, showing_refusal
+from roster.web.forms import form_page, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward
 from wards.access import require_administrator, user_of
 from wards.models.wards import parse_month_or_date
 

@@ -3,8 +3,8 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from solver import Problem
-from solver.files.ward_file import load_problem
-from solver.problem import limits
+from solver.toolkit import load_problem
+from solver.vocabulary import limits
 from wards.models.validation import as_validation_error
 
 

@@ -14,11 +14,7 @@ from roster.planning.drafts.saving import roster_for
 from roster.planning.publishing.versions import store_version
 from roster.planning.snapshot.contents import Cells, Contents
 from solver import Problem
-from solver.problem import definition as ward_file
-from solver.problem import limits
-from solver.problem.fields import OFF
-from solver.problem.rules import AnyRule, CountRule, PairRule, RequestRule
-from solver.problem.rules import BaseRule as AnyKind
+from solver.vocabulary import OFF, AnyRule, BaseRule, CountRule, MemberDates, NurseEntry, PairRule, RequestRule, limits
 from wards.access import Actor, require_administrator
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
@@ -73,11 +69,11 @@ class _Loader:
         self.leave: dict[tuple[str, date], tuple[AbsenceKind, str]] = {}
         self.wish_weights: dict[tuple[str, date, tuple[str, ...], bool], float] = defaultdict(float)
 
-    def add_nurse(self, entry: ward_file.NurseEntry) -> None:
+    def add_nurse(self, entry: NurseEntry) -> None:
         nurse = Nurse.objects.create(name=entry.name.strip() or entry.id)
         staff = self.staff[entry.id] = StaffMember.objects.create(ward=self.ward, nurse=nurse, number=entry.id)
         memberships: list[Membership] = []
-        for dates in [ward_file.MemberDates()] if entry.member is None else entry.member:
+        for dates in [MemberDates()] if entry.member is None else entry.member:
             if any(other.overlaps(dates.since, dates.until) for other in memberships):
                 raise RefusedError(_("The “member” dates of nurse %(nurse)s overlap.") % {"nurse": entry.id})
             membership = staff.memberships.create(
@@ -97,7 +93,7 @@ class _Loader:
     def add_rule(self, rule: AnyRule) -> None:
         if isinstance(rule, RequestRule) and self._took_as_leave_or_wishes(rule):
             return
-        fields = rule.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(AnyKind.model_fields))
+        fields = rule.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(BaseRule.model_fields))
         nurses = [self.staff[number] for number in rule.nurses or ()]
         partners = nurses[1:] if isinstance(rule, PairRule) else []
         if partners[2:]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from roster.models import Duty
 from roster.planning.snapshot.contents import CellKey, Contents
 from roster.planning.snapshot.records import Records
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.models import Nurse
 
 

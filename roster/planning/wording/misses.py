@@ -1,59 +1,14 @@
 """The solver returns facts; this puts them into the ward's words."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date
-
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Want
-from roster.notices.wording import short_date
 from roster.planning.rule_ids import OTHER_WARD
+from roster.planning.wording.voice import Voice
 from solver import Miss, Problem
-from solver.problem.fields import OFF
-from solver.problem.rules import CountRule, PairRule, RequestRule
-from solver.search.explanation import ConflictItem
-from wards.periods import stretches
-from wards.sentences.words import join_with_and
-from wards.text import join_list
-
-_MOST_NAMES = 8
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-
-
-@dataclass(frozen=True)
-class Voice:
-    """How nurses and dates are written: names and short dates on a page, staff numbers and ISO dates in a terminal."""
-
-    names: Mapping[str, str] = field(default_factory=dict)
-    iso_dates: bool = False
-    # A page names the same few dates hundreds of times.
-    _written: dict[date, str] = field(default_factory=dict)
-
-    def nurses(self, numbers: Sequence[str]) -> str:
-        names = join_list(self.names.get(number, number) for number in numbers[:_MOST_NAMES])
-        if len(numbers) <= _MOST_NAMES:
-            return names
-        return _("%(names)s and %(count)s more") % {"names": names, "count": len(numbers) - _MOST_NAMES}
-
-    def dates(self, days: Iterable[date]) -> str:
-        """Days that follow one another are written as a range."""
-        return join_with_and(self.stretch(first, last) for first, last in stretches(days))
-
-    def stretch(self, first: date, last: date) -> str:
-        if first == last:
-            return self.day(first)
-        return _("%(first)s to %(last)s") % {"first": self.day(first), "last": self.day(last)}
-
-    def day(self, day: date) -> str:
-        if day not in self._written:
-            self._written[day] = day.isoformat() if self.iso_dates else short_date(day)
-        return self._written[day]
-
-
-TERMINAL = Voice(iso_dates=True)
+from solver.vocabulary import OFF, ConflictItem, CountRule, PairRule, RequestRule
+from wards.text import describe_minutes, one_line
 
 
 def describe_miss(problem: Problem, miss: Miss, voice: Voice) -> str:
@@ -67,11 +22,6 @@ def describe_miss(problem: Problem, miss: Miss, voice: Voice) -> str:
     else:
         line = _("%(rule)s: %(when)s (%(what)s).") % values
     return one_line(line)
-
-
-def one_line(text: str) -> str:
-    """Users' text without the line breaks and control characters that would garble a terminal or a calendar."""
-    return " ".join(_CONTROL.sub(" ", text).split())
 
 
 def rule_title(miss: Miss | ConflictItem) -> str:
@@ -91,14 +41,6 @@ def describe_wish(wish: Want) -> str:
         return _("to work") if wish.avoid else _("a day off")
     codes = " / ".join(wish.codes)
     return _("not %(codes)s") % {"codes": codes} if wish.avoid else codes
-
-
-def describe_minutes(minutes: int) -> str:
-    if minutes < 0:
-        return "−" + describe_minutes(-minutes)
-    if minutes % 60:
-        return _("%(hours)s h %(minutes)s min") % {"hours": minutes // 60, "minutes": minutes % 60}
-    return _("%(hours)s h") % {"hours": minutes // 60}
 
 
 def what_is_wrong(problem: Problem, miss: Miss) -> str:

@@ -9,13 +9,23 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Concession
-from roster.planning.wording.misses import Voice, describe_minutes, one_line, rule_title
+from roster.planning.wording.misses import rule_title
+from roster.planning.wording.voice import Voice
 from solver import Problem, Staffing
-from solver.model.energy import COST_TOLERANCE
-from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
-from solver.problem.rules import BoundedRule, CountRule
-from solver.search.explanation import ConflictItem
-from wards.text import join_clauses, join_list
+from solver.toolkit import COST_TOLERANCE
+from solver.vocabulary import (
+    Borrow,
+    BoundedRule,
+    ConflictItem,
+    CountRule,
+    CoverChange,
+    Exempt,
+    Fix,
+    LeaveDay,
+    MoveLeave,
+    Waiver,
+)
+from wards.text import describe_minutes, join_clauses, join_list, one_line
 
 # Beyond this, the bound says more about how hard the proof is than about the roster.
 _LARGEST_GAP_WORTH_TELLING = 50

@@ -11,7 +11,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Concession, DraftCell, Leave, audit
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Group, Membership, Nurse, ShiftType, StaffMember, Ward

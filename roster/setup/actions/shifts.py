@@ -11,7 +11,7 @@ from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
 from roster.models.hospital import Loan
 from roster.setup.actions.rules import end_rules, with_codes
 from roster.setup.actions.words import free_names
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import ShiftType, Ward

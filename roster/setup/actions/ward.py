@@ -13,7 +13,7 @@ from roster.models import Version, audit
 from roster.models.audit import account_of
 from roster.setup.actions.rules import end_rules, with_codes
 from roster.setup.actions.shifts import is_in_use, remove_shift_type
-from solver.problem.definition import DAY_MINUTES, minute_of_day
+from solver.vocabulary import DAY_MINUTES, minute_of_day
 from wards.access import Actor, may_add_wards, require_manager
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError

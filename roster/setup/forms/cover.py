@@ -7,8 +7,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
 from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, Row
-from solver.problem import limits
-from solver.problem.fields import WEEKDAYS
+from solver.vocabulary import WEEKDAYS, limits
 from wards.fields import DayField
 from wards.meanings import HOLIDAY
 from wards.sentences.words import dates_among

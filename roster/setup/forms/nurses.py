@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from roster.setup.actions.nurses import Newcomer
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.fields import DayField, HoursField, NamedRecordsField, in_hours
 from wards.models import Membership, StaffMember, Ward
 from wards.models.validation import validate_label

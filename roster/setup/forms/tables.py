@@ -7,8 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from roster.setup.actions.shifts import is_in_use
-from solver.problem.definition import DAY_MINUTES, minute_of_day
-from solver.problem.fields import OFF
+from solver.vocabulary import DAY_MINUTES, OFF, minute_of_day
 from wards.fields import ClockField, HoursField
 from wards.models import AbsenceKind, Group, ShiftType
 from wards.text import folded

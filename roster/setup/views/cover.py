@@ -12,7 +12,8 @@ from roster.setup.cover_table import CoverTable, set_cover
 from roster.setup.forms.cover import CoverForm
 from roster.setup.guide import guide_context, is_guided, onward
 from roster.setup.views.rules import listed_rules
-from roster.web.common import form_page, managed_ward, posted_data
+from roster.web.forms import form_page, posted_data
+from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.fields import DayField
 from wards.models import Ward

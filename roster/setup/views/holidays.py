@@ -9,17 +9,18 @@ from django.urls import reverse
 from roster.setup.actions import holidays as actions
 from roster.setup.forms.holidays import NamedDayForm
 from roster.setup.forms.ward import RegionForm
-from roster.web.common import form_page, managed_ward, posted_data
-from solver.problem.fields import FIRST_YEAR, LAST_YEAR
+from roster.web.forms import form_page, posted_data
+from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import User, Ward
+from wards.periods import USABLE_YEARS
 from wards.public_holidays import Holidays, names_of
 
 
 @form_page
 def holidays(request: HttpRequest, slug: str) -> HttpResponse:
     ward, user = managed_ward(request, slug), user_of(request)
-    years = {str(year): year for year in range(FIRST_YEAR + 2, LAST_YEAR - 1)}
+    years = {str(year): year for year in USABLE_YEARS}
     year = years.get(request.GET.get("year", ""), ward.period_of(ward.today()).day_after.year)
     region = RegionForm(posted_data(request, "region"), ward)
     holiday, peak = (NamedDayForm(posted_data(request, name), prefix=name) for name in ("holiday", "peak"))

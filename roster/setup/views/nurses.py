@@ -16,7 +16,8 @@ from roster.setup.forms.nurses import JoiningForm, LeavingForm, Newcomers, Paste
 from roster.setup.guide import guide_context, onward
 from roster.setup.staff_list import read_staff_list
 from roster.setup.views.rules import listed_rules
-from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
 from wards.sentences import SENTENCES

@@ -12,7 +12,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from roster.setup.actions import rules as actions
 from roster.setup.forms.nurses import MonthShiftsForm
-from roster.web.common import form_page, managed_period, managed_ward, posted_data, refusal_on
+from roster.web.forms import form_page, posted_data, refusal_on
+from roster.web.lookups import managed_period, managed_ward
 from wards.access import user_of
 from wards.models import Rule, Ward
 from wards.presets import PRESETS

@@ -16,7 +16,8 @@ from roster.setup.actions.words import save_absence_kinds, save_groups
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, rows_form
 from roster.setup.forms.ward import PresetForm, WardForm
 from roster.setup.guide import guide_context, onward
-from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward
 from wards.access import may_add_wards, user_of
 from wards.models import Ward
 from wards.presets import PRESETS

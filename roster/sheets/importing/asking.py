@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from django.utils.translation import gettext as _
 
-from roster.planning.wording.misses import one_line
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.models.wards import parse_month_or_date
+from wards.text import one_line
 
 Options = Mapping[str, str]
 Result = TypeVar("Result")

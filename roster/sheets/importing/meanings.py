@@ -13,7 +13,7 @@ from roster.sheets.importing.asking import Interview, Question
 from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, LABELS, USUAL_LEAVE, USUAL_SHIFTS, avoided, match_key
 from roster.sheets.reading.legends import read_times
 from roster.sheets.reading.rosters import Reading
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, ShiftType

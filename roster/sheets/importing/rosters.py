@@ -28,7 +28,8 @@ from roster.planning.publishing.versions import lock_nurses, store_version
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents, differing_cells, published_contents, working_contents
 from roster.planning.snapshot.records import Records
-from roster.planning.wording.misses import Voice, describe_miss
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
 from roster.sheets.importing.asking import Interview, asking_about_the_file
 from roster.sheets.importing.meanings import Meaning, Vocabulary
 from roster.sheets.importing.outcome import Outcome
@@ -36,7 +37,7 @@ from roster.sheets.importing.people import Matching, checked_newcomer
 from roster.sheets.reading.codes import match_key
 from roster.sheets.reading.rosters import read_roster_sheet
 from roster.wishes.actions import make_wish
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward

@@ -11,7 +11,6 @@ from roster.hours.booking import open_balance
 from roster.hours.forms import kinds_with_balances
 from roster.models.ledger import LedgerEntry
 from roster.models.uploads import Upload
-from roster.planning.wording.misses import describe_minutes
 from roster.setup.actions.nurses import Newcomer, change_terms, update_nurse
 from roster.setup.forms.nurses import NewcomerForm
 from roster.setup.staff_list import as_hours, field_of
@@ -27,13 +26,13 @@ from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
 from roster.web.addresses import read_day
 from roster.worked.ledger import account_name
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.fields import MOST_HOURS, read_duration
 from wards.models import AbsenceKind, StaffMember, Ward
 from wards.priorities import SHIFT_MINUTES
-from wards.text import folded
+from wards.text import describe_minutes, folded
 
 _TIME_OWED = ("time owed", "owed", "hours owed", "toil", "time off in lieu", "積借休", "積休", "補休")
 _AROUND_A_BALANCE = re.compile(r"opening|balance|remaining|left|餘額|剩餘|期初|時數|天數|\(.*\)|\b(?:hours|days|in)\b")

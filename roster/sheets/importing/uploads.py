@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 
 from roster.models import audit
 from roster.models.uploads import Upload
-from roster.planning.wording.misses import one_line
 from roster.sheets.importing.asking import Interview, UnansweredError
 from roster.sheets.importing.outcome import Outcome
 from roster.sheets.importing.rosters import import_grid
@@ -19,6 +18,7 @@ from roster.sheets.reading.tables import tables_of
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
+from wards.text import one_line
 
 _KEPT = timedelta(days=1)
 

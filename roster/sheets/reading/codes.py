@@ -3,7 +3,7 @@
 import re
 
 from roster.sheets.reading.unpacking import NO_VALUE
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.text import folded
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from roster.planning.wording.misses import Voice
+from roster.planning.wording.voice import Voice
 from wards.errors import RefusedError
 from wards.periods import Period
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from roster.sheets.reading.codes import is_number, match_key
 from roster.sheets.reading.tables import Table
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.text import folded
 
 _CLOCK = r"([01]?[0-9]|2[0-4])(?:[:.]?([0-5][0-9]))?"

@@ -18,7 +18,7 @@ from roster.sheets.reading.listing import ListLayout
 from roster.sheets.reading.questions import Given, OpenQuestionError
 from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
-from solver.problem import limits
+from solver.vocabulary import limits
 from wards.errors import RefusedError
 from wards.text import folded, join_list
 

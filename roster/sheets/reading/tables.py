@@ -15,14 +15,13 @@ from typing import Any
 from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from roster.planning.wording.misses import one_line
 from roster.sheets.reading import unpacking
 from roster.sheets.reading.questions import Given
 from roster.sheets.reading.text import decoded, rows_of_text
-from solver.files.roster_file import formula_safe
-from solver.files.text import WORKBOOK_MARKS
-from solver.problem import limits
+from solver.toolkit import WORKBOOK_MARKS, formula_safe
+from solver.vocabulary import limits
 from wards.errors import RefusedError
+from wards.text import one_line
 
 _UNPACKING_SECONDS, _MOST_COLUMNS, _LARGEST_MERGE = 20, 2000, 2000
 _NARROWED = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | dict.fromkeys(

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from roster.sheets.reading.questions import Given, OpenQuestionError
-from solver.files.text import unicode_encoding
+from solver.toolkit import unicode_encoding
 from wards.errors import RefusedError
 
 # What Excel saves text as in Taiwan, Japan and the West. Python's big5 and shift_jis lack characters of names.

@@ -12,7 +12,7 @@ from roster.planning.drafts.labels import MARKS, labels_for
 from roster.planning.grid.table import Grid, GridCell
 from roster.planning.snapshot.contents import read_contents, working_contents
 from roster.planning.snapshot.records import Records
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
 from wards.periods import Period

@@ -12,9 +12,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from roster.files.tables import new_workbook, width_of
-from roster.planning.grid.table import shift_class
 from roster.sheets.writing.wall import Wall
-from solver.problem.fields import OFF
+from roster.web.styles import shift_class
+from solver.vocabulary import OFF
 
 # The stylesheet's colours, by class.
 _COLOURS = {

@@ -18,8 +18,8 @@ from roster.swaps.open_shifts import claim_shift, claimable
 from roster.swaps.options import LONGEST_BLOCK, Option, options_for
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
 from roster.web.addresses import read_day
-from roster.web.common import form_page, showing_refusal
-from solver.problem.fields import OFF
+from roster.web.forms import form_page, showing_refusal
+from solver.vocabulary import OFF
 from wards.access import is_herself, place_in, places_of, require_nurse, user_of
 from wards.errors import RefusedError
 from wards.models import StaffMember

@@ -14,7 +14,8 @@ from roster.planning.publishing.exchanges import Exchange
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import last_ended, say_what_came_of, shown
-from roster.web.common import form_page, managed_ward, posted_data, refusal_on, showing_refusal, typed_answer
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
+from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
 from wards.text import join_list

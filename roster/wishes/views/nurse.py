@@ -14,16 +14,9 @@ from django_htmx.http import HttpResponseClientRefresh
 from roster.models import Inquiry, Worker
 from roster.notices.wording import short_date
 from roster.planning.runs.queueing import sweep_runs
-from roster.web.common import (
-    form_page,
-    own_or_managed_staff,
-    period_navigation,
-    period_or_404,
-    posted_data,
-    refusal_on,
-    showing_refusal,
-    staff_page_context,
-)
+from roster.web.context import period_navigation, staff_page_context
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import own_or_managed_staff, period_or_404
 from roster.wishes import actions
 from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
 from roster.wishes.overview import Overview

@@ -12,15 +12,9 @@ from django.views.decorators.http import require_POST
 
 from roster.models import Inquiry
 from roster.planning.publishing.exchanges import Exchange
-from roster.web.common import (
-    form_page,
-    managed_ward,
-    period_navigation,
-    period_or_404,
-    posted_data,
-    refusal_on,
-    showing_refusal,
-)
+from roster.web.context import period_navigation
+from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.lookups import managed_ward, period_or_404
 from roster.wishes.actions import USUAL_STARS
 from roster.wishes.forms import WindowForm
 from roster.wishes.overview import Overview

@@ -1,56 +1,19 @@
 """Mend a roster by changing as few cells as can be."""
 
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
-from datetime import date
-from time import monotonic
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from solver.model.checker import Miss, pattern_misses, sum_misses
 from solver.model.energy import choices_under
 from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
-from solver.model.rows import Matcher, Rows, to_roster, to_rows
+from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
-from solver.problem.definition import Problem, Roster
+from solver.problem.definition import Problem
 from solver.search.exact.sat import Expression, Limit, SatModel
 
-# Shares of the time that is left: for the fewest changes near the trouble, then anywhere, then for each tie-break.
-_NEAR_SHARE, _ANYWHERE_SHARE, _TIE_SHARE = 0.3, 0.75, 0.4
 
-
-@dataclass(frozen=True)
-class Repair:
-    roster: dict[str, list[str]]
-    # Whether it was proved that no repair mends more, and none mends as much with fewer changes.
-    is_fewest: bool
-
-
-def find_repair(
-    problem: Problem,
-    roster: Roster,
-    *,
-    mend: Callable[[Miss], bool],
-    spare: Collection[date] = (),
-    seconds: float,
-) -> Repair:
-    """Mend the hard misses that `mend` picks. The others may stay, and none is added or enlarged.
-
-    In order: mend as much as can be; change the fewest cells; change the fewest on the `spare` days; cost least.
-    """
-    deadline = monotonic() + seconds
-    task = _Task(problem, to_rows(problem, roster), mend, {problem.day_of(day) for day in spare})
-
-    def limit(share: float) -> Limit:
-        return Limit(share * (deadline - monotonic()), 1, lambda: False)
-
-    # Most repairs need only the days of the trouble. That small model gives the large one a figure to beat.
-    rows = task.fewest(task.rows, task.troubled_days, limit(_NEAR_SHARE))[0]
-    rows, is_fewest = task.fewest(rows, task.all_days, limit(_ANYWHERE_SHARE))
-    rows = task.sparing(rows, limit(_TIE_SHARE))
-    return Repair(to_roster(problem, task.cheapest(rows, limit(_TIE_SHARE))), is_fewest)
-
-
-class _Task:
+class RepairSearch:
     def __init__(self, problem: Problem, rows: Rows, mend: Callable[[Miss], bool], spare: set[int]) -> None:
         self.rows, self._spare = rows, spare
         self._required: list[Primitive] = []
@@ -120,7 +83,7 @@ class _Task:
         score = sat.sum([*unmended, *(change for _day, change in changes)])
         return sat, score, sat.sum(change for day, change in changes if day in self._spare)
 
-    def fewest(self, best: Rows, days: int, limit: Limit) -> tuple[Rows, bool]:
+    def with_fewest_changes(self, best: Rows, days: int, limit: Limit) -> tuple[Rows, bool]:
         """Rows that score less than `best`, or else `best`; and whether it was proved that none score less again."""
         if not self._score(best):
             return best, True
@@ -133,7 +96,7 @@ class _Task:
     def _spared_changes(self, rows: Rows) -> int:
         return sum(day in self._spare for day in self._changed(rows))
 
-    def sparing(self, best: Rows, limit: Limit) -> Rows:
+    def with_days_spared(self, best: Rows, limit: Limit) -> Rows:
         if not self._spared_changes(best):
             return best
         sat, score, spared = self._model(self.all_days)
@@ -142,7 +105,7 @@ class _Task:
         sat.minimize([spared])
         return sat.solve(self.rows, limit).rows or best
 
-    def cheapest(self, best: Rows, limit: Limit) -> Rows:
+    def with_least_cost(self, best: Rows, limit: Limit) -> Rows:
         """Among repairs as good that change the same days, the one that suits wishes and preferences best."""
         days = sum(1 << day for day in set(self._changed(best)))
         if not days:

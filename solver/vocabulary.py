@@ -1,0 +1,54 @@
+"""The words in which the application writes a problem and reads an explanation.
+
+With `solver` and `solver.toolkit`, this is all of the solver that the application may import. It is not public.
+"""
+
+from solver.problem import limits
+from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.problem.definition import DAY_MINUTES, Away, MemberDates, NurseEntry, Shift, minute_of_day
+from solver.problem.fields import OFF, WEEKDAYS
+from solver.problem.rules import (
+    SHIFT_REACH,
+    AnyRule,
+    BaseRule,
+    BoundedRule,
+    CountRule,
+    CoverRule,
+    Exemption,
+    PairRule,
+    RequestRule,
+    RestRule,
+    RunRule,
+)
+from solver.search.explanation import ConflictItem
+
+__all__ = [
+    "DAY_MINUTES",
+    "OFF",
+    "SHIFT_REACH",
+    "WEEKDAYS",
+    "AnyRule",
+    "Away",
+    "BaseRule",
+    "Borrow",
+    "BoundedRule",
+    "ConflictItem",
+    "CountRule",
+    "CoverChange",
+    "CoverRule",
+    "Exempt",
+    "Exemption",
+    "Fix",
+    "LeaveDay",
+    "MemberDates",
+    "MoveLeave",
+    "NurseEntry",
+    "PairRule",
+    "RequestRule",
+    "RestRule",
+    "RunRule",
+    "Shift",
+    "Waiver",
+    "limits",
+    "minute_of_day",
+]
