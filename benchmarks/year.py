@@ -14,7 +14,7 @@ from benchmarks.months import add_requests, generate_and_publish
 from roster.models import Assignment
 from roster.planning.fairness.charts import charts
 from roster.planning.snapshot.contents import read_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.ward_files.loading import load_ward
 from solver import Problem, check, read_problem
 from solver.problem.fields import OFF
@@ -79,7 +79,9 @@ def main() -> None:
         Counter(nurse for (nurse, _day), code in cells.items() if code != OFF),
     ]
     totals = [sorted(count[each.nurse_id] for each in rotating) for count in counts]
-    wishes = [each.meets(wish, cells) for each in (Records(ward, period) for period in periods) for wish in each.wishes]
+    wishes = [
+        each.meets(wish, cells) for each in (Snapshot(ward, period) for period in periods) for wish in each.wishes
+    ]
     broken = sum(broken_across(original, ward, first, second) for first, second in pairwise(periods))
     record = charts(ward, periods[-1])
     furthest = max(abs(bar.balance) for measure in (Measure.NIGHTS, Measure.WEEKENDS) for bar in record[measure])

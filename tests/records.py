@@ -17,7 +17,7 @@ from roster.planning.drafts.saving import roster_for, write_draft
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
 from roster.worked.ledger import balances_of
@@ -61,7 +61,7 @@ def add_leave(ward, first, last=None, number="A", note="", **kind):
 
 
 def problem_for(ward, start=MONDAY):
-    return build_problem(Records(ward, ward.period_of(start)))
+    return build_problem(Snapshot(ward, ward.period_of(start)))
 
 
 def broken(ward, start=MONDAY, **rows):
@@ -74,7 +74,7 @@ def put_draft(ward, start=MONDAY, **rows):
     roster = roster_for(ward, ward.period_of(start))
     result = {str(nurse(ward, number).pk): codes(row) for number, row in rows.items()}
     run = Run.objects.create(roster=roster, state="done", seconds=1, seed=0, revision=roster.revision, result=result)
-    write_draft(roster, run, Records(ward, roster.period))
+    write_draft(roster, run, Snapshot(ward, roster.period))
     return roster
 
 

@@ -8,7 +8,7 @@ from roster.models import Leave
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.runs.repair import RosterToRepair
-from roster.planning.snapshot.records import DayOfLeave, Records
+from roster.planning.snapshot.period import DayOfLeave, Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.proofs import describe_shortages
 from roster.planning.wording.voice import Voice
@@ -59,7 +59,7 @@ def _effect(leave: Leave, period: Period) -> Effect:
         missed = (replace(miss, nurses=()) for miss in after.shortfalls(after.baseline) if miss not in known)
         lines = [describe_miss(after.problem, miss, Voice()) for miss in missed]
         return Effect(period, True, lines, _counts(leave, before.records, before.problem, days))
-    records, without = Records(ward, period), Records(ward, period)
+    records, without = Snapshot(ward, period), Snapshot(ward, period)
     without.leave[leave.nurse_id] |= away
     problem = build_problem(records, musts_only=True)
     old, new = check_staffing(problem), check_staffing(build_problem(without, musts_only=True))
@@ -71,7 +71,7 @@ def _effect(leave: Leave, period: Period) -> Effect:
     return Effect(period, False, describe_shortages(added, Voice()), _counts(leave, records, problem, days))
 
 
-def _counts(leave: Leave, records: Records, problem: Problem, days: list[date]) -> list[DayCount]:
+def _counts(leave: Leave, records: Snapshot, problem: Problem, days: list[date]) -> list[DayCount]:
     others = [staff for staff in records.staff if staff.nurse_id != leave.nurse_id]
     waiting = list(waiting_in(records.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
     needed = Openings(problem).least_on_duty()

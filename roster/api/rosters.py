@@ -19,7 +19,7 @@ from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.publishing.versions import REASON_LENGTH, publish
 from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
 from roster.planning.snapshot.contents import read_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from wards.access import is_director, managed_wards, require_manager, visible_wards
@@ -98,7 +98,7 @@ class Rosters(Resource):
         require_manager(self.user, roster.ward)
         if (draft := roster.current_draft()) is None:
             raise NotFound(_("There is no draft to publish."))
-        records = Records(roster.ward, roster.period)
+        records = Snapshot(roster.ward, roster.period)
         problem = build_problem(records)
         broken = [
             describe_miss(problem, miss, Voice(records.names))

@@ -10,7 +10,7 @@ from roster.planning.problem.contracts import contract_of, minutes_toward
 from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.snapshot.contents import read_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.web.styles import day_classes
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
@@ -70,7 +70,7 @@ def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
     """For each published roster that the month touches, since a contract is counted by the roster."""
     found = []
     for roster in published_rosters(staff.ward, month.start, month.end):
-        records = Records(staff.ward, roster.period)
+        records = Snapshot(staff.ward, roster.period)
         days, contracted = contract_of(records, staff, hour_targets(records))
         if days:
             hers = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))

@@ -21,7 +21,7 @@ from roster.planning.runs.repair import RosterToRepair
 from roster.planning.runs.why_not import WishTrial
 from roster.planning.runs.workers import pulse
 from roster.planning.snapshot.contents import working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver import Problem, Progress, Report, check, format_problem, solve
 from solver.toolkit import find_repair
 from solver.vocabulary import OFF
@@ -98,7 +98,7 @@ class _Attempt:
         self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
 
     def _mend_draft(self) -> None:
-        records, cells = Records(self.run.roster.ward, self.run.roster.period), working_contents(self.run.roster).cells
+        records, cells = Snapshot(self.run.roster.ward, self.run.roster.period), working_contents(self.run.roster).cells
         problem = problem_of(self.run, records)
         possible = {
             (staff.nurse_id, day): code
@@ -113,7 +113,7 @@ class _Attempt:
         self._finish(records, problem, rows, check(problem, rows))
 
     def _generate(self) -> None:
-        records = Records(self.run.roster.ward, self.run.roster.period)
+        records = Snapshot(self.run.roster.ward, self.run.roster.period)
         problem = problem_of(self.run, records)
         self.update(ward_file=format_problem(problem))
         with refusing_bad_input():
@@ -154,10 +154,10 @@ class _Attempt:
 
     @transaction.atomic
     def _finish(
-        self, records: Records, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
+        self, records: Snapshot, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
     ) -> None:
         roster = lock_roster(self.run.roster)
-        now = Records(roster.ward, roster.period)
+        now = Snapshot(roster.ward, roster.period)
         unchanged = roster.revision == self.run.revision and problem_of(self.run, now) == problem
         self.run.result, is_offered = _by_nurse(records, rows), not unchanged and not self.run.is_for_comparing
         outcome = {"legal": report.legal, "cost": report.cost, "result": self.run.result, "offered": is_offered}
@@ -166,5 +166,5 @@ class _Attempt:
             write_draft(roster, self.run, now)
 
 
-def _by_nurse(records: Records, roster: dict[str, list[str]]) -> dict[str, list[str]]:
+def _by_nurse(records: Snapshot, roster: dict[str, list[str]]) -> dict[str, list[str]]:
     return {str(staff.nurse_id): roster[staff.number] for staff in records.staff}

@@ -9,7 +9,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from roster.models import Leave, Want, Wish
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.web.styles import day_classes
 from roster.wishes.windows import is_published
 from solver.vocabulary import OFF
@@ -38,7 +38,7 @@ class WishDay:
 
 class Overview:
     def __init__(self, ward: Ward, period: Period) -> None:
-        self.records, self.is_published = Records(ward, period), is_published(ward, period)
+        self.records, self.is_published = Snapshot(ward, period), is_published(ward, period)
 
     def in_words(self, want: Want) -> str:
         shift_types = self.records.shift_types

@@ -13,7 +13,7 @@ from roster.planning.problem.building import check_cells
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.fixes import problem_of
 from roster.planning.runs.queueing import NoWorkerError, request_run, wait_for
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.proofs import describe_dropped_lookahead, describe_quality
 from wards.access import CONSOLE
 
@@ -33,7 +33,7 @@ class Command(base.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         ward, period = base.ward_and_period(options)
         run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
-        records = Records(ward, period)
+        records = Snapshot(ward, period)
         problem = problem_of(run, records)
         report = check_cells(records, problem, result_cells(run))
         self.stdout.write(report_text(problem, report))

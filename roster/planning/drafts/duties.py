@@ -7,7 +7,7 @@ from uuid import UUID
 from roster.models import Duty
 from roster.planning.snapshot.balances import capped
 from roster.planning.snapshot.contents import CellKey, Cells, Contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF, CoverRule
 from wards.measures import Measure
 
@@ -18,7 +18,7 @@ Slot = tuple[date, str]
 _STEP = 3
 
 
-def _candidates(records: Records, cells: Cells) -> dict[Slot, list[UUID]]:
+def _candidates(records: Snapshot, cells: Cells) -> dict[Slot, list[UUID]]:
     """Who could take charge of each shift that needs someone to. Agency staff do only where nobody else can."""
     own: dict[Slot, list[UUID]] = defaultdict(list)
     agency: dict[Slot, list[UUID]] = defaultdict(list)
@@ -34,7 +34,7 @@ def _candidates(records: Records, cells: Cells) -> dict[Slot, list[UUID]]:
     return {slot: list(dict.fromkeys(nurses)) for slot, nurses in sorted((agency | own).items())}
 
 
-def even_turns(records: Records, cells: Cells) -> dict[UUID, float]:
+def even_turns(records: Snapshot, cells: Cells) -> dict[UUID, float]:
     """How many turns each would have, if every shift's were shared among those on it who could take it."""
     turns: dict[UUID, float] = defaultdict(float)
     for nurses in _candidates(records, cells).values():
@@ -43,7 +43,7 @@ def even_turns(records: Records, cells: Cells) -> dict[UUID, float]:
     return turns
 
 
-def with_duties(records: Records, sheet: Contents) -> Contents:
+def with_duties(records: Snapshot, sheet: Contents) -> Contents:
     """Whoever is in charge already stays so. A shift with nobody goes to the nurse who has had the fewest turns."""
     cells = sheet.cells
     duties: dict[CellKey, str] = {key: Duty.TRAINEE for key in records.trainee_days if cells.get(key, OFF) != OFF}
@@ -58,7 +58,7 @@ def with_duties(records: Records, sheet: Contents) -> Contents:
 
 
 def _shared_out(
-    records: Records, cells: Cells, slots: dict[Slot, list[UUID]], turns: Counter[UUID]
+    records: Snapshot, cells: Cells, slots: dict[Slot, list[UUID]], turns: Counter[UUID]
 ) -> dict[Slot, UUID]:
     excess = {
         nurse: turns[nurse] - part + capped(records.balances[records.staff_by_nurse[nurse].pk, Measure.CHARGE], _STEP)

@@ -15,7 +15,7 @@ from roster.models.audit import account_of
 from roster.planning.drafts.labels import MARKS
 from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
 from roster.planning.snapshot.contents import CellKey, Contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.voice import Voice
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
@@ -47,7 +47,7 @@ class Edit:
 @dataclass
 class Edited:
     roster: Roster
-    records: Records
+    records: Snapshot
     sheet: Contents
     # The edits that would take these back.
     undo: list[Edit] = field(default_factory=list)
@@ -59,7 +59,7 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
     """All of them or none. Two people may edit at once, but neither changes a cell that she has not seen."""
     require_manager(by, ward)
     roster = roster_for(ward, period)
-    records, before = Records(ward, period), working_contents(roster)
+    records, before = Snapshot(ward, period), working_contents(roster)
     _require_seen(roster, records, before, edits, by)
     notes: list[str] = []
     after = before.with_cells(_edited_cells(records, before, [edit for edit in edits if edit.what == "code"], notes))
@@ -86,7 +86,7 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
     return Edited(roster, records, after, undo, notes)
 
 
-def _require_seen(roster: Roster, records: Records, sheet: Contents, edits: Iterable[Edit], by: Actor) -> None:
+def _require_seen(roster: Roster, records: Snapshot, sheet: Contents, edits: Iterable[Edit], by: Actor) -> None:
     for edit in edits:
         staff = records.staff_by_nurse.get(edit.nurse)
         if staff is None or edit.day not in records.period:
@@ -114,7 +114,7 @@ def last_editor(roster: Roster, me: Actor) -> str:
     return user.username if user and user != account_of(me) else _("another window or a run")
 
 
-def _edited_cells(records: Records, sheet: Contents, edits: list[Edit], notes: list[str]) -> dict[CellKey, str]:
+def _edited_cells(records: Snapshot, sheet: Contents, edits: list[Edit], notes: list[str]) -> dict[CellKey, str]:
     codes = {"": "", **dict.fromkeys(_DAY_OFF, OFF)}
     codes |= {folded(shift_type.title): code for code, shift_type in records.shift_types.items()}
     codes |= {folded(code): code for code in records.shift_types}
@@ -154,7 +154,7 @@ def _edited_cells(records: Records, sheet: Contents, edits: list[Edit], notes: l
     return cells
 
 
-def _set_charge(records: Records, sheet: Contents, edit: Edit) -> None:
+def _set_charge(records: Snapshot, sheet: Contents, edit: Edit) -> None:
     code = sheet.cells.get(edit.key, OFF)
     if not edit.value:
         sheet.duties.pop(edit.key, None)
@@ -171,7 +171,7 @@ def _set_charge(records: Records, sheet: Contents, edit: Edit) -> None:
         }
 
 
-def _drop_draft_if_idle(roster: Roster, records: Records, sheet: Contents) -> None:
+def _drop_draft_if_idle(roster: Roster, records: Snapshot, sheet: Contents) -> None:
     """Undoing every edit leaves the month as it was found."""
     published = records.published
     cells = {key: code for key, code in published.cells.items() if key[1] in records.period}

@@ -6,7 +6,7 @@ from typing import Any
 
 from roster.models import Label
 from roster.planning.snapshot.contents import CellKey, Cells
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import dates_from, is_weekend
@@ -14,7 +14,7 @@ from wards.periods import dates_from, is_weekend
 MARKS: dict[str, str] = {Label.REGULAR: "例", Label.REST: "息", Label.HOLIDAY: "國"}
 
 
-def labels_for(records: Records, cells: Cells) -> dict[CellKey, str]:
+def labels_for(records: Snapshot, cells: Cells) -> dict[CellKey, str]:
     labels = {key: label for key, label in records.published.labels.items() if key in cells and key[1] <= records.today}
     for rule in records.rules_of("labels"):
         terms = rule.stored.parameters
@@ -31,7 +31,7 @@ def labels_for(records: Records, cells: Cells) -> dict[CellKey, str]:
     return labels
 
 
-def fixed_regular_days(records: Records, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
+def fixed_regular_days(records: Snapshot, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
     """Each published 例假 to come that has no other day off to move to, and so may not be worked."""
     for rule in records.rules_of("labels"):
         blocks = _blocks(records, rule.stored.parameters["every"], rule.stored.parameters)
@@ -40,7 +40,7 @@ def fixed_regular_days(records: Records, cells: Cells) -> Iterator[tuple[StaffMe
             yield from ((staff, day) for block in blocks for day in row.fixed_regular(block))
 
 
-def _blocks(records: Records, length: int, terms: dict[str, Any]) -> list[list[date]]:
+def _blocks(records: Snapshot, length: int, terms: dict[str, Any]) -> list[list[date]]:
     period = records.period
     first = period.start - timedelta((period.start - date.fromisoformat(terms["from"])).days % length)
     starts = (first + timedelta(offset) for offset in range(0, (period.day_after - first).days, length))
@@ -56,7 +56,7 @@ class _Row:
     """
 
     def __init__(
-        self, records: Records, staff: StaffMember, cells: Cells, days: list[date], given: dict[CellKey, str]
+        self, records: Snapshot, staff: StaffMember, cells: Cells, days: list[date], given: dict[CellKey, str]
     ) -> None:
         self._records, self._days = records, days
         nurse, published = staff.nurse_id, records.published

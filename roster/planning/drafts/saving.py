@@ -17,7 +17,7 @@ from roster.planning.snapshot.contents import (
     read_contents,
     working_contents,
 )
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
@@ -57,7 +57,7 @@ def filled_cells(run: Run) -> set[CellKey]:
     return {(UUID(nurse), dates[day]) for nurse, days in (run.filled or {}).items() for day in days}
 
 
-def members_cells(records: Records, cells: Cells) -> Cells:
+def members_cells(records: Snapshot, cells: Cells) -> Cells:
     """Without the days on which a nurse is not in the ward."""
     return {
         (staff.nurse_id, day): code
@@ -68,7 +68,7 @@ def members_cells(records: Records, cells: Cells) -> Cells:
 
 
 def save_draft(
-    roster: Roster, records: Records, before: Contents, after: Contents, *, run: Run | None = None
+    roster: Roster, records: Snapshot, before: Contents, after: Contents, *, run: Run | None = None
 ) -> Contents:
     """`before` is the working sheet. The caller holds the roster's lock, and notes the change."""
     draft, is_new = Draft.objects.update_or_create(
@@ -103,7 +103,7 @@ def _unpin_changed(roster: Roster, before: Cells, after: Cells) -> None:
     unpin(roster, {key for key, _code in before.items() - after.items()})
 
 
-def write_draft(roster: Roster, run: Run, records: Records) -> None:
+def write_draft(roster: Roster, run: Run, records: Snapshot) -> None:
     """Make a run's result the draft. The caller holds the roster's lock."""
     before = working_contents(roster)
     after = before.with_cells(members_cells(records, result_cells(run)))
@@ -115,7 +115,7 @@ def write_draft(roster: Roster, run: Run, records: Records) -> None:
     replace_draft(roster, records, before, after, run)
 
 
-def replace_draft(roster: Roster, records: Records, before: Contents, after: Contents, run: Run | None = None) -> None:
+def replace_draft(roster: Roster, records: Snapshot, before: Contents, after: Contents, run: Run | None = None) -> None:
     _unpin_changed(roster, before.cells, after.cells)
     save_draft(roster, records, before, after, run=run)
     Draft.objects.filter(roster=roster).update(overtaken=[])
@@ -130,7 +130,7 @@ def use_result(run: Run, *, revision: int, by: Actor) -> None:
     if run.state != Run.State.DONE:
         raise RefusedError(_("This run has no result."))
     require_unchanged(roster, revision)
-    write_draft(roster, run, Records(roster.ward, roster.period))
+    write_draft(roster, run, Snapshot(roster.ward, roster.period))
     Run.objects.filter(pk=run.pk).update(offered=False)
     audit("use_result", by, roster.ward, run=run.pk)
 
@@ -141,7 +141,7 @@ def restore_version(version: Version, *, revision: int, by: Actor) -> None:
     roster = lock_roster(version.roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
-    records, old = Records(roster.ward, roster.period), read_contents(version.assignments())
+    records, old = Snapshot(roster.ward, roster.period), read_contents(version.assignments())
     begun = begun_cells(records)
     duties = {key: duty for key, duty in old.duties.items() if key not in begun}
     duties |= {key: duty for key, duty in records.published.duties.items() if key in begun}
@@ -162,7 +162,7 @@ def discard_draft(roster: Roster, *, revision: int, by: Actor) -> None:
     audit("discard_draft", by, roster.ward, period=roster.period.key)
 
 
-def merge_into_draft(version: Version, records: Records, before: Contents, after: Contents) -> None:
+def merge_into_draft(version: Version, records: Snapshot, before: Contents, after: Contents) -> None:
     """Bring a change that was published past the draft into it. Where both changed a cell, the published one wins."""
     draft = version.roster.current_draft()
     if draft is None:

@@ -8,7 +8,7 @@ from roster.planning.drafts.duties import even_turns
 from roster.planning.problem.chances import DAY_MEASURES, Chances
 from roster.planning.problem.contracts import contracted_days, minutes_toward
 from roster.planning.snapshot.contents import Cells, Contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from wards.measures import Measure
 from wards.models import StaffMember
 
@@ -46,7 +46,7 @@ def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:
         yield staff, had, total * basis / whole, basis
 
 
-def _counts(records: Records, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
+def _counts(records: Snapshot, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
     cells = sheet.cells
     for measure in DAY_MEASURES:
         codes = chances.codes(measure)
@@ -73,6 +73,6 @@ def _counts(records: Records, chances: Chances, sheet: Contents) -> Iterator[tup
     )
 
 
-def _hours(records: Records, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
+def _hours(records: Snapshot, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
     days, contracted = chances.contract_of(staff)
     return minutes_toward(records, staff, days, cells), contracted

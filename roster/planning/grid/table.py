@@ -15,7 +15,7 @@ from roster.planning.problem.contracts import contract_targets, settled_minutes
 from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
 from roster.planning.snapshot.contents import Cells, Contents, differing_cells
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss, describe_wish
 from roster.planning.wording.voice import Voice
 from roster.web.styles import day_classes, shift_class
@@ -62,7 +62,7 @@ class GridRow:
 
 
 class Grid:
-    def __init__(self, records: Records, sheet: Contents, only: Collection[UUID] | None = None) -> None:
+    def __init__(self, records: Snapshot, sheet: Contents, only: Collection[UUID] | None = None) -> None:
         """With `only`, it has just those nurses' rows. Its cover and its counts are still the whole ward's."""
         self._records, self._sheet = records, sheet
         self.days = self._headings()

@@ -15,7 +15,7 @@ from roster.planning.problem.ward_rules import standing_rules, worked_out_rules
 from roster.planning.problem.wishes import wishes_and_agency
 from roster.planning.rule_ids import OVERLAP_RULE, PIN_RULE
 from roster.planning.snapshot.contents import CellKey, Cells
-from roster.planning.snapshot.records import LOOKAHEAD_DAYS, Records
+from roster.planning.snapshot.period import LOOKAHEAD_DAYS, Snapshot
 from solver import Problem, Report, check, parse_problem
 from solver.toolkit import parse_rule, with_exemptions
 from solver.vocabulary import OFF, AnyRule, Exemption, RestRule
@@ -23,7 +23,7 @@ from wards.errors import RefusedError, refusing_bad_input
 from wards.models import StaffMember
 
 
-def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
+def build_problem(records: Snapshot, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
     """With `keep_past`, published shifts that have begun are pinned. `musts_only` is enough to tell what is broken."""
     ward, period = records.ward, records.period
     if not records.shift_types:
@@ -60,11 +60,11 @@ def build_problem(records: Records, *, keep_past: bool = True, musts_only: bool 
         return _adding(problem, worked_out_rules(records, fair_rules(records, Chances(records, problem))))
 
 
-def check_cells(records: Records, problem: Problem, cells: Cells) -> Report:
+def check_cells(records: Snapshot, problem: Problem, cells: Cells) -> Report:
     return check(problem, records.solver_roster(cells))
 
 
-def with_cells_pinned(records: Records, problem: Problem, cells: Cells, name: str) -> Problem:
+def with_cells_pinned(records: Snapshot, problem: Problem, cells: Cells, name: str) -> Problem:
     """The problem in which those cells stay as they are, except where the nurse has since become unavailable."""
     if not cells:
         return problem
@@ -79,11 +79,11 @@ def with_cells_pinned(records: Records, problem: Problem, cells: Cells, name: st
     return with_rules(problem, settled.requests(PIN_RULE, name, kept, pinned=True))
 
 
-def with_pins(records: Records, problem: Problem, cells: Cells) -> Problem:
+def with_pins(records: Snapshot, problem: Problem, cells: Cells) -> Problem:
     return with_cells_pinned(records, problem, {key: cells[key] for key in records.pins if key in cells}, _("Pinned"))
 
 
-def problem_to_generate(records: Records, problem: Problem, cells: Cells, filled: Collection[CellKey]) -> Problem:
+def problem_to_generate(records: Snapshot, problem: Problem, cells: Cells, filled: Collection[CellKey]) -> Problem:
     """`cells` are the ones that the manager sees. Nobody hears of a new roster in time to change today's shifts."""
     begun = settled.begun_cells(records)
     today = {
@@ -108,7 +108,7 @@ def _adding(problem: Problem, rules: Iterable[AnyRule]) -> Problem:
     return problem.model_copy(update={"rules": (*problem.rules, *rules)})
 
 
-def _nurse(records: Records, staff: StaffMember) -> Data:
+def _nurse(records: Snapshot, staff: StaffMember) -> Data:
     """Her name stays out: a ward file is for sending to others when reporting a fault."""
 
     def published(days: Iterable[date]) -> list[str]:
@@ -132,7 +132,7 @@ def _nurse(records: Records, staff: StaffMember) -> Data:
     }
 
 
-def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
+def _away(records: Snapshot, staff: StaffMember) -> Iterator[Data]:
     elsewhere = records.elsewhere[staff.nurse_id]
     for day, shift in elsewhere.items():
         real = records.real_days[staff.nurse_id].get(day)
@@ -144,7 +144,7 @@ def _away(records: Records, staff: StaffMember) -> Iterator[Data]:
             yield {"on": day, "role": "absence", "minutes": leave.minutes, "pinned": pinned}
 
 
-def _actual(records: Records, staff: StaffMember) -> Iterator[Data]:
+def _actual(records: Snapshot, staff: StaffMember) -> Iterator[Data]:
     nurse = staff.nurse_id
     for day, real in sorted(records.real_days[nurse].items()):
         code = OFF if day in records.leave[nurse] else records.published.cells.get((nurse, day), OFF)
@@ -156,7 +156,7 @@ def _actual(records: Records, staff: StaffMember) -> Iterator[Data]:
         yield {"on": day, "code": code, "minutes": real.minutes, **times}
 
 
-def _forgiving_the_past(records: Records, problem: Problem) -> Problem:
+def _forgiving_the_past(records: Snapshot, problem: Problem) -> Problem:
     """What real times have broken already must not make every roster impossible. They still bind the days to come."""
     over = [
         Exemption(nurse=staff.number, until=records.today)
@@ -175,7 +175,7 @@ def _forgiving_the_past(records: Records, problem: Problem) -> Problem:
     return problem.model_copy(update={"rules": rules})
 
 
-def _no_overlaps(records: Records) -> list[Data]:
+def _no_overlaps(records: Snapshot) -> list[Data]:
     """One shift a day is not enough: a night can run into the next morning's shift. Any rule of rest covers that."""
     for rest in (meant for rule in records.rules for meant in rule.meant if isinstance(meant, RestRule)):
         if (

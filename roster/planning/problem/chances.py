@@ -8,7 +8,7 @@ from statistics import fmean
 from roster.planning.problem.contracts import Targets, contract_of, contract_targets, contracted_days, paid_back
 from roster.planning.problem.scaling import scaled
 from roster.planning.rule_ids import PAST_RULE
-from roster.planning.snapshot.records import Records, RuleInForce
+from roster.planning.snapshot.period import RuleInForce, Snapshot
 from roster.planning.snapshot.terms import Terms
 from solver import Problem
 from solver.toolkit import Openings
@@ -30,7 +30,7 @@ class Chance:
     basis: float
 
 
-def yielding_measure(records: Records, rule: RuleInForce) -> Measure | None:
+def yielding_measure(records: Snapshot, rule: RuleInForce) -> Measure | None:
     """What a ward file's fair-share target is about: a preference on a total, whose misses are squared."""
     count = rule.meant[0] if rule.meant else None
     if not isinstance(count, CountRule) or count.reach or count.weight is None or not count.square or count.except_:
@@ -41,7 +41,7 @@ def yielding_measure(records: Records, rule: RuleInForce) -> Measure | None:
 
 
 class Chances:
-    def __init__(self, records: Records, problem: Problem) -> None:
+    def __init__(self, records: Snapshot, problem: Problem) -> None:
         self.records, self._problem = records, problem
 
     @cached_property
@@ -93,7 +93,7 @@ class Chances:
         return contract_of(self.records, staff, self.hour_targets)
 
 
-def hour_targets(records: Records) -> Targets:
+def hour_targets(records: Snapshot) -> Targets:
     """Her contracted days and minutes, by a rule of contracted hours or else by a ward file's fair share."""
     targets = contract_targets(records)
     for rule in records.rules:
@@ -108,6 +108,6 @@ def hour_targets(records: Records) -> Targets:
     return targets
 
 
-def average_shift(records: Records) -> float:
+def average_shift(records: Snapshot) -> float:
     """In minutes."""
     return fmean(shift_type.shift.worked_minutes for shift_type in records.shift_types.values()) or 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from roster.planning.problem.scaling import minute_step
 from roster.planning.snapshot.contents import Cells
-from roster.planning.snapshot.records import Records, RuleInForce
+from roster.planning.snapshot.period import RuleInForce, Snapshot
 from roster.planning.snapshot.terms import Terms
 from solver.vocabulary import OFF
 from wards.models import Membership, StaffMember
@@ -26,7 +26,7 @@ def contracted_days(days: dict[date, Terms]) -> dict[date, Terms]:
     return {day: terms for day, terms in days.items() if terms.kind == Membership.Kind.HOME}
 
 
-def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
+def contracted_minutes(records: Snapshot, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
     """Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does."""
     leave, shares = records.leave[staff.nurse_id], {terms: float(terms.share) for terms in set(days.values())}
     due = [terms for day, terms in days.items() if day not in leave or leave[day].kind.minutes]
@@ -38,20 +38,20 @@ def contracted_minutes(records: Records, staff: StaffMember, days: dict[date, Te
     return max(0, weeks * records.ward.week_minutes - paid_back(records, staff, days))
 
 
-def paid_back(records: Records, staff: StaffMember, days: dict[date, Terms]) -> float:
+def paid_back(records: Snapshot, staff: StaffMember, days: dict[date, Terms]) -> float:
     """Those days' part of what the roster aims to pay back of her time owed."""
     aim = records.paybacks.get(staff.pk)
     return aim * len(days) / len(contracted_days(records.member_days[staff.pk])) if aim and days else 0
 
 
-def settled_minutes(records: Records, staff: StaffMember, days: dict[date, Terms]) -> int:
+def settled_minutes(records: Snapshot, staff: StaffMember, days: dict[date, Terms]) -> int:
     """What leave and other wards add to her hours on those days, whatever this roster holds."""
     minutes = {day: leave.minutes for day, leave in records.leave[staff.nurse_id].items()}
     minutes |= {day: shift.minutes for day, shift in records.elsewhere[staff.nurse_id].items()}
     return sum(each for day, each in minutes.items() if day in days)
 
 
-def contracts(records: Records) -> Iterator[tuple[RuleInForce, StaffMember, dict[date, Terms], float]]:
+def contracts(records: Snapshot) -> Iterator[tuple[RuleInForce, StaffMember, dict[date, Terms], float]]:
     """Each nurse that a rule of contracted hours is for, with her days under it and her minutes."""
     for rule in records.rules_of("contract"):
         for staff, concerned in records.concerned(rule):
@@ -60,7 +60,7 @@ def contracts(records: Records) -> Iterator[tuple[RuleInForce, StaffMember, dict
                 yield rule, staff, days, contracted_minutes(records, staff, days, less_holidays=less_holidays)
 
 
-def contract_targets(records: Records) -> Targets:
+def contract_targets(records: Snapshot) -> Targets:
     """By the rules of contracted hours. Of two that cover one day, the first holds."""
     targets: Targets = {}
     for _rule, staff, under_rule, contracted in contracts(records):
@@ -70,7 +70,7 @@ def contract_targets(records: Records) -> Targets:
     return targets
 
 
-def contract_of(records: Records, staff: StaffMember, targets: Targets) -> tuple[dict[date, Terms], float]:
+def contract_of(records: Snapshot, staff: StaffMember, targets: Targets) -> tuple[dict[date, Terms], float]:
     """Where no rule sets a target, her hours a week still do."""
     if staff in targets:
         return targets[staff]
@@ -78,14 +78,14 @@ def contract_of(records: Records, staff: StaffMember, targets: Targets) -> tuple
     return days, contracted_minutes(records, staff, days, less_holidays=False)
 
 
-def minutes_toward(records: Records, staff: StaffMember, days: dict[date, Terms], cells: Cells) -> int:
+def minutes_toward(records: Snapshot, staff: StaffMember, days: dict[date, Terms], cells: Cells) -> int:
     """What those days count toward her contract."""
     leave = records.leave[staff.nurse_id]
     worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in days if day not in leave)
     return sum(each.shift.worked_minutes for each in worked if each) + settled_minutes(records, staff, days)
 
 
-def hours_rule(records: Records, staff: StaffMember, days: dict[date, Terms], target: float, leeway: float) -> Data:
+def hours_rule(records: Snapshot, staff: StaffMember, days: dict[date, Terms], target: float, leeway: float) -> Data:
     """Its limits are totals that her shifts can add up to: those within the leeway, or else the two nearest."""
     step, settled = minute_step(records), settled_minutes(records, staff, days)
     least, most = ceil((target - leeway - settled) / step - 1e-9), floor((target + leeway - settled) / step + 1e-9)
@@ -95,7 +95,7 @@ def hours_rule(records: Records, staff: StaffMember, days: dict[date, Terms], ta
     return {**rule, "except": others}
 
 
-def contract_rules(records: Records) -> Iterator[tuple[RuleInForce, Data]]:
+def contract_rules(records: Snapshot) -> Iterator[tuple[RuleInForce, Data]]:
     for rule, staff, days, minutes in contracts(records):
         weight = rule.stored.weight and per_minute(rule.stored.weight, square=False)
         yield (

@@ -9,7 +9,7 @@ from roster.models import Assignment
 from roster.planning.problem.chances import DAY_MEASURES, Chance, Chances, average_shift
 from roster.planning.problem.contracts import Data, hours_rule
 from roster.planning.snapshot.balances import capped
-from roster.planning.snapshot.records import Records, RuleInForce
+from roster.planning.snapshot.period import RuleInForce, Snapshot
 from wards.measures import Measure
 from wards.models import StaffMember
 from wards.priorities import per_minute
@@ -23,18 +23,18 @@ _NEAR = 0.1
 _SPREAD_SHARE = 1 / 3
 
 
-def evened_measures(records: Records) -> set[str]:
+def evened_measures(records: Snapshot) -> set[str]:
     fair = (rule.stored for rule in records.rules_of("fair"))
     return {rule.parameters["measure"] for rule in fair if rule.overlaps(records.period.start, records.period.end)}
 
 
-def fair_rules(records: Records, chances: Chances) -> Iterator[tuple[RuleInForce, Data]]:
+def fair_rules(records: Snapshot, chances: Chances) -> Iterator[tuple[RuleInForce, Data]]:
     for rule in records.rules:
         if rule.stored.overlaps(records.period.start, records.period.end) and rule.stored.kind in _KINDS:
             yield from ((rule, data) for data in _KINDS[rule.stored.kind](records, chances, rule))
 
 
-def _fair(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
+def _fair(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
     measure, step = Measure(rule.stored.parameters["measure"]), rule.stored.parameters["step"]
     if measure in DAY_MEASURES:
         yield from _day_targets(records, chances, rule, measure, step)
@@ -47,7 +47,7 @@ def _fair(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Dat
                 yield {**hours_rule(records, staff, days, target, 0), "weight": weight, "square": True}
 
 
-def _day_targets(records: Records, chances: Chances, rule: RuleInForce, measure: Measure, step: int) -> Iterator[Data]:
+def _day_targets(records: Snapshot, chances: Chances, rule: RuleInForce, measure: Measure, step: int) -> Iterator[Data]:
     everyone = chances.of(measure)
     whole, total = sum(chance.basis for chance in everyone.values()), _to_share(records, chances, measure, everyone)
     if not total or sum(chance.basis > 0 for chance in everyone.values()) < 2:
@@ -81,7 +81,7 @@ def _in_whole_days(targets: dict[StaffMember, float]) -> dict[StaffMember, tuple
     }
 
 
-def _to_share(records: Records, chances: Chances, measure: Measure, everyone: dict[StaffMember, Chance]) -> float:
+def _to_share(records: Snapshot, chances: Chances, measure: Measure, everyone: dict[StaffMember, Chance]) -> float:
     """What the cover asks for, less about what those who are not counted will work of it."""
     codes, dates = chances.codes(measure), chances.dates(measure)
     total: float = sum(need for (day, code), need in chances.least_cover.items() if day in dates and code in codes)
@@ -94,7 +94,7 @@ def _to_share(records: Records, chances: Chances, measure: Measure, everyone: di
     return max(0, total)
 
 
-def _peaks(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
+def _peaks(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
     peaks = [
         (day, before)
         for _peak, day, before in records.calendar.peaks_between(records.period.start, records.period.end)
@@ -112,7 +112,7 @@ def _peaks(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Da
             yield {"kind": "request", "nurses": spared, "of": "off", "on": [day], "weight": rule.stored.weight}
 
 
-def _payback(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
+def _payback(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
     """Her target is lower already. Without this, the leeway of her contracted hours could swallow the difference."""
     weight = per_minute(rule.stored.weight or 0, square=False)
     for staff, _days in records.concerned(rule):
@@ -121,7 +121,7 @@ def _payback(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[
             yield {**hours_rule(records, staff, days, minutes, 0), "weight": weight}
 
 
-def _spread(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
+def _spread(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
     days: dict[tuple[str, int], list[date]] = defaultdict(list)
     for code in (code for code, shift_type in records.shift_types.items() if not shift_type.retired):
         for day in filter(rule.stored.covers, records.dates):
@@ -132,7 +132,7 @@ def _spread(records: Records, chances: Chances, rule: RuleInForce) -> Iterator[D
         yield {"kind": "cover", "of": [code], "max": least, "on": dates, "weight": weight, "square": True, **whom}
 
 
-def wish_factors(records: Records) -> dict[int, float]:
+def wish_factors(records: Snapshot) -> dict[int, float]:
     """By staff member: what her wishes' weights are multiplied by."""
     factors: dict[int, float] = defaultdict(lambda: 1)
     for rule in records.rules_of("fair"):

@@ -12,7 +12,7 @@ from roster.models import Assignment, DraftCell
 from roster.planning.problem.contracts import Data
 from roster.planning.rule_ids import FLOAT_RULE
 from roster.planning.snapshot.contents import CellKey
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from solver.vocabulary import OFF, Away
 from wards.models import Membership, ShiftType, StaffMember
@@ -40,7 +40,7 @@ def times_floated(nurses: Collection[UUID], before: date) -> Counter[UUID]:
     )
 
 
-def floating_rules(records: Records) -> Iterator[Data]:
+def floating_rules(records: Snapshot) -> Iterator[Data]:
     """A nurse with a home elsewhere is used only at a cost, which grows the faster the more she has floated."""
     guests = [
         staff for staff in records.staff if {terms.kind for terms in records.terms[staff.pk]} == {Membership.Kind.FLOAT}
@@ -60,7 +60,7 @@ def floating_rules(records: Records) -> Iterator[Data]:
         yield {**rule, "kind": "count", "of": list(records.shift_types), "max": min(_STEP, behind), "square": True}
 
 
-def with_other_drafts(records: Records, problem: Problem, settled: Collection[CellKey]) -> Problem:
+def with_other_drafts(records: Snapshot, problem: Problem, settled: Collection[CellKey]) -> Problem:
     """Her shifts in other wards' drafts bind a run as if they were published, except on the `settled` cells."""
     near = DraftCell.objects.filter(
         nurse__staff__ward=records.ward,

@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from math import ceil, floor, gcd
 
-from roster.planning.snapshot.records import Records, RuleInForce
+from roster.planning.snapshot.period import RuleInForce, Snapshot
 from roster.planning.snapshot.terms import Terms
 from solver.vocabulary import OFF, CountRule
 from wards.models import StaffMember
@@ -14,7 +14,7 @@ from wards.models import StaffMember
 Limits = tuple[int | None, int | None, date | None, date | None]
 
 
-def scaled(records: Records, rule: RuleInForce, count: CountRule) -> list[CountRule]:
+def scaled(records: Snapshot, rule: RuleInForce, count: CountRule) -> list[CountRule]:
     """The rule as it stands, or one rule for each set of nurses who share the same scaled numbers."""
     if count.reach or (rule.stored.written_for and rule.stored.written_for in records.period):
         return [count]
@@ -30,7 +30,7 @@ def scaled(records: Records, rule: RuleInForce, count: CountRule) -> list[CountR
 
 
 def _limits(
-    records: Records, rule: RuleInForce, count: CountRule, staff: StaffMember, days: dict[date, Terms]
+    records: Snapshot, rule: RuleInForce, count: CountRule, staff: StaffMember, days: dict[date, Terms]
 ) -> Limits:
     counts_days_off = count.unit == "shifts" and (count.of == "off" or (count.of != "work" and OFF in count.of))
     # Numbers that name her are her own already, and working part-time gives no fewer days off.
@@ -58,7 +58,7 @@ def _limits(
     )
 
 
-def minute_step(records: Records) -> int:
+def minute_step(records: Snapshot) -> int:
     """Every total of worked minutes is a multiple of this."""
     in_use = (shift_type for shift_type in records.shift_types.values() if not shift_type.retired)
     return gcd(*(shift_type.shift.worked_minutes for shift_type in in_use)) or 1

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from roster.planning.problem.contracts import Data
 from roster.planning.rule_ids import LEAVE_RULE, PAST_RULE, SHIFTS_RULE
 from roster.planning.snapshot.contents import Cells
-from roster.planning.snapshot.records import DayOfLeave, Records
+from roster.planning.snapshot.period import DayOfLeave, Snapshot
 from solver.vocabulary import OFF, SHIFT_REACH
 from wards.models import StaffMember
 
@@ -26,7 +26,7 @@ def requests(rule_id: str, name: str, wanted: Iterable[Request], **keys: bool) -
     return [{**rule, "nurses": [number], "of": codes, "on": dates} for (number, codes), dates in days.items()]
 
 
-def begun_cells(records: Records) -> Cells:
+def begun_cells(records: Snapshot) -> Cells:
     """The published cells that time has settled: a shift that has started, or a day with no shift left of it."""
     begun: Cells = {}
     for day, (started, still_open) in _clock(records).items():
@@ -37,7 +37,7 @@ def begun_cells(records: Records) -> Cells:
     return begun
 
 
-def _clock(records: Records) -> dict[date, tuple[set[str], set[str]]]:
+def _clock(records: Snapshot) -> dict[date, tuple[set[str], set[str]]]:
     """For each day up to today: the shifts that have started, and those that have not ended."""
     clock = {}
     for day in (day for day in records.dates if day <= records.today):
@@ -50,7 +50,7 @@ def _clock(records: Records) -> dict[date, tuple[set[str], set[str]]]:
     return clock
 
 
-def past_rules(records: Records, begun: Cells) -> list[Data]:
+def past_rules(records: Snapshot, begun: Cells) -> list[Data]:
     """What has begun stays, and nobody is given a shift that is over."""
     kept: list[Request] = [(records.staff_by_nurse[nurse].number, day, (code,)) for (nurse, day), code in begun.items()]
     for day, (_started, still_open) in _clock(records).items():
@@ -61,7 +61,7 @@ def past_rules(records: Records, begun: Cells) -> list[Data]:
     return requests(PAST_RULE, _("The past stays as it was published"), kept, pinned=True)
 
 
-def allowed_codes(records: Records, staff: StaffMember) -> list[str]:
+def allowed_codes(records: Snapshot, staff: StaffMember) -> list[str]:
     """The shifts that she may work on any day of the period, or has worked in it."""
     codes = {code for terms in records.terms[staff.pk] for code in terms.codes}
     if len(codes) < len(records.shift_types):
@@ -70,7 +70,7 @@ def allowed_codes(records: Records, staff: StaffMember) -> list[str]:
     return [code for code in records.shift_types if code in codes]
 
 
-def shift_limits(records: Records, begun: Cells) -> list[Data]:
+def shift_limits(records: Snapshot, begun: Cells) -> list[Data]:
     """Shifts that a nurse may work for only a part of the period."""
     barred = [
         (staff.number, day, (code,))
@@ -84,12 +84,12 @@ def shift_limits(records: Records, begun: Cells) -> list[Data]:
     return requests(SHIFTS_RULE, _("Only the shifts that she works"), barred, avoid=True)
 
 
-def is_settled(records: Records, day: date, leave: DayOfLeave) -> bool:
+def is_settled(records: Snapshot, day: date, leave: DayOfLeave) -> bool:
     """Nobody should be offered moving a day that has come, or sick leave, to make a roster possible."""
     return day <= records.today or leave.kind.is_private or leave.kind.is_sickness
 
 
-def leave_rules(records: Records, begun: Cells) -> list[Data]:
+def leave_rules(records: Snapshot, begun: Cells) -> list[Data]:
     """Leave that counts as rest is a pinned day off; other leave is in `away`. No shift may run into either."""
     movable: list[Request] = []
     settled: list[Request] = []

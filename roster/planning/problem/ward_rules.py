@@ -6,17 +6,17 @@ from roster.planning.problem.chances import yielding_measure
 from roster.planning.problem.contracts import Data
 from roster.planning.problem.fair_targets import evened_measures
 from roster.planning.problem.scaling import scaled
-from roster.planning.snapshot.records import Records, RuleInForce
+from roster.planning.snapshot.period import RuleInForce, Snapshot
 from solver.toolkit import is_period_total, parse_rule, with_accepted_cover, with_exemptions
 from solver.vocabulary import OFF, AnyRule, CountRule, CoverRule, Exemption, RequestRule
 from wards.periods import stretches
 
 
-def agency_numbers(records: Records) -> list[str]:
+def agency_numbers(records: Snapshot) -> list[str]:
     return [staff.number for staff in records.staff if all(terms.is_agency for terms in records.terms[staff.pk])]
 
 
-def standing_rules(records: Records) -> Iterator[AnyRule]:
+def standing_rules(records: Snapshot) -> Iterator[AnyRule]:
     agency = [Exemption(nurse=number) for number in agency_numbers(records)]
     trainees = [
         Exemption(nurse=number, since=rule.stored.since, until=rule.stored.until)
@@ -39,7 +39,7 @@ def standing_rules(records: Records) -> Iterator[AnyRule]:
                 yield from _with_concessions(records, rule, each)
 
 
-def worked_out_rules(records: Records, rules: Iterable[tuple[RuleInForce, Data]]) -> Iterator[AnyRule]:
+def worked_out_rules(records: Snapshot, rules: Iterable[tuple[RuleInForce, Data]]) -> Iterator[AnyRule]:
     """Those whose numbers planning has worked out."""
     codes = [OFF, *records.shift_types]
     for rule, data in rules:
@@ -47,7 +47,7 @@ def worked_out_rules(records: Records, rules: Iterable[tuple[RuleInForce, Data]]
         yield from _with_concessions(records, rule, parsed)
 
 
-def _with_concessions(records: Records, rule: RuleInForce, meant: AnyRule) -> list[AnyRule]:
+def _with_concessions(records: Snapshot, rule: RuleInForce, meant: AnyRule) -> list[AnyRule]:
     own = [concession for concession in records.concessions if concession.rule_id == rule.stored.pk]
     exempt = [
         Exemption(nurse=each.staff.number, since=each.first_day, until=each.last_day)
@@ -58,7 +58,7 @@ def _with_concessions(records: Records, rule: RuleInForce, meant: AnyRule) -> li
     return with_accepted_cover(with_exemptions(meant, *exempt), accepted)
 
 
-def _leave_before_pattern(records: Records, rule: RuleInForce, request: RequestRule) -> Iterator[Exemption]:
+def _leave_before_pattern(records: Snapshot, rule: RuleInForce, request: RequestRule) -> Iterator[Exemption]:
     codes = list(records.shift_types) if request.of == "work" else [OFF] if request.of == "off" else request.of
     for staff, _days in records.concerned(rule):
         if leave := records.leave[staff.nurse_id]:

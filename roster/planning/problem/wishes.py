@@ -9,7 +9,7 @@ from roster.models import Wish
 from roster.planning.problem.contracts import Data
 from roster.planning.problem.fair_targets import wish_factors
 from roster.planning.rule_ids import AGENCY_RULE, STANDING_WISH_RULE, WISH_RULE
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import limits
 
 # A wish without a weight of its own outranks the heaviest preference, so that a run meets it if it legally can.
@@ -21,7 +21,7 @@ _STANDING_SHARE = 1 / 12
 _AGENCY_FACTOR = 2
 
 
-def wish_rules(records: Records, wish: Wish, days: list[date], **keys: object) -> Iterator[Data]:
+def wish_rules(records: Snapshot, wish: Wish, days: list[date], **keys: object) -> Iterator[Data]:
     """What it asks on each of those days."""
     rule = {"nurses": [wish.staff.number], **keys}
     yield {**rule, "kind": "request", "on": days, "of": wish.codes, "avoid": wish.avoid}
@@ -30,7 +30,7 @@ def wish_rules(records: Records, wish: Wish, days: list[date], **keys: object) -
         yield {**rule, "kind": "sequence", "on": eves, "pattern": [records.sleep_codes, "off"]}
 
 
-def wishes_and_agency(records: Records) -> list[Data]:
+def wishes_and_agency(records: Snapshot) -> list[Data]:
     in_force = (rule.stored for rule in records.rules if rule.stored.overlaps(records.period.start, records.period.end))
     first_rank = max(_LEAST_WISH_WEIGHT, _WISH_FACTOR * max((abs(rule.weight or 0) for rule in in_force), default=0))
     factors, name, rules, dearest = wish_factors(records), _("Wish"), list[Data](), first_rank

@@ -10,7 +10,7 @@ from roster.planning.problem import settled
 from roster.planning.problem.building import build_problem, with_pins, with_rules
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.snapshot.contents import Cells, differing_cells
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from solver.toolkit import Openings
 from solver.vocabulary import OFF
@@ -23,7 +23,7 @@ class PublishedRoster:
         if version is None or version.is_history:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": roster.period})
         self.roster, self.version, self._musts_only = roster, version, musts_only
-        self.records = Records(roster.ward, roster.period)
+        self.records = Snapshot(roster.ward, roster.period)
         self.published = {key: code for key, code in self.records.published.cells.items() if key[1] in roster.period}
 
     @cached_property

@@ -20,7 +20,7 @@ from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.problem.chances import Chances
 from roster.planning.rule_ids import LEAVE_RULE
 from roster.planning.snapshot.contents import CellKey, Cells, Contents, published_contents, read_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.worked.closing import refuse_rewriting
@@ -43,7 +43,7 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
     if draft is None:
         raise RefusedError(_("There is no draft to publish."))
 
-    records = Records(roster.ward, roster.period)
+    records = Snapshot(roster.ward, roster.period)
     problem, sheet = build_problem(records), read_contents(draft.cells.all())
     broken = check_cells(records, problem, sheet.cells).broken
     if clashes := [
@@ -68,14 +68,14 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
 def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
     """Publish a checked change without the drafts, which then take it in. The caller has locked the rosters."""
     for version in versions:
-        records, before = Records(version.roster.ward, version.roster.period), published_contents(version.roster)
+        records, before = Snapshot(version.roster.ward, version.roster.period), published_contents(version.roster)
         cells = before.cells | {key: code for key, code in changes.items() if key[1] in records.period}
         after = _release(version, records, build_problem(records), before.with_cells(cells))
         merge_into_draft(version, records, before, after)
     # A change across a roster's end can be judged only once both its halves are stored.
     for version in versions:
         _refuse_overlaps(version.roster)
-        records = Records(version.roster.ward, version.roster.period)
+        records = Snapshot(version.roster.ward, version.roster.period)
         problem = build_problem(records, musts_only=True)
         version.broken_places = check_cells(records, problem, records.published.cells).hard
         version.save(update_fields=["broken_places"])
@@ -94,14 +94,14 @@ def lock_nurses(*wards: Ward) -> None:
     list(theirs.order_by("id").select_for_update(no_key=True).values("id"))
 
 
-def as_published(records: Records, sheet: Contents) -> Contents:
+def as_published(records: Snapshot, sheet: Contents) -> Contents:
     """As it would be published: an empty cell is a day off, and the duties and labels are all given."""
     cells = {key: code for key, code in sheet.cells.items() if code != OFF}
     cells = {(staff.nurse_id, day): OFF for staff in records.staff for day in records.member_days[staff.pk]} | cells
     return with_duties(records, Contents(cells, sheet.duties, labels_for(records, cells)))
 
 
-def _release(version: Version, records: Records, problem: Problem, sheet: Contents) -> Contents:
+def _release(version: Version, records: Snapshot, problem: Problem, sheet: Contents) -> Contents:
     sheet = as_published(records, sheet)
     store_version(version, sheet, records.shift_types)
     chances = Chances(records, problem)
@@ -117,7 +117,7 @@ def bars_publishing(problem: Problem, miss: Miss) -> bool:
     return problem.rules[miss.rule].id == LEAVE_RULE
 
 
-def has_overlaps(records: Records, cells: Cells) -> bool:
+def has_overlaps(records: Snapshot, cells: Cells) -> bool:
     """For a warning beforehand. A rule of rest reports them as too little rest, which a reason could excuse."""
     near = {
         key: code

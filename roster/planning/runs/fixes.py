@@ -12,7 +12,7 @@ from roster.planning.drafts.saving import filled_cells, lock_roster
 from roster.planning.problem.building import build_problem, problem_to_generate
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.worked.ledger import book_leave
 from solver import Problem, format_problem
 from solver.vocabulary import Borrow, CoverRule, Exempt, Fix, LeaveDay, MoveLeave
@@ -37,9 +37,9 @@ def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
     return request_run(roster.ward, roster.period, by=by, filled=filled_cells(run))
 
 
-def problem_of(run: Run, records: Records | None = None) -> Problem:
+def problem_of(run: Run, records: Snapshot | None = None) -> Problem:
     """What the run would be asked to solve now."""
-    records = records or Records(run.roster.ward, run.roster.period)
+    records = records or Snapshot(run.roster.ward, run.roster.period)
     return problem_to_generate(records, build_problem(records), working_contents(run.roster).cells, filled_cells(run))
 
 

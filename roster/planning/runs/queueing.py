@@ -20,7 +20,7 @@ from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.versions import lock_nurses
 from roster.planning.snapshot.contents import CellKey
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from wards.access import Actor, is_director, is_manager, require_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
@@ -66,7 +66,7 @@ def request_run(
     if not is_manager(by, ward) and (roster.current_draft() or roster.latest_version()):
         raise RefusedError(_("The ward has begun this roster, so only its manager can generate it again."))
     # Faulty records are refused here and now, and not a moment later by the worker.
-    build_problem(Records(ward, period))
+    build_problem(Snapshot(ward, period))
     days = defaultdict(list)
     for nurse, day in filled:
         days[str(nurse)].append((day - period.start).days)

@@ -16,7 +16,7 @@ from roster.models import Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.table import GridRow
 from roster.planning.snapshot.contents import Contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.month import working_context
 from roster.web.forms import form_page
 from roster.web.lookups import managed_period
@@ -59,11 +59,11 @@ def _changed_by(request: HttpRequest, roster: Roster) -> str:
 
 def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str, Any]:
     roster = ward.rosters.filter(start=period.start).first()
-    return _state(request, roster, Records(ward, period), working_contents(roster) if roster else Contents())
+    return _state(request, roster, Snapshot(ward, period), working_contents(roster) if roster else Contents())
 
 
 def _state(
-    request: HttpRequest, roster: Roster | None, records: Records, sheet: Contents, edited: set[UUID] | None = None
+    request: HttpRequest, roster: Roster | None, records: Snapshot, sheet: Contents, edited: set[UUID] | None = None
 ) -> dict[str, Any]:
     context = working_context(roster, records, sheet, edited=edited)
     grid = context.get("grid")

@@ -7,19 +7,19 @@ from roster.planning.drafts.saving import filled_cells
 from roster.planning.problem.building import problem_to_generate
 from roster.planning.runs.fixes import is_about
 from roster.planning.snapshot.contents import Cells
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording import proofs as verdicts
 from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
 
 
-def agreed_exceptions(records: Records) -> dict[str, Any]:
+def agreed_exceptions(records: Snapshot) -> dict[str, Any]:
     titles = {rule.stored.pk: rule.title for rule in records.rules}
     ours = [each for each in records.concessions if each.first_day <= records.period.end and each.rule_id in titles]
     return {"concessions": [(each, verdicts.describe_concession(each, titles[each.rule_id])) for each in ours]}
 
 
-def proofs(records: Records, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
+def proofs(records: Snapshot, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
     """What a run proved holds only for as long as the draft and the records are what they were."""
     if draft is None or draft.run is None:
         return {}
@@ -34,7 +34,7 @@ def proofs(records: Records, problem: Problem, cells: Cells, draft: Draft | None
     return found
 
 
-def head_count(records: Records, problem: Problem) -> dict[str, Any]:
+def head_count(records: Snapshot, problem: Problem) -> dict[str, Any]:
     staffing = check_staffing(problem)
     return {"shortages": verdicts.describe_shortages(staffing, Voice(records.names)), "demand": staffing.demand}
 

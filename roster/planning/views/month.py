@@ -18,7 +18,7 @@ from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.views import findings
 from roster.planning.views.runs import progress_context
 from roster.planning.wording.voice import Voice
@@ -32,7 +32,7 @@ Context = dict[str, Any]
 
 
 def grid_context(
-    records: Records, sheet: Contents, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
+    records: Snapshot, sheet: Contents, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
 ) -> Context:
     """The grid, with what the checker finds in it. With `edited`, only those nurses' rows, and no preferences."""
     context |= {"ward": records.ward, "period": records.period}
@@ -50,7 +50,7 @@ def grid_context(
 
 
 def working_context(
-    roster: Roster | None, records: Records, sheet: Contents, *, edited: Collection[UUID] | None = None
+    roster: Roster | None, records: Snapshot, sheet: Contents, *, edited: Collection[UUID] | None = None
 ) -> Context:
     """The draft if there is one; otherwise the latest version; otherwise the leave and wishes so far."""
     if roster is None:
@@ -76,7 +76,7 @@ def working_context(
     return context
 
 
-def overtaken_cells(records: Records, draft: Draft) -> list[str]:
+def overtaken_cells(records: Snapshot, draft: Draft) -> list[str]:
     return [
         f"{staff.nurse}, {Voice().day(date.fromisoformat(day))}: {code}"
         for nurse, day, code in draft.overtaken
@@ -101,7 +101,7 @@ def render_month(request: HttpRequest, context: Context) -> HttpResponse:
 def month(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
-    records, sheet = Records(ward, period), working_contents(roster) if roster else Contents()
+    records, sheet = Snapshot(ward, period), working_contents(roster) if roster else Contents()
     context = working_context(roster, records, sheet)
     if problem := context.get("problem"):
         context |= findings.proofs(records, problem, sheet.cells, context.get("draft"))

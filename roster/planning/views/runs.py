@@ -15,7 +15,7 @@ from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.runs.plot import plot_of
 from roster.planning.runs.qubo_download import qubo_of
 from roster.planning.runs.queueing import cancel_run, sweep_runs
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.findings import run_findings
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
@@ -59,7 +59,7 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
     if run.state == Run.State.DONE:
         with showing_refusal(request):
             # Against today's records, since that is what using the result would mean.
-            records = Records(run.roster.ward, run.roster.period)
+            records = Snapshot(run.roster.ward, run.roster.period)
             problem = build_problem(records)
             report = check_cells(records, problem, result_cells(run))
             context |= {

@@ -13,7 +13,7 @@ from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing import versions as publishing
 from roster.planning.snapshot.contents import Contents, read_contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
@@ -45,7 +45,7 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if draft is None:
         messages.info(request, _("There is no draft to publish."))
         return redirect(roster)
-    records, sheet = Records(roster.ward, roster.period), read_contents(draft.cells.all())
+    records, sheet = Snapshot(roster.ward, roster.period), read_contents(draft.cells.all())
     context = grid_context(records, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
     if latest and "fault" not in context:
         context["affected"] = changes_by_nurse(records, records.published, publishing.as_published(records, sheet))
@@ -67,7 +67,7 @@ def version(request: HttpRequest, slug: str, key: str, number: int) -> HttpRespo
     shown = _managed_version(request, slug, key, number)
     roster = shown.roster
     is_latest = shown == roster.latest_version()
-    records, sheet = Records(roster.ward, roster.period), read_contents(shown.assignments())
+    records, sheet = Snapshot(roster.ward, roster.period), read_contents(shown.assignments())
     context: Context = {"roster": roster, "version": shown, "read_only": True, "superseded": not is_latest}
     return render_month(request, grid_context(records, sheet, checked=is_latest and not shown.is_history, **context))
 
@@ -101,7 +101,7 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     names = [request.GET.get("old", newest[:2][-1]), request.GET.get("new", newest[0])]
     if not all(name in choices for name in names):
         raise Http404
-    records = Records(roster.ward, roster.period)
+    records = Snapshot(roster.ward, roster.period)
     old, new = (_sheet(roster, records, name) for name in names)
     records.pins = set()
     context = grid_context(records, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
@@ -134,7 +134,7 @@ def _comparable(roster: Roster) -> dict[str, str]:
     }
 
 
-def _sheet(roster: Roster, records: Records, name: str) -> Contents:
+def _sheet(roster: Roster, records: Snapshot, name: str) -> Contents:
     kind, _dash, number = name.partition("-")
     if kind == "run":
         return Contents(members_cells(records, result_cells(roster.runs.get(pk=number))))

@@ -3,7 +3,7 @@
 from roster.models import Roster
 from roster.planning.problem.building import build_problem
 from roster.planning.snapshot.contents import Cells, read_contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver import format_problem, format_roster
 from wards.access import Actor, require_manager
 from wards.models import Ward
@@ -19,11 +19,11 @@ def latest_cells(roster: Roster) -> tuple[Cells, bool]:
 
 def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:
     require_manager(by, ward)
-    records = Records(ward, period)
+    records = Snapshot(ward, period)
     return format_roster(build_problem(records), records.solver_roster(cells))
 
 
 def export_ward_file(ward: Ward, period: Period, *, by: Actor) -> bytes:
     """The period's rules and requests, with no day pinned for being past."""
     require_manager(by, ward)
-    return format_problem(build_problem(Records(ward, period), keep_past=False)).encode()
+    return format_problem(build_problem(Snapshot(ward, period), keep_past=False)).encode()

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Duty
 from roster.planning.snapshot.contents import CellKey, Contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.models import Nurse
 
@@ -21,7 +21,7 @@ class Change:
     after: str
 
 
-def changes_by_nurse(records: Records, before: Contents, after: Contents) -> dict[Nurse, list[Change]]:
+def changes_by_nurse(records: Snapshot, before: Contents, after: Contents) -> dict[Nurse, list[Change]]:
     def shown(sheet: Contents, key: CellKey, *, is_new: bool) -> str:
         code = sheet.cells.get(key, OFF)
         if code == OFF:

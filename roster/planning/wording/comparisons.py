@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 from roster.planning.problem.building import check_cells
 from roster.planning.problem.chances import Chances
 from roster.planning.snapshot.contents import Cells
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from wards.measures import Measure
 
 
-def figures(records: Records, problem: Problem, cells: Cells) -> dict[str, str | int]:
+def figures(records: Snapshot, problem: Problem, cells: Cells) -> dict[str, str | int]:
     broken, chances = check_cells(records, problem, cells).broken, Chances(records, problem)
     cover = [miss for miss in broken if miss.kind == "cover"]
     met = sum(records.meets(wish, cells) for wish in records.wishes)

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from roster.models import audit
 from roster.planning.problem.building import build_problem
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from wards.access import Actor, require_manager
 from wards.models import Rule, StaffMember, Ward
 from wards.periods import Period
@@ -23,7 +23,7 @@ def save_rule(rule: Rule, nurses: Iterable[StaffMember], *, by: Actor) -> None:
     require_manager(by, rule.ward)
     rule.save()
     rule.nurses.set(nurses)
-    records = Records(rule.ward, rule.ward.period_of(max(rule.ward.today(), rule.since or date.min)))
+    records = Snapshot(rule.ward, rule.ward.period_of(max(rule.ward.today(), rule.since or date.min)))
     if records.shift_types and records.staff:
         build_problem(records)
     audit("save_rule", by, rule.ward, rule=rule.pk)

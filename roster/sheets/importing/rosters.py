@@ -27,7 +27,7 @@ from roster.planning.publishing.legality import published_rosters
 from roster.planning.publishing.versions import lock_nurses, store_version
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents, differing_cells, published_contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.sheets.importing.asking import Interview, asking_about_the_file
@@ -195,12 +195,12 @@ def count_toward_fairness(roster: Roster) -> None:
     """A few days at a sheet's edge say too little about their month."""
     sheet = published_contents(roster)
     if 2 * len({day for _nurse, day in sheet.cells}) > roster.days:
-        records = Records(roster.ward, roster.period)
+        records = Snapshot(roster.ward, roster.period)
         store_shares(roster, Chances(records, build_problem(records)), sheet)
 
 
 def _store_draft(ward: Ward, period: Period, days: Days, outcome: Outcome, by: Actor) -> None:
-    roster, records = roster_for(ward, period), Records(ward, period)
+    roster, records = roster_for(ward, period), Snapshot(ward, period)
     before, begun, read = working_contents(roster), begun_cells(records), _sheet_in(period, days).cells
     cells = read | begun
     if differing_cells(read, read | {key: code for key, code in begun.items() if key in read}):

@@ -11,7 +11,7 @@ from roster.models import Roster, Version
 from roster.planning.drafts.labels import MARKS, labels_for
 from roster.planning.grid.table import Grid, GridCell
 from roster.planning.snapshot.contents import read_contents, working_contents
-from roster.planning.snapshot.records import Records
+from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
@@ -46,7 +46,7 @@ class Wall:
 
 def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     """Of that version, or with none of the draft."""
-    ward, records = roster.ward, Records(roster.ward, roster.period)
+    ward, records = roster.ward, Snapshot(roster.ward, roster.period)
     require_manager(by, ward)
     sheet = read_contents(version.assignments()) if version else working_contents(roster)
     if version:

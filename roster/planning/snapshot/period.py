@@ -47,7 +47,7 @@ class DayOfLeave:
         return 0 if self.is_rest else self.kind.minutes
 
 
-class Records:
+class Snapshot:
     def __init__(self, ward: Ward, period: Period) -> None:
         self.ward, self.period = ward, period
         self.horizon = Period(period.start, period.days + LOOKAHEAD_DAYS)
