@@ -74,7 +74,7 @@ def sick_call(client: Client, roster: Roster, random: Random) -> tuple[float, fl
         repair_seconds = seconds_of(lambda: execute_run(run.pk))
         page_seconds = seconds_of(lambda: client.get(roster.get_absolute_url() + "mend/"))
         run.refresh_from_db()
-        mending = RosterToRepair(roster)
+        mending = RosterToRepair.read(roster)
         cells = mended_cells(mending, [], run)
         outcome = len(mending.changes_in(cells)), len(mending.shortfalls(cells))
         transaction.set_rollback(True)

@@ -7,7 +7,8 @@ from django.db import transaction
 
 from roster.models import Leave, Run, Version, Wish
 from roster.planning.drafts.saving import roster_for
-from roster.planning.publishing.versions import publish, store_version
+from roster.planning.publishing.assignments import store_version
+from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents
 from roster.planning.tasks import execute_run

@@ -80,7 +80,7 @@ def main() -> None:
     ]
     totals = [sorted(count[each.nurse_id] for each in rotating) for count in counts]
     wishes = [
-        each.meets(wish, cells) for each in (Snapshot(ward, period) for period in periods) for wish in each.wishes
+        each.is_wish_met(wish, cells) for each in (Snapshot(ward, period) for period in periods) for wish in each.wishes
     ]
     broken = sum(broken_across(original, ward, first, second) for first, second in pairwise(periods))
     record = charts(ward, periods[-1])

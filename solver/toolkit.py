@@ -8,21 +8,21 @@ from solver.files.roster_file import csv_bytes, formula_safe
 from solver.files.text import WORKBOOK_MARKS, read_bytes, unicode_encoding
 from solver.files.ward_file import load_problem
 from solver.model.energy import COST_TOLERANCE
+from solver.model.legality import ChangeChecker, worsened_between
 from solver.model.openings import Openings
-from solver.model.trials import ChangeChecker, ChangeEffect
 from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
 from solver.problem.joining import join_periods, problem_of_one_nurse
 from solver.problem.parsing import parse_label, parse_rule, parse_shift, parse_zone
 from solver.search.engine import EXPLAIN_SECONDS, compile_kernels
-from solver.search.repairing import find_repair
+from solver.search.repairing import Repair, find_repair
 
 __all__ = [
     "COST_TOLERANCE",
     "EXPLAIN_SECONDS",
     "WORKBOOK_MARKS",
     "ChangeChecker",
-    "ChangeEffect",
     "Openings",
+    "Repair",
     "compile_kernels",
     "csv_bytes",
     "find_repair",
@@ -39,4 +39,5 @@ __all__ = [
     "unicode_encoding",
     "with_accepted_cover",
     "with_exemptions",
+    "worsened_between",
 ]

@@ -5,7 +5,7 @@ With `solver` and `solver.toolkit`, this is all of the solver that the applicati
 
 from solver.problem import limits
 from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
-from solver.problem.definition import DAY_MINUTES, Away, MemberDates, NurseEntry, Shift, minute_of_day
+from solver.problem.definition import DAY_MINUTES, Actual, Away, MemberDates, NurseEntry, Shift, minute_of_day
 from solver.problem.fields import OFF, WEEKDAYS
 from solver.problem.rules import (
     SHIFT_REACH,
@@ -19,6 +19,7 @@ from solver.problem.rules import (
     RequestRule,
     RestRule,
     RunRule,
+    SequenceRule,
 )
 from solver.search.explanation import ConflictItem
 
@@ -27,6 +28,7 @@ __all__ = [
     "OFF",
     "SHIFT_REACH",
     "WEEKDAYS",
+    "Actual",
     "AnyRule",
     "Away",
     "BaseRule",
@@ -47,6 +49,7 @@ __all__ = [
     "RequestRule",
     "RestRule",
     "RunRule",
+    "SequenceRule",
     "Shift",
     "Waiver",
     "limits",

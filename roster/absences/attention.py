@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from roster.models import Assignment, Roster
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.published import published_rosters
 from roster.planning.publishing.shown_shifts import is_vacated
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.wording.misses import describe_miss
@@ -41,11 +41,11 @@ def troubles(ward: Ward) -> Iterator[Trouble]:
     last, to_mend = ward.today() + timedelta(COMING_DAYS - 1), rosters_to_mend(ward)
     for roster in _published(ward):
         if roster.start <= last or roster in to_mend:
-            mending = RosterToRepair(roster, musts_only=True)
-            soon = [miss for miss in mending.shortfalls(mending.baseline) if miss.first <= last]
-            vacated = sum(mending.is_still_open(day, code) for (_nurse, day), code in mending.vacated.items())
+            mending = RosterToRepair.read(roster, musts_only=True)
+            soon = [miss for miss in mending.shortfalls(mending.standing_cells) if miss.first <= last]
+            vacated = sum(mending.is_still_open(day, code) for (_nurse, day), code in mending.vacated_cells.items())
             lines = [
                 describe_miss(mending.problem, replace(miss, nurses=()), Voice()) for miss in soon
-            ] + mending.too_close()
+            ] + mending.describe_lost_rest()
             if lines or vacated:
                 yield Trouble(roster, vacated, lines)

@@ -6,9 +6,10 @@ from datetime import date
 from roster.absences.requests import waiting_in
 from roster.models import Leave
 from roster.planning.problem.building import build_problem
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.published import published_rosters
 from roster.planning.runs.repair import RosterToRepair
-from roster.planning.snapshot.period import DayOfLeave, Snapshot
+from roster.planning.snapshot.availability import DayOfLeave
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.proofs import describe_shortages
 from roster.planning.wording.voice import Voice
@@ -53,37 +54,38 @@ def _effect(leave: Leave, period: Period) -> Effect:
     days = [day for day in period.dates if leave.first_day <= day <= leave.last_day]
     away = dict.fromkeys(days, DayOfLeave(leave.kind, leave.kind.is_rest))
     if rosters := published_rosters(ward, period.start, period.end):
-        before, after = (RosterToRepair(rosters[0], musts_only=True) for _each in range(2))
-        after.records.leave[leave.nurse_id] |= away
-        known = before.shortfalls(before.baseline)
-        missed = (replace(miss, nurses=()) for miss in after.shortfalls(after.baseline) if miss not in known)
+        before = RosterToRepair.read(rosters[0], musts_only=True)
+        after = before.with_snapshot(before.snapshot.with_leave(leave.nurse_id, away))
+        known = before.shortfalls(before.standing_cells)
+        missed = (replace(miss, nurses=()) for miss in after.shortfalls(after.standing_cells) if miss not in known)
         lines = [describe_miss(after.problem, miss, Voice()) for miss in missed]
-        return Effect(period, True, lines, _counts(leave, before.records, before.problem, days))
-    records, without = Snapshot(ward, period), Snapshot(ward, period)
-    without.leave[leave.nurse_id] |= away
-    problem = build_problem(records, musts_only=True)
+        return Effect(period, True, lines, _counts(leave, before.snapshot, before.problem, days))
+    snapshot = Snapshot(ward, period)
+    without = snapshot.with_leave(leave.nurse_id, away)
+    problem = build_problem(snapshot, musts_only=True)
     old, new = check_staffing(problem), check_staffing(build_problem(without, musts_only=True))
     added = replace(
         new,
         shortages=tuple(each for each in new.shortages if each not in old.shortages),
         overloads=tuple(each for each in new.overloads if each not in old.overloads),
     )
-    return Effect(period, False, describe_shortages(added, Voice()), _counts(leave, records, problem, days))
+    return Effect(period, False, describe_shortages(added, Voice()), _counts(leave, snapshot, problem, days))
 
 
-def _counts(leave: Leave, records: Snapshot, problem: Problem, days: list[date]) -> list[DayCount]:
-    others = [staff for staff in records.staff if staff.nurse_id != leave.nurse_id]
-    waiting = list(waiting_in(records.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
+def _counts(leave: Leave, snapshot: Snapshot, problem: Problem, days: list[date]) -> list[DayCount]:
+    others = [staff for staff in snapshot.team.members if staff.nurse_id != leave.nurse_id]
+    waiting = list(waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
     needed = Openings(problem).least_on_duty()
-    titles = {code: shift_type.title for code, shift_type in records.shift_types.items()}
+    titles = {code: shift_type.title for code, shift_type in snapshot.shift_types.items()}
     return [
         DayCount(
             day,
-            shift=titles.get(records.published.cells.get((leave.nurse_id, day), ""), ""),
-            away=sum(day in records.leave[staff.nurse_id] for staff in others),
+            shift=titles.get(snapshot.published.cells.get((leave.nurse_id, day), ""), ""),
+            away=sum(day in snapshot.availability.leave_of(staff.nurse_id) for staff in others),
             asking=sum(each.first_day <= day <= each.last_day for each in waiting),
             available=sum(
-                records.is_available(staff, day) and (staff.nurse_id, day) not in records.trainee_days
+                snapshot.availability.is_available(staff, day)
+                and (staff.nurse_id, day) not in snapshot.rules.trainee_cells
                 for staff in others
             ),
             needed=needed[day],

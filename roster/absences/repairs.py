@@ -13,7 +13,8 @@ from roster.models import Roster, Run, Version, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.saving import members_cells, result_cells
 from roster.planning.publishing.legality import Legality
-from roster.planning.publishing.versions import locked_for_publishing, publish_cells
+from roster.planning.publishing.locks import lock_for_publishing
+from roster.planning.publishing.versions import publish_cells
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import describe_miss
@@ -44,20 +45,21 @@ class Choice:
 
 def mended_cells(mending: RosterToRepair, choices: Sequence[Choice], run: Run | None) -> Cells:
     """The roster after a run's repair, and then each stand-in. Refused unless it adds and enlarges no hard miss."""
-    records, cells = mending.records, dict(mending.baseline)
+    snapshot, cells = mending.snapshot, dict(mending.standing_cells)
     if run:
         if run.version != mending.version or run.state != Run.State.DONE:
             raise RefusedError(_("The roster has changed since this repair was found. Look for one again."))
-        cells |= members_cells(records, result_cells(run))
-    nurses = {staff.pk: staff.nurse_id for staff in records.staff}
+        cells |= members_cells(snapshot, result_cells(run))
+    nurses = {staff.pk: staff.nurse_id for staff in snapshot.team.members}
     gaps = gaps_in(mending, cells) if choices else {}
     for choice in choices:
         if (choice.day, choice.code) not in gaps or choice.staff not in nurses:
             raise RefusedError(_("That shift no longer needs a stand-in."))
         cells[nurses[choice.staff], choice.day] = choice.code
     if changes := mending.changes_in(cells):
-        for miss in Legality([mending]).of(changes).worsened:
-            line = describe_miss(mending.problem, miss, Voice(records.names))
+        judgement = Legality([mending]).judge(changes)
+        for miss in judgement.worsened:
+            line = describe_miss(judgement.problem, miss, Voice(snapshot.team.names))
             raise RefusedError(_("This would now break a rule. %(miss)s") % {"miss": line})
     return cells
 
@@ -67,13 +69,13 @@ def publish_repair(
     roster: Roster, *, seen: str, choices: Sequence[Choice] = (), run: Run | None = None, by: Actor
 ) -> Version:
     """`seen` is the `fingerprint` of what was reviewed. It leaves the manager's draft unpublished."""
-    roster = locked_for_publishing(roster)
+    roster = lock_for_publishing(roster)
     require_deputy(by, roster.ward)
-    mending = RosterToRepair(roster)
+    mending = RosterToRepair.read(roster)
     cells = mended_cells(mending, choices, run)
     if seen != fingerprint(mending, cells):
         raise RefusedError(_("The roster has changed since you opened it. Look at it again first."))
-    if cells == mending.published:
+    if cells == mending.published_cells:
         raise RefusedError(_("Nothing would change."))
     reason = (
         _("What an absence left could not all be mended.")
@@ -94,5 +96,5 @@ def publish_repair(
 
 
 def fingerprint(mending: RosterToRepair, cells: Cells) -> str:
-    changed = sorted(cells.items() - mending.published.items())
+    changed = sorted(cells.items() - mending.published_cells.items())
     return sha256(repr((mending.version.pk, changed)).encode()).hexdigest()[:16]

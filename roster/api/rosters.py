@@ -98,11 +98,11 @@ class Rosters(Resource):
         require_manager(self.user, roster.ward)
         if (draft := roster.current_draft()) is None:
             raise NotFound(_("There is no draft to publish."))
-        records = Snapshot(roster.ward, roster.period)
-        problem = build_problem(records)
+        snapshot = Snapshot(roster.ward, roster.period)
+        problem = build_problem(snapshot)
         broken = [
-            describe_miss(problem, miss, Voice(records.names))
-            for miss in check_cells(records, problem, read_contents(draft.cells.all()).cells).broken
+            describe_miss(problem, miss, Voice(snapshot.team.names))
+            for miss in check_cells(snapshot, problem, read_contents(draft.cells.all()).cells).broken
         ]
         shifts = (
             draft.cells.exclude(shift_type=None).select_related("nurse", "shift_type").order_by("day", "nurse__name")

@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment
 from roster.planning.problem.floating import as_work_elsewhere, times_floated
-from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
-from roster.planning.publishing.legality import Legality, published_rosters, worsened_alone, worsened_by_work_elsewhere
-from roster.planning.publishing.published import PublishedRoster
+from roster.planning.publishing.exchanges import Exchange
+from roster.planning.publishing.legality import Legality, worsened_by_work_elsewhere
+from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, published_rosters
 from roster.planning.snapshot.other_wards import alike_codes
+from solver.toolkit import ChangeChecker, problem_of_one_nurse
 from solver.vocabulary import OFF, MemberDates, NurseEntry, limits
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember, Ward
@@ -41,7 +42,7 @@ class Search:
         rosters = published_rosters(shift_type.ward, day, day)
         if not rosters:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": shift_type.ward.period_of(day)})
-        self._host = PublishedRoster(rosters[0], musts_only=True)
+        self._host = PublishedRoster.read(rosters[0], musts_only=True)
         self._homes: dict[int, tuple[Legality | None, list[PublishedRoster]]] = {}
 
     def candidates(self) -> list[Candidate]:
@@ -81,20 +82,20 @@ class Search:
             near = published_rosters(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
             self._homes[staff.ward_id] = (
                 home_roster(staff.ward, day),
-                [PublishedRoster(each, musts_only=True) for each in near],
+                [PublishedRoster.read(each, musts_only=True) for each in near],
             )
         legality, rosters = self._homes[staff.ward_id]
-        home, key = legality and legality.holding(day), (staff.nurse_id, day)
+        home, key = legality and legality.roster_holding(day), (staff.nurse_id, day)
         if (
             not (legality and home)
-            or key in home.records.trainee_days
-            or staff not in home.records.staff
-            or not home.records.is_available(staff, day)
+            or key in home.snapshot.rules.trainee_cells
+            or staff not in home.snapshot.team.members
+            or not home.snapshot.availability.is_available(staff, day)
         ):
             return False
         own = legality.cells.get(key, OFF)
-        if key in home.records.pins or (
-            own != OFF and not Exchange.of(legality.cells, {key: OFF}).is_possible(legality)
+        if key in home.snapshot.pins or (
+            own != OFF and not Exchange.from_changes(legality.cells, {key: OFF}).is_possible(legality)
         ):
             return False
         shift = as_work_elsewhere(self._shift_type, day)
@@ -106,36 +107,37 @@ class Search:
 
     def _fits_here(self, staff: StaffMember, home: PublishedRoster) -> bool:
         """Under this ward's rules, with her shifts at home as work elsewhere."""
-        problem, day, records = self._host.problem, self._day, self._host.records
-        place = records.staff_by_nurse.get(staff.nurse_id)
+        problem, day, snapshot = self._host.problem, self._day, self._host.snapshot
+        place = snapshot.team.by_nurse.get(staff.nurse_id)
         known = next(
             (
                 each
                 for each in problem.nurses
-                if place and each.id == place.number and day in records.member_days[place.pk]
+                if place and each.id == place.number and day in snapshot.team.days_of(place)
             ),
             None,
         )
         worked = (
             (each, code)
-            for (nurse, each), code in home.records.published.cells.items()
+            for (nurse, each), code in home.snapshot.published.cells.items()
             if nurse == staff.nurse_id and code != OFF and each != day
         )
         if known:
             nurse = known.model_copy(update={"away": tuple(each for each in known.away if each.on != day)})
         else:
-            away = tuple(as_work_elsewhere(home.records.shift_types[code], each) for each, code in worked)
+            away = tuple(as_work_elsewhere(home.snapshot.shift_types[code], each) for each, code in worked)
             nurse = NurseEntry.model_construct(id=_GUEST, member=(MemberDates(since=day, until=day),), away=away)
-        row = {each: self._host.baseline.get((staff.nurse_id, each), OFF) for each in records.dates}
-        return not worsened_alone(
-            problem, (nurse, list(row.values())), (nurse, list((row | {day: self._shift_type.code}).values()))
-        )
+        row = {each: self._host.standing_cells.get((staff.nurse_id, each), OFF) for each in snapshot.dates}
+        checker = ChangeChecker(problem_of_one_nurse(problem, nurse), {nurse.id: list(row.values())})
+        return checker.effect_of({(nurse.id, day): self._shift_type.code}).legal
 
 
 def is_barred_at_home(home: PublishedRoster, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
     """By leave, or by a limit on her shifts. That names her own ward's, and is taken to bar others at such hours."""
-    records, end = home.records, shift_type.instants(day)[1]
-    if any(day <= each and records.ward.midnight(each) < end for each in records.leave[staff.nurse_id]):
+    snapshot, end = home.snapshot, shift_type.instants(day)[1]
+    if any(
+        day <= each and snapshot.ward.midnight(each) < end for each in snapshot.availability.leave_of(staff.nurse_id)
+    ):
         return True
-    alike = alike_codes(shift_type, records.shift_types, day)
+    alike = alike_codes(shift_type, snapshot.shift_types, day)
     return any(day not in home.openings.days(staff.number, {code}) for code in alike)

@@ -49,12 +49,12 @@ def checked_gaps(roster: Roster) -> list[Shortage]:
     stamp = stamps_of(Ward.objects.filter(pk=roster.ward_id))[roster.ward_id]
     if (known := known_gaps(roster, stamp)) is not None:
         return known
-    mending, short = RosterToRepair(roster, musts_only=True), dict[tuple[date, str], int]()
-    for miss in mending.shortfalls(mending.baseline):
+    mending, short = RosterToRepair.read(roster, musts_only=True), dict[tuple[date, str], int]()
+    for miss in mending.shortfalls(mending.standing_cells):
         # Any one of several shifts can meet some rules, and that is one gap.
         key = (miss.first, mending.codes_short(miss)[0])
         short[key] = max(short.get(key, 0), miss.amount)
-    shift_types = mending.records.shift_types
+    shift_types = mending.snapshot.shift_types
     gaps = [
         [str(day), code, nurses, shift_types[code].instants(day)[1].timestamp()]
         for (day, code), nurses in sorted(short.items())

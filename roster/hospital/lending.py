@@ -14,7 +14,8 @@ from roster.models import Assignment, Notice, Version, audit
 from roster.models.audit import account_of
 from roster.models.hospital import Loan
 from roster.notices.telling import send, tell_managers
-from roster.planning.publishing.exchanges import Exchange, lock_rosters, publish_exchange
+from roster.planning.publishing.exchanges import Exchange, publish_exchange
+from roster.planning.publishing.locks import lock_rosters
 from roster.planning.publishing.published import PublishedRoster
 from solver.vocabulary import OFF
 from wards.access import Actor, require_director, require_manager
@@ -100,7 +101,9 @@ def _publish(loan: Loan, by: Actor) -> None:
     roster = host.rosters.get(start=host.period_of(loan.day).start)
     if not _is_needed(loan):
         raise RefusedError(_("That shift no longer needs a stand-in."))
-    vacated = [each for each, left in PublishedRoster(roster).vacated.items() if (each[1], left) == (loan.day, code)]
+    vacated = [
+        each for each, left in PublishedRoster.read(roster).vacated_cells.items() if (each[1], left) == (loan.day, code)
+    ]
     own = Assignment.objects.current().shifts().filter(ward=home, nurse=loan.staff.nurse, day=loan.day).first()
     if own:
         publish_exchange(home, Exchange({key: own.code}, {key: OFF}), Version.Cause.LOAN, by=by)

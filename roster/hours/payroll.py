@@ -16,7 +16,7 @@ from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
 from roster.models import Leave, audit
 from roster.models.audit import account_of
 from roster.models.hours import Adjustment, TimeRecord
-from roster.planning.publishing.versions import lock_nurses
+from roster.planning.publishing.locks import lock_nurses
 from roster.worked.closing import last_closed_day
 from roster.worked.totals import LEAVE_OF_KIND, Minutes, daily_minutes
 from wards.access import Actor, require_manager

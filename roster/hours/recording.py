@@ -13,8 +13,8 @@ from roster.models import Roster, audit
 from roster.models.hours import TimeRecord
 from roster.notices.telling import tell, tell_managers
 from roster.planning.drafts.saving import note_change
-from roster.planning.publishing.exchanges import lock_rosters
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.locks import lock_rosters
+from roster.planning.publishing.published import published_rosters
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
@@ -154,9 +154,9 @@ def breaches_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
     """Her broken rules near that day, in words; each with its roster if a shift to come is now too close."""
     found: dict[str, Roster | None] = {}
     for roster in published_rosters(staff.ward, day - timedelta(1), day + timedelta(SHIFT_REACH + 1)):
-        mending = RosterToRepair(roster, musts_only=True)
-        for miss in mending.broken(mending.baseline):
+        mending = RosterToRepair.read(roster, musts_only=True)
+        for miss in mending.broken(mending.standing_cells):
             if miss.kind != "cover" and staff.number in miss.nurses:
-                line = describe_miss(mending.problem, miss, Voice(mending.records.names))
-                found[line] = found.get(line) or (roster if mending.is_too_close(miss) else None)
+                line = describe_miss(mending.problem, miss, Voice(mending.snapshot.team.names))
+                found[line] = found.get(line) or (roster if mending.is_lost_rest(miss) else None)
     return found

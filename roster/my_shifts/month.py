@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
 from roster.planning.drafts.labels import MARKS
-from roster.planning.problem.chances import hour_targets
-from roster.planning.problem.contracts import contract_of, minutes_toward
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.problem.chances import contracts_with_fair_shares
+from roster.planning.problem.contracts import contract_of, minutes_toward_contract
+from roster.planning.publishing.published import published_rosters
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.period import Snapshot
@@ -70,11 +70,11 @@ def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
     """For each published roster that the month touches, since a contract is counted by the roster."""
     found = []
     for roster in published_rosters(staff.ward, month.start, month.end):
-        records = Snapshot(staff.ward, roster.period)
-        days, contracted = contract_of(records, staff, hour_targets(records))
+        snapshot = Snapshot(staff.ward, roster.period)
+        days, contracted = contract_of(snapshot, staff, contracts_with_fair_shares(snapshot))
         if days:
             hers = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
-            planned, due = minutes_toward(records, staff, days, hers.cells), round(contracted)
+            planned, due = minutes_toward_contract(snapshot, staff, days, hers.cells), round(contracted)
             found.append(
                 Hours(
                     roster.period,

@@ -1,10 +1,38 @@
-"""The ids of the rules that the application adds to a ward's own."""
+"""The ids of the rules that the application adds to a ward's own. A miss is traced to its cause by them."""
 
-AGENCY_RULE, LEAVE_RULE, OVERLAP_RULE, PAST_RULE = "agency", "leave", "overlap", "past"
-PIN_RULE, SHIFTS_RULE, WISH_RULE = "pin", "shifts", "wish"
-ASKED_RULE, FLOAT_RULE, STANDING_WISH_RULE = "asked", "float", "standing-wish"
+from solver import Miss, Problem
 
-OTHER_WARD_RULE, REGULAR_DAY_RULE = "other-ward", "regular-day"
+# Agency staff are used last.
+AGENCY_RULE = "agency"
+# The wish that a "why not" asks about, and the other wishes that its answer has to keep.
+ASKED_RULE = "asked"
+KEPT_RULE = "kept"
+# Floating to another ward is shared fairly.
+FLOAT_RULE = "float"
+# A day of leave is off, and no shift runs into it.
+LEAVE_RULE = "leave"
+# A change that the adjoining roster, or another ward's, has refused to a repair.
+OTHER_ROSTER_RULE = "other-roster"
+# A must that follows a nurse from another ward.
+OTHER_WARD_RULE = "other-ward"
+# One nurse's shifts never overlap.
+OVERLAP_RULE = "overlap"
+# What has begun stays as it is.
+PAST_RULE = "past"
+PIN_RULE = "pin"
+# A 例假 that has no other day off to move to.
+REGULAR_DAY_RULE = "regular-day"
+# A nurse works only the shifts of their membership.
+SHIFTS_RULE = "shifts"
+STANDING_WISH_RULE = "standing-wish"
+WISH_RULE = "wish"
 
-# The kind of a miss that was found under another ward's rules.
+# The kind of a miss that was found in another ward's roster. Such a miss names no rule of this ward's problem.
 OTHER_WARD = "other ward"
+
+
+def rule_id_of(problem: Problem, miss: Miss) -> str | None:
+    """Return the id of the rule that was missed, or None for what needs no rule, such as a shift during leave."""
+    if miss.rule is None:
+        return None
+    return problem.rules[miss.rule].id

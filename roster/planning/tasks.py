@@ -76,7 +76,7 @@ class _Attempt:
         facts, exchange = WishTrial(inquiry).answer()
         with transaction.atomic():
             if self.update(state=Run.State.DONE, percent=100):
-                inquiry.facts, inquiry.offer = asdict(facts), exchange.stored() if exchange else None
+                inquiry.facts, inquiry.offer = asdict(facts), exchange.to_stored() if exchange else None
                 inquiry.save()
                 ward, nurse = inquiry.staff.ward, inquiry.staff.nurse
                 tell([nurse], ward, "answered", day=inquiry.day, inquiry=inquiry.pk)
@@ -84,37 +84,33 @@ class _Attempt:
                     tell_managers(ward, "free_wish", who=nurse.name, day=inquiry.day)
 
     def _repair(self) -> None:
-        mending = RosterToRepair(self.run.roster)
-        records, problem = mending.records, mending.problem_to_repair()
-        self.update(ward_file=format_problem(problem))
-        repaired = find_repair(
-            problem,
-            records.solver_roster(mending.baseline),
-            mend=mending.is_to_mend,
-            spare=mending.spared_days,
-            seconds=self.run.seconds,
-        )
-        result = _by_nurse(records, repaired.roster)
-        self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repaired.is_fewest)
+        to_repair = RosterToRepair.read(self.run.roster)
+        self.update(ward_file=format_problem(to_repair.problem_to_repair))
+        repair = to_repair.find_repair(self.run.seconds)
+        result = _by_nurse(to_repair.snapshot, repair.roster)
+        self.update(state=Run.State.DONE, percent=100, result=result, is_fewest=repair.is_fewest)
 
     def _mend_draft(self) -> None:
-        records, cells = Snapshot(self.run.roster.ward, self.run.roster.period), working_contents(self.run.roster).cells
-        problem = problem_of(self.run, records)
+        snapshot, cells = (
+            Snapshot(self.run.roster.ward, self.run.roster.period),
+            working_contents(self.run.roster).cells,
+        )
+        problem = problem_of(self.run, snapshot)
         possible = {
             (staff.nurse_id, day): code
-            for staff in records.staff
-            for day in records.available_days[staff.pk]
-            if not records.runs_into_leave(staff, day, code := cells.get((staff.nurse_id, day), OFF))
+            for staff in snapshot.team.members
+            for day in snapshot.availability.days_of(staff)
+            if not snapshot.availability.runs_into_leave(staff, day, code := cells.get((staff.nurse_id, day), OFF))
         }
         self.update(ward_file=format_problem(problem))
         rows = find_repair(
-            problem, records.solver_roster(possible), mend=lambda _miss: True, seconds=self.run.seconds
+            problem, snapshot.solver_roster(possible), mend=lambda _miss: True, seconds=self.run.seconds
         ).roster
-        self._finish(records, problem, rows, check(problem, rows))
+        self._finish(snapshot, problem, rows, check(problem, rows))
 
     def _generate(self) -> None:
-        records = Snapshot(self.run.roster.ward, self.run.roster.period)
-        problem = problem_of(self.run, records)
+        snapshot = Snapshot(self.run.roster.ward, self.run.roster.period)
+        problem = problem_of(self.run, snapshot)
         self.update(ward_file=format_problem(problem))
         with refusing_bad_input():
             solution = solve(
@@ -129,7 +125,7 @@ class _Attempt:
             )
         if not solution.cancelled:
             self._finish(
-                records,
+                snapshot,
                 problem,
                 solution.roster,
                 solution.report,
@@ -154,17 +150,17 @@ class _Attempt:
 
     @transaction.atomic
     def _finish(
-        self, records: Snapshot, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
+        self, snapshot: Snapshot, problem: Problem, rows: dict[str, list[str]], report: Report, **details: object
     ) -> None:
         roster = lock_roster(self.run.roster)
         now = Snapshot(roster.ward, roster.period)
         unchanged = roster.revision == self.run.revision and problem_of(self.run, now) == problem
-        self.run.result, is_offered = _by_nurse(records, rows), not unchanged and not self.run.is_for_comparing
+        self.run.result, is_offered = _by_nurse(snapshot, rows), not unchanged and not self.run.is_for_comparing
         outcome = {"legal": report.legal, "cost": report.cost, "result": self.run.result, "offered": is_offered}
         stored = self.update(state=Run.State.DONE, percent=100, **outcome, **details)
         if stored and unchanged and not self.run.is_for_comparing:
             write_draft(roster, self.run, now)
 
 
-def _by_nurse(records: Snapshot, roster: dict[str, list[str]]) -> dict[str, list[str]]:
-    return {str(staff.nurse_id): roster[staff.number] for staff in records.staff}
+def _by_nurse(snapshot: Snapshot, roster: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {str(staff.nurse_id): roster[staff.number] for staff in snapshot.team.members}

@@ -14,7 +14,7 @@ from roster.hours.booking import carry_overs_to_decide
 from roster.models import Draft, Swap, Version, Wish
 from roster.models.hours import TimeRecord
 from roster.notices.versions import untold_rosters
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.published import published_rosters
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import next_step
 from roster.swaps.actions import open_swaps

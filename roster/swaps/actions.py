@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 
 from roster.models import Swap, Version, audit
 from roster.notices.telling import tell, tell_managers
-from roster.planning.publishing.exchanges import Exchange, LapsedError, legality_for, lock_rosters, publish_exchange
+from roster.planning.publishing.exchanges import Exchange, LapsedError, publish_exchange
+from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.locks import lock_rosters
 from roster.swaps.options import LONGEST_BLOCK, REACH, digest, exchanged_rows, is_tradable
 from wards.access import Actor, require_her_or_manager, require_herself, require_manager
 from wards.errors import RefusedError
@@ -33,17 +35,17 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
     if not 0 < len(days) <= LONGEST_BLOCK or days[-1] - days[0] > REACH or colleague.ward != ward:
         raise RefusedError(_("That choice cannot be read. Choose again."))
     lock_rosters(ward, days)
-    legality = legality_for(ward, days)
+    legality = Legality.for_days(ward, days)
     exchange = legality and exchanged_rows(legality, staff, colleague, days)
     if not (legality and exchange and digest(exchange) == seen and is_tradable(legality, exchange)):
         raise RefusedError(_("That swap is no longer possible. Choose from those that are."))
     settle_swaps(ward)
-    if same := open_swaps().filter(asker__ward=ward, cells=exchange.stored()).first():
+    if same := open_swaps().filter(asker__ward=ward, cells=exchange.to_stored()).first():
         return same
     if open_swaps().filter(asker=staff).count() >= MOST_OPEN_OFFERS:
         raise RefusedError(_("You have %s offers waiting. Withdraw one, or wait for an answer.") % MOST_OPEN_OFFERS)
     expires_at = min(ward.now() + ANSWER_WITHIN, exchange.first_start(legality))
-    swap = Swap.objects.create(asker=staff, colleague=colleague, cells=exchange.stored(), expires_at=expires_at)
+    swap = Swap.objects.create(asker=staff, colleague=colleague, cells=exchange.to_stored(), expires_at=expires_at)
     tell([colleague.nurse], ward, "swap_offered", who=staff.nurse.name, day=days[0])
     audit("offer_swap", by, ward, swap=swap.pk)
     return swap
@@ -51,7 +53,7 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
 
 def _is_still(swap: Swap, *states: Swap.State) -> bool:
     """Lock what it depends on, and bring it up to date."""
-    lock_rosters(swap.ward, Exchange.read(swap.cells).days)
+    lock_rosters(swap.ward, Exchange.from_stored(swap.cells).days)
     settle_swaps(swap.ward)
     swap.refresh_from_db()
     return swap.state in states
@@ -69,8 +71,8 @@ def answer_swap(swap: Swap, *, accept: bool, by: Actor) -> None:
 
 
 def _pass_to_manager(swap: Swap, by: Actor) -> None:
-    exchange = Exchange.read(swap.cells)
-    legality = legality_for(swap.ward, exchange.days)
+    exchange = Exchange.from_stored(swap.cells)
+    legality = Legality.for_days(swap.ward, exchange.days)
     if legality is None or not exchange.is_possible(legality):
         _end(swap, Swap.State.LAPSED)
         return
@@ -103,7 +105,7 @@ def withdraw_swap(swap: Swap, *, by: Actor) -> None:
 
 def _commit(swap: Swap, by: Actor) -> None:
     try:
-        publish_exchange(swap.ward, Exchange.read(swap.cells), Version.Cause.SWAP, by=by)
+        publish_exchange(swap.ward, Exchange.from_stored(swap.cells), Version.Cause.SWAP, by=by)
     except LapsedError:
         _end(swap, Swap.State.LAPSED)
     else:
@@ -117,7 +119,7 @@ def settle_swaps(ward: Ward) -> None:
     for swap in open_swaps().filter(asker__ward=ward):
         if swap.expires_at <= ward.now():
             _end(swap, Swap.State.EXPIRED)
-        elif not Exchange.read(swap.cells).is_current(ward):
+        elif not Exchange.from_stored(swap.cells).is_current(ward):
             _end(swap, Swap.State.LAPSED)
 
 
@@ -137,7 +139,7 @@ def _end(swap: Swap, state: Swap.State, by: Actor | None = None) -> None:
 def _tell(swap: Swap, staff: StaffMember, *, about: StaffMember) -> None:
     facts = {
         "who": about.nurse.name,
-        "day": Exchange.read(swap.cells).days[0],
+        "day": Exchange.from_stored(swap.cells).days[0],
         "state": swap.state,
         "answer": swap.answer,
     }

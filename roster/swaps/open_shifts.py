@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from roster.models import OpenShift, Version, audit
 from roster.notices.telling import tell, tell_managers
-from roster.planning.publishing.exchanges import Exchange, legality_for, lock_rosters, publish_exchange
+from roster.planning.publishing.exchanges import Exchange, publish_exchange
 from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.locks import lock_rosters
 from roster.swaps.actions import settle_swaps
 from roster.swaps.options import is_tradable
 from solver.vocabulary import OFF
@@ -29,14 +30,14 @@ def _places_like(shift: OpenShift) -> QuerySet[OpenShift]:
 
 
 def _taking(legality: Legality, staff: StaffMember, shift: OpenShift) -> Exchange:
-    return Exchange.of(legality.cells, {(staff.nurse_id, shift.day): shift.shift_type.code})
+    return Exchange.from_changes(legality.cells, {(staff.nurse_id, shift.day): shift.shift_type.code})
 
 
 def is_eligible(legality: Legality, staff: StaffMember, shift: OpenShift) -> bool:
     """She is off that day, counts toward its cover, and breaks no rule by working it."""
-    key, roster = (staff.nurse_id, shift.day), legality.holding(shift.day)
-    terms = roster.records.member_days[staff.pk].get(shift.day) if roster else None
-    if not (roster and terms) or key in roster.records.trainee_days or legality.cells.get(key, OFF) != OFF:
+    key, roster = (staff.nurse_id, shift.day), legality.roster_holding(shift.day)
+    terms = roster.snapshot.team.days_of(staff).get(shift.day) if roster else None
+    if not (roster and terms) or key in roster.snapshot.rules.trainee_cells or legality.cells.get(key, OFF) != OFF:
         return False
     return (not shift.group or shift.group.name in terms.groups) and is_tradable(
         legality, _taking(legality, staff, shift)
@@ -53,7 +54,7 @@ def claimable(staff: StaffMember) -> list[OpenShift]:
         by_period.setdefault(staff.ward.period_of(shift.day).start, []).append(shift)
     hers = []
     for shifts in by_period.values():
-        if legality := legality_for(staff.ward, [shift.day for shift in shifts]):
+        if legality := Legality.for_days(staff.ward, [shift.day for shift in shifts]):
             hers += [shift for shift in shifts if is_eligible(legality, staff, shift)]
     return hers
 
@@ -67,7 +68,7 @@ def post_open_shift(
     lock_rosters(ward, [day])
     if shift_type.instants(day)[0] <= ward.now():
         raise RefusedError(_("That shift has begun."), "day")
-    legality = legality_for(ward, [day])
+    legality = Legality.for_days(ward, [day])
     if legality is None:
         raise RefusedError(_("%(period)s is not published yet.") % {"period": ward.period_of(day)}, "day")
     same = {"ward": ward, "day": day, "shift_type": shift_type, "group": group}
@@ -103,7 +104,7 @@ def claim_shift(shift: OpenShift, staff: StaffMember, *, by: Actor) -> None:
     ward, day, code = shift.ward, shift.day, shift.shift_type.code
     # Of two who claim at once, the second waits here, and then finds the place taken.
     lock_rosters(ward, [day])
-    legality = legality_for(ward, [day])
+    legality = Legality.for_days(ward, [day])
     if (
         legality
         and legality.cells.get((staff.nurse_id, day)) == code
@@ -113,10 +114,10 @@ def claim_shift(shift: OpenShift, staff: StaffMember, *, by: Actor) -> None:
     place = _places_like(shift).filter(taken_by=None).first()
     if place is None:
         raise RefusedError(_("Someone else was quicker: this shift has been taken. Your shifts are unchanged."))
-    roster = legality and legality.holding(day)
+    roster = legality and legality.roster_holding(day)
     if not (legality and roster and is_eligible(legality, staff, place)):
         raise RefusedError(_("You can no longer take this shift: it has begun, is full, or would break a rule."))
-    vacated = [key for key, left in roster.vacated.items() if (key[1], left) == (day, code)]
+    vacated = [key for key, left in roster.vacated_cells.items() if (key[1], left) == (day, code)]
     publish_exchange(ward, _taking(legality, staff, place), Version.Cause.CLAIM, by=by, dropping=vacated[:1])
     place.taken_by = staff
     place.save()

@@ -8,8 +8,9 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from roster.planning.publishing.exchanges import RULE_MARGIN, Exchange
+from roster.planning.publishing.exchanges import Exchange
 from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.published import RULE_MARGIN
 from solver.vocabulary import OFF
 from wards.errors import RefusedError
 from wards.models import StaffMember
@@ -34,20 +35,22 @@ class Option:
 
 
 def digest(exchange: Exchange) -> str:
-    return sha256(repr(exchange.stored()).encode()).hexdigest()[:12]
+    return sha256(repr(exchange.to_stored()).encode()).hexdigest()[:12]
 
 
 def exchanged_rows(legality: Legality, staff: StaffMember, colleague: StaffMember, days: Sequence[date]) -> Exchange:
     pairs = ((staff.nurse_id, colleague.nurse_id), (colleague.nurse_id, staff.nurse_id))
     cells = legality.cells
-    return Exchange.of(cells, {(one, day): cells.get((other, day), OFF) for day in days for one, other in pairs})
+    return Exchange.from_changes(
+        cells, {(one, day): cells.get((other, day), OFF) for day in days for one, other in pairs}
+    )
 
 
 def may_trade(legality: Legality, staff: StaffMember, day: date) -> bool:
     """Agency shifts are booked and paid for by the manager, so they are no nurse's to trade."""
-    roster = legality.holding(day)
-    terms = roster.records.member_days[staff.pk].get(day) if roster else None
-    return bool(roster and terms and not terms.is_agency and roster.records.is_available(staff, day))
+    roster = legality.roster_holding(day)
+    terms = roster.snapshot.team.days_of(staff).get(day) if roster else None
+    return bool(roster and terms and not terms.is_agency and roster.snapshot.availability.is_available(staff, day))
 
 
 def is_tradable(legality: Legality, exchange: Exchange) -> bool:

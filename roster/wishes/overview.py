@@ -38,21 +38,21 @@ class WishDay:
 
 class Overview:
     def __init__(self, ward: Ward, period: Period) -> None:
-        self.records, self.is_published = Snapshot(ward, period), is_published(ward, period)
+        self.snapshot, self.is_published = Snapshot(ward, period), is_published(ward, period)
 
     def in_words(self, want: Want) -> str:
-        shift_types = self.records.shift_types
+        shift_types = self.snapshot.shift_types
         titles = " / ".join(shift_types[code].title if code in shift_types else _("Day off") for code in want.codes)
         return _("Not %s") % titles if want.avoid else titles
 
     def wishes_of(self, staff: StaffMember) -> list[ShownWish]:
         """With each day on which the published roster goes against a standing wish of hers."""
-        records = self.records
-        dated = [self._shown(wish) for wish in records.wishes if wish.staff == staff]
-        free = records.available_days.get(staff.pk, set()) - {each.wish.day for each in dated}
+        snapshot = self.snapshot
+        dated = [self._shown(wish) for wish in snapshot.wishes if wish.staff == staff]
+        free = snapshot.availability.days_of(staff) - {each.wish.day for each in dated}
         standing = (
             self._shown(wish.on(day))
-            for wish in records.standing_wishes
+            for wish in snapshot.standing_wishes
             if wish.staff == staff
             for day in free
             if day.weekday() == wish.weekday
@@ -60,17 +60,17 @@ class Overview:
         return sorted([*dated, *(each for each in standing if each.is_met is False)], key=lambda each: each.wish.day)
 
     def _shown(self, wish: Wish) -> ShownWish:
-        is_met = self.records.meets(wish, self.records.published.cells) if self.is_published else None
+        is_met = self.snapshot.is_wish_met(wish, self.snapshot.published.cells) if self.is_published else None
         return ShownWish(wish, self.in_words(wish), is_met)
 
     @cached_property
     def _asked(self) -> dict[date, dict[UUID, str]]:
         """What each nurse has asked of each day. Leave reads as a day off, and private leave is left out."""
-        period, asked = self.records.period, defaultdict[date, dict[UUID, str]](dict)
-        for wish in self.records.wishes:
+        period, asked = self.snapshot.period, defaultdict[date, dict[UUID, str]](dict)
+        for wish in self.snapshot.wishes:
             asked[wish.day][wish.staff.nurse_id] = self.in_words(wish)
         ours = Leave.objects.standing().filter(
-            nurse__staff__ward=self.records.ward, kind__is_private=False, kind__is_sickness=False
+            nurse__staff__ward=self.snapshot.ward, kind__is_private=False, kind__is_sickness=False
         )
         for leave in ours.touching(period.start, period.end):
             for day in leave.days_between(period.start, period.end):
@@ -81,12 +81,12 @@ class Overview:
         return Counter(words for nurse, words in self._asked[day].items() if not staff or nurse != staff.nurse_id)
 
     def days(self, staff: StaffMember | None = None) -> list[WishDay]:
-        records = self.records
+        snapshot = self.snapshot
         hers = {each.wish.day: each for each in self.wishes_of(staff)} if staff else {}
         days = []
-        for day in records.dates:
-            shown, on_leave = hers.get(day), bool(staff and day in records.leave[staff.nurse_id])
-            classes = day_classes(day, records.today) + ["holiday"] * (day in records.holidays) + ["leave"] * on_leave
+        for day in snapshot.dates:
+            shown, on_leave = hers.get(day), bool(staff and day in snapshot.availability.leave_of(staff.nurse_id))
+            classes = day_classes(day, snapshot.today) + ["holiday"] * (day in snapshot.holidays) + ["leave"] * on_leave
             if shown:
                 classes.append("wish-unmet" if shown.is_met is False else "wished")
             mark, starred = (_mark(shown.wish), shown.wish.starred) if shown else ("", False)

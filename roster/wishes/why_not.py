@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from roster.models import Inquiry, Run, Version, audit
-from roster.planning.publishing.exchanges import Exchange, lock_rosters, publish_exchange
+from roster.planning.publishing.exchanges import Exchange, publish_exchange
+from roster.planning.publishing.locks import lock_rosters
 from roster.planning.runs.queueing import queue_run
 from roster.wishes.overview import Overview
 from wards.access import Actor, require_her_or_manager, require_manager
@@ -44,12 +45,12 @@ def open_offers(ward: Ward) -> list[Inquiry]:
     to_come = _with_offers(ward).filter(day__gt=ward.today()).select_related("staff__nurse")
     # A wish that was asked about again, in a later version, is offered once.
     latest = {(inquiry.staff_id, inquiry.day): inquiry for inquiry in to_come}
-    return [inquiry for inquiry in latest.values() if Exchange.read(inquiry.offer or ()).is_current(ward)]
+    return [inquiry for inquiry in latest.values() if Exchange.from_stored(inquiry.offer or ()).is_current(ward)]
 
 
 @transaction.atomic
 def settle_offer(inquiry: Inquiry, *, grant: bool, by: Actor) -> None:
-    ward, exchange = inquiry.staff.ward, Exchange.read(inquiry.offer or ())
+    ward, exchange = inquiry.staff.ward, Exchange.from_stored(inquiry.offer or ())
     require_manager(by, ward)
     lock_rosters(ward, exchange.days or [inquiry.day])
     if not exchange.after or not _with_offers(ward).filter(staff=inquiry.staff, day=inquiry.day).update(offer=None):

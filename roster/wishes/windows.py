@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from roster.models import WishWindow, audit
 from roster.notices.telling import tell
 from roster.notices.wording import short_date
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.published import published_rosters
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Nurse, Ward

@@ -1,6 +1,6 @@
 """The rule kinds as a ward file writes them. `translation/` says what each one means."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -89,12 +89,16 @@ class BaseRule(Record):
 
 class RuleOnDays(BaseRule):
     on: tuple[DayName, ...] | None = None
-    except_: tuple[DayName, ...] = Field((), alias="except")
+    except_: tuple[DayName, ...] = Field(default=(), alias="except")
 
     def applies_on(self, day: date) -> bool:
         names = (day, WEEKDAYS[day.weekday()])
         is_named = self.on is None or any(name in self.on for name in names)
         return is_named and not any(name in self.except_ for name in names)
+
+    def except_on(self, days: Iterable[date]) -> Self:
+        """Return the rule with those dates added to its `except`."""
+        return self.model_copy(update={"except_": (*self.except_, *days)})
 
     @property
     def plain_dates(self) -> list[date] | None:
@@ -137,7 +141,7 @@ class CoverRule(BoundedRule, RuleOnDays):
 class WindowedRule(BaseRule):
     rolling: Reach | None = None
     every: Reach | None = None
-    from_: Date | None = Field(None, alias="from")
+    from_: Date | None = Field(default=None, alias="from")
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:

@@ -55,13 +55,13 @@ def _plan(request: HttpRequest, roster: Roster) -> tuple[list[Choice], Run | Non
 
 
 def _outcome(mending: RosterToRepair, cells: Cells) -> dict[str, Any]:
-    records = mending.records
-    before = records.published
-    after = as_published(records, before.with_cells(cells))
-    voice = Voice(records.names)
+    snapshot = mending.snapshot
+    before = snapshot.published
+    after = as_published(snapshot, before.with_cells(cells))
+    voice = Voice(snapshot.team.names)
     left = [miss for miss in mending.broken(cells) if mending.is_to_mend(miss) or mending.codes_short(miss)]
     return {
-        "affected": changes_by_nurse(records, before, after),
+        "affected": changes_by_nurse(snapshot, before, after),
         "left": [describe_miss(mending.problem, miss, voice) for miss in left],
         "cells": len(mending.changes_in(cells)),
     }
@@ -76,7 +76,7 @@ def _repair(mending: RosterToRepair) -> dict[str, Any]:
     except RefusedError:
         return {}
     outcome = _outcome(mending, cells)
-    absent = {nurse for nurse, _day in mending.vacated} - {nurse for nurse, _day in mending.changes_in(cells)}
+    absent = {nurse for nurse, _day in mending.vacated_cells} - {nurse for nurse, _day in mending.changes_in(cells)}
     outcome["affected"] = {nurse: changes for nurse, changes in outcome["affected"].items() if nurse.pk not in absent}
     return {"run": run, "repair": outcome}
 
@@ -85,24 +85,26 @@ def _repair(mending: RosterToRepair) -> dict[str, Any]:
 def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     roster = _roster(request, slug, key)
     with showing_refusal(request):
-        mending = RosterToRepair(roster)
+        mending = RosterToRepair.read(roster)
         choices = _plan(request, roster)[0]
         cells = mended_cells(mending, choices, None)
         gaps, trials = gaps_in(mending, cells), Legality([mending], cells)
-        staff = {each.pk: each for each in mending.records.staff}
+        staff = {each.pk: each for each in mending.snapshot.team.members}
         context = {
             "ward": roster.ward,
             "period": roster.period,
-            "vacated": changes_by_nurse(mending.records, Contents(mending.published), Contents(mending.baseline)),
+            "vacated": changes_by_nurse(
+                mending.snapshot, Contents(mending.published_cells), Contents(mending.standing_cells)
+            ),
             "openings": [opening_for(mending, cells, trials, *gap) for gap in islice(gaps.items(), _MOST_GAPS)],
-            "too_close": mending.too_close(),
+            "too_close": mending.describe_lost_rest(),
             "later_gaps": max(0, len(gaps) - _MOST_GAPS),
             "query": _query(choices),
             "chosen": [
                 (
                     each,
                     staff[each.staff],
-                    mending.records.shift_types[each.code].title,
+                    mending.snapshot.shift_types[each.code].title,
                     _query([other for other in choices if other != each]),
                 )
                 for each in choices
@@ -145,7 +147,7 @@ def review(request: HttpRequest, slug: str, key: str) -> HttpResponse:
                 request, _("Version %(number)s is published. Nurses can see it now.") % {"number": version.number}
             )
             return _after_publishing(request, roster)
-        mending = RosterToRepair(roster)
+        mending = RosterToRepair.read(roster)
         cells = mended_cells(mending, choices, run)
         context = {
             "ward": roster.ward,

@@ -33,9 +33,9 @@ class Command(base.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         ward, period = base.ward_and_period(options)
         run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
-        records = Snapshot(ward, period)
-        problem = problem_of(run, records)
-        report = check_cells(records, problem, result_cells(run))
+        snapshot = Snapshot(ward, period)
+        problem = problem_of(run, snapshot)
+        report = check_cells(snapshot, problem, result_cells(run))
         self.stdout.write(report_text(problem, report))
         if not report.legal:
             self.stdout.write(explanation_text(problem, run.explanation))

@@ -14,14 +14,16 @@ from wards.periods import dates_from, is_weekend
 MARKS: dict[str, str] = {Label.REGULAR: "例", Label.REST: "息", Label.HOLIDAY: "國"}
 
 
-def labels_for(records: Snapshot, cells: Cells) -> dict[CellKey, str]:
-    labels = {key: label for key, label in records.published.labels.items() if key in cells and key[1] <= records.today}
-    for rule in records.rules_of("labels"):
+def labels_for(snapshot: Snapshot, cells: Cells) -> dict[CellKey, str]:
+    labels = {
+        key: label for key, label in snapshot.published.labels.items() if key in cells and key[1] <= snapshot.today
+    }
+    for rule in snapshot.rules.of_kind("labels"):
         terms = rule.stored.parameters
-        blocks = {key: _blocks(records, terms[key], terms) for key in ("every", "cycle")}
-        for staff, days in records.concerned(rule):
+        blocks = {key: _blocks(snapshot, terms[key], terms) for key in ("every", "cycle")}
+        for staff, days in snapshot.rules.staff_concerned(rule):
             if own := [day for day in sorted(days) if (staff.nurse_id, day) in cells and not days[day].is_agency]:
-                row = _Row(records, staff, cells, own, labels)
+                row = _Row(snapshot, staff, cells, own, labels)
                 for block in blocks["every"]:
                     row.give_regular(block, terms["regular"])
                 for block in blocks["cycle"]:
@@ -31,17 +33,17 @@ def labels_for(records: Snapshot, cells: Cells) -> dict[CellKey, str]:
     return labels
 
 
-def fixed_regular_days(records: Snapshot, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
+def fixed_regular_days(snapshot: Snapshot, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
     """Each published 例假 to come that has no other day off to move to, and so may not be worked."""
-    for rule in records.rules_of("labels"):
-        blocks = _blocks(records, rule.stored.parameters["every"], rule.stored.parameters)
-        for staff, days in records.concerned(rule):
-            row = _Row(records, staff, cells, [day for day in sorted(days) if (staff.nurse_id, day) in cells], {})
+    for rule in snapshot.rules.of_kind("labels"):
+        blocks = _blocks(snapshot, rule.stored.parameters["every"], rule.stored.parameters)
+        for staff, days in snapshot.rules.staff_concerned(rule):
+            row = _Row(snapshot, staff, cells, [day for day in sorted(days) if (staff.nurse_id, day) in cells], {})
             yield from ((staff, day) for block in blocks for day in row.fixed_regular(block))
 
 
-def _blocks(records: Snapshot, length: int, terms: dict[str, Any]) -> list[list[date]]:
-    period = records.period
+def _blocks(snapshot: Snapshot, length: int, terms: dict[str, Any]) -> list[list[date]]:
+    period = snapshot.period
     first = period.start - timedelta((period.start - date.fromisoformat(terms["from"])).days % length)
     starts = (first + timedelta(offset) for offset in range(0, (period.day_after - first).days, length))
     return [dates_from(start, start + timedelta(length - 1)) for start in starts]
@@ -56,36 +58,36 @@ class _Row:
     """
 
     def __init__(
-        self, records: Snapshot, staff: StaffMember, cells: Cells, days: list[date], given: dict[CellKey, str]
+        self, snapshot: Snapshot, staff: StaffMember, cells: Cells, days: list[date], given: dict[CellKey, str]
     ) -> None:
-        self._records, self._days = records, days
-        nurse, published = staff.nurse_id, records.published
-        leave = records.leave[nurse]
+        self._snapshot, self._days = snapshot, days
+        nurse, published = staff.nurse_id, snapshot.published
+        leave = snapshot.availability.leave_of(nurse)
         self._off = {
             day
             for day in days
             if cells[nurse, day] == OFF
-            and day not in records.elsewhere[nurse]
+            and day not in snapshot.availability.work_elsewhere_of(nurse)
             and (day not in leave or leave[day].is_rest)
         }
         self._newly_off = {day for day in self._off if published.cells.get((nurse, day), OFF) != OFF}
         self.labels = {
             day: label
-            for day in (*records.days_before, *records.dates, *records.days_after)
+            for day in (*snapshot.days_before, *snapshot.dates, *snapshot.days_after)
             if (label := given.get((nurse, day)) or published.labels.get((nurse, day)))
         }
         # The labels of days to come that are no longer off.
         self._displaced = {
             day: self.labels.pop(day)
             for day in days
-            if day in self.labels and day not in self._off and day >= records.today
+            if day in self.labels and day not in self._off and day >= snapshot.today
         }
 
     def _spare(self, block: Iterable[date]) -> list[date]:
         """Her unlabelled days off, the most fitting first."""
         spare = (day for day in block if day in self._off and day not in self.labels)
         return sorted(
-            spare, key=lambda day: (day not in self._newly_off, day in self._records.holidays, -day.weekday(), day)
+            spare, key=lambda day: (day not in self._newly_off, day in self._snapshot.holidays, -day.weekday(), day)
         )
 
     def _lacking(self, label: str, block: list[date], count: int) -> int:
@@ -99,13 +101,13 @@ class _Row:
         return [
             day
             for day in block
-            if day in self._off and day > self._records.today and self.labels.get(day) in (Label.REST, Label.HOLIDAY)
+            if day in self._off and day > self._snapshot.today and self.labels.get(day) in (Label.REST, Label.HOLIDAY)
         ]
 
     def fixed_regular(self, block: list[date]) -> list[date]:
         if self._spare(block) or self._yielding(block):
             return []
-        to_come = (day for day in block if day in self._off and day >= self._records.today)
+        to_come = (day for day in block if day in self._off and day >= self._snapshot.today)
         return [day for day in to_come if self.labels.get(day) == Label.REGULAR]
 
     def give_regular(self, block: list[date], count: int) -> None:
@@ -125,7 +127,7 @@ class _Row:
 
     def give_holidays(self) -> None:
         """A holiday at a weekend is made up on a weekday, which the calendar lists too."""
-        holidays = [day for day in self._days if day in self._records.holidays and not is_weekend(day)]
+        holidays = [day for day in self._days if day in self._snapshot.holidays and not is_weekend(day)]
         for day in holidays:
             lacks = self._lacking(Label.HOLIDAY, self._days, len(holidays)) > len(
                 self._displaced_in(Label.HOLIDAY, self._days)

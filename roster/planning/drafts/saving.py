@@ -1,5 +1,6 @@
 """Find a period's roster, and replace its draft."""
 
+from collections.abc import Set
 from uuid import UUID
 
 from django.db import transaction
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Draft, DraftCell, Duty, Roster, Run, Version, audit
 from roster.planning.drafts.duties import with_duties
-from roster.planning.problem.settled import begun_cells
+from roster.planning.problem.past import begun_cells
 from roster.planning.snapshot.contents import (
     CellKey,
     Cells,
@@ -57,24 +58,24 @@ def filled_cells(run: Run) -> set[CellKey]:
     return {(UUID(nurse), dates[day]) for nurse, days in (run.filled or {}).items() for day in days}
 
 
-def members_cells(records: Snapshot, cells: Cells) -> Cells:
+def members_cells(snapshot: Snapshot, cells: Cells) -> Cells:
     """Without the days on which a nurse is not in the ward."""
     return {
         (staff.nurse_id, day): code
-        for staff in records.staff
-        for day in records.member_days[staff.pk]
+        for staff in snapshot.team.members
+        for day in snapshot.team.days_of(staff)
         if (code := cells.get((staff.nurse_id, day)))
     }
 
 
 def save_draft(
-    roster: Roster, records: Snapshot, before: Contents, after: Contents, *, run: Run | None = None
+    roster: Roster, snapshot: Snapshot, before: Contents, after: Contents, *, run: Run | None = None
 ) -> Contents:
     """`before` is the working sheet. The caller holds the roster's lock, and notes the change."""
     draft, is_new = Draft.objects.update_or_create(
         roster=roster, defaults={"run": run}, create_defaults={"run": run, "based_on": roster.latest_version()}
     )
-    stored, after = Contents() if is_new else before, with_duties(records, after)
+    stored, after = Contents() if is_new else before, with_duties(snapshot, after)
     changed = {key for key, _code in stored.cells.items() ^ after.cells.items()}
     changed |= {key for key, _duty in stored.duties.items() ^ after.duties.items()}
     if stale := changed & stored.cells.keys():
@@ -85,7 +86,7 @@ def save_draft(
             draft_id=draft.pk,
             nurse_id=nurse,
             day=day,
-            shift_type=records.shift_types.get(after.cells[nurse, day]),
+            shift_type=snapshot.shift_types.get(after.cells[nurse, day]),
             duty=after.duties.get((nurse, day), ""),
         )
         for nurse, day in changed & after.cells.keys()
@@ -93,7 +94,7 @@ def save_draft(
     return after
 
 
-def unpin(roster: Roster, keys: set[CellKey]) -> None:
+def unpin(roster: Roster, keys: Set[CellKey]) -> None:
     pins = roster.pins.values_list("pk", "nurse", "day") if keys else ()
     roster.pins.filter(pk__in=[key for key, nurse, day in pins if (nurse, day) in keys]).delete()
 
@@ -103,21 +104,24 @@ def _unpin_changed(roster: Roster, before: Cells, after: Cells) -> None:
     unpin(roster, {key for key, _code in before.items() - after.items()})
 
 
-def write_draft(roster: Roster, run: Run, records: Snapshot) -> None:
+def write_draft(roster: Roster, run: Run, snapshot: Snapshot) -> None:
     """Make a run's result the draft. The caller holds the roster's lock."""
     before = working_contents(roster)
-    after = before.with_cells(members_cells(records, result_cells(run)))
+    after = before.with_cells(members_cells(snapshot, result_cells(run)))
     if not run.filled:
         # The turns in charge are shared out afresh, apart from those that are pinned or have come.
-        after.duties = {
-            key: duty for key, duty in after.duties.items() if key[1] <= records.today or key in records.pins
-        }
-    replace_draft(roster, records, before, after, run)
+        after = Contents(
+            after.cells,
+            {key: duty for key, duty in after.duties.items() if key[1] <= snapshot.today or key in snapshot.pins},
+        )
+    replace_draft(roster, snapshot, before, after, run)
 
 
-def replace_draft(roster: Roster, records: Snapshot, before: Contents, after: Contents, run: Run | None = None) -> None:
+def replace_draft(
+    roster: Roster, snapshot: Snapshot, before: Contents, after: Contents, run: Run | None = None
+) -> None:
     _unpin_changed(roster, before.cells, after.cells)
-    save_draft(roster, records, before, after, run=run)
+    save_draft(roster, snapshot, before, after, run=run)
     Draft.objects.filter(roster=roster).update(overtaken=[])
     note_change(roster)
 
@@ -141,12 +145,12 @@ def restore_version(version: Version, *, revision: int, by: Actor) -> None:
     roster = lock_roster(version.roster)
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
-    records, old = Snapshot(roster.ward, roster.period), read_contents(version.assignments())
-    begun = begun_cells(records)
+    snapshot, old = Snapshot(roster.ward, roster.period), read_contents(version.assignments())
+    begun = begun_cells(snapshot)
     duties = {key: duty for key, duty in old.duties.items() if key not in begun}
-    duties |= {key: duty for key, duty in records.published.duties.items() if key in begun}
+    duties |= {key: duty for key, duty in snapshot.published.duties.items() if key in begun}
     replace_draft(
-        roster, records, working_contents(roster), Contents(members_cells(records, old.cells) | begun, duties)
+        roster, snapshot, working_contents(roster), Contents({**members_cells(snapshot, old.cells), **begun}, duties)
     )
     audit("restore_version", by, roster.ward, period=roster.period.key, version=version.number)
 
@@ -162,7 +166,7 @@ def discard_draft(roster: Roster, *, revision: int, by: Actor) -> None:
     audit("discard_draft", by, roster.ward, period=roster.period.key)
 
 
-def merge_into_draft(version: Version, records: Snapshot, before: Contents, after: Contents) -> None:
+def merge_into_draft(version: Version, snapshot: Snapshot, before: Contents, after: Contents) -> None:
     """Bring a change that was published past the draft into it. Where both changed a cell, the published one wins."""
     draft = version.roster.current_draft()
     if draft is None:
@@ -174,13 +178,13 @@ def merge_into_draft(version: Version, records: Snapshot, before: Contents, afte
         for key in changed
         if drafted.cells.get(key, OFF) not in (before.cells.get(key, OFF), after.cells.get(key, OFF))
     ]
-    merged = drafted.with_cells(drafted.cells | {key: after.cells.get(key, OFF) for key in changed})
+    merged = drafted.with_cells({**drafted.cells, **{key: after.cells.get(key, OFF) for key in changed}})
     slots = {(key[1], code) for key, code in merged.cells.items() if merged.duties.get(key) == Duty.CHARGE}
-    merged.duties |= {
+    published_duties = {
         key: duty
         for key, duty in after.duties.items()
         if merged.cells.get(key) == after.cells[key] and (key[1], after.cells[key]) not in slots
     }
-    save_draft(version.roster, records, drafted, merged)
+    save_draft(version.roster, snapshot, drafted, Contents(merged.cells, {**merged.duties, **published_duties}))
     overtaken = [[str(nurse), str(day), drafted.cells.get((nurse, day), OFF)] for nurse, day in lost]
     Draft.objects.filter(pk=draft.pk).update(based_on=version, overtaken=draft.overtaken + overtaken)

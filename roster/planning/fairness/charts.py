@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Sum
 
-from roster.planning.snapshot.balances import year_to
+from roster.planning.snapshot.balances import shares_of_year_to
 from wards.measures import Measure
 from wards.models import Ward
 from wards.periods import Period
@@ -35,7 +35,7 @@ def charts(ward: Ward, period: Period) -> dict[Measure, list[Bar]]:
     """Over the year that ends with the period, for the nurses who have not left by then."""
     present = ward.staff.still_here(period.start)
     totals = (
-        year_to(ward, period)
+        shares_of_year_to(ward, period)
         .filter(staff__in=present)
         .values_list("staff", "staff__nurse__name", "measure")
         .annotate(Sum("had"), Sum("due"), Sum("basis"))

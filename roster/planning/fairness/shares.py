@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from roster.models import Duty, Roster, Share
 from roster.planning.drafts.duties import even_turns
 from roster.planning.problem.chances import DAY_MEASURES, Chances
-from roster.planning.problem.contracts import contracted_days, minutes_toward
+from roster.planning.problem.contracts import contracted_days, minutes_toward_contract
 from roster.planning.snapshot.contents import Cells, Contents
 from roster.planning.snapshot.period import Snapshot
 from wards.measures import Measure
@@ -22,7 +22,7 @@ def store_shares(roster: Roster, chances: Chances, sheet: Contents) -> None:
     roster.shares.all().delete()
     Share.objects.bulk_create(
         Share(roster=roster, staff=staff, measure=measure, had=had, due=due, basis=basis)
-        for measure, counts in _counts(chances.records, chances, sheet)
+        for measure, counts in _counts(chances.snapshot, chances, sheet)
         for staff, had, due, basis in _parts(
             {staff: each for staff, each in counts.items() if staff.nurse_id in listed}
         )
@@ -30,10 +30,10 @@ def store_shares(roster: Roster, chances: Chances, sheet: Contents) -> None:
 
 
 def store_paybacks(roster: Roster, chances: Chances, cells: Cells) -> None:
-    records = chances.records
-    for staff in records.staff:
-        if (aim := records.paybacks.get(staff.pk)) and contracted_days(records.member_days[staff.pk]):
-            planned, target = _hours(records, chances, cells, staff)
+    snapshot = chances.snapshot
+    for staff in snapshot.team.members:
+        if (aim := snapshot.paybacks.get(staff.pk)) and contracted_days(snapshot.team.days_of(staff)):
+            planned, target = _hours(snapshot, chances, cells, staff)
             # What lies beyond the aim is left to the fairness record.
             achieved = sorted([0, round(target + aim - planned), aim])[1]
             roster.paybacks.update_or_create(staff=staff, defaults={"aimed": aim, "planned": achieved})
@@ -46,21 +46,21 @@ def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:
         yield staff, had, total * basis / whole, basis
 
 
-def _counts(records: Snapshot, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
+def _counts(snapshot: Snapshot, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
     cells = sheet.cells
     for measure in DAY_MEASURES:
-        codes = chances.codes(measure)
+        codes = chances.codes_of(measure)
         yield (
             measure,
             {
                 staff: (sum(cells.get((staff.nurse_id, day)) in codes for day in chance.days), chance.basis)
-                for staff, chance in chances.of(measure).items()
+                for staff, chance in chances.by_staff(measure).items()
             },
         )
-    yield Measure.HOURS, {staff: _hours(records, chances, cells, staff) for staff in records.staff}
+    yield Measure.HOURS, {staff: _hours(snapshot, chances, cells, staff) for staff in snapshot.team.members}
 
-    wishes = [wish for wish in records.wishes if records.is_available(wish.staff, wish.day)]
-    refused = Counter(wish.staff for wish in wishes if not records.meets(wish, cells))
+    wishes = [wish for wish in snapshot.wishes if snapshot.availability.is_available(wish.staff, wish.day)]
+    refused = Counter(wish.staff for wish in wishes if not snapshot.is_wish_met(wish, cells))
     yield (
         Measure.WISHES,
         {staff: (refused[staff], made) for staff, made in Counter(wish.staff for wish in wishes).items()},
@@ -69,10 +69,10 @@ def _counts(records: Snapshot, chances: Chances, sheet: Contents) -> Iterator[tu
     turns = Counter(nurse for (nurse, _day), duty in sheet.duties.items() if duty == Duty.CHARGE)
     yield (
         Measure.CHARGE,
-        {records.staff_by_nurse[nurse]: (turns[nurse], part) for nurse, part in even_turns(records, cells).items()},
+        {snapshot.team.by_nurse[nurse]: (turns[nurse], part) for nurse, part in even_turns(snapshot, cells).items()},
     )
 
 
-def _hours(records: Snapshot, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
+def _hours(snapshot: Snapshot, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
     days, contracted = chances.contract_of(staff)
-    return minutes_toward(records, staff, days, cells), contracted
+    return minutes_toward_contract(snapshot, staff, days, cells), contracted

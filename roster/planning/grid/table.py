@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from roster.models import Duty, Label, Wish
 from roster.models.ledger import LedgerEntry
 from roster.planning.drafts.labels import MARKS
-from roster.planning.problem.contracts import contract_targets, settled_minutes
+from roster.planning.problem.contracts import contracts_under_rules, minutes_away
 from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
 from roster.planning.snapshot.contents import Cells, Contents, differing_cells
@@ -62,30 +62,30 @@ class GridRow:
 
 
 class Grid:
-    def __init__(self, records: Snapshot, sheet: Contents, only: Collection[UUID] | None = None) -> None:
+    def __init__(self, snapshot: Snapshot, sheet: Contents, only: Collection[UUID] | None = None) -> None:
         """With `only`, it has just those nurses' rows. Its cover and its counts are still the whole ward's."""
-        self._records, self._sheet = records, sheet
+        self._snapshot, self._sheet = snapshot, sheet
         self.days = self._headings()
         used = set(sheet.cells.values())
-        self._classes = {code: shift_class(position) for position, code in enumerate(records.shift_types)}
+        self._classes = {code: shift_class(position) for position, code in enumerate(snapshot.shift_types)}
         self._notes = {value: str(text) for value, text in (*Duty.choices, *Label.choices)}
-        self._shown = [each for code, each in records.shift_types.items() if code in used or not each.retired]
+        self._shown = [each for code, each in snapshot.shift_types.items() if code in used or not each.retired]
         self.legend = [(shift_type, self._classes[shift_type.code]) for shift_type in self._shown]
-        self._targets = {staff: minutes for staff, (_days, minutes) in contract_targets(records).items()}
+        self._targets = {staff: minutes for staff, (_days, minutes) in contracts_under_rules(snapshot).items()}
         self._balances = balances(
-            LedgerEntry.objects.filter(staff__ward=records.ward).exclude(account__is_private=True)
+            LedgerEntry.objects.filter(staff__ward=snapshot.ward).exclude(account__is_private=True)
         )
         kept = {account for _staff, account in self._balances}
         # Time owed, as None, and each kind of leave that has balances.
-        self.accounts = [*[None] * (None in kept), *records.ward.absence_kinds.filter(pk__in=list(filter(None, kept)))]
+        self.accounts = [*[None] * (None in kept), *snapshot.ward.absence_kinds.filter(pk__in=list(filter(None, kept)))]
         self.rows = {
-            staff.number: self._row(staff) for staff in records.staff if only is None or staff.nurse_id in only
+            staff.number: self._row(staff) for staff in snapshot.team.members if only is None or staff.nurse_id in only
         }
         on_duty = self._on_duty()
         self.cover = {shift_type.code: self._cover_row(shift_type, on_duty) for shift_type in self._shown}
-        self.empty_cells = sum(on_duty[day, ""] for day in records.dates)
-        self.wishes, self.unmet_wishes = len(records.wishes), 0
-        for wish in records.wishes:
+        self.empty_cells = sum(on_duty[day, ""] for day in snapshot.dates)
+        self.wishes, self.unmet_wishes = len(snapshot.wishes), 0
+        for wish in snapshot.wishes:
             self._mark_wish(wish)
         self.broken: list[str] = []
         self.preferences: dict[str, list[str]] = {}
@@ -111,40 +111,42 @@ class Grid:
 
     @property
     def has_labels(self) -> bool:
-        return bool(self._records.rules_of("labels") or self._sheet.labels)
+        return bool(self._snapshot.rules.of_kind("labels") or self._sheet.labels)
 
     @property
     def has_work_elsewhere(self) -> bool:
-        return any(self._records.elsewhere.values())
+        return bool(self._snapshot.availability.work_elsewhere)
 
     @property
     def has_trainees(self) -> bool:
-        return bool(self._records.trainee_days)
+        return bool(self._snapshot.rules.trainee_cells)
 
     def _headings(self) -> dict[date, GridCell]:
         """The period's days, after the last few published ones before it."""
-        records = self._records
-        start = records.period.start
-        has_earlier = any((staff.nurse_id, start - timedelta(1)) in records.published.cells for staff in records.staff)
+        snapshot = self._snapshot
+        start = snapshot.period.start
+        has_earlier = any(
+            (staff.nurse_id, start - timedelta(1)) in snapshot.published.cells for staff in snapshot.team.members
+        )
         first = start - timedelta(_DAYS_BEFORE * has_earlier)
-        holidays = records.calendar.between(first, records.period.end)
+        holidays = snapshot.calendar.between(first, snapshot.period.end)
         headings = {}
-        for day in dates_from(first, records.period.end):
-            classes = day_classes(day, records.today) + ["holiday"] * (day in holidays) + ["before"] * (day < start)
+        for day in dates_from(first, snapshot.period.end):
+            classes = day_classes(day, snapshot.today) + ["holiday"] * (day in holidays) + ["before"] * (day < start)
             headings[day] = GridCell(
-                str(day.day), " ".join(classes), records.calendar.shown(day, holidays.get(day, ""))
+                str(day.day), " ".join(classes), snapshot.calendar.shown(day, holidays.get(day, ""))
             )
         return headings
 
     def _row(self, staff: StaffMember) -> GridRow:
-        records = self._records
+        snapshot = self._snapshot
         cells = {day: self._cell(staff, day, heading.css) for day, heading in self.days.items()}
-        own = [(day, cells[day]) for day in records.dates]
+        own = [(day, cells[day]) for day in snapshot.dates]
         counts = Counter(cell.code for _day, cell in own)
         days_off = sum(cell.code == OFF and "leave" not in cell.css for _day, cell in own)
         weekend_days = sum(cell.code not in ("", OFF) for day, cell in own if is_weekend(day))
         minutes = sum(counts[shift_type.code] * shift_type.shift.worked_minutes for shift_type in self._shown)
-        minutes += settled_minutes(records, staff, records.member_days[staff.pk])
+        minutes += minutes_away(snapshot, staff, snapshot.team.days_of(staff))
         numbers = [*(counts[shift_type.code] for shift_type in self._shown), days_off, weekend_days]
         totals = [GridCell(text, "total") for text in (*map(str, numbers), in_hours(6 * round(minutes / 6)))]
         if staff in self._targets:
@@ -160,20 +162,20 @@ class Grid:
         return GridRow(GridCell(staff.nurse.name, note=staff.number), cells, totals, staff.nurse_id)
 
     def _cell(self, staff: StaffMember, day: date, css: str) -> GridCell:
-        records, key = self._records, (staff.nurse_id, day)
-        sheet = self._sheet if day >= records.period.start else records.published
+        snapshot, key = self._snapshot, (staff.nurse_id, day)
+        sheet = self._sheet if day >= snapshot.period.start else snapshot.published
         code, label = sheet.cells.get(key, ""), sheet.labels and sheet.labels.get(key)
         cell = GridCell(code, css, "", code)
         if code and code != OFF:
             cell.css = f"{css} {self._classes[code]}" if css else self._classes[code]
-        elif leave := records.leave[staff.nurse_id].get(day):
+        elif leave := snapshot.availability.leave_of(staff.nurse_id).get(day):
             # Translators: the letter that stands for leave in the month grid.
             cell.text, note = (_("L"), _("Leave")) if leave.kind.is_private else (leave.kind.code, leave.kind.name)
             cell.mark("leave", note)
-        elif shift := records.elsewhere[staff.nurse_id].get(day):
+        elif shift := snapshot.availability.work_elsewhere_of(staff.nurse_id).get(day):
             cell.text = "↗"
             cell.mark("leave", _("Working in %(ward)s") % {"ward": shift.place})
-        elif sheet is self._sheet and day not in records.member_days[staff.pk]:
+        elif sheet is self._sheet and day not in snapshot.team.days_of(staff):
             cell.text, cell.code = "", ""
             cell.mark("absent", _("Not in the ward"))
         elif code:
@@ -182,31 +184,31 @@ class Grid:
         if label:
             cell.aside = "" if cell.text == MARKS[label] else MARKS[label]
             cell.mark("labelled", self._notes[label])
-        if code not in ("", OFF) and records.trainee_days and key in records.trainee_days:
+        if code not in ("", OFF) and snapshot.rules.trainee_cells and key in snapshot.rules.trainee_cells:
             cell.mark(Duty.TRAINEE, self._notes[Duty.TRAINEE])
         elif sheet.duties and (duty := sheet.duties.get(key)):
             cell.mark(duty, self._notes[duty])
-        if real := records.real_days[staff.nurse_id].get(day):
-            worked = "–".join(f"{each.astimezone(records.ward.zone):%H:%M}" for each in real.span or ())
+        if real := snapshot.real_times.days_of(staff.nurse_id).get(day):
+            worked = "–".join(f"{each.astimezone(snapshot.ward.zone):%H:%M}" for each in real.span or ())
             cell.mark("recorded", _("Really worked: %s") % (worked or _("nothing")))
-        if code and records.pins and key in records.pins:
+        if code and snapshot.pins and key in snapshot.pins:
             cell.mark("pinned", _("Pinned"))
         return cell
 
     def _on_duty(self) -> Counter[tuple[date, str]]:
         """How many of the nurses who count toward cover have each code, or none, on each day."""
-        records, on_duty = self._records, Counter[tuple[date, str]]()
-        cells, published = self._sheet.cells, records.published
-        earlier = [day for day in self.days if day < records.period.start]
-        for staff in records.staff:
+        snapshot, on_duty = self._snapshot, Counter[tuple[date, str]]()
+        cells, published = self._sheet.cells, snapshot.published
+        earlier = [day for day in self.days if day < snapshot.period.start]
+        for staff in snapshot.team.members:
             nurse = staff.nurse_id
-            on_duty.update([(day, cells.get((nurse, day), "")) for day in records.available_days[staff.pk]])
+            on_duty.update([(day, cells.get((nurse, day), "")) for day in snapshot.availability.days_of(staff)])
             keys = ((nurse, day) for day in earlier)
             on_duty.update(
                 [(key[1], published.cells.get(key, "")) for key in keys if published.duties.get(key) != Duty.TRAINEE]
             )
-        for nurse, day in records.trainee_days:
-            if (nurse, day) in cells and records.is_available(records.staff_by_nurse[nurse], day):
+        for nurse, day in snapshot.rules.trainee_cells:
+            if (nurse, day) in cells and snapshot.availability.is_available(snapshot.team.by_nurse[nurse], day):
                 on_duty[day, cells[nurse, day]] -= 1
         return on_duty
 
@@ -216,7 +218,7 @@ class Grid:
         return GridRow(GridCell(shift_type.title), counts, [GridCell("", "total") for _total in range(totals)])
 
     def _mark_wish(self, wish: Wish) -> None:
-        unmet = (wish.staff.nurse_id, wish.day) in self._sheet.cells and not self._records.meets(
+        unmet = (wish.staff.nurse_id, wish.day) in self._sheet.cells and not self._snapshot.is_wish_met(
             wish, self._sheet.cells
         )
         self.unmet_wishes += unmet
@@ -233,16 +235,16 @@ class Grid:
     def mark_changes(self, other: Cells, note: str) -> None:
         """`note` says, with a %(code)s, what the other roster has in a cell."""
         for nurse, day in differing_cells(other, self._sheet.cells):
-            if day in self._records.period and (staff := self._records.staff_by_nurse.get(nurse)):
+            if day in self._snapshot.period and (staff := self._snapshot.team.by_nurse.get(nurse)):
                 self.changes[nurse] += 1
                 if row := self.rows.get(staff.number):
                     row.cells[day].mark("changed", note % {"code": other.get((nurse, day), OFF)})
 
     def show(self, problem: Problem, report: Report) -> None:
         """Add what the checker found: broken rules on their cells, and missed preferences by rule."""
-        preferences, voice = defaultdict(list), Voice(self._records.names)
+        preferences, voice = defaultdict(list), Voice(self._snapshot.team.names)
         # Some spare nurses on a shift are no fault, though the solver charges for each.
-        unsaid = {rule.stored.solver_id for rule in self._records.rules_of("spread")}
+        unsaid = {rule.stored.solver_id for rule in self._snapshot.rules.of_kind("spread")}
         for miss in report.misses:
             if miss.hard:
                 self.broken.append(line := describe_miss(problem, miss, voice))

@@ -1,104 +1,149 @@
-"""Contracted hours: each nurse's target for a period, and the rule that holds her to it."""
+"""Contracted hours: each nurse's target for a period, and the rule that holds them to it."""
 
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterator, Mapping
 from math import ceil, floor
-from typing import Any
+from typing import NamedTuple
 
+from roster.planning.problem.concessions import under_rule
 from roster.planning.problem.scaling import minute_step
 from roster.planning.snapshot.contents import Cells
-from roster.planning.snapshot.period import RuleInForce, Snapshot
-from roster.planning.snapshot.terms import Terms
-from solver.vocabulary import OFF
-from wards.models import Membership, StaffMember
+from roster.planning.snapshot.period import Snapshot
+from roster.planning.snapshot.rules import RuleInForce
+from roster.planning.snapshot.team import MemberDays
+from solver.vocabulary import OFF, AnyRule, CountRule
+from wards.models import StaffMember
 from wards.periods import is_weekend
 from wards.priorities import per_minute
 
-Data = dict[str, Any]
-# Each nurse's days under contract, and her minutes for them.
-Targets = dict[StaffMember, tuple[dict[date, Terms], float]]
-
-_DAYS_A_WEEK, _WORKING_DAYS_A_WEEK = 7, 5
-
-
-def contracted_days(days: dict[date, Terms]) -> dict[date, Terms]:
-    """Her home ward answers for a nurse's hours. Agency staff have no target."""
-    return {day: terms for day, terms in days.items() if terms.kind == Membership.Kind.HOME}
+_DAYS_A_WEEK = 7
+_WORKING_DAYS_A_WEEK = 5
+# So that a limit which is a whole number of steps is not lost to a float's last digit.
+_ROUNDING_SLACK = 1e-9
 
 
-def contracted_minutes(records: Snapshot, staff: StaffMember, days: dict[date, Terms], *, less_holidays: bool) -> float:
-    """Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does."""
-    leave, shares = records.leave[staff.nurse_id], {terms: float(terms.share) for terms in set(days.values())}
-    due = [terms for day, terms in days.items() if day not in leave or leave[day].kind.minutes]
-    weeks = sum(shares[terms] for terms in due) / _DAYS_A_WEEK
+class Contract(NamedTuple):
+    """What one nurse is to work in one period."""
+
+    # The days under contract.
+    days: MemberDays
+    # The target for all those days together.
+    minutes: float
+
+
+Contracts = Mapping[StaffMember, Contract]
+
+
+def contract_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
+    """Yield a count of minutes for each nurse whom a rule of contracted hours is for."""
+    for rule, staff, contract in _contracts_by_rule(snapshot):
+        weight = None if rule.stored.weight is None else per_minute(rule.stored.weight, square=False)
+        leeway = 60 * rule.stored.parameters["hours"]
+        yield from under_rule(snapshot, rule, [hours_rule(snapshot, staff, contract, leeway=leeway, weight=weight)])
+
+
+def contracts_under_rules(snapshot: Snapshot) -> dict[StaffMember, Contract]:
+    """Return each nurse's contract by the rules of contracted hours. Of two that cover one day, the first holds."""
+    contracts: dict[StaffMember, Contract] = {}
+    for _rule, staff, contract in _contracts_by_rule(snapshot):
+        earlier = contracts.get(staff, Contract({}, 0))
+        if not contract.days.keys() & earlier.days.keys():
+            contracts[staff] = Contract({**earlier.days, **contract.days}, earlier.minutes + contract.minutes)
+    return contracts
+
+
+def contract_of(snapshot: Snapshot, staff: StaffMember, contracts: Contracts) -> Contract:
+    """Return the staff member's contract: the one among `contracts`, or failing that by their hours a week."""
+    if staff in contracts:
+        return contracts[staff]
+    days = contracted_days(snapshot.team.days_of(staff))
+    return Contract(days, _contracted_minutes(snapshot, staff, days, less_holidays=False))
+
+
+def contracted_days(days: MemberDays) -> MemberDays:
+    """Return those of the days on which this is the nurse's home ward. Guests and agency staff have no target."""
+    return {day: terms for day, terms in days.items() if terms.is_home}
+
+
+def minutes_paid_back(snapshot: Snapshot, staff: StaffMember, days: MemberDays) -> float:
+    """Return those days' part of what the roster aims to pay back of the nurse's time owed."""
+    aim = snapshot.paybacks.get(staff.pk)
+    if not aim or not days:
+        return 0
+    return aim * len(days) / len(contracted_days(snapshot.team.days_of(staff)))
+
+
+def minutes_away(snapshot: Snapshot, staff: StaffMember, days: MemberDays) -> int:
+    """Return what leave and other wards add to the nurse's hours on those days, whatever this roster holds."""
+    availability = snapshot.availability
+    minutes_by_day = {day: leave.minutes for day, leave in availability.leave_of(staff.nurse_id).items()}
+    minutes_by_day |= {day: shift.minutes for day, shift in availability.work_elsewhere_of(staff.nurse_id).items()}
+    return sum(minutes for day, minutes in minutes_by_day.items() if day in days)
+
+
+def minutes_toward_contract(snapshot: Snapshot, staff: StaffMember, days: MemberDays, cells: Cells) -> int:
+    """Return what those days count toward the nurse's contract, in a roster with those cells."""
+    leave = snapshot.availability.leave_of(staff.nurse_id)
+    codes = [cells.get((staff.nurse_id, day), OFF) for day in days if day not in leave]
+    worked = sum(snapshot.shift_types[code].shift.worked_minutes for code in codes if code in snapshot.shift_types)
+    return worked + minutes_away(snapshot, staff, days)
+
+
+def hours_rule(
+    snapshot: Snapshot,
+    staff: StaffMember,
+    contract: Contract,
+    *,
+    weight: float | None,
+    leeway: float = 0,
+    square: bool = False,
+) -> CountRule:
+    """Return the count that holds the nurse's planned minutes to the contract, give or take `leeway` minutes.
+
+    Its limits are totals that the ward's shifts can add up to: those within the leeway, or else the two nearest.
+    """
+    step = minute_step(snapshot)
+    away = minutes_away(snapshot, staff, contract.days)
+    lowest_steps = ceil((contract.minutes - leeway - away) / step - _ROUNDING_SLACK)
+    highest_steps = floor((contract.minutes + leeway - away) / step + _ROUNDING_SLACK)
+    # With no whole step within the leeway the two have crossed, and are the nearest on either side.
+    least_steps = max(0, min(lowest_steps, highest_steps))
+    most_steps = max(0, lowest_steps, highest_steps)
+    count = CountRule(
+        kind="count",
+        unit="minutes",
+        planned=True,
+        nurses=(staff.number,),
+        min=away + step * least_steps,
+        max=away + step * most_steps,
+        weight=weight,
+        square=square,
+    )
+    return count.except_on(day for day in snapshot.team.days_of(staff) if day not in contract.days)
+
+
+def _contracts_by_rule(snapshot: Snapshot) -> Iterator[tuple[RuleInForce, StaffMember, Contract]]:
+    """Yield each rule of contracted hours with each nurse whom it is for, and the contract under it."""
+    for rule in snapshot.rules.of_kind("contract"):
+        less_holidays = rule.stored.parameters.get("holidays", False)
+        for staff, days_concerned in snapshot.rules.staff_concerned(rule):
+            days = contracted_days(days_concerned)
+            if days:
+                minutes = _contracted_minutes(snapshot, staff, days, less_holidays=less_holidays)
+                yield rule, staff, Contract(days, minutes)
+
+
+def _contracted_minutes(snapshot: Snapshot, staff: StaffMember, days: MemberDays, *, less_holidays: bool) -> float:
+    """Return the nurse's target for those days.
+
+    Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does.
+    """
+    leave = snapshot.availability.leave_of(staff.nurse_id)
+    shares = {terms: float(terms.share) for terms in set(days.values())}
+    due_days = [day for day in days if day not in leave or leave[day].kind.minutes]
     if less_holidays and days:
         # As an office counts a month, which gives whole shifts. Leave takes its part of that.
-        working = (terms for day, terms in days.items() if not is_weekend(day) and day not in records.holidays)
-        weeks = sum(shares[terms] for terms in working) / _WORKING_DAYS_A_WEEK * len(due) / len(days)
-    return max(0, weeks * records.ward.week_minutes - paid_back(records, staff, days))
-
-
-def paid_back(records: Snapshot, staff: StaffMember, days: dict[date, Terms]) -> float:
-    """Those days' part of what the roster aims to pay back of her time owed."""
-    aim = records.paybacks.get(staff.pk)
-    return aim * len(days) / len(contracted_days(records.member_days[staff.pk])) if aim and days else 0
-
-
-def settled_minutes(records: Snapshot, staff: StaffMember, days: dict[date, Terms]) -> int:
-    """What leave and other wards add to her hours on those days, whatever this roster holds."""
-    minutes = {day: leave.minutes for day, leave in records.leave[staff.nurse_id].items()}
-    minutes |= {day: shift.minutes for day, shift in records.elsewhere[staff.nurse_id].items()}
-    return sum(each for day, each in minutes.items() if day in days)
-
-
-def contracts(records: Snapshot) -> Iterator[tuple[RuleInForce, StaffMember, dict[date, Terms], float]]:
-    """Each nurse that a rule of contracted hours is for, with her days under it and her minutes."""
-    for rule in records.rules_of("contract"):
-        for staff, concerned in records.concerned(rule):
-            if days := contracted_days(concerned):
-                less_holidays = rule.stored.parameters.get("holidays", False)
-                yield rule, staff, days, contracted_minutes(records, staff, days, less_holidays=less_holidays)
-
-
-def contract_targets(records: Snapshot) -> Targets:
-    """By the rules of contracted hours. Of two that cover one day, the first holds."""
-    targets: Targets = {}
-    for _rule, staff, under_rule, contracted in contracts(records):
-        days, minutes = targets.get(staff, ({}, 0))
-        if not under_rule.keys() & days.keys():
-            targets[staff] = (days | under_rule, minutes + contracted)
-    return targets
-
-
-def contract_of(records: Snapshot, staff: StaffMember, targets: Targets) -> tuple[dict[date, Terms], float]:
-    """Where no rule sets a target, her hours a week still do."""
-    if staff in targets:
-        return targets[staff]
-    days = contracted_days(records.member_days[staff.pk])
-    return days, contracted_minutes(records, staff, days, less_holidays=False)
-
-
-def minutes_toward(records: Snapshot, staff: StaffMember, days: dict[date, Terms], cells: Cells) -> int:
-    """What those days count toward her contract."""
-    leave = records.leave[staff.nurse_id]
-    worked = (records.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in days if day not in leave)
-    return sum(each.shift.worked_minutes for each in worked if each) + settled_minutes(records, staff, days)
-
-
-def hours_rule(records: Snapshot, staff: StaffMember, days: dict[date, Terms], target: float, leeway: float) -> Data:
-    """Its limits are totals that her shifts can add up to: those within the leeway, or else the two nearest."""
-    step, settled = minute_step(records), settled_minutes(records, staff, days)
-    least, most = ceil((target - leeway - settled) / step - 1e-9), floor((target + leeway - settled) / step + 1e-9)
-    least, most = (settled + step * max(0, steps) for steps in sorted((least, most)))
-    rule = {"kind": "count", "unit": "minutes", "nurses": [staff.number], "min": least, "max": most, "planned": True}
-    others = [day for day in records.member_days[staff.pk] if day not in days]
-    return {**rule, "except": others}
-
-
-def contract_rules(records: Snapshot) -> Iterator[tuple[RuleInForce, Data]]:
-    for rule, staff, days, minutes in contracts(records):
-        weight = rule.stored.weight and per_minute(rule.stored.weight, square=False)
-        yield (
-            rule,
-            {**hours_rule(records, staff, days, minutes, 60 * rule.stored.parameters["hours"]), "weight": weight},
-        )
+        working_days = [day for day in days if not is_weekend(day) and day not in snapshot.holidays]
+        weeks = sum(shares[days[day]] for day in working_days) / _WORKING_DAYS_A_WEEK * len(due_days) / len(days)
+    else:
+        weeks = sum(shares[days[day]] for day in due_days) / _DAYS_A_WEEK
+    return max(0, weeks * snapshot.ward.week_minutes - minutes_paid_back(snapshot, staff, days))

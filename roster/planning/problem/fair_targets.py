@@ -1,146 +1,135 @@
-"""The preferences that move a roster toward a fair year."""
+"""The preferences that move a roster toward a fair year, each worked out for one of the ward's rules."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
-from math import floor
 
 from roster.models import Assignment
-from roster.planning.problem.chances import DAY_MEASURES, Chance, Chances, average_shift
-from roster.planning.problem.contracts import Data, hours_rule
-from roster.planning.snapshot.balances import capped
-from roster.planning.snapshot.period import RuleInForce, Snapshot
+from roster.planning.problem.chances import DAY_MEASURES, Chances
+from roster.planning.problem.concessions import under_rule
+from roster.planning.problem.contracts import Contract, hours_rule
+from roster.planning.problem.fair_days import fair_day_rules
+from roster.planning.snapshot.balances import limit_to_step
+from roster.planning.snapshot.period import Snapshot
+from roster.planning.snapshot.rules import RuleInForce
+from solver.vocabulary import AnyRule, CoverRule, RequestRule
 from wards.measures import Measure
-from wards.models import StaffMember
 from wards.priorities import per_minute
 
-# For each wish refused beyond her part, her wishes weigh this much more; and less for each that she was spared.
+# For each wish refused beyond a fair part, a nurse's wishes weigh this much more; and less for each one spared.
 _WISH_GROWTH = 1.3
 _MOST_WISH_STEPS = 4
-# Of a day.
-_NEAR = 0.1
-# Each spare nurse on a shift costs more than the one before. That must stay below leaving her short of her hours.
+# Each spare nurse on a shift costs more than the one before. That must stay below leaving them short of their hours.
 _SPREAD_SHARE = 1 / 3
 
 
-def evened_measures(records: Snapshot) -> set[str]:
-    fair = (rule.stored for rule in records.rules_of("fair"))
-    return {rule.parameters["measure"] for rule in fair if rule.overlaps(records.period.start, records.period.end)}
+def fairness_rules(chances: Chances) -> Iterator[AnyRule]:
+    """Yield the preferences for each of the ward's rules that depends on the fairness record or on the cover."""
+    for rule in chances.snapshot.rules.in_period:
+        work_out = WORKED_OUT_LAST.get(rule.stored.kind)
+        if work_out:
+            yield from under_rule(chances.snapshot, rule, work_out(chances, rule))
 
 
-def fair_rules(records: Snapshot, chances: Chances) -> Iterator[tuple[RuleInForce, Data]]:
-    for rule in records.rules:
-        if rule.stored.overlaps(records.period.start, records.period.end) and rule.stored.kind in _KINDS:
-            yield from ((rule, data) for data in _KINDS[rule.stored.kind](records, chances, rule))
+def evened_measures(snapshot: Snapshot) -> set[str]:
+    """Return the measures that some rule evens out over the year in this period."""
+    return {rule.stored.parameters["measure"] for rule in snapshot.rules.in_period if rule.stored.kind == "fair"}
 
 
-def _fair(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
-    measure, step = Measure(rule.stored.parameters["measure"]), rule.stored.parameters["step"]
-    if measure in DAY_MEASURES:
-        yield from _day_targets(records, chances, rule, measure, step)
-    elif measure == Measure.HOURS:
-        weight = per_minute(rule.stored.weight or 0, square=True)
-        for staff, _days in records.concerned(rule):
-            if staff in chances.hour_targets:
-                days, minutes = chances.hour_targets[staff]
-                target = minutes - capped(records.balances[staff.pk, measure], 60 * step)
-                yield {**hours_rule(records, staff, days, target, 0), "weight": weight, "square": True}
-
-
-def _day_targets(records: Snapshot, chances: Chances, rule: RuleInForce, measure: Measure, step: int) -> Iterator[Data]:
-    everyone = chances.of(measure)
-    whole, total = sum(chance.basis for chance in everyone.values()), _to_share(records, chances, measure, everyone)
-    if not total or sum(chance.basis > 0 for chance in everyone.values()) < 2:
-        return
-    targets = {}
-    for staff, _days in records.concerned(rule):
-        if (chance := everyone[staff]).basis:
-            due = total * chance.basis / whole - capped(records.balances[staff.pk, measure], step)
-            targets[staff] = round(min(max(0, due), len(chance.days)), 6)
-    nurses: dict[tuple[int, int, tuple[date, ...]], list[str]] = defaultdict(list)
-    for staff, limits in _in_whole_days(targets).items():
-        nurses[*limits, tuple(sorted(everyone[staff].uncounted))].append(staff.number)
-    counted: dict[Measure, Data] = {
-        Measure.NIGHTS: {"of": sorted(records.night_codes)},
-        Measure.WEEKENDS: {"on": ["sat", "sun"]},
-        Measure.HOLIDAYS: {"on": list(records.holidays)},
-    }
-    for (least, most, uncounted), numbers in nurses.items():
-        aim = {"min": least, "max": most, "weight": rule.stored.weight, "square": True}
-        yield {"kind": "count", "nurses": numbers, "except": uncounted, **counted[measure], **aim}
-
-
-def _in_whole_days(targets: dict[StaffMember, float]) -> dict[StaffMember, tuple[int, int]]:
-    """The days left over by rounding down go to the largest remainders. Those near the line may have either."""
-    remainders = [1.0, *sorted((target % 1 for target in targets.values()), reverse=True), 0.0]
-    left_over = round(sum(remainders) - 1)
-    line = (remainders[left_over] + remainders[left_over + 1]) / 2
-    return {
-        staff: (floor(target) + (target % 1 > line + _NEAR), floor(target) + (target % 1 > max(0, line - _NEAR)))
-        for staff, target in targets.items()
-    }
-
-
-def _to_share(records: Snapshot, chances: Chances, measure: Measure, everyone: dict[StaffMember, Chance]) -> float:
-    """What the cover asks for, less about what those who are not counted will work of it."""
-    codes, dates = chances.codes(measure), chances.dates(measure)
-    total: float = sum(need for (day, code), need in chances.least_cover.items() if day in dates and code in codes)
-    for staff, chance in everyone.items():
-        if chosen := [day for day in chance.uncounted if day in chances.own_days[staff.pk]]:
-            days, minutes = chances.contract_of(staff)
-            total -= len(chosen) * (
-                min(1, minutes / average_shift(records) / len(days)) if days and measure == Measure.NIGHTS else 1
-            )
-    return max(0, total)
-
-
-def _peaks(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
-    peaks = [
-        (day, before)
-        for _peak, day, before in records.calendar.peaks_between(records.period.start, records.period.end)
-        if before
-    ]
-    shifts = Assignment.objects.current().shifts().filter(nurse__staff__ward=records.ward)
-    worked = set(shifts.filter(day__in=[before for _day, before in peaks]).values_list("nurse", "day"))
-    for day, before in peaks:
-        spared = [
-            staff.number
-            for staff, days in records.concerned(rule)
-            if day in days and (staff.nurse_id, before) in worked
-        ]
-        if spared:
-            yield {"kind": "request", "nurses": spared, "of": "off", "on": [day], "weight": rule.stored.weight}
-
-
-def _payback(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
-    """Her target is lower already. Without this, the leeway of her contracted hours could swallow the difference."""
-    weight = per_minute(rule.stored.weight or 0, square=False)
-    for staff, _days in records.concerned(rule):
-        days, minutes = chances.contract_of(staff) if records.paybacks.get(staff.pk) else ({}, 0)
-        if days:
-            yield {**hours_rule(records, staff, days, minutes, 0), "weight": weight}
-
-
-def _spread(records: Snapshot, chances: Chances, rule: RuleInForce) -> Iterator[Data]:
-    days: dict[tuple[str, int], list[date]] = defaultdict(list)
-    for code in (code for code, shift_type in records.shift_types.items() if not shift_type.retired):
-        for day in filter(rule.stored.covers, records.dates):
-            days[code, chances.least_cover.get((day, code), 0)].append(day)
-    whom = {"nurses": rule.nurses, "group": rule.stored.group and rule.stored.group.name}
-    weight = _SPREAD_SHARE * (rule.stored.weight or 0)
-    for (code, least), dates in days.items():
-        yield {"kind": "cover", "of": [code], "max": least, "on": dates, "weight": weight, "square": True, **whom}
-
-
-def wish_factors(records: Snapshot) -> dict[int, float]:
-    """By staff member: what her wishes' weights are multiplied by."""
-    factors: dict[int, float] = defaultdict(lambda: 1)
-    for rule in records.rules_of("fair"):
-        if rule.stored.parameters["measure"] == Measure.WISHES:
-            step = min(rule.stored.parameters["step"], _MOST_WISH_STEPS)
-            for staff, _days in records.concerned(rule):
-                factors[staff.pk] = round(_WISH_GROWTH ** capped(records.balances[staff.pk, Measure.WISHES], step), 1)
+def wish_factors(snapshot: Snapshot) -> dict[int, float]:
+    """Return what each staff member's wishes are weighed by, for those whose refused wishes are evened out."""
+    factors = {}
+    for rule in snapshot.rules.of_kind("fair"):
+        if rule.stored.parameters["measure"] != Measure.WISHES:
+            continue
+        step = min(rule.stored.parameters["step"], _MOST_WISH_STEPS)
+        for staff, _days in snapshot.rules.staff_concerned(rule):
+            refused_too_often = snapshot.fairness_balances.excess(staff, Measure.WISHES)
+            factors[staff.pk] = round(_WISH_GROWTH ** limit_to_step(refused_too_often, step), 1)
     return factors
 
 
-_KINDS = {"fair": _fair, "peaks": _peaks, "spread": _spread, "payback": _payback}
+def _even_out(chances: Chances, rule: RuleInForce) -> Iterable[AnyRule]:
+    """Return the targets that even out one measure. Wishes need none: `wish_factors` weighs them."""
+    measure = Measure(rule.stored.parameters["measure"])
+    step = rule.stored.parameters["step"]
+    if measure in DAY_MEASURES:
+        return fair_day_rules(chances, rule, measure, step)
+    if measure == Measure.HOURS:
+        return _even_out_hours(chances, rule, step)
+    return []
+
+
+def _even_out_hours(chances: Chances, rule: RuleInForce, step_hours: int) -> Iterator[AnyRule]:
+    """Yield each nurse's target of hours: the contract, less what they have worked beyond a fair part."""
+    snapshot = chances.snapshot
+    weight = per_minute(rule.stored.weight or 0, square=True)
+    for staff, _days in snapshot.rules.staff_concerned(rule):
+        contract = chances.contracts.get(staff)
+        if contract is None:
+            continue
+        excess = snapshot.fairness_balances.excess(staff, Measure.HOURS)
+        target = Contract(contract.days, contract.minutes - limit_to_step(excess, 60 * step_hours))
+        yield hours_rule(snapshot, staff, target, weight=weight, square=True)
+
+
+def _spare_last_years_peaks(chances: Chances, rule: RuleInForce) -> Iterator[AnyRule]:
+    """Yield a wish to be off on each peak day, for those who worked it last year."""
+    snapshot = chances.snapshot
+    peaks = snapshot.calendar.peaks_between(snapshot.period.start, snapshot.period.end)
+    repeated_peaks = [(day, last_year) for _peak, day, last_year in peaks if last_year]
+    shifts = Assignment.objects.current().shifts().filter(nurse__staff__ward=snapshot.ward)
+    on_last_years_peaks = shifts.filter(day__in=[last_year for _day, last_year in repeated_peaks])
+    worked = set(on_last_years_peaks.values_list("nurse", "day"))
+    for day, last_year in repeated_peaks:
+        spared = tuple(
+            staff.number
+            for staff, days in snapshot.rules.staff_concerned(rule)
+            if day in days and (staff.nurse_id, last_year) in worked
+        )
+        if spared:
+            yield RequestRule(kind="request", nurses=spared, of="off", on=(day,), weight=rule.stored.weight)
+
+
+def _pay_back(chances: Chances, rule: RuleInForce) -> Iterator[AnyRule]:
+    """Yield an exact target of hours for each nurse whose time owed is being paid back.
+
+    The contract is lower by that time already. But without this, its leeway could swallow the difference.
+    """
+    snapshot = chances.snapshot
+    weight = per_minute(rule.stored.weight or 0, square=False)
+    for staff, _days in snapshot.rules.staff_concerned(rule):
+        if not snapshot.paybacks.get(staff.pk):
+            continue
+        contract = chances.contract_of(staff)
+        if contract.days:
+            yield hours_rule(snapshot, staff, contract, weight=weight)
+
+
+def _spread_spare_nurses(chances: Chances, rule: RuleInForce) -> Iterator[AnyRule]:
+    """Yield a growing cost for each nurse beyond a shift's least cover, which spreads them over the days."""
+    snapshot = chances.snapshot
+    days_by_need: dict[tuple[str, int], list[date]] = defaultdict(list)
+    for code in snapshot.codes_in_use:
+        for day in filter(rule.stored.covers, snapshot.dates):
+            days_by_need[code, chances.least_cover.get((day, code), 0)].append(day)
+    for (code, least_cover), days in days_by_need.items():
+        yield CoverRule(
+            kind="cover",
+            nurses=rule.nurses,
+            group=rule.group_name,
+            of=(code,),
+            on=tuple(days),
+            max=least_cover,
+            weight=_SPREAD_SHARE * (rule.stored.weight or 0),
+            square=True,
+        )
+
+
+# The kinds of rule whose numbers depend on what all the others leave open.
+WORKED_OUT_LAST: Mapping[str, Callable[[Chances, RuleInForce], Iterable[AnyRule]]] = {
+    "fair": _even_out,
+    "peaks": _spare_last_years_peaks,
+    "spread": _spread_spare_nurses,
+    "payback": _pay_back,
+}

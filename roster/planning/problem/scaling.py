@@ -4,74 +4,95 @@ from collections import Counter, defaultdict
 from datetime import date
 from fractions import Fraction
 from math import ceil, floor, gcd
+from typing import NamedTuple
 
-from roster.planning.snapshot.period import RuleInForce, Snapshot
-from roster.planning.snapshot.terms import Terms
+from roster.planning.snapshot.period import Snapshot
+from roster.planning.snapshot.rules import RuleInForce
+from roster.planning.snapshot.team import MemberDays, Terms
 from solver.vocabulary import OFF, CountRule
 from wards.models import StaffMember
 
-# A nurse's own minimum and maximum, and the dates that they hold for if the rule's own do not say it all.
-Limits = tuple[int | None, int | None, date | None, date | None]
+
+class _Limits(NamedTuple):
+    """One nurse's own numbers for a count. The names are those of the rule's keys."""
+
+    min: int | None
+    max: int | None
+    # The dates that they hold for, if the rule concerns the nurse for only a part of the period.
+    since: date | None
+    until: date | None
 
 
-def scaled(records: Snapshot, rule: RuleInForce, count: CountRule) -> list[CountRule]:
-    """The rule as it stands, or one rule for each set of nurses who share the same scaled numbers."""
-    if count.reach or (rule.stored.written_for and rule.stored.written_for in records.period):
+def scale_count(snapshot: Snapshot, rule: RuleInForce, count: CountRule) -> list[CountRule]:
+    """Return one count for each set of nurses who share the same scaled numbers.
+
+    A count over a window stays as it is, and so does one in the period that its numbers were written for.
+    """
+    written_for = rule.stored.written_for
+    if count.reach or (written_for and written_for in snapshot.period):
         return [count]
-    nurses: dict[Limits, list[str]] = defaultdict(list)
-    for staff, days in records.concerned(rule):
-        nurses[_limits(records, rule, count, staff, days)].append(staff.number)
+    numbers_by_limits: dict[_Limits, list[str]] = defaultdict(list)
+    for staff, days in snapshot.rules.staff_concerned(rule):
+        numbers_by_limits[_limits_for(snapshot, rule, count, staff, days)].append(staff.number)
     return [
-        count.model_copy(
-            update={"min": least, "max": most, "since": since, "until": until, "group": None, "nurses": tuple(numbers)}
-        )
-        for (least, most, since, until), numbers in nurses.items()
+        count.model_copy(update={**limits._asdict(), "group": None, "nurses": tuple(numbers)})
+        for limits, numbers in numbers_by_limits.items()
     ]
 
 
-def _limits(
-    records: Snapshot, rule: RuleInForce, count: CountRule, staff: StaffMember, days: dict[date, Terms]
-) -> Limits:
+def minute_step(snapshot: Snapshot) -> int:
+    """Return the number of minutes of which every total of the ward's shifts is a multiple."""
+    lengths = [snapshot.shift_types[code].shift.worked_minutes for code in snapshot.codes_in_use]
+    return gcd(*lengths) or 1
+
+
+def _limits_for(
+    snapshot: Snapshot, rule: RuleInForce, count: CountRule, staff: StaffMember, days: MemberDays
+) -> _Limits:
+    """Scale the count's numbers to the days on which it concerns the staff member."""
     counts_days_off = count.unit == "shifts" and (count.of == "off" or (count.of != "work" and OFF in count.of))
-    # Numbers that name her are her own already, and working part-time gives no fewer days off.
-    is_whole = count.nurses or counts_days_off
-    shares, on_leave = Counter[Terms](), 0
+    counts_hours = count.unit == "minutes" and count.of == "work"
+    leave_by_day = snapshot.availability.leave_of(staff.nurse_id)
+
+    days_by_terms = Counter[Terms]()
+    rest_days_of_leave = 0
     for day, terms in days.items():
-        leave = records.leave[staff.nurse_id].get(day)
+        leave = leave_by_day.get(day)
         # Leave with minutes of its own counts as work, so the target stays.
-        if leave is None or (leave.kind.minutes and count.of == "work" and count.unit == "minutes"):
-            shares[terms] += 1
+        if leave is None or (leave.kind.minutes and counts_hours):
+            days_by_terms[terms] += 1
         elif leave.is_rest and counts_days_off:
-            on_leave += 1
-    available = sum(
-        (times * (Fraction(1) if is_whole else terms.share) for terms, times in shares.items()), Fraction(0)
+            rest_days_of_leave += 1
+
+    # Numbers that name the nurse are their own already, and working part-time gives no fewer days off.
+    if count.nurses or counts_days_off:
+        available_days = Fraction(days_by_terms.total())
+    else:
+        available_days = sum((number * terms.share for terms, number in days_by_terms.items()), Fraction(0))
+
+    written_for = snapshot.ward.period_of(rule.stored.written_for) if rule.stored.written_for else snapshot.period
+    step = 1 if count.unit == "shifts" else minute_step(snapshot)
+    least, most = _scaled_range(count, available_days / written_for.days, step)
+
+    is_whole_period = len(days) == snapshot.period.days
+    return _Limits(
+        min=None if least is None else least + rest_days_of_leave,
+        max=None if most is None else most + rest_days_of_leave,
+        since=None if is_whole_period else min(days),
+        until=None if is_whole_period else max(days),
     )
-    written_for = records.ward.period_of(rule.stored.written_for) if rule.stored.written_for else records.period
-    least, most = _rounded(count, available / written_for.days, 1 if count.unit == "shifts" else minute_step(records))
-
-    whole = len(days) == records.period.days
-    return (
-        None if least is None else least + on_leave,
-        None if most is None else most + on_leave,
-        None if whole else min(days),
-        None if whole else max(days),
-    )
 
 
-def minute_step(records: Snapshot) -> int:
-    """Every total of worked minutes is a multiple of this."""
-    in_use = (shift_type for shift_type in records.shift_types.values() if not shift_type.retired)
-    return gcd(*(shift_type.shift.worked_minutes for shift_type in in_use)) or 1
+def _scaled_range(count: CountRule, factor: Fraction, step: int) -> tuple[int | None, int | None]:
+    """Return the count's minimum and maximum times the factor, in whole steps.
 
-
-def _rounded(count: CountRule, factor: Fraction, step: int) -> tuple[int | None, int | None]:
-    """A soft target goes to the nearest step. A range is rounded outward, so that some total still lies in it."""
+    A preferred target goes to the nearest step. A range is rounded outward, so that some total still lies in it.
+    """
     if factor == 1:
         return count.min, count.max
     if count.weight is not None and count.min is not None and count.min == count.max:
         target = round(count.min * factor / step) * step
         return target, target
-    return (
-        None if count.min is None else floor(count.min * factor / step) * step,
-        None if count.max is None else ceil(count.max * factor / step) * step,
-    )
+    least = None if count.min is None else floor(count.min * factor / step) * step
+    most = None if count.max is None else ceil(count.max * factor / step) * step
+    return least, most

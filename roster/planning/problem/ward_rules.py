@@ -1,70 +1,83 @@
 """A ward's own rules, fitted to one period's nurses, leave and agreed exceptions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
-from roster.planning.problem.chances import yielding_measure
-from roster.planning.problem.contracts import Data
+from roster.planning.problem.chances import fair_share_measure
+from roster.planning.problem.concessions import with_concessions
 from roster.planning.problem.fair_targets import evened_measures
-from roster.planning.problem.scaling import scaled
-from roster.planning.snapshot.period import RuleInForce, Snapshot
-from solver.toolkit import is_period_total, parse_rule, with_accepted_cover, with_exemptions
+from roster.planning.problem.scaling import scale_count
+from roster.planning.snapshot.period import Snapshot
+from roster.planning.snapshot.rules import RuleInForce
+from solver.toolkit import is_period_total, with_exemptions
 from solver.vocabulary import OFF, AnyRule, CountRule, CoverRule, Exemption, RequestRule
 from wards.periods import stretches
 
 
-def agency_numbers(records: Snapshot) -> list[str]:
-    return [staff.number for staff in records.staff if all(terms.is_agency for terms in records.terms[staff.pk])]
+def standing_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
+    """Yield what the ward's rules ask of the solver, apart from the kinds whose numbers planning works out."""
+    trainees = _trainee_exemptions(snapshot)
+    agency_staff = _agency_exemptions(snapshot)
+    evened = evened_measures(snapshot)
+    for rule in snapshot.rules.own:
+        # A ward file's fair-share target gives way to the fairness record, which evens out the whole year.
+        if evened and fair_share_measure(snapshot, rule) in evened:
+            continue
+        for solver_rule in rule.solver_rules:
+            if isinstance(solver_rule, CoverRule):
+                solver_rule = with_exemptions(solver_rule, *trainees)
+            elif is_period_total(solver_rule):
+                solver_rule = with_exemptions(solver_rule, *agency_staff)
+            elif isinstance(solver_rule, RequestRule) and rule.stored.kind == "week":
+                solver_rule = with_exemptions(solver_rule, *_leave_before_pattern(snapshot, rule, solver_rule))
+            for fitted in _fitted_to_period(snapshot, rule, solver_rule):
+                yield from with_concessions(snapshot, rule, fitted)
 
 
-def standing_rules(records: Snapshot) -> Iterator[AnyRule]:
-    agency = [Exemption(nurse=number) for number in agency_numbers(records)]
-    trainees = [
+def _fitted_to_period(snapshot: Snapshot, rule: RuleInForce, solver_rule: AnyRule) -> Sequence[AnyRule]:
+    if isinstance(solver_rule, CountRule):
+        return scale_count(snapshot, rule, solver_rule)
+    return [solver_rule]
+
+
+def _trainee_exemptions(snapshot: Snapshot) -> list[Exemption]:
+    """Return the days on which each trainee does not count toward cover."""
+    return [
         Exemption(nurse=number, since=rule.stored.since, until=rule.stored.until)
-        for rule in records.rules_of("trainee")
+        for rule in snapshot.rules.of_kind("trainee")
         for number in rule.nurses or ()
     ]
-    evened = evened_measures(records)
-    for rule in records.rules:
-        if evened and yielding_measure(records, rule) in evened:
-            continue
-        for meant in rule.meant:
-            if isinstance(meant, CoverRule):
-                meant = with_exemptions(meant, *trainees)
-            elif is_period_total(meant):
-                meant = with_exemptions(meant, *agency)
-            elif isinstance(meant, RequestRule) and rule.stored.kind == "week":
-                meant = with_exemptions(meant, *_leave_before_pattern(records, rule, meant))
-            fitted: Iterable[AnyRule] = scaled(records, rule, meant) if isinstance(meant, CountRule) else [meant]
-            for each in fitted:
-                yield from _with_concessions(records, rule, each)
 
 
-def worked_out_rules(records: Snapshot, rules: Iterable[tuple[RuleInForce, Data]]) -> Iterator[AnyRule]:
-    """Those whose numbers planning has worked out."""
-    codes = [OFF, *records.shift_types]
-    for rule, data in rules:
-        parsed = parse_rule({**data, "id": rule.stored.solver_id, "name": rule.title[:200]}, codes)
-        yield from _with_concessions(records, rule, parsed)
-
-
-def _with_concessions(records: Snapshot, rule: RuleInForce, meant: AnyRule) -> list[AnyRule]:
-    own = [concession for concession in records.concessions if concession.rule_id == rule.stored.pk]
-    exempt = [
-        Exemption(nurse=each.staff.number, since=each.first_day, until=each.last_day)
-        for each in own
-        if each.staff and each.staff.number in records.names
+def _agency_exemptions(snapshot: Snapshot) -> list[Exemption]:
+    """Return the agency staff, for whom the ward's totals for a whole period are not meant."""
+    team = snapshot.team
+    return [
+        Exemption(nurse=staff.number)
+        for staff in team.members
+        if all(terms.is_agency for terms in team.terms_of(staff))
     ]
-    accepted = {each.first_day: each.nurses for each in own if each.nurses is not None and each.is_for(meant)}
-    return with_accepted_cover(with_exemptions(meant, *exempt), accepted)
 
 
-def _leave_before_pattern(records: Snapshot, rule: RuleInForce, request: RequestRule) -> Iterator[Exemption]:
-    codes = list(records.shift_types) if request.of == "work" else [OFF] if request.of == "off" else request.of
-    for staff, _days in records.concerned(rule):
-        if leave := records.leave[staff.nurse_id]:
-            days = [
-                day
-                for day in filter(request.applies_on, records.horizon.dates)
-                if day in leave or all(records.runs_into_leave(staff, day, code) for code in codes)
-            ]
-            yield from (Exemption(nurse=staff.number, since=first, until=last) for first, last in stretches(days))
+def _leave_before_pattern(snapshot: Snapshot, rule: RuleInForce, request: RequestRule) -> Iterator[Exemption]:
+    """Yield the days on which one weekday of a fixed weekly pattern gives way to a nurse's leave."""
+    availability = snapshot.availability
+    codes = _codes_asked_for(snapshot, request)
+    for staff, _days in snapshot.rules.staff_concerned(rule):
+        leave = availability.leave_of(staff.nurse_id)
+        if not leave:
+            continue
+        days = [
+            day
+            for day in filter(request.applies_on, snapshot.horizon.dates)
+            if day in leave or all(availability.runs_into_leave(staff, day, code) for code in codes)
+        ]
+        for first, last in stretches(days):
+            yield Exemption(nurse=staff.number, since=first, until=last)
+
+
+def _codes_asked_for(snapshot: Snapshot, request: RequestRule) -> Sequence[str]:
+    if request.of == "work":
+        return list(snapshot.shift_types)
+    if request.of == "off":
+        return [OFF]
+    return request.of

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Self
 from uuid import UUID
 
@@ -10,18 +10,15 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, Version
 from roster.models.audit import account_of
-from roster.planning.drafts.saving import lock_roster
-from roster.planning.publishing.legality import Legality, published_rosters
-from roster.planning.publishing.versions import lock_nurses, publish_cells
-from roster.planning.snapshot.contents import CellKey, Cells, read_contents
+from roster.planning.publishing.legality import Legality
+from roster.planning.publishing.locks import lock_rosters
+from roster.planning.publishing.versions import publish_cells
+from roster.planning.snapshot.contents import CellKey, Cells, day_then_nurse, read_contents
 from roster.planning.wording.changes import Change
 from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import Nurse, Ward
-
-# A change this near the end of a roster is judged under the rules of the next one too.
-RULE_MARGIN = timedelta(days=7)
 
 
 class LapsedError(RefusedError):
@@ -30,89 +27,89 @@ class LapsedError(RefusedError):
 
 @dataclass(frozen=True)
 class Exchange:
+    """A change that waits for someone's word, such as a swap. Both mappings hold the same cells."""
+
     before: Cells
     after: Cells
 
     @classmethod
-    def of(cls, cells: Cells, changes: Cells) -> Self:
-        after = {
-            key: code
-            for key, code in sorted(changes.items(), key=lambda entry: entry[0][::-1])
-            if cells.get(key, OFF) != code
-        }
-        return cls({key: cells.get(key, OFF) for key in after}, after)
+    def from_changes(cls, cells: Cells, changes: Cells) -> Self:
+        """Return the exchange that makes those changes to a roster. A cell that stays as it is, is left out."""
+        changed = [key for key in sorted(changes, key=day_then_nurse) if cells.get(key, OFF) != changes[key]]
+        return cls(before={key: cells.get(key, OFF) for key in changed}, after={key: changes[key] for key in changed})
 
     @classmethod
-    def read(cls, stored: Sequence[Sequence[str]]) -> Self:
-        cells = {(UUID(nurse), date.fromisoformat(day)): codes for nurse, day, *codes in stored}
-        return cls({key: codes[0] for key, codes in cells.items()}, {key: codes[1] for key, codes in cells.items()})
+    def from_stored(cls, stored: Sequence[Sequence[str]]) -> Self:
+        """Return the exchange that `to_stored` wrote."""
+        before = {}
+        after = {}
+        for nurse, day, code_before, code_after in stored:
+            key = (UUID(nurse), date.fromisoformat(day))
+            before[key] = code_before
+            after[key] = code_after
+        return cls(before, after)
 
-    def stored(self) -> list[list[str]]:
-        """A nurse's UUID, a date, and the codes before and after, for each cell."""
+    def to_stored(self) -> list[list[str]]:
+        """Return it as JSON: a nurse's UUID, a date, and the codes before and after, for each cell."""
         return [[str(nurse), str(day), self.before[nurse, day], code] for (nurse, day), code in self.after.items()]
 
     @property
     def days(self) -> list[date]:
+        """The days that it changes, in order."""
         return sorted({day for _nurse, day in self.after})
 
     def is_current(self, ward: Ward) -> bool:
-        """Whether each cell is still published as it was."""
-        hers = Assignment.objects.current().filter(
-            ward=ward, nurse__in={nurse for nurse, _day in self.before}, day__in=self.days
-        )
-        published = read_contents(hers).cells
-        return all(published.get(key, OFF) == code for key, code in self.before.items())
+        """Return whether each cell is still published as it was."""
+        nurses = {nurse for nurse, _day in self.before}
+        assignments = Assignment.objects.current().filter(ward=ward, nurse__in=nurses, day__in=self.days)
+        return self._starts_from(read_contents(assignments).cells)
 
-    def by_nurse(self, ward: Ward) -> dict[Nurse, list[Change]]:
-        titles = {each.code: each.title for each in ward.shift_types.all()} | {OFF: _("off")}
+    def changes_by_nurse(self, ward: Ward) -> dict[Nurse, list[Change]]:
+        """Return what it changes for each nurse, with the shifts' titles."""
+        titles = {shift_type.code: shift_type.title for shift_type in ward.shift_types.all()}
+        titles[OFF] = _("off")
         nurses = Nurse.objects.in_bulk({nurse for nurse, _day in self.after})
         changes: dict[Nurse, list[Change]] = {}
         for (nurse, day), code in self.after.items():
-            changes.setdefault(nurses[nurse], []).append(Change(day, titles[self.before[nurse, day]], titles[code]))
+            change = Change(day, before=titles[self.before[nurse, day]], after=titles[code])
+            changes.setdefault(nurses[nurse], []).append(change)
         return changes
 
     def first_start(self, legality: Legality) -> datetime:
-        """Of the shifts that it gives or takes."""
+        """Return when the earliest of the shifts that it gives or takes begins."""
         cells = (*self.before.items(), *self.after.items())
-        return min(legality.shift_types[code].instants(day)[0] for (_nurse, day), code in cells if code != OFF)
+        spans = [legality.shift_types[code].instants(day) for (_nurse, day), code in cells if code != OFF]
+        return min(start for start, _end in spans)
 
     def is_possible(self, legality: Legality) -> bool:
-        """None of its shifts has begun, its cells are as they were, and it breaks no rule."""
-        if not self.after or any(nurse not in legality.staff or not legality.holding(day) for nurse, day in self.after):
+        """Return whether it can be made now: its cells are as they were, no shift of it has begun, and it is legal."""
+        is_published = all(nurse in legality.staff and legality.roster_holding(day) for nurse, day in self.after)
+        if not self.after or not is_published or not self._starts_from(legality.cells):
             return False
-        if any(legality.cells.get(key, OFF) != code for key, code in self.before.items()):
-            return False
-        return self.first_start(legality) > legality.now and legality.of(self.after).legal
+        return self.first_start(legality) > legality.now and legality.judge(self.after).legal
 
-
-def legality_for(ward: Ward, days: Sequence[date]) -> Legality | None:
-    """For a change of those days, which are in order."""
-    return Legality.around(ward, days[0], days[0] - RULE_MARGIN, days[-1] + RULE_MARGIN)
-
-
-def lock_rosters(ward: Ward, days: Sequence[date], *others: Ward) -> None:
-    """Before anything is read that a change of those days depends on. Rosters and then nurses, each in one order."""
-    for each in sorted({ward, *others}, key=lambda each: each.pk):
-        for roster in published_rosters(each, days[0] - RULE_MARGIN, days[-1] + RULE_MARGIN):
-            lock_roster(roster)
-    lock_nurses(ward, *others)
+    def _starts_from(self, cells: Cells) -> bool:
+        return all(cells.get(key, OFF) == code for key, code in self.before.items())
 
 
 def publish_exchange(
     ward: Ward, exchange: Exchange, cause: Version.Cause, *, by: Actor, dropping: Sequence[CellKey] = ()
 ) -> list[Version]:
-    """Check it once more, and publish a version of each roster that it touches. The caller has a transaction.
+    """Check the exchange once more, and publish a version of each roster that it touches.
 
-    `dropping` are shifts of absent nurses that it makes up for.
+    `dropping` are shifts of absent nurses that it makes up for. The caller has a transaction.
     """
     lock_rosters(ward, exchange.days)
-    legality = legality_for(ward, exchange.days)
+    legality = Legality.for_days(ward, exchange.days)
     if legality is None or not exchange.is_possible(legality):
         raise LapsedError(
             _("This is no longer possible: the roster, leave or rules have changed, or the shift has begun.")
         )
-    changes = exchange.after | dict.fromkeys(dropping, OFF)
-    touched = [each.roster for each in legality.rosters if any(day in each.roster.period for _nurse, day in changes)]
-    versions = [Version(roster=roster, cause=cause, published_by=account_of(by)) for roster in touched]
+    changes = {**exchange.after, **dict.fromkeys(dropping, OFF)}
+    versions = [
+        Version(roster=published.roster, cause=cause, published_by=account_of(by))
+        for published in legality.rosters
+        if any(day in published.roster.period for _nurse, day in changes)
+    ]
     publish_cells(versions, changes)
     return versions

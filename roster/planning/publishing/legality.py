@@ -1,134 +1,188 @@
-"""Whether a change to published days is legal: across the ends of rosters, and in each nurse's other wards."""
+"""Whether a change to published days is legal: in its own roster, in the adjoining ones, and in nurses' other wards.
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from datetime import date, timedelta
+The solver's `model/legality.py` defines what is legal. This module gathers every roster that a change can bear on.
+Swaps, open shifts, stand-ins, loans and repairs all ask it.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import takewhile
 from typing import Self
+from uuid import UUID
 
-from roster.models import Roster
 from roster.planning.problem.floating import as_work_elsewhere
-from roster.planning.publishing.published import PublishedRoster
+from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, published_rosters
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.snapshot.contents import Cells
-from solver import Miss, Problem, check
-from solver.toolkit import ChangeChecker, ChangeEffect, join_periods, problem_of_one_nurse
-from solver.vocabulary import OFF, Away, NurseEntry, limits
-from wards.models import StaffMember, Ward
+from solver import Miss, Problem
+from solver.toolkit import ChangeChecker, join_periods, problem_of_one_nurse, worsened_between
+from solver.vocabulary import OFF, Away
+from wards.models import ShiftType, StaffMember, Ward
 
 # Another ward's roster further from a change than this is not looked at.
-_NEAR = timedelta(days=31)
+_OTHER_WARD_MARGIN = timedelta(days=31)
 
 
-def published_rosters(ward: Ward, first: date, last: date) -> list[Roster]:
-    near = ward.rosters.filter(start__range=(first - timedelta(limits.DAYS), last), versions__is_history=False)
-    return [roster for roster in near.distinct() if roster.period.end >= first]
+@dataclass(frozen=True)
+class Judgement:
+    """What a change to published days would do."""
+
+    # The problem whose rules the `worsened` misses name.
+    problem: Problem
+    # The hard misses that it adds or enlarges, in the first roster where it has any.
+    worsened: tuple[Miss, ...]
+    # The hard misses that it removes or shrinks, as they were before.
+    eased: tuple[Miss, ...] = ()
+    # What it adds to the cost.
+    cost: float = 0
+
+    @property
+    def legal(self) -> bool:
+        """Whether the change may be made."""
+        return not self.worsened
 
 
 class Legality:
-    """`rosters` follow one another. A change is legal when it adds or enlarges no hard miss."""
+    """Judges changes to some published rosters of one ward, which follow one another."""
 
-    def __init__(self, rosters: Sequence[PublishedRoster], changed: Cells | None = None) -> None:
-        """`changed` are changes that count as made already."""
-        self.rosters, self._records = rosters, rosters[0].records
-        self.cells = {key: code for each in rosters for key, code in each.baseline.items()} | (changed or {})
-        self.staff = {nurse: staff for each in rosters for nurse, staff in each.records.staff_by_nurse.items()}
-        self.shift_types, self.now = self._records.shift_types, self._records.now
-        self.problem = join_periods([each.problem for each in rosters])
+    def __init__(self, rosters: Sequence[PublishedRoster], made_already: Cells | None = None) -> None:
+        """`made_already` are unpublished changes, on top of which the others are judged."""
+        self.rosters = rosters
+        self._made_already = made_already or {}
+        self._with_adjoining: dict[tuple[date, ...], Legality] = {}
+        snapshot = rosters[0].snapshot
+        self.ward: Ward = snapshot.ward
+        self.now: datetime = snapshot.now
+        self.shift_types: Mapping[str, ShiftType] = snapshot.shift_types
+        standing_cells = {key: code for roster in rosters for key, code in roster.standing_cells.items()}
+        self.cells: Cells = {**standing_cells, **self._made_already}
+        self.staff: Mapping[UUID, StaffMember] = {
+            nurse: staff for roster in rosters for nurse, staff in roster.snapshot.team.by_nurse.items()
+        }
+        self.problem = join_periods([roster.problem for roster in rosters])
+
+    @classmethod
+    def around(cls, ward: Ward, day: date, first: date, last: date) -> Self | None:
+        """Read the published rosters between those dates that run on unbroken from the one that holds `day`.
+
+        Return None if that one is not published.
+        """
+        by_start = {roster.start: roster for roster in published_rosters(ward, first, last)}
+        starts = [period.start for period in ward.periods_over(first, last)]
+        backwards = list(takewhile(by_start.__contains__, [start for start in reversed(starts) if start <= day]))
+        forwards = list(takewhile(by_start.__contains__, [start for start in starts if start > day]))
+        if not backwards:
+            return None
+        unbroken = sorted([*backwards, *forwards])
+        return cls([PublishedRoster.read(by_start[start], musts_only=True) for start in unbroken])
+
+    @classmethod
+    def for_days(cls, ward: Ward, days: Sequence[date]) -> Self | None:
+        """Read the rosters that a change of those days, which are in order, bears on."""
+        return cls.around(ward, days[0], days[0] - RULE_MARGIN, days[-1] + RULE_MARGIN)
+
+    def roster_holding(self, day: date) -> PublishedRoster | None:
+        """Return the one of the rosters that the day lies in."""
+        return next((published for published in self.rosters if day in published.roster.period), None)
+
+    def judge(self, changes: Cells) -> Judgement:
+        """Judge giving those cells those codes, by the rules of every roster that it bears on."""
+        judgement = self._judge_here(changes)
+        if not judgement.legal:
+            return judgement
+        beyond = self.judge_beyond(changes)
+        return replace(judgement, problem=beyond.problem, worsened=beyond.worsened)
+
+    def judge_beyond(self, changes: Cells) -> Judgement:
+        """Judge a change that is legal in these rosters, by the adjoining ones and by the nurses' other wards."""
+        with_adjoining = self._with_adjoining_rosters([day for _nurse, day in changes])
+        if with_adjoining:
+            judgement = with_adjoining._judge_here(changes)
+            if not judgement.legal:
+                return judgement
+        return Judgement(self.problem, tuple(self._worsened_in_other_wards(changes)))
+
+    def _judge_here(self, changes: Cells) -> Judgement:
+        by_number = {(self.staff[nurse].number, day): code for (nurse, day), code in changes.items()}
+        effect = self._checker.effect_of(by_number)
+        return Judgement(self.problem, effect.worsened, effect.eased, effect.cost)
+
+    @cached_property
+    def _checker(self) -> ChangeChecker:
         rows = {
             staff.number: [self.cells.get((nurse, day), OFF) for day in self.problem.dates]
             for nurse, staff in self.staff.items()
         }
-        self._trials = ChangeChecker(self.problem, rows)
+        return ChangeChecker(self.problem, rows)
 
-    @classmethod
-    def around(cls, ward: Ward, day: date, first: date, last: date) -> Self | None:
-        """Over the published rosters between those dates that run on unbroken from the one that holds `day`."""
-        by_start = {roster.start: roster for roster in published_rosters(ward, first, last)}
-        periods = ward.periods_over(first, last)
-        before = takewhile(
-            lambda period: period.start in by_start, (each for each in reversed(periods) if each.start <= day)
+    def _with_adjoining_rosters(self, days: Sequence[date]) -> "Legality | None":
+        """Return these rosters with the published ones that adjoin them near those days, if there are any.
+
+        A roster's own problem sees the adjoining days, but not a rule that holds only there.
+        """
+        if not days:
+            return None
+        day_before = self.rosters[0].roster.period.day_before
+        day_after = self.rosters[-1].roster.period.day_after
+        edges = tuple(
+            edge for edge in (day_before, day_after) if min(days) - RULE_MARGIN <= edge <= max(days) + RULE_MARGIN
         )
-        after = takewhile(lambda period: period.start in by_start, (each for each in periods if each.start > day))
-        kept = list(before)[::-1]
-        return (
-            cls([PublishedRoster(by_start[period.start], musts_only=True) for period in (*kept, *after)])
-            if kept
-            else None
-        )
-
-    def holding(self, day: date) -> PublishedRoster | None:
-        return next((each for each in self.rosters if day in each.roster.period), None)
-
-    def of(self, changes: Cells) -> ChangeEffect:
-        effect = self._trials.of({(self.staff[nurse].number, day): code for (nurse, day), code in changes.items()})
-        if not effect.legal or not self._other_places:
-            return effect
-        return ChangeEffect(tuple(self._in_other_wards(changes)), effect.eased, effect.cost)
+        if not edges:
+            return None
+        if edges not in self._with_adjoining:
+            adjoining = [roster for edge in edges for roster in published_rosters(self.ward, edge, edge)]
+            rosters = [*self.rosters, *(PublishedRoster.read(roster, musts_only=True) for roster in adjoining)]
+            rosters.sort(key=lambda published: published.roster.start)
+            self._with_adjoining[edges] = Legality(rosters, self._made_already) if adjoining else self
+        widened = self._with_adjoining[edges]
+        return None if widened is self else widened
 
     @cached_property
-    def _other_places(self) -> list[tuple[StaffMember, PublishedRoster]]:
+    def _places_in_other_wards(self) -> list[tuple[StaffMember, PublishedRoster]]:
         """Each nurse's place in another ward, with each of that ward's rosters near these."""
-        ward, first, last = self._records.ward, self.problem.start - _NEAR, self.problem.dates[-1] + _NEAR
+        first = self.problem.start - _OTHER_WARD_MARGIN
+        last = self.problem.dates[-1] + _OTHER_WARD_MARGIN
         shared = StaffMember.objects.between(first, last).filter(nurse__in=self.staff, ward__retired=False)
-        places = list(shared.exclude(ward=ward).select_related("ward"))
-        rosters = {
-            other: [PublishedRoster(roster, musts_only=True) for roster in published_rosters(other, first, last)]
-            for other in {staff.ward for staff in places}
+        places = list(shared.exclude(ward=self.ward).select_related("ward"))
+        rosters_by_ward = {
+            ward: [PublishedRoster.read(roster, musts_only=True) for roster in published_rosters(ward, first, last)]
+            for ward in {place.ward for place in places}
         }
-        return [(staff, roster) for staff in places for roster in rosters[staff.ward]]
+        return [(place, roster) for place in places for roster in rosters_by_ward[place.ward]]
 
-    def _in_other_wards(self, changes: Cells) -> Iterator[Miss]:
-        """These name no rule of this ward's problem, and no nurse by this ward's numbers."""
-        for staff, other in self._other_places:
-            hers = {
-                day: code
+    def _worsened_in_other_wards(self, changes: Cells) -> Iterator[Miss]:
+        """Yield what the change breaks in the nurses' other wards, without saying which of those wards' rules."""
+        for place, other_roster in self._places_in_other_wards:
+            shifts = {
+                day: None if code == OFF else as_work_elsewhere(self.shift_types[code], day)
                 for (nurse, day), code in changes.items()
-                if nurse == staff.nurse_id and day in other.records.surroundings
+                if nurse == place.nurse_id and day in other_roster.snapshot.surroundings
             }
-            elsewhere = {
-                day: as_work_elsewhere(self.shift_types[code], day) if code != OFF else None
-                for day, code in hers.items()
-            }
-            for miss in worsened_by_work_elsewhere(other, staff, elsewhere):
-                yield replace(miss, rule=None, kind=OTHER_WARD, nurses=(self.staff[staff.nurse_id].number,))
+            number_here = self.staff[place.nurse_id].number
+            for miss in worsened_by_work_elsewhere(other_roster, place, shifts):
+                yield replace(miss, rule=None, kind=OTHER_WARD, nurses=(number_here,))
 
 
 def worsened_by_work_elsewhere(
-    roster: PublishedRoster, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
+    published: PublishedRoster, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
 ) -> list[Miss]:
-    """Her own rules in that roster, if she had those shifts in another ward. None takes such a shift away.
+    """Return the misses of the nurse's own rules in that roster that those shifts in another ward add or enlarge.
 
-    With `replacing`, they take the place of her shifts in that roster.
+    None takes such a shift away. With `replacing`, the shifts take the place of the nurse's own in that roster.
     """
-    nurse = next((each for each in roster.problem.nurses if each.id == staff.number), None)
+    nurse = next((nurse for nurse in published.problem.nurses if nurse.id == staff.number), None)
     if nurse is None or not shifts:
         return []
-    away = {each.on: each for each in nurse.away if each.on not in shifts or each.role != "elsewhere"}
-    away |= {day: shift for day, shift in shifts.items() if shift}
-    row = {day: roster.baseline.get((staff.nurse_id, day), OFF) for day in roster.records.dates}
-    changed = [OFF if replacing and day in shifts else code for day, code in row.items()]
-    return worsened_alone(
-        roster.problem, (nurse, list(row.values())), (nurse.model_copy(update={"away": tuple(away.values())}), changed)
+    away_by_day = {away.on: away for away in nurse.away if away.on not in shifts or away.role != "elsewhere"}
+    away_by_day |= {day: shift for day, shift in shifts.items() if shift}
+    changed_nurse = nurse.model_copy(update={"away": tuple(away_by_day.values())})
+
+    code_by_day = {day: published.standing_cells.get((staff.nurse_id, day), OFF) for day in published.snapshot.dates}
+    row = list(code_by_day.values())
+    changed_row = [OFF if replacing and day in shifts else code for day, code in code_by_day.items()]
+    return worsened_between(
+        before=(problem_of_one_nurse(published.problem, nurse), {nurse.id: row}),
+        after=(problem_of_one_nurse(published.problem, changed_nurse), {nurse.id: changed_row}),
     )
-
-
-def worsened_alone(problem: Problem, *states: tuple[NurseEntry, list[str]]) -> list[Miss]:
-    """What one nurse's own rules miss more in the second state than in the first."""
-    before, after = (check(problem_of_one_nurse(problem, nurse), {nurse.id: row}).broken for nurse, row in states)
-    old, new = _amounts(before), _amounts(after)
-    return [
-        miss
-        for miss in after
-        if new[miss.rule, miss.kind] > old[miss.rule, miss.kind]
-        or (miss not in before and miss.kind in ("rest", "sequence"))
-    ]
-
-
-def _amounts(misses: Iterable[Miss]) -> Counter[tuple[int | None, str]]:
-    amounts = Counter[tuple[int | None, str]]()
-    for miss in misses:
-        amounts[miss.rule, miss.kind] += miss.amount
-    return amounts

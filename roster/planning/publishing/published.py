@@ -1,61 +1,115 @@
-"""A roster's latest version, for trying changes on."""
+"""A roster's latest version as things now stand, for trying changes on."""
 
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import cached_property
+from typing import Self
 
 from django.utils.translation import gettext as _
 
-from roster.models import Roster
+from roster.models import Roster, Version
 from roster.planning.drafts.labels import fixed_regular_days
-from roster.planning.problem import settled
-from roster.planning.problem.building import build_problem, with_pins, with_rules
+from roster.planning.problem.building import build_problem
+from roster.planning.problem.cell_rules import CellCodes, cell_rules
+from roster.planning.problem.past import begun_cells
+from roster.planning.problem.variants import with_managers_pins, with_rules
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.snapshot.contents import Cells, differing_cells
 from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from solver.toolkit import Openings
-from solver.vocabulary import OFF
+from solver.vocabulary import OFF, limits
 from wards.errors import RefusedError
+from wards.models import Ward
+
+# A change this near the end of a roster is judged under the rules of the adjoining one too.
+RULE_MARGIN = timedelta(days=7)
 
 
+def published_rosters(ward: Ward, first: date, last: date) -> list[Roster]:
+    """Return the ward's published rosters that touch those dates. Imported history does not count as published."""
+    near = ward.rosters.filter(start__range=(first - timedelta(limits.DAYS), last), versions__is_history=False)
+    return [roster for roster in near.distinct() if roster.period.end >= first]
+
+
+@dataclass(frozen=True, eq=False)
 class PublishedRoster:
-    def __init__(self, roster: Roster, *, musts_only: bool = False) -> None:
+    """A roster's latest version, beside today's leave, memberships and rules. Make one with `read`."""
+
+    roster: Roster
+    version: Version
+    snapshot: Snapshot
+    # Whether its problem leaves out the preferences. That is quicker, and enough to tell what is legal.
+    musts_only: bool = False
+    # Whether its problem lets the past and the pins change, to ask whether it could have been planned otherwise.
+    is_reopened: bool = False
+
+    @classmethod
+    def read(cls, roster: Roster, *, musts_only: bool = False) -> Self:
+        """Read the roster as it now stands. Refuse one that is not published."""
         version = roster.latest_version()
         if version is None or version.is_history:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": roster.period})
-        self.roster, self.version, self._musts_only = roster, version, musts_only
-        self.records = Snapshot(roster.ward, roster.period)
-        self.published = {key: code for key, code in self.records.published.cells.items() if key[1] in roster.period}
+        return cls(roster, version, Snapshot(roster.ward, roster.period), musts_only)
+
+    def with_snapshot(self, snapshot: Snapshot) -> Self:
+        """Return the same version beside a variant of its snapshot, such as one with more leave."""
+        return replace(self, snapshot=snapshot)
+
+    def reopened(self) -> Self:
+        """Return the same version with a problem in which every cell may change."""
+        return replace(self, is_reopened=True)
 
     @cached_property
-    def vacated(self) -> Cells:
-        """The published shifts of nurses who are now on leave, or have left."""
-        records, begun = self.records, settled.begun_cells(self.records)
-        return {
-            (staff.nurse_id, day): code
-            for staff in records.staff
-            for day in records.dates
-            if (code := self.published.get((staff.nurse_id, day), OFF)) != OFF
-            and (
-                not records.is_available(staff, day)
-                or ((staff.nurse_id, day) not in begun and records.runs_into_leave(staff, day, code))
-            )
-        }
+    def published_cells(self) -> Cells:
+        """The version's cells, as they were published."""
+        period = self.roster.period
+        return {(nurse, day): code for (nurse, day), code in self.snapshot.published.cells.items() if day in period}
 
     @cached_property
-    def baseline(self) -> Cells:
-        """The roster as things really stand."""
-        return self.published | dict.fromkeys(self.vacated, OFF)
+    def vacated_cells(self) -> Cells:
+        """The published shifts that no longer stand: the nurse is away or has left, or the shift runs into leave."""
+        availability = self.snapshot.availability
+        begun = begun_cells(self.snapshot)
+        vacated = {}
+        for staff in self.snapshot.team.members:
+            for day in self.snapshot.dates:
+                key = (staff.nurse_id, day)
+                code = self.published_cells.get(key, OFF)
+                if code == OFF:
+                    continue
+                # A shift that has begun stands, even if it runs into leave.
+                stands = (
+                    availability.is_available(staff, day) if key in begun else availability.can_hold(staff, day, code)
+                )
+                if not stands:
+                    vacated[key] = code
+        return vacated
+
+    @cached_property
+    def standing_cells(self) -> Cells:
+        """The roster as things really stand: as published, with the vacated cells off."""
+        return {**self.published_cells, **dict.fromkeys(self.vacated_cells, OFF)}
 
     @cached_property
     def problem(self) -> Problem:
-        problem = with_pins(self.records, build_problem(self.records, musts_only=self._musts_only), self.baseline)
-        fixed = [(staff.number, day, (OFF,)) for staff, day in fixed_regular_days(self.records, self.baseline)]
+        """The rules that a change must keep: the period's, the manager's pins, and each 例假 that cannot move."""
+        snapshot = self.snapshot
+        if self.is_reopened:
+            return build_problem(snapshot, keep_past=False, musts_only=self.musts_only)
+        problem = build_problem(snapshot, musts_only=self.musts_only)
+        problem = with_managers_pins(snapshot, problem, self.standing_cells)
+        fixed = [
+            CellCodes(staff.number, day, (OFF,)) for staff, day in fixed_regular_days(snapshot, self.standing_cells)
+        ]
         name = _("A regular day off (例假) that cannot move to another day")
-        return with_rules(problem, settled.requests(REGULAR_DAY_RULE, name, fixed, pinned=True))
+        return with_rules(problem, cell_rules(REGULAR_DAY_RULE, name, fixed, pinned=True))
 
     @cached_property
     def openings(self) -> Openings:
+        """The shifts that each nurse may work on each day, whatever is pinned or past."""
         return Openings(self.problem, ignoring=[PAST_RULE, PIN_RULE])
 
     def changes_in(self, cells: Cells) -> Cells:
-        return {key: cells.get(key, OFF) for key in differing_cells(self.baseline, cells)}
+        """Return those of the cells that differ from the roster as it stands."""
+        return {key: cells.get(key, OFF) for key in differing_cells(self.standing_cells, cells)}

@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from roster.models import Concession, Leave, Roster, Run, audit
 from roster.notices.telling import tell
 from roster.planning.drafts.saving import filled_cells, lock_roster
-from roster.planning.problem.building import build_problem, problem_to_generate
+from roster.planning.problem.building import build_problem
+from roster.planning.problem.variants import problem_to_generate
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.period import Snapshot
@@ -37,10 +38,10 @@ def apply_fix(run: Run, number: int, *, by: Actor) -> Run:
     return request_run(roster.ward, roster.period, by=by, filled=filled_cells(run))
 
 
-def problem_of(run: Run, records: Snapshot | None = None) -> Problem:
+def problem_of(run: Run, snapshot: Snapshot | None = None) -> Problem:
     """What the run would be asked to solve now."""
-    records = records or Snapshot(run.roster.ward, run.roster.period)
-    return problem_to_generate(records, build_problem(records), working_contents(run.roster).cells, filled_cells(run))
+    snapshot = snapshot or Snapshot(run.roster.ward, run.roster.period)
+    return problem_to_generate(snapshot, build_problem(snapshot), working_contents(run.roster).cells, filled_cells(run))
 
 
 def is_about(run: Run, problem: Problem) -> bool:

@@ -18,7 +18,7 @@ from roster.models import Run, Worker, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
-from roster.planning.publishing.versions import lock_nurses
+from roster.planning.publishing.locks import lock_nurses
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.period import Snapshot
 from wards.access import Actor, is_director, is_manager, require_manager

@@ -1,102 +1,42 @@
 """A published roster that has lost nurses since: what it lacks now, and the repair that changes it least."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cached_property
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from roster.models import Roster, Run
 from roster.planning.drafts.saving import lock_roster
-from roster.planning.problem import settled
-from roster.planning.problem.building import check_cells, with_rules
+from roster.planning.problem.building import check_cells
+from roster.planning.problem.cell_rules import CellCodes, cell_rules
+from roster.planning.problem.variants import with_rules
+from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.published import PublishedRoster
-from roster.planning.rule_ids import PAST_RULE
+from roster.planning.rule_ids import OTHER_ROSTER_RULE, PAST_RULE
 from roster.planning.runs.queueing import queue_run
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from solver import Miss, Problem
-from solver.vocabulary import OFF, CoverRule
+from solver.toolkit import Repair, find_repair
+from solver.vocabulary import OFF, AnyRule, CoverRule, PairRule, RestRule, SequenceRule
 from wards.access import Actor, require_deputy
 
 REPAIR_SECONDS = 4
-# Today and the next two days: too soon for a nurse to rearrange her life.
+# Today and the next two days: too soon for a nurse to rearrange their life.
 _SPARED_DAYS = 3
+# How often a repair is looked for, when each one found is illegal in another roster.
+_MOST_SEARCHES = 4
 
-# A day and a shift's code.
-Gap = tuple[date, str]
 
+class Gap(NamedTuple):
+    """A shift on one day that needs another nurse."""
 
-class RosterToRepair(PublishedRoster):
-    def is_still_open(self, day: date, code: str) -> bool:
-        return self.records.shift_types[code].instants(day)[1] > self.records.now
-
-    def codes_short(self, miss: Miss) -> list[str]:
-        """The shifts, not yet over, on which one more nurse would help this miss."""
-        rule = None if miss.rule is None else self.problem.rules[miss.rule]
-        if not (isinstance(rule, CoverRule) and miss.hard and miss.short):
-            return []
-        codes = (code for code, each in self.records.shift_types.items() if not each.retired)
-        return [
-            code for code in codes if (rule.of == "work" or code in rule.of) and self.is_still_open(miss.first, code)
-        ]
-
-    def broken(self, cells: Cells) -> list[Miss]:
-        return check_cells(self.records, self.problem, cells).broken
-
-    def shortfalls(self, cells: Cells) -> list[Miss]:
-        return [miss for miss in self.broken(cells) if self.codes_short(miss)]
-
-    def is_too_close(self, miss: Miss) -> bool:
-        """Whether real times have left a nurse too little rest before a shift that has not begun."""
-        records = self.records
-        if miss.kind != "rest" or not miss.hard:
-            return False
-        nurse = next(staff.nurse_id for staff in records.staff if staff.number in miss.nurses)
-        later = records.shift_types.get(self.baseline.get((nurse, miss.last), OFF))
-        is_recorded = any(miss.first <= day < miss.last for day in records.real_days[nurse])
-        return bool(is_recorded and later and later.instants(miss.last)[0] > records.now)
-
-    def too_close(self) -> list[str]:
-        misses = self.broken(self.baseline) if any(self.records.real_days.values()) else []
-        return [
-            describe_miss(self.problem, miss, Voice(self.records.names)) for miss in misses if self.is_too_close(miss)
-        ]
-
-    def is_to_mend(self, miss: Miss) -> bool:
-        """What absences or real times broke; or, with no absence outstanding, every gap to come."""
-        if miss.kind == "cover":
-            return bool(self.codes_short(miss)) and (
-                not self.vacated or any(day == miss.first for _nurse, day in self.vacated)
-            )
-        if self.is_too_close(miss):
-            return True
-        near = (key for key in self.vacated if miss.first - timedelta(1) <= key[1] <= miss.last + timedelta(1))
-        # An absence can leave too little of something, or a trainee alone. It never causes too much.
-        is_from_absence = miss.short or miss.kind in ("pair", "sequence")
-        return is_from_absence and any(self.records.staff_by_nurse[nurse].number in miss.nurses for nurse, _day in near)
-
-    @property
-    def spared_days(self) -> list[date]:
-        return [self.records.today + timedelta(ahead) for ahead in range(_SPARED_DAYS)]
-
-    def problem_to_repair(self) -> Problem:
-        """A shift that is under way is given to someone else only if it is short."""
-        records = self.records
-        short = {(miss.first, code) for miss in self.shortfalls(self.baseline) for code in self.codes_short(miss)}
-        under_way = [
-            (staff.number, day, (code,))
-            for day in records.dates
-            for code, shift_type in records.shift_types.items()
-            if day <= records.today
-            and (day, code) not in short
-            and shift_type.instants(day)[0] <= records.now
-            and self.is_still_open(day, code)
-            for staff in records.staff
-            if self.baseline.get((staff.nurse_id, day)) != code
-        ]
-        rules = settled.requests(PAST_RULE, _("The shift has begun"), under_way, avoid=True)
-        return with_rules(self.problem, rules)
+    day: date
+    code: str
 
 
 @transaction.atomic
@@ -104,6 +44,131 @@ def request_repair(roster: Roster, *, by: Actor) -> Run:
     """Queue a repair of the latest version. One that is under way knows nothing of what has changed, so it ends."""
     roster = lock_roster(roster)
     require_deputy(by, roster.ward)
-    version = PublishedRoster(roster).version
+    version = PublishedRoster.read(roster).version
     Run.objects.active().repairs().filter(roster=roster).update(state=Run.State.CANCELLED)
     return queue_run(Run(roster=roster, purpose=Run.Purpose.REPAIR, seconds=REPAIR_SECONDS, version=version), by)
+
+
+class RosterToRepair(PublishedRoster):
+    """A published roster, with what absences and real times have broken in it."""
+
+    def is_still_open(self, day: date, code: str) -> bool:
+        """Return whether that shift is not yet over."""
+        _start, end = self.snapshot.shift_types[code].instants(day)
+        return end > self.snapshot.now
+
+    def broken(self, cells: Cells) -> list[Miss]:
+        """Return the hard misses of the roster with those cells."""
+        return check_cells(self.snapshot, self.problem, cells).broken
+
+    def shortfalls(self, cells: Cells) -> list[Miss]:
+        """Return the misses of cover, in the roster with those cells, that one more nurse could still help."""
+        return [miss for miss in self.broken(cells) if self.codes_short(miss)]
+
+    def codes_short(self, miss: Miss) -> list[str]:
+        """Return the shifts, not yet over, on which one more nurse would help this miss."""
+        rule = self._rule_of(miss)
+        if not (isinstance(rule, CoverRule) and miss.hard and miss.short):
+            return []
+        counted = [code for code in self.snapshot.codes_in_use if rule.of == "work" or code in rule.of]
+        return [code for code in counted if self.is_still_open(miss.first, code)]
+
+    def describe_lost_rest(self) -> list[str]:
+        """Return a line for each shift to come before which real times have left a nurse too little rest."""
+        if not self.snapshot.real_times.by_nurse:
+            return []
+        voice = Voice(self.snapshot.team.names)
+        misses = filter(self.is_lost_rest, self.broken(self.standing_cells))
+        return [describe_miss(self.problem, miss, voice) for miss in misses]
+
+    def is_to_mend(self, miss: Miss) -> bool:
+        """Return whether a repair should mend the miss.
+
+        It should mend what absences or real times broke; or, with no absence outstanding, every gap to come.
+        """
+        if isinstance(self._rule_of(miss), CoverRule):
+            vacated_days = {day for _nurse, day in self.vacated_cells}
+            return bool(self.codes_short(miss)) and (not vacated_days or miss.first in vacated_days)
+        return self.is_lost_rest(miss) or self._is_left_by_absence(miss)
+
+    def find_repair(self, seconds: float) -> Repair:
+        """Search for the legal change that mends the most with the fewest cells.
+
+        The solver sees this roster alone. If the adjoining roster or a nurse's other ward refuses what it finds, the
+        refused cells are barred and it searches again.
+        """
+        snapshot = self.snapshot
+        legality = Legality([self])
+        problem = self.problem_to_repair
+        roster = snapshot.solver_roster(self.standing_cells)
+        spared_days = [snapshot.today + timedelta(days_ahead) for days_ahead in range(_SPARED_DAYS)]
+        for search in range(_MOST_SEARCHES):
+            repair = find_repair(problem, roster, mend=self.is_to_mend, spare=spared_days, seconds=seconds)
+            changes = self.changes_in(snapshot.cells_of(repair.roster))
+            refused = legality.judge_beyond(changes).worsened
+            if not refused:
+                # Barring a cell may bar more than the other roster does, and then nothing is proved.
+                return Repair(repair.roster, is_fewest=repair.is_fewest and search == 0)
+            barred = [cell for miss in refused for cell in self._changes_behind(miss, changes)]
+            problem = with_rules(problem, cell_rules(OTHER_ROSTER_RULE, "", barred, avoid=True))
+        return Repair(roster, is_fewest=False)
+
+    def _changes_behind(self, miss: Miss, changes: Cells) -> list[CellCodes]:
+        """Return the changed cells of the miss's nurses on its days; or if there are none, all their changed cells."""
+        team = self.snapshot.team
+        cells = [CellCodes(team.by_nurse[nurse].number, day, (code,)) for (nurse, day), code in changes.items()]
+        of_its_nurses = [cell for cell in cells if cell.staff_number in miss.nurses]
+        on_its_days = [cell for cell in of_its_nurses if miss.first <= cell.day <= miss.last]
+        return on_its_days or of_its_nurses
+
+    @cached_property
+    def problem_to_repair(self) -> Problem:
+        """The problem in which a shift that is under way is given to someone else only if it is short."""
+        short = {
+            Gap(miss.first, code) for miss in self.shortfalls(self.standing_cells) for code in self.codes_short(miss)
+        }
+        barred = [
+            CellCodes(staff.number, day, (code,))
+            for day, code in self._shifts_under_way()
+            if (day, code) not in short
+            for staff in self.snapshot.team.members
+            if self.standing_cells.get((staff.nurse_id, day)) != code
+        ]
+        return with_rules(self.problem, cell_rules(PAST_RULE, _("The shift has begun"), barred, avoid=True))
+
+    def _shifts_under_way(self) -> Iterator[tuple[date, str]]:
+        """Yield the day and code of each shift that has begun and is not over."""
+        snapshot = self.snapshot
+        for day in snapshot.dates:
+            if day > snapshot.today:
+                return
+            for code, shift_type in snapshot.shift_types.items():
+                start, end = shift_type.instants(day)
+                if start <= snapshot.now < end:
+                    yield day, code
+
+    def is_lost_rest(self, miss: Miss) -> bool:
+        """Return whether real times have left a nurse too little rest before a shift that has not begun."""
+        snapshot = self.snapshot
+        if not isinstance(self._rule_of(miss), RestRule) or not miss.hard:
+            return False
+        nurse = next(staff.nurse_id for staff in snapshot.team.members if staff.number in miss.nurses)
+        has_real_times = any(miss.first <= day < miss.last for day in snapshot.real_times.days_of(nurse))
+        later_code = self.standing_cells.get((nurse, miss.last), OFF)
+        if not has_real_times or later_code == OFF:
+            return False
+        start, _end = snapshot.shift_types[later_code].instants(miss.last)
+        return start > snapshot.now
+
+    def _is_left_by_absence(self, miss: Miss) -> bool:
+        """Return whether the miss is of a nurse who has a vacated cell on or beside its days, which could cause it."""
+        # An absence can leave too little of something, a trainee alone, or a lone day. It never causes too much.
+        if not (miss.short or isinstance(self._rule_of(miss), PairRule | SequenceRule)):
+            return False
+        first = miss.first - timedelta(1)
+        last = miss.last + timedelta(1)
+        absent_nurses = [nurse for nurse, day in self.vacated_cells if first <= day <= last]
+        return any(self.snapshot.team.by_nurse[nurse].number in miss.nurses for nurse in absent_nurses)
+
+    def _rule_of(self, miss: Miss) -> AnyRule | None:
+        return None if miss.rule is None else self.problem.rules[miss.rule]

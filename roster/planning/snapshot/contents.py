@@ -1,8 +1,10 @@
-"""A roster as the application holds it."""
+"""A roster's contents as the application holds them: its cells, duties and labels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, lru_cache
+from types import MappingProxyType
 from uuid import UUID
 
 from django.db.models import QuerySet, TextField, Value
@@ -11,57 +13,83 @@ from django.db.models.functions import Cast
 from roster.models import Assignment, DraftCell, Roster
 from solver.vocabulary import OFF
 
-# A nurse and a day.
+# A nurse's id and a day.
 CellKey = tuple[UUID, date]
-# A code for each nurse and day that has a cell.
-Cells = dict[CellKey, str]
+# A shift's code, or OFF, for each cell that is not empty.
+Cells = Mapping[CellKey, str]
 
-_MOST_REMEMBERED = 10_000
+_MOST_NURSES_REMEMBERED = 10_000
 
 
-@dataclass
+@dataclass(frozen=True)
 class Contents:
+    """What a draft or a version holds."""
+
     cells: Cells = field(default_factory=dict)
-    duties: dict[CellKey, str] = field(default_factory=dict)
-    labels: dict[CellKey, str] = field(default_factory=dict)
+    # A `Duty`, for the cells that have one: in charge, or a trainee.
+    duties: Mapping[CellKey, str] = field(default_factory=dict)
+    # A `Label`, for the days off that Taiwan's law names. A draft has none.
+    labels: Mapping[CellKey, str] = field(default_factory=dict)
 
     def with_cells(self, cells: Cells) -> "Contents":
-        """A duty stays only where the shift does."""
-        return Contents(cells, {key: duty for key, duty in self.duties.items() if cells.get(key) == self.cells[key]})
+        """Return contents with those cells, and no labels. A duty stays only where its shift does."""
+        kept_duties = {key: duty for key, duty in self.duties.items() if cells.get(key) == self.cells[key]}
+        return Contents(cells, kept_duties)
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
+@lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
 def nurse_key(text: str) -> UUID:
-    """One object for each nurse, which a dictionary then finds without comparing."""
+    """Return the one UUID object for a nurse's id, which a dictionary then finds without comparing."""
     return UUID(text)
 
 
 def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Contents:
-    sheet, label = Contents(), "label" if stored.model is Assignment else Value("")
+    """Read assignments, or a draft's cells, as contents that nobody can change."""
+
+    @cache
+    def nurse_of(text: str) -> UUID:
+        # PostgreSQL writes a UUID with hyphens, and SQLite without.
+        return nurse_key(UUID(text).hex)
+
     # As text, since Django takes longer to convert each row's UUID and date than the checker takes over them all.
-    columns = (Cast("nurse", TextField()), Cast("day", TextField()), "shift_type__code", "duty", label)
-    nurses = cache(lambda text: nurse_key(UUID(text).hex))
-    for nurse, day, code, duty, kind in stored.order_by().values_list(*columns):
-        key = (nurses(nurse), date.fromisoformat(day))
-        sheet.cells[key] = code or OFF
+    rows = stored.order_by().values_list(
+        Cast("nurse", TextField()),
+        Cast("day", TextField()),
+        "shift_type__code",
+        "duty",
+        "label" if stored.model is Assignment else Value(""),
+    )
+    cells = {}
+    duties = {}
+    labels = {}
+    for nurse, day, code, duty, label in rows:
+        key = (nurse_of(nurse), date.fromisoformat(day))
+        cells[key] = code or OFF
         if duty:
-            sheet.duties[key] = duty
-        if kind:
-            sheet.labels[key] = kind
-    return sheet
+            duties[key] = duty
+        if label:
+            labels[key] = label
+    return Contents(MappingProxyType(cells), MappingProxyType(duties), MappingProxyType(labels))
 
 
 def published_contents(roster: Roster) -> Contents:
+    """Read the roster's latest version."""
     return read_contents(Assignment.objects.current().filter(added_in__roster=roster))
 
 
 def working_contents(roster: Roster) -> Contents:
-    """What the manager sees: the draft, or failing that the latest version."""
+    """Read what the manager sees: the draft, or failing that the latest version."""
     draft = roster.current_draft()
     return read_contents(draft.cells.all()) if draft else published_contents(roster)
 
 
 def differing_cells(before: Cells, after: Cells) -> list[CellKey]:
-    """In the order of their dates. An empty cell and a day off are the same to a nurse."""
+    """Return the cells that differ, by day. An empty cell and a day off are the same to a nurse."""
     keys = {key for key, code in before.items() ^ after.items() if code != OFF}
-    return sorted(keys, key=lambda key: key[::-1])
+    return sorted(keys, key=day_then_nurse)
+
+
+def day_then_nurse(key: CellKey) -> tuple[date, UUID]:
+    """Return the sort key that puts cells in the order of their days."""
+    nurse, day = key
+    return day, nurse

@@ -1,36 +1,47 @@
 """How much of each nurse's time owed a roster aims to pay back."""
 
 from collections import Counter
-from collections.abc import Mapping
 
 from django.db.models import F, QuerySet
 
 from roster.models import Version
 from roster.models.ledger import LedgerEntry, Payback
-from roster.planning.snapshot.balances import capped
+from roster.planning.snapshot.balances import limit_to_step
+from roster.planning.snapshot.rules import RulesInForce
 from roster.worked.ledger import balances
 from wards.models import Ward
-from wards.periods import Period
 
 
-def payback_aims(ward: Ward, period: Period, steps: Mapping[int, float]) -> dict[int, int]:
-    """Minutes by staff member. They stay as they are once the roster is published, so that it is not judged anew."""
-    start = period.start
-    if Version.objects.filter(roster__ward=ward, roster__start=start, is_history=False).exists():
+def payback_aims(rules: RulesInForce) -> dict[int, int]:
+    """Return the minutes that the roster aims to pay back, by staff member.
+
+    They stay as they are once the roster is published, so that it is not judged anew.
+    """
+    ward = rules.team.ward
+    start = rules.team.period.start
+    most_minutes = {
+        staff.pk: 60 * rule.stored.parameters["hours"]
+        for rule in rules.of_kind("payback")
+        for staff, _days in rules.staff_concerned(rule)
+    }
+    if not most_minutes:
+        return {}
+    is_published = Version.objects.filter(roster__ward=ward, roster__start=start, is_history=False).exists()
+    if is_published:
         return dict(Payback.objects.filter(roster__ward=ward, roster__start=start).values_list("staff", "aimed"))
-    owed = Counter(
-        {
-            staff: minutes
-            for (staff, _account), minutes in balances(
-                LedgerEntry.objects.filter(staff__ward=ward, account=None)
-            ).items()
-        }
-    )
-    # Other rosters may be paying some back already.
-    for other in undecided_paybacks(ward):
-        owed[other.staff_id] -= other.undecided
-    return {staff: round(capped(owed[staff], step)) for staff, step in steps.items() if owed[staff]}
+    owed = _minutes_still_owed(ward)
+    return {staff: round(limit_to_step(owed[staff], most)) for staff, most in most_minutes.items() if owed[staff]}
 
 
 def undecided_paybacks(ward: Ward) -> QuerySet[Payback]:
+    """Return what published rosters plan to pay back, and the manager has not yet confirmed."""
     return Payback.objects.filter(roster__ward=ward).exclude(planned=F("decided"))
+
+
+def _minutes_still_owed(ward: Ward) -> Counter[int]:
+    """Return each staff member's time owed, less what other rosters are paying back already."""
+    time_owed = balances(LedgerEntry.objects.filter(staff__ward=ward, account=None))
+    owed = Counter({staff_id: minutes for (staff_id, _account), minutes in time_owed.items()})
+    for payback in undecided_paybacks(ward):
+        owed[payback.staff_id] -= payback.undecided
+    return owed

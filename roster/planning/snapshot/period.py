@@ -1,296 +1,217 @@
-"""Everything stored that bears on one ward's period, fetched in a fixed number of queries."""
+"""`Snapshot`: everything stored that bears on one ward's period."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Collection, Mapping
+from copy import copy
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
 from functools import cached_property
+from types import MappingProxyType
+from typing import Self
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
-
-from roster.models import Assignment, Concession, DraftCell, Leave, Pin, StandingWish, Wish
-from roster.planning.snapshot.balances import balances_before
-from roster.planning.snapshot.contents import CellKey, Cells, Contents, nurse_key, read_contents
-from roster.planning.snapshot.other_wards import rules_of_other_wards
+from roster.models import Assignment, Concession, Pin, StandingWish, Wish
+from roster.planning.snapshot.availability import Availability, DayOfLeave, read_leave, read_work_elsewhere
+from roster.planning.snapshot.balances import FairnessBalances, balances_before
+from roster.planning.snapshot.contents import CellKey, Cells, Contents, read_contents
 from roster.planning.snapshot.payback import payback_aims
-from roster.planning.snapshot.real_times import RealDay, real_days
-from roster.planning.snapshot.terms import Terms, terms_by_staff
-from solver.vocabulary import OFF, SHIFT_REACH, AnyRule, limits
-from wards.errors import refusing_bad_input
-from wards.meanings import Meanings
-from wards.models import AbsenceKind, Rule, ShiftType, StaffMember, Ward
+from roster.planning.snapshot.real_times import RealTimes, read_real_times
+from roster.planning.snapshot.rules import RulesInForce
+from roster.planning.snapshot.team import Team
+from roster.planning.snapshot.wishes import read_standing_wishes, read_wishes
+from solver.vocabulary import OFF
+from wards.models import ShiftType, Ward
 from wards.periods import Period, dates_from
 from wards.public_holidays import Holidays
-from wards.sentences import Words, title_of
 
+# A run also plans this many days after the period, so that the next one stays solvable.
 LOOKAHEAD_DAYS = 7
-_LEAST_REACH_DAYS = 7
 
 
-@dataclass(frozen=True)
-class RuleInForce:
-    stored: Rule
-    title: str
-    # The staff numbers that it is for; None for its group, or for everyone.
-    nurses: list[str] | None
-    meant: list[AnyRule]
-
-
-@dataclass(frozen=True)
-class DayOfLeave:
-    kind: AbsenceKind
-    is_rest: bool
-
-    @property
-    def minutes(self) -> int:
-        return 0 if self.is_rest else self.kind.minutes
-
-
+@dataclass(frozen=True, eq=False)
 class Snapshot:
-    def __init__(self, ward: Ward, period: Period) -> None:
-        self.ward, self.period = ward, period
-        self.horizon = Period(period.start, period.days + LOOKAHEAD_DAYS)
-        self.dates = period.dates
-        self.now = ward.now()
-        self.today = self.now.date()
-        self.calendar = Holidays(ward)
+    """One ward's period, as its records stand.
+
+    Each part is read when it is first asked for, in a fixed number of queries, and is then kept. So take a new
+    snapshot after storing anything. No part can be changed: `with_leave` and `with_pins` return a variant.
+    """
+
+    ward: Ward
+    period: Period
+    # The ward's clock when the snapshot was taken, so that every part agrees on what has begun.
+    now: datetime = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "now", self.ward.now())
+
+    # Days
 
     @cached_property
-    def shift_types(self) -> dict[str, ShiftType]:
-        return {shift_type.code: shift_type for shift_type in self.ward.shift_types.all()}
+    def today(self) -> date:
+        """The ward's date when the snapshot was taken."""
+        return self.now.date()
 
     @cached_property
-    def night_codes(self) -> set[str]:
-        return {code for code, shift_type in self.shift_types.items() if shift_type.is_night}
+    def dates(self) -> tuple[date, ...]:
+        """The period's days, in order."""
+        return tuple(self.period.dates)
 
     @cached_property
-    def holidays(self) -> dict[date, str]:
-        return self.calendar.between(self.period.start, self.period.end)
-
-    @cached_property
-    def terms(self) -> dict[int, list[Terms]]:
-        """By staff member, in the period and the days ahead."""
-        return terms_by_staff(self.ward, self.horizon, self.shift_types)
-
-    @cached_property
-    def member_days(self) -> dict[int, dict[date, Terms]]:
-        """By staff member: her terms on each day of the period that she is in the ward."""
-        days: dict[int, dict[date, Terms]] = defaultdict(dict)
-        for staff, memberships in self.terms.items():
-            for terms in memberships:
-                is_whole = terms.covers(self.period.start) and terms.covers(self.period.end)
-                days[staff] |= dict.fromkeys(self.dates if is_whole else filter(terms.covers, self.dates), terms)
-        return days
-
-    @cached_property
-    def staff(self) -> list[StaffMember]:
-        """The period's members, and anyone else who still holds a shift in it."""
-        everyone = list(self.ward.staff.select_related("nurse"))
-        others = {staff.nurse_id for staff in everyone if not self.member_days[staff.pk]}
-        theirs = {
-            "nurse__in": others,
-            "day__range": (self.period.start, self.period.end),
-            "shift_type__ward": self.ward,
-        }
-        holders = {
-            nurse
-            for model in (Assignment, DraftCell)
-            for nurse in model.objects.filter(**theirs).values_list("nurse", flat=True)
-        }
-        present = [staff for staff in everyone if staff.nurse_id in holders or staff.nurse_id not in others]
-        for staff in present:
-            staff.nurse_id = nurse_key(staff.nurse_id.hex)
-        return present
-
-    @cached_property
-    def staff_by_nurse(self) -> dict[UUID, StaffMember]:
-        return {staff.nurse_id: staff for staff in self.staff}
-
-    @cached_property
-    def names(self) -> dict[str, str]:
-        return {staff.number: staff.nurse.name for staff in self.staff}
-
-    @cached_property
-    def rules(self) -> list[RuleInForce]:
-        """A rule whose nurses are all gone is left out."""
-        numbers = {staff.pk: staff.number for staff in self.staff}
-        named = defaultdict(list)
-        for key, staff in (
-            Rule.nurses.through.objects.filter(rule__ward=self.ward).order_by("pk").values_list("rule", "staffmember")
-        ):
-            named[key].append(staff)
-        words, meanings = Words(self.ward, self.shift_types), Meanings(self.shift_types, self.calendar, self.period)
-        rules = []
-        for rule in self.ward.rules.filter(active=True).select_related("group"):
-            nurses = [numbers[staff] for staff in named[rule.pk] if staff in numbers]
-            if rule.overlaps(self.horizon.start, self.horizon.end) and (nurses or not named[rule.pk]):
-                partners = [numbers[staff] for staff in (rule.partner_id, rule.deputy_id) if staff in numbers]
-                title = title_of(rule, words, nurses)
-                with refusing_bad_input(place=title):
-                    meant = (
-                        [] if rule.partner_id and not partners else meanings.of(rule, title, nurses + partners or None)
-                    )
-                rules.append(RuleInForce(rule, title, nurses or None, meant))
-        return rules
-
-    @cached_property
-    def rules_of_other_wards(self) -> list[AnyRule]:
-        own = [meant for rule in self.rules for meant in rule.meant]
-        with refusing_bad_input():
-            return list(rules_of_other_wards(self.ward, self.horizon, self.staff, self.shift_types, own))
-
-    def rules_of(self, kind: str) -> list[RuleInForce]:
-        return [rule for rule in self.rules if rule.stored.kind == kind]
-
-    def concerned(self, rule: RuleInForce) -> Iterator[tuple[StaffMember, dict[date, Terms]]]:
-        """Each nurse whom the rule is for, with the days of the period on which it is."""
-        stored, group = rule.stored, rule.stored.group and rule.stored.group.name
-        in_force = {day for day in self.dates if stored.covers(day)}
-        for staff in self.staff:
-            if rule.nurses is None or staff.number in rule.nurses:
-                days = self.member_days[staff.pk]
-                if group or len(in_force) < len(self.dates):
-                    days = {
-                        day: terms
-                        for day, terms in days.items()
-                        if day in in_force and (not group or group in terms.groups)
-                    }
-                if days:
-                    yield staff, days
-
-    @cached_property
-    def trainee_days(self) -> set[CellKey]:
-        return {
-            (staff.nurse_id, day)
-            for rule in self.rules_of("trainee")
-            for staff, days in self.concerned(rule)
-            for day in days
-        }
+    def horizon(self) -> Period:
+        """The period, and the days after it that a run looks ahead to."""
+        return Period(self.period.start, self.period.days + LOOKAHEAD_DAYS)
 
     @cached_property
     def surroundings(self) -> Period:
         """The period, and as many days on each side as any rule can see."""
-        rules = [*(meant for rule in self.rules for meant in rule.meant), *self.rules_of_other_wards]
-        reach = max([_LEAST_REACH_DAYS, *(rule.reach + 1 for rule in rules)])
-        reach = min(reach, limits.REACH_DAYS)
+        reach = self.rules.reach_days
         return Period(self.period.start - timedelta(reach), self.period.days + 2 * reach)
 
     @cached_property
-    def days_before(self) -> list[date]:
-        return dates_from(self.surroundings.start, self.period.day_before)
+    def days_before(self) -> tuple[date, ...]:
+        """The days of the surroundings that come before the period."""
+        return tuple(dates_from(self.surroundings.start, self.period.day_before))
 
     @cached_property
-    def days_after(self) -> list[date]:
-        return dates_from(self.period.day_after, self.surroundings.end)
+    def days_after(self) -> tuple[date, ...]:
+        """The days of the surroundings that come after the period."""
+        return tuple(dates_from(self.period.day_after, self.surroundings.end))
 
     @cached_property
-    def _assignments(self) -> QuerySet[Assignment]:
-        return Assignment.objects.current().filter(day__range=(self.surroundings.start, self.surroundings.end))
+    def calendar(self) -> Holidays:
+        """The ward's holidays and peak days, in any year."""
+        return Holidays(self.ward)
 
     @cached_property
-    def published(self) -> Contents:
-        """This ward's published cells, in the period and around it."""
-        return read_contents(self._assignments.filter(ward=self.ward))
+    def holidays(self) -> Mapping[date, str]:
+        """The name of each holiday in the period."""
+        return MappingProxyType(self.calendar.between(self.period.start, self.period.end))
+
+    # Shift types
 
     @cached_property
-    def elsewhere(self) -> dict[UUID, dict[date, Assignment]]:
-        shifts: dict[UUID, dict[date, Assignment]] = defaultdict(dict)
-        for shift in self._assignments.filter(
-            ~Q(ward=self.ward), nurse__staff__ward=self.ward, shift_type__isnull=False
-        ):
-            shifts[shift.nurse_id][shift.day] = shift
-        return shifts
+    def shift_types(self) -> Mapping[str, ShiftType]:
+        """The ward's shift types by code, in its own order. Retired ones are among them."""
+        return MappingProxyType({shift_type.code: shift_type for shift_type in self.ward.shift_types.all()})
 
     @cached_property
-    def leave(self) -> dict[UUID, dict[date, DayOfLeave]]:
-        """Approved leave, by nurse and day."""
-        first, last = self.surroundings.start, self.surroundings.end + timedelta(LOOKAHEAD_DAYS)
-        days: dict[UUID, dict[date, DayOfLeave]] = defaultdict(dict)
-        approved = Leave.objects.approved().touching(first, last).filter(nurse__staff__ward=self.ward)
-        for leave in approved.select_related("kind"):
-            for day in leave.days_between(first, last):
-                days[leave.nurse_id][day] = DayOfLeave(leave.kind, leave.kind.is_rest or str(day) in leave.rest_days)
-        return days
+    def codes_in_use(self) -> tuple[str, ...]:
+        """The codes of the shift types that are not retired."""
+        return tuple(code for code, shift_type in self.shift_types.items() if not shift_type.retired)
 
     @cached_property
-    def available_days(self) -> dict[int, set[date]]:
-        """By staff member: the days on which she is in the ward, and neither on leave nor in another."""
-        return {
-            staff.pk: self.member_days[staff.pk].keys()
-            - self.leave[staff.nurse_id].keys()
-            - self.elsewhere[staff.nurse_id].keys()
-            for staff in self.staff
-        }
-
-    def is_available(self, staff: StaffMember, day: date) -> bool:
-        return day in self.available_days[staff.pk]
-
-    def runs_into_leave(self, staff: StaffMember, day: date, code: str) -> bool:
-        """Whether that shift, listed under a day before her leave, would end after the leave begins."""
-        leave = self.leave[staff.nurse_id]
-        later = (day + timedelta(ahead) for ahead in range(1, SHIFT_REACH + 1))
-        first = next((each for each in later if each in leave), None)
-        if first is None or code == OFF:
-            return False
-        return self.shift_types[code].instants(day)[1] > self.ward.midnight(first)
+    def night_codes(self) -> frozenset[str]:
+        """The codes of the shifts that count as nights."""
+        return frozenset(code for code, shift_type in self.shift_types.items() if shift_type.is_night)
 
     @cached_property
-    def wishes(self) -> list[Wish]:
-        wishes = Wish.objects.filter(staff__ward=self.ward, day__range=(self.period.start, self.period.end))
-        present = {staff.pk: staff for staff in self.staff}
-        ours = [wish for wish in wishes if wish.staff_id in present]
-        for wish in ours:
-            wish.staff = present[wish.staff_id]
-        return ours
+    def sleep_codes(self) -> tuple[str, ...]:
+        """The codes of the shifts whose next day is spent asleep."""
+        return tuple(code for code, shift_type in self.shift_types.items() if shift_type.takes_next_day)
+
+    # People and rules
 
     @cached_property
-    def standing_wishes(self) -> list[StandingWish]:
-        present = {staff.pk: staff for staff in self.staff}
-        ours = list(StandingWish.objects.filter(staff__in=present).order_by("pk"))
-        for wish in ours:
-            wish.staff = present[wish.staff_id]
-        return ours
+    def team(self) -> Team:
+        """Who is in the ward, on which days and on what terms."""
+        return Team(self.ward, self.period, self.horizon, self.codes_in_use)
 
     @cached_property
-    def sleep_codes(self) -> list[str]:
-        """The shifts whose next day is spent asleep."""
-        return [code for code, shift_type in self.shift_types.items() if shift_type.takes_next_day]
-
-    def meets(self, wish: Wish, cells: Cells) -> bool:
-        eve = (wish.staff.nurse_id, wish.day - timedelta(1))
-        before = cells.get(eve) if wish.day > self.period.start else self.published.cells.get(eve)
-        return wish.is_met_by(cells.get((wish.staff.nurse_id, wish.day), OFF), after_night=before in self.sleep_codes)
+    def rules(self) -> RulesInForce:
+        """The ward's rules that touch the horizon, and those that follow its nurses from other wards."""
+        return RulesInForce(self.team, self.shift_types, self.calendar)
 
     @cached_property
-    def balances(self) -> dict[tuple[int, str], float]:
-        return balances_before(self.ward, self.period)
+    def concessions(self) -> tuple[Concession, ...]:
+        """The agreed exceptions to rules: this roster's, and those on the days just after it."""
+        near = Concession.objects.filter(first_day__lte=self.horizon.end, last_day__gte=self.horizon.start)
+        return tuple(near.filter(roster__ward=self.ward).select_related("rule", "staff__nurse"))
 
     @cached_property
-    def real_days(self) -> dict[UUID, dict[date, RealDay]]:
-        return real_days(self.ward, self.surroundings)
-
-    @cached_property
-    def paybacks(self) -> dict[int, int]:
-        """By staff member: how many minutes below her contract this roster aims, for her time owed."""
-        steps = {
-            staff.pk: 60 * rule.stored.parameters["hours"]
-            for rule in self.rules_of("payback")
-            for staff, _days in self.concerned(rule)
-        }
-        return payback_aims(self.ward, self.period, steps) if steps else {}
-
-    @cached_property
-    def pins(self) -> set[CellKey]:
-        return set(
-            Pin.objects.filter(roster__ward=self.ward, roster__start=self.period.start).values_list("nurse", "day")
+    def availability(self) -> Availability:
+        """Who is on leave or at work in another ward, in the surroundings."""
+        first = self.surroundings.start
+        last = self.surroundings.end
+        return Availability(
+            team=self.team,
+            shift_types=self.shift_types,
+            leave=read_leave(self.ward, first, last + timedelta(LOOKAHEAD_DAYS)),
+            work_elsewhere=read_work_elsewhere(self.ward, first, last),
         )
 
     @cached_property
-    def concessions(self) -> list[Concession]:
-        """This roster's, and those on the days just after it."""
-        near = Concession.objects.filter(first_day__lte=self.horizon.end, last_day__gte=self.horizon.start)
-        return list(near.filter(roster__ward=self.ward).select_related("rule", "staff__nurse"))
+    def wishes(self) -> tuple[Wish, ...]:
+        """The team's wishes for dates in the period."""
+        return read_wishes(self.team)
+
+    @cached_property
+    def standing_wishes(self) -> tuple[StandingWish, ...]:
+        """The team's wishes for every week."""
+        return read_standing_wishes(self.team)
+
+    # What was planned, and what happened
+
+    @cached_property
+    def published(self) -> Contents:
+        """This ward's published cells, in the surroundings."""
+        days = (self.surroundings.start, self.surroundings.end)
+        return read_contents(Assignment.objects.current().filter(ward=self.ward, day__range=days))
+
+    @cached_property
+    def pins(self) -> frozenset[CellKey]:
+        """The cells that the manager has pinned."""
+        pins = Pin.objects.filter(roster__ward=self.ward, roster__start=self.period.start)
+        return frozenset(pins.values_list("nurse", "day"))
+
+    @cached_property
+    def real_times(self) -> RealTimes:
+        """The days of the surroundings that did not go as planned."""
+        return read_real_times(self.ward, self.surroundings)
+
+    @cached_property
+    def fairness_balances(self) -> FairnessBalances:
+        """How far each staff member was from a fair part when the period began."""
+        return balances_before(self.ward, self.period)
+
+    @cached_property
+    def paybacks(self) -> Mapping[int, int]:
+        """By staff member: how many minutes below the contract this roster aims, to pay back time owed."""
+        return MappingProxyType(payback_aims(self.rules))
+
+    # Questions that take several parts
+
+    def is_wish_met(self, wish: Wish, cells: Cells) -> bool:
+        """Return whether a roster with those cells grants the wish."""
+        nurse = wish.staff.nurse_id
+        cells_of_eve = cells if wish.day > self.period.start else self.published.cells
+        code_of_eve = cells_of_eve.get((nurse, wish.day - timedelta(1)))
+        return wish.is_met_by(cells.get((nurse, wish.day), OFF), after_night=code_of_eve in self.sleep_codes)
 
     def solver_roster(self, cells: Cells) -> dict[str, list[str]]:
-        return {staff.number: [cells.get((staff.nurse_id, day), OFF) for day in self.dates] for staff in self.staff}
+        """Return the cells as the solver takes them: a code for each day, by staff number. An empty cell is off."""
+        return {
+            staff.number: [cells.get((staff.nurse_id, day), OFF) for day in self.dates] for staff in self.team.members
+        }
+
+    def cells_of(self, solver_roster: Mapping[str, Collection[str]]) -> Cells:
+        """Return a roster of the solver's as cells."""
+        return {
+            (staff.nurse_id, day): code
+            for staff in self.team.members
+            for day, code in zip(self.dates, solver_roster[staff.number], strict=True)
+        }
+
+    # Variants
+
+    def with_leave(self, nurse: UUID, days: Mapping[date, DayOfLeave]) -> Self:
+        """Return the snapshot as it would be if the nurse also had that leave."""
+        return self._with_part("availability", self.availability.with_leave(nurse, days))
+
+    def with_pins(self, pins: Collection[CellKey]) -> Self:
+        """Return the snapshot with just those cells pinned."""
+        return self._with_part("pins", frozenset(pins))
+
+    def _with_part(self, name: str, part: object) -> Self:
+        """Return a copy with one part replaced. It shares what has been read, so no other part may depend on that."""
+        variant = copy(self)
+        object.__setattr__(variant, name, part)
+        return variant

@@ -49,7 +49,7 @@ def cells(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if request.GET.get("revision") != str(edited.roster.revision - bool(edited.undo)):
         edited.notes.append(_("Other cells were changed meanwhile, and are shown now."))
         nurses = None
-    state = _state(request, edited.roster, edited.records, edited.sheet, nurses)
+    state = _state(request, edited.roster, edited.snapshot, edited.sheet, nurses)
     return JsonResponse({**state, "notes": edited.notes, "undo": _EDITS.dump_python(edited.undo, mode="json")})
 
 
@@ -63,16 +63,16 @@ def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str,
 
 
 def _state(
-    request: HttpRequest, roster: Roster | None, records: Snapshot, sheet: Contents, edited: set[UUID] | None = None
+    request: HttpRequest, roster: Roster | None, snapshot: Snapshot, sheet: Contents, edited: set[UUID] | None = None
 ) -> dict[str, Any]:
-    context = working_context(roster, records, sheet, edited=edited)
+    context = working_context(roster, snapshot, sheet, edited=edited)
     grid = context.get("grid")
     if grid is None:
         return {}
     return {
         "revision": roster.revision if roster else 0,
         "is_whole": edited is None,
-        "nurses": list(records.staff_by_nurse),
+        "nurses": list(snapshot.team.by_nurse),
         "rows": {str(row.nurse): _values(row) for row in grid.rows.values()},
         "cover": list(map(_values, grid.cover.values())),
         "parts": render_to_string("planning/month_live.html", context, request),

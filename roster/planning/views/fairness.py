@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from roster.models import Share
 from roster.planning.fairness.charts import charts
-from roster.planning.snapshot.balances import year_to
+from roster.planning.snapshot.balances import shares_of_year_to
 from roster.web.lookups import managed_ward
 
 
@@ -17,6 +17,6 @@ def fairness(request: HttpRequest, slug: str) -> HttpResponse:
     context: dict[str, object] = {"ward": ward}
     if last := Share.objects.filter(roster__ward=ward).aggregate(last=Max("roster__start"))["last"]:
         period = ward.period_of(last)
-        first = year_to(ward, period).aggregate(first=Min("roster__start"))["first"]
+        first = shares_of_year_to(ward, period).aggregate(first=Min("roster__start"))["first"]
         context |= {"charts": charts(ward, period), "first": first, "last": period.end}
     return render(request, "planning/fairness.html", context)

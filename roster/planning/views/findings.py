@@ -4,7 +4,7 @@ from typing import Any
 
 from roster.models import Draft, Run
 from roster.planning.drafts.saving import filled_cells
-from roster.planning.problem.building import problem_to_generate
+from roster.planning.problem.variants import problem_to_generate
 from roster.planning.runs.fixes import is_about
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
@@ -13,17 +13,17 @@ from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
 
 
-def agreed_exceptions(records: Snapshot) -> dict[str, Any]:
-    titles = {rule.stored.pk: rule.title for rule in records.rules}
-    ours = [each for each in records.concessions if each.first_day <= records.period.end and each.rule_id in titles]
+def agreed_exceptions(snapshot: Snapshot) -> dict[str, Any]:
+    titles = {rule.stored.pk: rule.title for rule in snapshot.rules.own}
+    ours = [each for each in snapshot.concessions if each.first_day <= snapshot.period.end and each.rule_id in titles]
     return {"concessions": [(each, verdicts.describe_concession(each, titles[each.rule_id])) for each in ours]}
 
 
-def proofs(records: Snapshot, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
+def proofs(snapshot: Snapshot, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
     """What a run proved holds only for as long as the draft and the records are what they were."""
     if draft is None or draft.run is None:
         return {}
-    problem, voice = problem_to_generate(records, problem, cells, filled_cells(draft.run)), Voice(records.names)
+    problem, voice = problem_to_generate(snapshot, problem, cells, filled_cells(draft.run)), Voice(snapshot.team.names)
     if not is_about(draft.run, problem):
         return {}
     found: dict[str, Any] = dict(run_findings(draft.run))
@@ -34,9 +34,9 @@ def proofs(records: Snapshot, problem: Problem, cells: Cells, draft: Draft | Non
     return found
 
 
-def head_count(records: Snapshot, problem: Problem) -> dict[str, Any]:
+def head_count(snapshot: Snapshot, problem: Problem) -> dict[str, Any]:
     staffing = check_staffing(problem)
-    return {"shortages": verdicts.describe_shortages(staffing, Voice(records.names)), "demand": staffing.demand}
+    return {"shortages": verdicts.describe_shortages(staffing, Voice(snapshot.team.names)), "demand": staffing.demand}
 
 
 def run_findings(run: Run) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The month's page, and the buttons on it."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 from typing import Any
 from uuid import UUID
@@ -32,33 +33,33 @@ Context = dict[str, Any]
 
 
 def grid_context(
-    records: Snapshot, sheet: Contents, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
+    snapshot: Snapshot, sheet: Contents, *, checked: bool, edited: Collection[UUID] | None = None, **context: Any
 ) -> Context:
     """The grid, with what the checker finds in it. With `edited`, only those nurses' rows, and no preferences."""
-    context |= {"ward": records.ward, "period": records.period}
+    context |= {"ward": snapshot.ward, "period": snapshot.period}
     try:
         if context.get("draft"):
-            sheet.labels = labels_for(records, sheet.cells)
-        context["grid"] = grid = Grid(records, sheet, edited)
-        context["problem"] = problem = build_problem(records, musts_only=edited is not None)
+            sheet = replace(sheet, labels=labels_for(snapshot, sheet.cells))
+        context["grid"] = grid = Grid(snapshot, sheet, edited)
+        context["problem"] = problem = build_problem(snapshot, musts_only=edited is not None)
         if checked:
-            grid.show(problem, check_cells(records, problem, sheet.cells))
-        context |= findings.agreed_exceptions(records)
+            grid.show(problem, check_cells(snapshot, problem, sheet.cells))
+        context |= findings.agreed_exceptions(snapshot)
     except RefusedError as refusal:
         context["fault"] = str(refusal)
     return {**context, "checked": checked and "fault" not in context}
 
 
 def working_context(
-    roster: Roster | None, records: Snapshot, sheet: Contents, *, edited: Collection[UUID] | None = None
+    roster: Roster | None, snapshot: Snapshot, sheet: Contents, *, edited: Collection[UUID] | None = None
 ) -> Context:
     """The draft if there is one; otherwise the latest version; otherwise the leave and wishes so far."""
     if roster is None:
-        return grid_context(records, sheet, checked=False)
+        return grid_context(snapshot, sheet, checked=False)
     run = Run.objects.brief().plans().filter(roster=roster).last()
     draft, latest = roster.current_draft(), roster.latest_version()
     context = grid_context(
-        records,
+        snapshot,
         sheet,
         checked=bool(draft or (latest and not latest.is_history)),
         edited=edited,
@@ -66,21 +67,21 @@ def working_context(
         draft=draft,
         version=None if draft else latest,
         last_run=run,
-        has_pins=bool(records.pins),
+        has_pins=bool(snapshot.pins),
         is_published=bool(latest and not latest.is_history),
         **(progress_context(run) if run and run.is_active else {}),
     )
     if draft and latest and "grid" in context:
-        context["grid"].mark_changes(records.published.cells, _("Published: %(code)s"))
-        context["overtaken"] = overtaken_cells(records, draft)
+        context["grid"].mark_changes(snapshot.published.cells, _("Published: %(code)s"))
+        context["overtaken"] = overtaken_cells(snapshot, draft)
     return context
 
 
-def overtaken_cells(records: Snapshot, draft: Draft) -> list[str]:
+def overtaken_cells(snapshot: Snapshot, draft: Draft) -> list[str]:
     return [
         f"{staff.nurse}, {Voice().day(date.fromisoformat(day))}: {code}"
         for nurse, day, code in draft.overtaken
-        if (staff := records.staff_by_nurse.get(UUID(nurse)))
+        if (staff := snapshot.team.by_nurse.get(UUID(nurse)))
     ]
 
 
@@ -101,13 +102,13 @@ def render_month(request: HttpRequest, context: Context) -> HttpResponse:
 def month(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
-    records, sheet = Snapshot(ward, period), working_contents(roster) if roster else Contents()
-    context = working_context(roster, records, sheet)
+    snapshot, sheet = Snapshot(ward, period), working_contents(roster) if roster else Contents()
+    context = working_context(roster, snapshot, sheet)
     if problem := context.get("problem"):
-        context |= findings.proofs(records, problem, sheet.cells, context.get("draft"))
+        context |= findings.proofs(snapshot, problem, sheet.cells, context.get("draft"))
         draft = context.get("draft")
         if not sheet.cells or (draft and draft.run and not draft.run.legal):
-            context |= findings.head_count(records, problem)
+            context |= findings.head_count(snapshot, problem)
     return render_month(request, context)
 
 

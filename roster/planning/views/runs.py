@@ -59,12 +59,12 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
     if run.state == Run.State.DONE:
         with showing_refusal(request):
             # Against today's records, since that is what using the result would mean.
-            records = Snapshot(run.roster.ward, run.roster.period)
-            problem = build_problem(records)
-            report = check_cells(records, problem, result_cells(run))
+            snapshot = Snapshot(run.roster.ward, run.roster.period)
+            problem = build_problem(snapshot)
+            report = check_cells(snapshot, problem, result_cells(run))
             context |= {
                 "report": report,
-                "broken": [describe_miss(problem, miss, Voice(records.names)) for miss in report.broken],
+                "broken": [describe_miss(problem, miss, Voice(snapshot.team.names)) for miss in report.broken],
             }
     return render(request, "planning/run.html", context)
 

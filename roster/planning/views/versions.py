@@ -12,6 +12,7 @@ from roster.planning.drafts.saving import members_cells, restore_version, result
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing import versions as publishing
+from roster.planning.publishing.assignments import would_overlap
 from roster.planning.snapshot.contents import Contents, read_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
@@ -45,14 +46,14 @@ def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if draft is None:
         messages.info(request, _("There is no draft to publish."))
         return redirect(roster)
-    records, sheet = Snapshot(roster.ward, roster.period), read_contents(draft.cells.all())
-    context = grid_context(records, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
+    snapshot, sheet = Snapshot(roster.ward, roster.period), read_contents(draft.cells.all())
+    context = grid_context(snapshot, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
     if latest and "fault" not in context:
-        context["affected"] = changes_by_nurse(records, records.published, publishing.as_published(records, sheet))
+        context["affected"] = changes_by_nurse(snapshot, snapshot.published, publishing.as_published(snapshot, sheet))
     context |= {
-        "overtaken": overtaken_cells(records, draft),
+        "overtaken": overtaken_cells(snapshot, draft),
         "latest": latest,
-        "has_overlaps": publishing.has_overlaps(records, sheet.cells),
+        "has_overlaps": would_overlap(snapshot, sheet.cells),
         "reason_length": publishing.REASON_LENGTH,
     }
     return render(request, "planning/publish.html", context)
@@ -67,9 +68,9 @@ def version(request: HttpRequest, slug: str, key: str, number: int) -> HttpRespo
     shown = _managed_version(request, slug, key, number)
     roster = shown.roster
     is_latest = shown == roster.latest_version()
-    records, sheet = Snapshot(roster.ward, roster.period), read_contents(shown.assignments())
+    snapshot, sheet = Snapshot(roster.ward, roster.period), read_contents(shown.assignments())
     context: Context = {"roster": roster, "version": shown, "read_only": True, "superseded": not is_latest}
-    return render_month(request, grid_context(records, sheet, checked=is_latest and not shown.is_history, **context))
+    return render_month(request, grid_context(snapshot, sheet, checked=is_latest and not shown.is_history, **context))
 
 
 @require_safe
@@ -101,22 +102,22 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     names = [request.GET.get("old", newest[:2][-1]), request.GET.get("new", newest[0])]
     if not all(name in choices for name in names):
         raise Http404
-    records = Snapshot(roster.ward, roster.period)
-    old, new = (_sheet(roster, records, name) for name in names)
-    records.pins = set()
-    context = grid_context(records, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
+    snapshot = Snapshot(roster.ward, roster.period)
+    old, new = (_sheet(roster, snapshot, name) for name in names)
+    snapshot = snapshot.with_pins(())
+    context = grid_context(snapshot, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
     if "fault" not in context:
         context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")
-        problem = build_problem(records, keep_past=False)
-        before, after = (figures(records, problem, sheet.cells) for sheet in (old, new))
-        earlier = Grid(records, old)
+        problem = build_problem(snapshot, keep_past=False)
+        before, after = (figures(snapshot, problem, sheet.cells) for sheet in (old, new))
+        earlier = Grid(snapshot, old)
         earlier.mark_changes(new.cells, choices[names[1]].replace("%", "%%") + ": %(code)s")
         context |= {
             "earlier_grid": earlier,
             "figures": [(label, before[label], after[label]) for label in before],
             "restore": _restoring_address(roster, names[0]),
             "titles": [choices[name] for name in names],
-            "affected": changes_by_nurse(records, Contents(old.cells), Contents(new.cells)),
+            "affected": changes_by_nurse(snapshot, Contents(old.cells), Contents(new.cells)),
         }
     return render(request, "planning/compare.html", context)
 
@@ -134,10 +135,10 @@ def _comparable(roster: Roster) -> dict[str, str]:
     }
 
 
-def _sheet(roster: Roster, records: Snapshot, name: str) -> Contents:
+def _sheet(roster: Roster, snapshot: Snapshot, name: str) -> Contents:
     kind, _dash, number = name.partition("-")
     if kind == "run":
-        return Contents(members_cells(records, result_cells(roster.runs.get(pk=number))))
+        return Contents(members_cells(snapshot, result_cells(roster.runs.get(pk=number))))
     return (
         read_contents(roster.versions.get(number=number).assignments())
         if kind == "version"

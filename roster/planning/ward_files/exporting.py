@@ -19,8 +19,8 @@ def latest_cells(roster: Roster) -> tuple[Cells, bool]:
 
 def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:
     require_manager(by, ward)
-    records = Snapshot(ward, period)
-    return format_roster(build_problem(records), records.solver_roster(cells))
+    snapshot = Snapshot(ward, period)
+    return format_roster(build_problem(snapshot), snapshot.solver_roster(cells))
 
 
 def export_ward_file(ward: Ward, period: Period, *, by: Actor) -> bytes:

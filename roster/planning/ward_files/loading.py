@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from roster.models import Leave, Version, Wish, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.saving import roster_for
-from roster.planning.publishing.versions import store_version
-from roster.planning.snapshot.contents import Cells, Contents
+from roster.planning.publishing.assignments import store_version
+from roster.planning.snapshot.contents import CellKey, Contents
 from solver import Problem
 from solver.vocabulary import OFF, AnyRule, BaseRule, CountRule, MemberDates, NurseEntry, PairRule, RequestRule, limits
 from wards.access import Actor, require_administrator
@@ -167,7 +167,7 @@ class _Loader:
 
     def store_known_days(self, by: Actor) -> None:
         """History and future become published days of the periods on either side."""
-        periods: dict[Period, Cells] = defaultdict(dict)
+        periods: dict[Period, dict[CellKey, str]] = defaultdict(dict)
         for nurse in self.problem.nurses:
             known = [*enumerate(nurse.history, -len(nurse.history)), *enumerate(nurse.future, self.problem.days)]
             for offset, code in known:

@@ -12,20 +12,20 @@ from solver import Problem
 from wards.measures import Measure
 
 
-def figures(records: Snapshot, problem: Problem, cells: Cells) -> dict[str, str | int]:
-    broken, chances = check_cells(records, problem, cells).broken, Chances(records, problem)
+def figures(snapshot: Snapshot, problem: Problem, cells: Cells) -> dict[str, str | int]:
+    broken, chances = check_cells(snapshot, problem, cells).broken, Chances(snapshot, problem)
     cover = [miss for miss in broken if miss.kind == "cover"]
-    met = sum(records.meets(wish, cells) for wish in records.wishes)
+    met = sum(snapshot.is_wish_met(wish, cells) for wish in snapshot.wishes)
 
     def each_nurse(measure: Measure) -> str:
-        codes = chances.codes(measure)
-        sharing = ((staff, chance) for staff, chance in chances.of(measure).items() if chance.basis)
+        codes = chances.codes_of(measure)
+        sharing = ((staff, chance) for staff, chance in chances.by_staff(measure).items() if chance.basis)
         return _spread(
             sum(cells.get((staff.nurse_id, day)) in codes for day in chance.days) for staff, chance in sharing
         )
 
     return {
-        _("Wishes met"): _("%(met)s of %(all)s") % {"met": met, "all": len(records.wishes)},
+        _("Wishes met"): _("%(met)s of %(all)s") % {"met": met, "all": len(snapshot.wishes)},
         _("Nights, for each nurse who shares them"): each_nurse(Measure.NIGHTS),
         _("Weekend days, for each nurse"): each_nurse(Measure.WEEKENDS),
         _("Cover: nurses short"): sum(miss.amount for miss in cover if miss.short),

@@ -23,9 +23,9 @@ def save_rule(rule: Rule, nurses: Iterable[StaffMember], *, by: Actor) -> None:
     require_manager(by, rule.ward)
     rule.save()
     rule.nurses.set(nurses)
-    records = Snapshot(rule.ward, rule.ward.period_of(max(rule.ward.today(), rule.since or date.min)))
-    if records.shift_types and records.staff:
-        build_problem(records)
+    snapshot = Snapshot(rule.ward, rule.ward.period_of(max(rule.ward.today(), rule.since or date.min)))
+    if snapshot.shift_types and snapshot.team.members:
+        build_problem(snapshot)
     audit("save_rule", by, rule.ward, rule=rule.pk)
 
 

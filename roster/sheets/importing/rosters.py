@@ -22,9 +22,10 @@ from roster.planning.drafts.saving import lock_roster, replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.problem.chances import Chances
-from roster.planning.problem.settled import begun_cells
-from roster.planning.publishing.legality import published_rosters
-from roster.planning.publishing.versions import lock_nurses, store_version
+from roster.planning.problem.past import begun_cells
+from roster.planning.publishing.assignments import store_version
+from roster.planning.publishing.locks import lock_nurses
+from roster.planning.publishing.published import published_rosters
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents, differing_cells, published_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
@@ -173,7 +174,7 @@ def _store_past(ward: Ward, dates: list[date], days: Days, outcome: Outcome, by:
         if published_rosters(ward, period.start, period.end):
             outcome.notes.append(_("%s was published here, so the sheet’s days in it are left out.") % period)
             continue
-        merged = Contents(stored.cells | sheet.cells, {}, stored.labels | sheet.labels)
+        merged = Contents({**stored.cells, **sheet.cells}, {}, {**stored.labels, **sheet.labels})
         try:
             with transaction.atomic():
                 store_version(Version(roster=roster, published_by=account_of(by), is_history=True), merged, shift_types)
@@ -195,24 +196,25 @@ def count_toward_fairness(roster: Roster) -> None:
     """A few days at a sheet's edge say too little about their month."""
     sheet = published_contents(roster)
     if 2 * len({day for _nurse, day in sheet.cells}) > roster.days:
-        records = Snapshot(roster.ward, roster.period)
-        store_shares(roster, Chances(records, build_problem(records)), sheet)
+        snapshot = Snapshot(roster.ward, roster.period)
+        store_shares(roster, Chances(snapshot, build_problem(snapshot)), sheet)
 
 
 def _store_draft(ward: Ward, period: Period, days: Days, outcome: Outcome, by: Actor) -> None:
-    roster, records = roster_for(ward, period), Snapshot(ward, period)
-    before, begun, read = working_contents(roster), begun_cells(records), _sheet_in(period, days).cells
-    cells = read | begun
-    if differing_cells(read, read | {key: code for key, code in begun.items() if key in read}):
+    roster, snapshot = roster_for(ward, period), Snapshot(ward, period)
+    before, begun, read = working_contents(roster), begun_cells(snapshot), _sheet_in(period, days).cells
+    cells = {**read, **begun}
+    if differing_cells(read, {key: cells[key] for key in read}):
         outcome.notes.append(_("Published shifts that have begun stay as they are."))
-    problem = build_problem(records)
+    problem = build_problem(snapshot)
     outcome.broken = [
-        describe_miss(problem, miss, Voice(records.names)) for miss in check_cells(records, problem, cells).broken
+        describe_miss(problem, miss, Voice(snapshot.team.names))
+        for miss in check_cells(snapshot, problem, cells).broken
     ]
     if differing_cells(before.cells, cells):
         replaced = _("It replaces the draft of %s.") if roster.current_draft() else _("It becomes the draft of %s.")
         outcome.changes += [replaced % period, _("A roster is generated too, to compare it with.")]
-        replace_draft(roster, records, before, before.with_cells(cells))
+        replace_draft(roster, snapshot, before, before.with_cells(cells))
         request_run(ward, period, by=by, is_for_comparing=True)
 
 

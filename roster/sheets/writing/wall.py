@@ -1,6 +1,6 @@
 """What all three show. It holds nothing that the ward's nurses may not see: no wishes, pins or balances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.utils.formats import date_format
@@ -46,7 +46,7 @@ class Wall:
 
 def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     """Of that version, or with none of the draft."""
-    ward, records = roster.ward, Snapshot(roster.ward, roster.period)
+    ward, snapshot = roster.ward, Snapshot(roster.ward, roster.period)
     require_manager(by, ward)
     sheet = read_contents(version.assignments()) if version else working_contents(roster)
     if version:
@@ -55,16 +55,16 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
             "when": date_format(version.published_at.astimezone(ward.zone), _("j M Y, H:i")),
         }
     else:
-        sheet.labels = labels_for(records, sheet.cells)
+        sheet = replace(sheet, labels=labels_for(snapshot, sheet.cells))
         edition = _("Draft, not published, %s") % date_format(ward.now(), _("j M Y, H:i"))
-    grid, marks, rows = Grid(records, sheet), dict[str, str](), []
-    for staff in records.staff:
-        cells = [_plain(grid.rows[staff.number].cells[day]) for day in records.dates]
+    grid, marks, rows = Grid(snapshot, sheet), dict[str, str](), []
+    for staff in snapshot.team.members:
+        cells = [_plain(grid.rows[staff.number].cells[day]) for day in snapshot.dates]
         rows.append(WallRow(staff.number, staff.nurse.name, cells))
         marks |= {cell.text: cell.note for cell in cells if cell.text and cell.code in ("", OFF)}
     used = {cell.code for row in rows for cell in row.cells}
     shifts = [(each, css) for each, css in grid.legend if each.code in used]
-    return Wall(ward, roster.period, edition, {day: grid.days[day] for day in records.dates}, rows, shifts, marks)
+    return Wall(ward, roster.period, edition, {day: grid.days[day] for day in snapshot.dates}, rows, shifts, marks)
 
 
 def _plain(cell: GridCell) -> GridCell:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from roster.models import Leave, Run, Version, Wish
-from roster.planning.publishing.legality import published_rosters
+from roster.planning.publishing.published import published_rosters
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run, wait_for
 from roster.planning.ward_files.loading import load_ward

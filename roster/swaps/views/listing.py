@@ -29,7 +29,7 @@ def shown(swaps: Iterable[Swap]) -> list[ShownSwap]:
     return [
         ShownSwap(
             swap,
-            Exchange.read(swap.cells).by_nurse(swap.ward),
+            Exchange.from_stored(swap.cells).changes_by_nurse(swap.ward),
             swap.expires_at.astimezone(swap.ward.zone).replace(tzinfo=None),
         )
         for swap in swaps

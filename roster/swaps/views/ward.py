@@ -48,7 +48,9 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
         "has_rivals": any(
             number > 1
             for number in Counter(
-                key for swap in waiting.filter(state=Swap.State.ACCEPTED) for key in Exchange.read(swap.cells).after
+                key
+                for swap in waiting.filter(state=Swap.State.ACCEPTED)
+                for key in Exchange.from_stored(swap.cells).after
             ).values()
         ),
         "offered": shown(waiting.filter(state=Swap.State.OFFERED)),

@@ -85,7 +85,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
     hers = next((each for each in overview.wishes_of(staff) if each.wish.day == day), None)
     context = {
         "day": day,
-        "holiday": overview.records.calendar.shown(day, overview.records.holidays.get(day, "")),
+        "holiday": overview.snapshot.calendar.shown(day, overview.snapshot.holidays.get(day, "")),
         "back": _calendar_address(staff, day),
         "closed": actions.why_no_wish(staff, day, by=user),
         "hers": hers,
@@ -133,7 +133,7 @@ def inquiry(request: HttpRequest, number: int) -> HttpResponse:
     context = {
         "inquiry": asked,
         "words": overview.in_words(asked),
-        "is_met": overview.records.meets(asked.wish, overview.records.published.cells),
+        "is_met": overview.snapshot.is_wish_met(asked.wish, overview.snapshot.published.cells),
         "reasons": asked.facts and reasons(asked),
         "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),

@@ -49,8 +49,8 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
             messages.success(request, _("Wishes for %s are open.") % period)
             return redirect("period-wishes", slug, period.key)
     overview = Overview(ward, period)
-    records = overview.records
-    made, standing = (Counter(wish.staff_id for wish in each) for each in (records.wishes, records.standing_wishes))
+    snapshot = overview.snapshot
+    made, standing = (Counter(wish.staff_id for wish in each) for each in (snapshot.wishes, snapshot.standing_wishes))
     context = {
         "ward": ward,
         "form": form,
@@ -58,9 +58,9 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
         "has_windows": ward.wish_windows.exists(),
         "is_published": overview.is_published,
         "days": overview.days(),
-        "nurses": [(staff, made[staff.pk], standing[staff.pk]) for staff in records.staff],
+        "nurses": [(staff, made[staff.pk], standing[staff.pk]) for staff in snapshot.team.members],
         "offers": [
-            (each, overview.in_words(each), Exchange.read(each.offer or ()).by_nurse(ward))
+            (each, overview.in_words(each), Exchange.from_stored(each.offer or ()).changes_by_nurse(ward))
             for each in open_offers(ward)
         ],
     }

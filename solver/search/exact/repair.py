@@ -1,10 +1,13 @@
-"""Mend a roster by changing as few cells as can be."""
+"""The exact model behind `find_repair`: a legal change that mends the most, with the fewest changed cells."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
 
-from solver.model.checker import Miss, pattern_misses, sum_misses
+from solver.model.checker import Miss, misses_of
 from solver.model.energy import choices_under
+from solver.model.legality import tolerating
 from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
 from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
@@ -13,120 +16,161 @@ from solver.problem.definition import Problem
 from solver.search.exact.sat import Expression, Limit, SatModel
 
 
+class _RepairModel(NamedTuple):
+    """A CP-SAT model of the legal changes, with the two figures that the search lowers."""
+
+    sat: SatModel
+    # What is left unmended, weighed, plus the number of changed cells.
+    score: Expression
+    changes_on_spared_days: Expression
+
+
 class RepairSearch:
-    def __init__(self, problem: Problem, rows: Rows, mend: Callable[[Miss], bool], spare: set[int]) -> None:
-        self.rows, self._spare = rows, spare
+    """The steps of one repair. Each takes the best rows so far, and returns rows that are no worse.
+
+    Sets of days are masks, as in the primitives.
+    """
+
+    def __init__(self, problem: Problem, rows: Rows, mend: Callable[[Miss], bool], spared_days: set[int]) -> None:
+        self._original = rows
+        self._spared_days = spared_days
         self._required: list[Primitive] = []
         self._to_mend: list[Primitive] = []
         self._soft: list[Primitive] = []
         matcher = Matcher(rows)
         for primitive in translate(Timeline(problem)):
             if not primitive.charge.hard:
-                self._soft += primitive.in_whole_steps() if isinstance(primitive, Sum) else [primitive]
-            elif isinstance(primitive, Sum):
-                self._required += primitive.allowing(matcher.total(primitive)).in_whole_steps()
-                self._to_mend += [primitive] * any(map(mend, sum_misses(problem, matcher, primitive)))
-            else:
-                matched = matcher.matches(primitive.nurse, primitive.steps, primitive.starts)
-                self._required.append(primitive.from_starts(primitive.starts & ~matched))
-                places = (primitive.from_starts(1 << start) for start in bit_positions(matched))
-                self._to_mend += [place for place in places if any(map(mend, pattern_misses(problem, matcher, place)))]
-        patterns = [primitive for primitive in self._required if isinstance(primitive, Pattern)]
-        self._choices = choices_under(problem, problem.days, patterns)
-        self.all_days, self.troubled_days = (1 << problem.days) - 1, 0
+                self._soft += _in_whole_steps(primitive)
+                continue
+            self._required += _in_whole_steps(tolerating(primitive, matcher))
+            for place in _single_places(primitive, matcher):
+                if any(map(mend, misses_of(problem, matcher, place))):
+                    self._to_mend.append(place)
+        required_patterns = [primitive for primitive in self._required if isinstance(primitive, Pattern)]
+        self._choices = choices_under(problem, problem.days, required_patterns)
+        self.all_days = (1 << problem.days) - 1
+        self.troubled_days = 0
         for primitive in self._to_mend:
             self.troubled_days |= primitive.days
 
-    def _changed(self, rows: Rows) -> list[int]:
-        """The day of each changed cell."""
-        return [
-            day for old, new in zip(self.rows, rows, strict=True) for day in range(len(old)) if old[day] != new[day]
-        ]
-
-    def _weights(self) -> Iterator[tuple[Primitive, int]]:
-        """Each is dearer than changing every cell, and cover is dearer by its rank."""
-        cells = sum(map(len, self.rows))
-        return ((primitive, (cells + 1) * max(1, primitive.charge.rank)) for primitive in self._to_mend)
-
-    def _score(self, rows: Rows) -> int:
-        matcher = Matcher(rows)
-        unmended = sum(
-            weight * (_shifts_out(each, matcher.total(each)) if isinstance(each, Sum) else matcher.is_missed(each))
-            for each, weight in self._weights()
-        )
-        return unmended + len(self._changed(rows))
-
-    def _model(self, days: int) -> tuple[SatModel, Expression, Expression]:
-        """Only cells on `days` may differ from the roster's. Also gives the score, and the changes on spared days."""
-        choices = [
-            [codes if days >> day & 1 else 1 << row[day] for day, codes in enumerate(allowed)]
-            for row, allowed in zip(self.rows, self._choices, strict=True)
-        ]
-        sat = SatModel(choices)
-        for primitive in self._required:
-            if primitive.days & days:
-                sat.require(_within(primitive, days))
-        unmended = []
-        for primitive, weight in self._weights():
-            if isinstance(primitive, Sum):
-                short, over, largest = sat.shortfall_and_excess(primitive)
-                shifts = sat.model.new_int_var(0, largest, "")
-                sat.model.add(primitive.stride * shifts >= short + over)
-                unmended.append(weight * shifts)
-            else:
-                unmended.append(weight * sat.matches(primitive))
-        changes = [
-            (day, sat.literal(nurse, day, ~(1 << row[day])))
-            for nurse, row in enumerate(self.rows)
-            for day in bit_positions(days)
-        ]
-        score = sat.sum([*unmended, *(change for _day, change in changes)])
-        return sat, score, sat.sum(change for day, change in changes if day in self._spare)
-
     def with_fewest_changes(self, best: Rows, days: int, limit: Limit) -> tuple[Rows, bool]:
-        """Rows that score less than `best`, or else `best`; and whether it was proved that none score less again."""
-        if not self._score(best):
+        """Look for rows that score less than `best`, and differ from the original only on `days`.
+
+        Return them, or else `best`; and whether it was proved that none score less again.
+        """
+        best_score = self._score(best)
+        if not best_score:
             return best, True
-        sat, score, _spared = self._model(days)
-        sat.model.add(score < self._score(best))
+        sat, score, _spared = self._build_model(days)
+        sat.model.add(score < best_score)
         sat.minimize([score])
-        answer = sat.solve(self.rows, limit)
+        answer = sat.solve(self._original, limit)
         return answer.rows or best, answer.is_optimal or answer.is_impossible
 
-    def _spared_changes(self, rows: Rows) -> int:
-        return sum(day in self._spare for day in self._changed(rows))
-
     def with_days_spared(self, best: Rows, limit: Limit) -> Rows:
-        if not self._spared_changes(best):
+        """Return, among repairs as good as `best`, one that changes the fewest cells on the spared days."""
+        best_spared = self._changes_on_spared_days(best)
+        if not best_spared:
             return best
-        sat, score, spared = self._model(self.all_days)
+        sat, score, spared = self._build_model(self.all_days)
         sat.model.add(score <= self._score(best))
-        sat.model.add(spared < self._spared_changes(best))
+        sat.model.add(spared < best_spared)
         sat.minimize([spared])
-        return sat.solve(self.rows, limit).rows or best
+        return sat.solve(self._original, limit).rows or best
 
     def with_least_cost(self, best: Rows, limit: Limit) -> Rows:
-        """Among repairs as good that change the same days, the one that suits wishes and preferences best."""
-        days = sum(1 << day for day in set(self._changed(best)))
+        """Return, among repairs as good that change the same days, the one that suits wishes and preferences best."""
+        days = sum(1 << day for day in set(self._days_of_changes(best)))
         if not days:
             return best
-        sat, score, spared = self._model(days)
+        sat, score, spared = self._build_model(days)
         sat.model.add(score <= self._score(best))
-        sat.model.add(spared <= self._spared_changes(best))
-        sat.minimize(sat.cost(_within(primitive, days)) for primitive in self._soft if primitive.days & days)
-        return sat.solve(self.rows, limit).rows or best
+        sat.model.add(spared <= self._changes_on_spared_days(best))
+        sat.minimize(sat.cost(_touching(primitive, days)) for primitive in self._soft if primitive.days & days)
+        return sat.solve(self._original, limit).rows or best
+
+    def _days_of_changes(self, rows: Rows) -> list[int]:
+        """Return the day of each cell that differs from the original."""
+        days = []
+        for old_row, new_row in zip(self._original, rows, strict=True):
+            days += [day for day, code in enumerate(new_row) if code != old_row[day]]
+        return days
+
+    def _changes_on_spared_days(self, rows: Rows) -> int:
+        return sum(day in self._spared_days for day in self._days_of_changes(rows))
+
+    def _weighted_places(self) -> Iterator[tuple[Primitive, int]]:
+        """Yield each place to mend with its weight. Each outweighs changing every cell, and cover by its rank."""
+        cells = sum(map(len, self._original))
+        for place in self._to_mend:
+            yield place, (cells + 1) * max(1, place.charge.rank)
+
+    def _score(self, rows: Rows) -> int:
+        """Return what a model's `score` would be for those rows."""
+        matcher = Matcher(rows)
+        score = len(self._days_of_changes(rows))
+        for place, weight in self._weighted_places():
+            if isinstance(place, Sum):
+                # In shifts, so that a miss in minutes weighs no more than one in nurses.
+                score += weight * ceil(place.miss(matcher.total(place)) / place.stride)
+            elif matcher.is_missed(place):
+                score += weight
+        return score
+
+    def _build_model(self, days: int) -> _RepairModel:
+        """Return a model of the legal changes to cells on `days`."""
+        sat = SatModel(self._choices_on(days))
+        for primitive in self._required:
+            if primitive.days & days:
+                sat.require(_touching(primitive, days))
+        unmended = [weight * _amount_unmended(sat, place) for place, weight in self._weighted_places()]
+        changes = []
+        spared_changes = []
+        for nurse, row in enumerate(self._original):
+            for day in bit_positions(days):
+                other_codes = ~(1 << row[day])
+                is_changed = sat.literal(nurse, day, other_codes)
+                changes.append(is_changed)
+                if day in self._spared_days:
+                    spared_changes.append(is_changed)
+        return _RepairModel(sat, sat.sum([*unmended, *changes]), sat.sum(spared_changes))
+
+    def _choices_on(self, days: int) -> list[list[int]]:
+        """Return each cell's possible codes, where only the cells on `days` may differ from the original."""
+        choices = []
+        for row, allowed in zip(self._original, self._choices, strict=True):
+            choices.append([codes if days & (1 << day) else 1 << row[day] for day, codes in enumerate(allowed)])
+        return choices
 
 
-def _shifts_out(bounded: Sum, total: int) -> int:
-    """So that a miss in minutes weighs no more than one in nurses."""
-    return -(-bounded.miss(total) // bounded.stride)
+def _in_whole_steps(primitive: Primitive) -> list[Primitive]:
+    """Return the primitive in the coarsest unit that keeps it exact. A pattern has no unit."""
+    return list(primitive.in_whole_steps()) if isinstance(primitive, Sum) else [primitive]
 
 
-def _within(primitive: Primitive, days: int) -> Primitive:
-    """Without the places of a pattern that lie wholly off those days."""
+def _single_places(primitive: Primitive, matcher: Matcher) -> list[Primitive]:
+    """Return a sum as it is, and a pattern once for each start from which the roster matches it."""
+    if isinstance(primitive, Sum):
+        return [primitive]
+    missed_starts = matcher.matches(primitive.nurse, primitive.steps, primitive.starts)
+    return [primitive.from_starts(1 << start) for start in bit_positions(missed_starts)]
+
+
+def _amount_unmended(sat: SatModel, place: Primitive) -> Expression:
+    """Return how much of one place is still missed: the shifts that a sum is out by, or 1 if a pattern matches."""
+    if isinstance(place, Pattern):
+        return sat.matches(place)
+    short, over, largest = sat.shortfall_and_excess(place)
+    shifts = sat.model.new_int_var(0, largest, "")
+    sat.model.add(place.stride * shifts >= short + over)
+    return shifts
+
+
+def _touching(primitive: Primitive, days: int) -> Primitive:
+    """Return the primitive without those places of a pattern that lie wholly off the days."""
     if isinstance(primitive, Sum):
         return primitive
-    touching = 0
+    starts_that_touch = 0
     for offset in range(len(primitive.steps)):
-        touching |= days >> offset
-    return replace(primitive, starts=primitive.starts & touching)
+        starts_that_touch |= days >> offset
+    return replace(primitive, starts=primitive.starts & starts_that_touch)

@@ -133,5 +133,5 @@ def test_regular_day_off_is_worked_only_if_it_can_move_to_a_day_off_to_come(set_
     put_published(ward, A="D..DDD.")
     assert labels() == "-rH---R"
     set_today(march(today))
-    effect = Legality.around(ward, march(7), march(1), march(7)).of({(nurse(ward).pk, march(7)): "D"})
+    effect = Legality.around(ward, march(7), march(1), march(7)).judge({(nurse(ward).pk, march(7)): "D"})
     assert effect.legal == is_legal

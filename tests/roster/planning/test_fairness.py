@@ -30,7 +30,7 @@ IDLE = "......."
 
 def balances(ward, measure="nights", start=None):
     found = balances_before(ward, ward.period_of(start or march(8)))
-    return {staff.number: round(found[staff.pk, measure], 2) for staff in ward.staff.all()}
+    return {staff.number: round(found.excess(staff, measure), 2) for staff in ward.staff.all()}
 
 
 def night_targets(ward, start=None):

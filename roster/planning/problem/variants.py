@@ -1,0 +1,90 @@
+"""Variants of a period's problem, each for one purpose. The problem that they start from stays as it is."""
+
+from collections.abc import Collection, Iterable
+
+from django.utils.translation import gettext as _
+
+from roster.planning.problem.cell_rules import CellCodes, cell_rules
+from roster.planning.problem.floating import with_other_wards_drafts
+from roster.planning.problem.past import begun_cells
+from roster.planning.rule_ids import PIN_RULE
+from roster.planning.snapshot.contents import CellKey, Cells
+from roster.planning.snapshot.period import Snapshot
+from solver import Problem
+from solver.toolkit import with_exemptions
+from solver.vocabulary import OFF, AnyRule, Exemption
+
+
+def with_rules(problem: Problem, rules: Iterable[AnyRule]) -> Problem:
+    """Return the problem with more rules. They come last, so the others keep their positions."""
+    return problem.model_copy(update={"rules": (*problem.rules, *rules)})
+
+
+def with_cells_pinned(snapshot: Snapshot, problem: Problem, cells: Cells, name: str) -> Problem:
+    """Return the problem in which those cells stay as they are, except where they can no longer hold their code.
+
+    `name` is what a message calls the rule.
+    """
+    if not cells:
+        return problem
+    pinned = []
+    for staff in snapshot.team.members:
+        for day in snapshot.dates:
+            code = cells.get((staff.nurse_id, day))
+            if code and snapshot.availability.can_hold(staff, day, code):
+                pinned.append(CellCodes(staff.number, day, (code,)))
+    return with_rules(problem, cell_rules(PIN_RULE, name, pinned, pinned=True))
+
+
+def with_managers_pins(snapshot: Snapshot, problem: Problem, cells: Cells) -> Problem:
+    """Return the problem in which the cells that the manager has pinned keep what `cells` holds for them."""
+    return with_cells_pinned(snapshot, problem, _only(cells, snapshot.pins), _("Pinned"))
+
+
+def problem_to_generate(snapshot: Snapshot, problem: Problem, cells: Cells, filled: Collection[CellKey]) -> Problem:
+    """Return the problem that a run is given.
+
+    `cells` are those that the manager sees, and `filled` are the ones among them that the run is to leave alone.
+    """
+    begun = begun_cells(snapshot)
+    # Nobody hears of a new roster in time to change today's shifts.
+    todays = {
+        (nurse, day): code
+        for (nurse, day), code in snapshot.published.cells.items()
+        if day == snapshot.today and not any((nurse, day) in kept for kept in (begun, filled, snapshot.pins))
+    }
+    problem = with_cells_pinned(snapshot, problem, todays, _("Today stays as it was published"))
+    problem = with_cells_pinned(snapshot, problem, _only(cells, filled), _("Filled in already"))
+
+    chosen_shifts = [key for key in (*filled, *snapshot.pins) if cells.get(key, OFF) != OFF]
+    problem = with_other_wards_drafts(snapshot, problem, except_on={*begun, *todays, *chosen_shifts})
+    problem = _with_past_overruns_excused(snapshot, problem)
+    return with_managers_pins(snapshot, problem, cells)
+
+
+def _only(cells: Cells, keys: Iterable[CellKey]) -> Cells:
+    return {key: cells[key] for key in keys if key in cells}
+
+
+def _with_past_overruns_excused(snapshot: Snapshot, problem: Problem) -> Problem:
+    """Return the problem without what real times have broken already, which would make every roster impossible.
+
+    Those times still bind the days to come.
+    """
+    if snapshot.today < snapshot.period.start:
+        return problem
+    latest_day = min(snapshot.today, snapshot.period.end)
+    excuses = [
+        Exemption(nurse=staff.number, until=snapshot.today)
+        for staff in snapshot.team.members
+        if snapshot.real_times.days_of(staff.nurse_id) and (staff.nurse_id, latest_day) in snapshot.published.cells
+    ]
+    if not excuses:
+        return problem
+    rules = [with_exemptions(rule, *excuses) if _real_times_can_break(rule) else rule for rule in problem.rules]
+    return problem.model_copy(update={"rules": tuple(rules)})
+
+
+def _real_times_can_break(rule: AnyRule) -> bool:
+    """Return whether it is a must that real times can break on days that are past."""
+    return rule.weight is None and rule.kind in ("rest", "break", "count") and rule.reach > 0
