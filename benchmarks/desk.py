@@ -22,7 +22,7 @@ from benchmarks.timing import row, seconds_of
 from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
 from roster.models import Roster, Run
-from roster.planning.drafts.saving import use_result
+from roster.planning.drafts.results import use_result
 from roster.planning.runs.repair import RosterToRepair, request_repair
 from roster.planning.snapshot.contents import working_contents
 from roster.planning.tasks import execute_run

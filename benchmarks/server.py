@@ -10,7 +10,7 @@ from urllib.request import Request, urlopen
 
 from django.test import Client
 
-from roster.planning.runs.processes import command_line, environment
+from roster.planning.runs.processes import child_environment, command_line
 from wards.models import User
 
 Fetch = Callable[..., bytes]
@@ -45,7 +45,7 @@ class Site:
 @contextmanager
 def served(**variables: str) -> Iterator[Site]:
     with subprocess.Popen(
-        command_line("serve", "--port", "0"), env=environment() | variables, stdout=subprocess.PIPE, text=True
+        command_line("serve", "--port", "0"), env=child_environment() | variables, stdout=subprocess.PIPE, text=True
     ) as server:
         assert server.stdout
         try:

@@ -12,7 +12,7 @@ import benchmarks.application  # noqa: F401
 from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
 from roster.models import Assignment
-from roster.planning.fairness.charts import charts
+from roster.planning.fairness.charts import fairness_charts
 from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.ward_files.loading import load_ward
@@ -83,7 +83,7 @@ def main() -> None:
         each.is_wish_met(wish, cells) for each in (Snapshot(ward, period) for period in periods) for wish in each.wishes
     ]
     broken = sum(broken_across(original, ward, first, second) for first, second in pairwise(periods))
-    record = charts(ward, periods[-1])
+    record = fairness_charts(ward, periods[-1])
     furthest = max(abs(bar.balance) for measure in (Measure.NIGHTS, Measure.WEEKENDS) for bar in record[measure])
     print_table(
         ["Broken across months' ends", "Nights", "Weekend days", "Shifts", "Wishes met", "Furthest from her part"],

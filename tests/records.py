@@ -13,7 +13,8 @@ from roster.hours.recording import record_time
 from roster.models import Assignment, Leave, Notice, Run
 from roster.models.hours import TimeRecord
 from roster.notices.wording import worded
-from roster.planning.drafts.saving import roster_for, write_draft
+from roster.planning.drafts.results import write_draft
+from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run

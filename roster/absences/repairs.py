@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 from roster.absences.stand_ins import gaps_in
 from roster.models import Roster, Run, Version, audit
 from roster.models.audit import account_of
-from roster.planning.drafts.saving import members_cells, result_cells
+from roster.planning.drafts.results import result_cells
+from roster.planning.drafts.saving import members_cells
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_for_publishing
 from roster.planning.publishing.versions import publish_cells

@@ -6,8 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from roster.planning.wording.fixes import describe_fix
 from roster.planning.wording.misses import describe_miss, rule_title
-from roster.planning.wording.proofs import describe_conflict, describe_fix, describe_shortages
+from roster.planning.wording.proofs import describe_conflict, describe_shortages
 from roster.planning.wording.voice import TERMINAL
 from solver import Explanation, Problem, Report, check_staffing
 from wards.text import one_line

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from roster.models import Assignment, Leave, Wish
-from roster.planning.drafts.labels import MARKS
+from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.problem.chances import contracts_with_fair_shares
 from roster.planning.problem.contracts import contract_of, minutes_toward_contract
 from roster.planning.publishing.published import published_rosters
@@ -48,7 +48,7 @@ def days_of(nurse: Nurse, period: Period) -> list[ShownDay]:
         for each in shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
     }
     labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=span).values_list("day", "label"))
-    published, marks = dict(labels).keys(), {day: MARKS[label] for day, label in labels if label}
+    published, marks = dict(labels).keys(), {day: LABEL_MARKS[label] for day, label in labels if label}
     leave = list(Leave.objects.approved().touching(*span).filter(nurse=nurse))
     wished = set(Wish.objects.filter(staff__nurse=nurse, day__range=span).values_list("day", flat=True))
     return [

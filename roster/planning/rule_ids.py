@@ -1,6 +1,7 @@
-"""The ids of the rules that the application adds to a ward's own. A miss is traced to its cause by them."""
+"""The ids of the rules that the application adds to a ward's own, and the way from a miss to its rule."""
 
 from solver import Miss, Problem
+from solver.vocabulary import AnyRule, CoverRule
 
 # Agency staff are used last.
 AGENCY_RULE = "agency"
@@ -31,8 +32,17 @@ WISH_RULE = "wish"
 OTHER_WARD = "other ward"
 
 
+def rule_of(problem: Problem, miss: Miss) -> AnyRule | None:
+    """Return the rule that was missed, or None for what needs no rule, such as a shift during leave."""
+    return None if miss.rule is None else problem.rules[miss.rule]
+
+
 def rule_id_of(problem: Problem, miss: Miss) -> str | None:
-    """Return the id of the rule that was missed, or None for what needs no rule, such as a shift during leave."""
-    if miss.rule is None:
-        return None
-    return problem.rules[miss.rule].id
+    """Return the id of the rule that was missed, if there is a rule and it has one."""
+    rule = rule_of(problem, miss)
+    return rule.id if rule else None
+
+
+def is_of_cover(problem: Problem, miss: Miss) -> bool:
+    """Return whether the miss is of a shift's cover, and not of one nurse's own days."""
+    return isinstance(rule_of(problem, miss), CoverRule)

@@ -25,7 +25,7 @@ from waitress import create_server
 
 from roster.models import Worker
 from roster.notices import mail
-from roster.planning.runs.processes import command_line, environment
+from roster.planning.runs.processes import child_environment, command_line
 from roster.planning.runs.workers import SERVER_VARIABLE
 from solver.vocabulary import limits
 from wards.errors import RefusedError
@@ -51,7 +51,7 @@ def listen(port: int) -> socket.socket:
 def compile_solver() -> None:
     """In another process, since the web server should never load numba."""
     program = "from solver.toolkit import compile_kernels; compile_kernels()"
-    subprocess.run([sys.executable, "-P", "-c", program], env=environment(), check=True)
+    subprocess.run([sys.executable, "-P", "-c", program], env=child_environment(), check=True)
 
 
 class _Child:
@@ -91,7 +91,7 @@ class _Child:
 def _cluster(**variables: str) -> _Child:
     # Django's checks import every page, which a worker never needs.
     command = command_line("qcluster", "--skip-checks")
-    return _Child(partial(subprocess.Popen, command, env=environment() | variables))
+    return _Child(partial(subprocess.Popen, command, env=child_environment() | variables))
 
 
 @contextmanager
@@ -122,7 +122,7 @@ def serve_pages(listening: socket.socket) -> None:
     program = (
         f"import django; django.setup(); from {__name__} import help_to_serve; help_to_serve({listening.fileno()})"
     )
-    options: dict[str, Any] = {"env": environment(), "stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
+    options: dict[str, Any] = {"env": child_environment(), "stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
     start = partial(subprocess.Popen, [sys.executable, "-P", "-c", program], **options)
     others = [_Child(start) for _number in range(1, settings.WARDROSTER_WEB_PROCESSES)]
     try:

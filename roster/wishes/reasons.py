@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.models import Assignment, Inquiry
-from roster.planning.runs.why_not import Facts
+from roster.planning.runs.why_not import WhyNot
 from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import Period
@@ -16,7 +16,7 @@ _LAST_WISHES = 12
 
 
 def reasons(inquiry: Inquiry) -> list[str]:
-    facts = Facts(**(inquiry.facts or {}))
+    facts = WhyNot(**(inquiry.facts or {}))
     lines = _outcome(facts, is_offered=inquiry.offer is not None)
     if facts.asked > 1:
         counts = ngettext(
@@ -31,7 +31,7 @@ def reasons(inquiry: Inquiry) -> list[str]:
     return lines
 
 
-def _outcome(facts: Facts, *, is_offered: bool) -> list[str]:
+def _outcome(facts: WhyNot, *, is_offered: bool) -> list[str]:
     named = [f"“{name}”" for name in facts.rules]
     named += [_("a wish or rule that concerns a colleague")] * facts.has_personal
     named += [_("a day that is pinned or has begun")] * facts.has_pin
@@ -59,7 +59,7 @@ def _outcome(facts: Facts, *, is_offered: bool) -> list[str]:
     return [_("No way to grant it was found in the time allowed, and no proof that there is none.")]
 
 
-def _size(facts: Facts) -> str:
+def _size(facts: WhyNot) -> str:
     if not facts.colleagues:
         return _("The smallest change that was found touches only your own shifts.")
     days = ngettext("%s day", "%s days", facts.days) % facts.days

@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 from roster.management import base
 from roster.management.reports import explanation_text, report_text
 from roster.models import Run
-from roster.planning.drafts.saving import result_cells
+from roster.planning.drafts.results import result_cells
 from roster.planning.problem.building import check_cells
 from roster.planning.publishing.versions import publish
-from roster.planning.runs.fixes import problem_of
+from roster.planning.runs.problems import problem_of_run
 from roster.planning.runs.queueing import NoWorkerError, request_run, wait_for
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.proofs import describe_dropped_lookahead, describe_quality
@@ -34,7 +34,7 @@ class Command(base.Command):
         ward, period = base.ward_and_period(options)
         run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
         snapshot = Snapshot(ward, period)
-        problem = problem_of(run, snapshot)
+        problem = problem_of_run(run, snapshot)
         report = check_cells(snapshot, problem, result_cells(run))
         self.stdout.write(report_text(problem, report))
         if not report.legal:

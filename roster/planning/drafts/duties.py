@@ -1,7 +1,9 @@
 """Name the nurse in charge of each shift, and mark the trainees."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
 from roster.models import Duty
@@ -11,77 +13,109 @@ from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF, CoverRule
 from wards.measures import Measure
 
-# A day and a shift's code.
-Slot = tuple[date, str]
-
 # How many turns one roster may add or take away to even out the year.
-_STEP = 3
+_MOST_TURNS_TO_EVEN_OUT = 3
+# Turns are counted in fractions, whose last digits must not make a shift change hands for ever.
+_ROUNDING_SLACK = 1e-9
 
 
-def _candidates(snapshot: Snapshot, cells: Cells) -> dict[Slot, list[UUID]]:
-    """Who could take charge of each shift that needs someone to. Agency staff do only where nobody else can."""
-    own: dict[Slot, list[UUID]] = defaultdict(list)
-    agency: dict[Slot, list[UUID]] = defaultdict(list)
-    for rule in snapshot.rules.of_kind("charge"):
-        covers = [cover for cover in rule.solver_rules if isinstance(cover, CoverRule)]
-        slots = {(day, cover.of[0]) for cover in covers for day in snapshot.dates if cover.applies_on(day)}
-        for staff, days in snapshot.rules.staff_concerned(rule):
-            for day, terms in days.items():
-                key = (staff.nurse_id, day)
-                slot = (day, cells.get(key, OFF))
-                if (
-                    slot in slots
-                    and key not in snapshot.rules.trainee_cells
-                    and snapshot.availability.is_available(staff, day)
-                ):
-                    (agency if terms.is_agency else own)[slot].append(staff.nurse_id)
-    return {slot: list(dict.fromkeys(nurses)) for slot, nurses in sorted((agency | own).items())}
+class _DatedShift(NamedTuple):
+    """One shift on one day."""
+
+    day: date
+    code: str
+
+
+# The nurses who could take charge of each shift.
+_Candidates = Mapping[_DatedShift, list[UUID]]
+
+
+def with_duties(snapshot: Snapshot, contents: Contents) -> Contents:
+    """Return the contents with each trainee marked, and a nurse in charge of each shift that needs one.
+
+    Whoever is in charge already stays so. A shift with nobody goes to the nurse who has had the fewest turns.
+    """
+    cells = contents.cells
+    duties: dict[CellKey, str] = {}
+    for key in snapshot.rules.trainee_cells:
+        if cells.get(key, OFF) != OFF:
+            duties[key] = Duty.TRAINEE
+
+    in_charge = {}
+    for (nurse, day), duty in contents.duties.items():
+        code = cells.get((nurse, day), OFF)
+        if duty == Duty.CHARGE and code != OFF and (nurse, day) not in duties:
+            in_charge[_DatedShift(day, code)] = nurse
+
+    candidates = _candidates(snapshot, cells)
+    unnamed = {shift: nurses for shift, nurses in candidates.items() if shift not in in_charge}
+    if unnamed:
+        excess = _excess_turns(snapshot, candidates, Counter(in_charge.values()))
+        in_charge |= _share_out(unnamed, excess)
+
+    for shift, nurse in in_charge.items():
+        duties[nurse, shift.day] = Duty.CHARGE
+    return Contents(cells, duties, contents.labels)
 
 
 def even_turns(snapshot: Snapshot, cells: Cells) -> dict[UUID, float]:
-    """How many turns each would have, if every shift's were shared among those on it who could take it."""
+    """Return how many turns each nurse would have, if every shift's were shared among those on it who could take it."""
+    return _even_turns_among(_candidates(snapshot, cells))
+
+
+def _even_turns_among(candidates: _Candidates) -> dict[UUID, float]:
     turns: dict[UUID, float] = defaultdict(float)
-    for nurses in _candidates(snapshot, cells).values():
+    for nurses in candidates.values():
         for nurse in nurses:
             turns[nurse] += 1 / len(nurses)
     return turns
 
 
-def with_duties(snapshot: Snapshot, sheet: Contents) -> Contents:
-    """Whoever is in charge already stays so. A shift with nobody goes to the nurse who has had the fewest turns."""
-    cells = sheet.cells
-    duties: dict[CellKey, str] = {
-        key: Duty.TRAINEE for key in snapshot.rules.trainee_cells if cells.get(key, OFF) != OFF
-    }
-    named = {
-        (key[1], cells[key]): key[0]
-        for key, duty in sheet.duties.items()
-        if duty == Duty.CHARGE and cells.get(key, OFF) != OFF and key not in duties
-    }
-    if unnamed := {slot: nurses for slot, nurses in _candidates(snapshot, cells).items() if slot not in named}:
-        named |= _shared_out(snapshot, cells, unnamed, Counter(named.values()))
-    return Contents(cells, duties | {(nurse, day): Duty.CHARGE for (day, _code), nurse in named.items()}, sheet.labels)
+def _candidates(snapshot: Snapshot, cells: Cells) -> _Candidates:
+    """Return who could take charge of each shift that needs someone to. Agency staff do only where nobody else can."""
+    own_staff: dict[_DatedShift, list[UUID]] = defaultdict(list)
+    agency_staff: dict[_DatedShift, list[UUID]] = defaultdict(list)
+    for rule in snapshot.rules.of_kind("charge"):
+        covers = [cover for cover in rule.solver_rules if isinstance(cover, CoverRule)]
+        shifts = {(day, cover.of[0]) for cover in covers for day in snapshot.dates if cover.applies_on(day)}
+        for staff, days in snapshot.rules.staff_concerned(rule):
+            for day, terms in days.items():
+                key = (staff.nurse_id, day)
+                code = cells.get(key, OFF)
+                if (day, code) not in shifts or key in snapshot.rules.trainee_cells:
+                    continue
+                if snapshot.availability.is_available(staff, day):
+                    candidates = agency_staff if terms.is_agency else own_staff
+                    candidates[_DatedShift(day, code)].append(staff.nurse_id)
+    # Two rules can name one nurse for one shift.
+    return {shift: list(dict.fromkeys(nurses)) for shift, nurses in sorted((agency_staff | own_staff).items())}
 
 
-def _shared_out(
-    snapshot: Snapshot, cells: Cells, slots: dict[Slot, list[UUID]], turns: Counter[UUID]
-) -> dict[Slot, UUID]:
-    excess = {
-        nurse: turns[nurse]
-        - part
-        + limit_to_step(snapshot.fairness_balances.excess(snapshot.team.by_nurse[nurse], Measure.CHARGE), _STEP)
-        for nurse, part in even_turns(snapshot, cells).items()
-    }
-    chosen: dict[Slot, UUID] = {}
-    is_settled = False
+def _excess_turns(snapshot: Snapshot, candidates: _Candidates, turns_so_far: Counter[UUID]) -> dict[UUID, float]:
+    """Return how far each candidate is beyond an even part of this roster's turns, and of the year's."""
+    excess = {}
+    for nurse, even_part in _even_turns_among(candidates).items():
+        over_the_year = snapshot.fairness_balances.excess(snapshot.team.by_nurse[nurse], Measure.CHARGE)
+        excess[nurse] = turns_so_far[nurse] - even_part + limit_to_step(over_the_year, _MOST_TURNS_TO_EVEN_OUT)
+    return excess
+
+
+def _share_out(candidates: _Candidates, excess_before: Mapping[UUID, float]) -> dict[_DatedShift, UUID]:
+    """Give each shift to one of its candidates, so that their excess turns come out as level as can be."""
+    excess = dict(excess_before)
+    in_charge: dict[_DatedShift, UUID] = {}
+    has_changed = True
     # Each pass hands a shift to another nurse only if that narrows the gap between the two, so this ends.
-    while not is_settled:
-        is_settled = True
-        for slot, nurses in slots.items():
-            least, holder = min(nurses, key=excess.__getitem__), chosen.get(slot)
-            if holder is None or excess[holder] - excess[least] > 1 + 1e-9:
-                if holder:
-                    excess[holder] -= 1
-                chosen[slot], is_settled = least, False
-                excess[least] += 1
-    return chosen
+    while has_changed:
+        has_changed = False
+        for shift, nurses in candidates.items():
+            furthest_behind = min(nurses, key=excess.__getitem__)
+            holder = in_charge.get(shift)
+            if holder is not None:
+                if excess[holder] - excess[furthest_behind] <= 1 + _ROUNDING_SLACK:
+                    continue
+                excess[holder] -= 1
+            in_charge[shift] = furthest_behind
+            excess[furthest_behind] += 1
+            has_changed = True
+    return in_charge

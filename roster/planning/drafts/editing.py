@@ -1,7 +1,7 @@
 """Edit a draft's cells, pins and turns in charge."""
 
-from collections.abc import Iterable, Sequence, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 from uuid import UUID
@@ -12,9 +12,9 @@ from django.utils.translation import ngettext
 
 from roster.models import AuditEntry, Draft, Duty, Pin, Roster, audit
 from roster.models.audit import account_of
-from roster.planning.drafts.labels import MARKS
 from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
-from roster.planning.snapshot.contents import CellKey, Contents, working_contents
+from roster.planning.drafts.typed_codes import TypedCodes
+from roster.planning.snapshot.contents import CellKey, Cells, Contents, unequal_keys, working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.voice import Voice
 from solver.vocabulary import OFF
@@ -22,18 +22,17 @@ from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.periods import Period
-from wards.text import folded, one_line
 
-# How wards write a day off, unless one of their shifts is written so.
-_DAY_OFF = ("off", "o", "0", "x", "/", "-", ".", "·", "休", *MARKS.values())
-_ELSEWHERE = "↗"
+EditedPart = Literal["code", "pin", "charge"]
 
 
 @dataclass(frozen=True)
 class Edit:
+    """One change to one cell, as the grid's script sends it."""
+
     nurse: UUID
     day: date
-    what: Literal["code", "pin", "charge"]
+    what: EditedPart
     # A code as it was typed, and nothing to empty the cell. For the others, anything but nothing is yes.
     value: str
     # The code that the manager saw in the cell.
@@ -41,120 +40,125 @@ class Edit:
 
     @property
     def key(self) -> CellKey:
+        """The cell that it changes."""
         return self.nurse, self.day
 
 
-@dataclass
-class Edited:
+@dataclass(frozen=True)
+class EditResult:
+    """The roster after some edits."""
+
     roster: Roster
     snapshot: Snapshot
-    sheet: Contents
-    # The edits that would take these back.
-    undo: list[Edit] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    contents: Contents
+    # The edits that would take these back. Empty if nothing changed.
+    undo: list[Edit]
+    # What the manager should be told about edits that were left out.
+    notes: list[str]
 
 
 @transaction.atomic
-def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) -> Edited:
-    """All of them or none. Two people may edit at once, but neither changes a cell that she has not seen."""
+def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) -> EditResult:
+    """Make all the edits in the period's draft, or none of them.
+
+    Two people may edit at once, but neither changes a cell that they have not seen.
+    """
     require_manager(by, ward)
     roster = roster_for(ward, period)
-    snapshot, before = Snapshot(ward, period), working_contents(roster)
+    snapshot = Snapshot(ward, period)
+    before = working_contents(roster)
     _require_seen(roster, snapshot, before, edits, by)
-    notes: list[str] = []
-    after = before.with_cells(_edited_cells(snapshot, before, [edit for edit in edits if edit.what == "code"], notes))
-    for edit in (edit for edit in edits if edit.what == "charge"):
-        after = _with_charge_edited(snapshot, after, edit)
-    pins = {key for key in snapshot.pins if key in after.cells}
-    pins |= {edit.key for edit in edits if edit.what == "pin" and edit.value and edit.key in after.cells}
-    pins -= {edit.key for edit in edits if edit.what == "pin" and not edit.value}
-    if any(edit.what == "pin" and edit.value and edit.key not in pins for edit in edits) and pins == snapshot.pins:
-        notes.append(_("An empty cell cannot be pinned. Type a shift or a day off first."))
 
-    if (after.cells, after.duties) != (before.cells, before.duties):
+    cells, notes_on_codes = _edit_codes(snapshot, before.cells, _edits_of("code", edits))
+    after = before.with_cells(cells)
+    for edit in _edits_of("charge", edits):
+        after = _edit_charge(snapshot, after, edit)
+    pins, notes_on_pins = _edit_pins(snapshot.pins, cells, _edits_of("pin", edits))
+
+    if after.cells != before.cells or after.duties != before.duties:
         after = save_draft(roster, snapshot, before, after)
         if all(after.cells.get(edit.key) == snapshot.published.cells.get(edit.key) for edit in edits):
-            _drop_draft_if_idle(roster, snapshot, after)
-    undo = list(_undoing(before, after, snapshot.pins, pins))
+            _drop_draft_if_as_published(roster, snapshot, after)
+    undo = list(_edits_that_undo(before, after, snapshot.pins, pins))
     if undo:
-        unpin(roster, snapshot.pins - pins)
-        Pin.objects.bulk_create(Pin(roster=roster, nurse_id=nurse, day=day) for nurse, day in pins - snapshot.pins)
+        _store_pins(roster, snapshot.pins, pins)
         snapshot = snapshot.with_pins(pins)
         note_change(roster)
         days = [edit.day for edit in undo]
         audit("edit_cells", by, ward, period=period.key, cells=len(undo), first=min(days), last=max(days))
-    return Edited(roster, snapshot, after, undo, notes)
+    return EditResult(roster, snapshot, after, undo, [*notes_on_codes, *notes_on_pins])
 
 
-def _require_seen(roster: Roster, snapshot: Snapshot, sheet: Contents, edits: Iterable[Edit], by: Actor) -> None:
+def last_editor(roster: Roster, reader: Actor) -> str:
+    """Return who last changed the roster, in words for the reader."""
+    entries = AuditEntry.objects.filter(ward=roster.ward_id, details__period=roster.period.key).select_related("user")
+    last_entry = entries.order_by("pk").last()
+    if last_entry and last_entry.user and last_entry.user != account_of(reader):
+        return last_entry.user.username
+    return _("another window or a run")
+
+
+def _edits_of(part: EditedPart, edits: Iterable[Edit]) -> list[Edit]:
+    return [edit for edit in edits if edit.what == part]
+
+
+def _require_seen(roster: Roster, snapshot: Snapshot, contents: Contents, edits: Iterable[Edit], by: Actor) -> None:
+    """Refuse the edits unless each cell still holds what the manager saw in it."""
     for edit in edits:
         staff = snapshot.team.by_nurse.get(edit.nurse)
         if staff is None or edit.day not in snapshot.period:
             raise RefusedError(_("That nurse is no longer in this roster. Load the page again."))
-        code = sheet.cells.get(edit.key, "")
+        code = contents.cells.get(edit.key, "")
+        # The grid shows a day off as empty, on a day when the nurse is not in the ward.
         is_hidden = code == OFF and edit.day not in snapshot.team.days_of(staff)
         if code != edit.seen and not is_hidden:
-            raise RefusedError(
-                _(
-                    "Not saved: %(who)s has just changed the cell of %(nurse)s on %(day)s to %(code)s. "
-                    "Look, then try again."
-                )
-                % {
-                    "who": last_editor(roster, by),
-                    "nurse": staff.nurse,
-                    "day": Voice().day(edit.day),
-                    "code": code or _("empty"),
-                }
+            message = _(
+                "Not saved: %(who)s has just changed the cell of %(nurse)s on %(day)s to %(code)s. "
+                "Look, then try again."
             )
+            values = {
+                "who": last_editor(roster, by),
+                "nurse": staff.nurse,
+                "day": Voice().day(edit.day),
+                "code": code or _("empty"),
+            }
+            raise RefusedError(message % values)
 
 
-def last_editor(roster: Roster, me: Actor) -> str:
-    entries = AuditEntry.objects.filter(ward=roster.ward_id, details__period=roster.period.key).select_related("user")
-    user = last.user if (last := entries.order_by("pk").last()) else None
-    return user.username if user and user != account_of(me) else _("another window or a run")
-
-
-def _edited_cells(snapshot: Snapshot, sheet: Contents, edits: list[Edit], notes: list[str]) -> dict[CellKey, str]:
-    codes = {"": "", **dict.fromkeys(_DAY_OFF, OFF)}
-    codes |= {folded(shift_type.title): code for code, shift_type in snapshot.shift_types.items()}
-    codes |= {folded(code): code for code in snapshot.shift_types}
-    cells, skipped, is_leave_typed = dict(sheet.cells), 0, False
-    typed = {edit.value for edit in edits if folded(edit.value) not in codes}
-    leave_codes = (
-        {folded(code) for code in (_("L"), _ELSEWHERE, *snapshot.ward.absence_kinds.values_list("code", flat=True))}
-        if typed
-        else set()
-    )
+def _edit_codes(snapshot: Snapshot, before: Cells, edits: Iterable[Edit]) -> tuple[Cells, list[str]]:
+    """Return the cells with the typed codes in them, and notes on those that were left out."""
+    typed_codes = TypedCodes(snapshot)
+    cells = dict(before)
+    shifts_left_out = 0
+    is_leave_typed = False
     for edit in edits:
-        code = edit.value if edit.value in (OFF, *snapshot.shift_types) else codes.get(folded(edit.value))
+        code = typed_codes.read(edit.value)
         staff = snapshot.team.by_nurse[edit.nurse]
-        if code is None and folded(edit.value) not in leave_codes:
-            known = ", ".join(code for code, shift_type in snapshot.shift_types.items() if not shift_type.retired)
-            raise RefusedError(
-                _("Not saved: “%(typed)s” is not a shift. Type %(known)s, or O for a day off.")
-                % {"typed": one_line(edit.value)[:20], "known": known}
-            )
+        is_available = snapshot.availability.is_available(staff, edit.day)
         if code is None:
-            is_leave_typed |= snapshot.availability.is_available(staff, edit.day)
-        elif code not in ("", OFF) and not snapshot.availability.is_available(staff, edit.day):
-            skipped += 1
+            # Pasting leave over leave is no mistake.
+            is_leave_typed = is_leave_typed or is_available
+        elif code not in ("", OFF) and not is_available:
+            shifts_left_out += 1
         elif code and edit.day in snapshot.team.days_of(staff):
             cells[edit.key] = code
         else:
             cells.pop(edit.key, None)
+
+    notes = []
     if is_leave_typed:
         notes.append(_("Leave is not typed into the grid. Select its days, and press Leave."))
-    if skipped:
-        text = ngettext(
+    if shifts_left_out:
+        note = ngettext(
             "%s cell was left alone, since the nurse is away.",
             "%s cells were left alone, since the nurse is away.",
-            skipped,
+            shifts_left_out,
         )
-        notes.append(text % skipped)
-    return cells
+        notes.append(note % shifts_left_out)
+    return cells, notes
 
 
-def _with_charge_edited(snapshot: Snapshot, contents: Contents, edit: Edit) -> Contents:
+def _edit_charge(snapshot: Snapshot, contents: Contents, edit: Edit) -> Contents:
     """Return the contents with the edit's nurse in charge of their shift, in place of any other; or no longer so."""
     code = contents.cells.get(edit.key, OFF)
     if not edit.value:
@@ -170,22 +174,45 @@ def _with_charge_edited(snapshot: Snapshot, contents: Contents, edit: Edit) -> C
     return Contents(contents.cells, duties)
 
 
-def _drop_draft_if_idle(roster: Roster, snapshot: Snapshot, sheet: Contents) -> None:
-    """Undoing every edit leaves the month as it was found."""
+def _edit_pins(before: Set[CellKey], cells: Cells, edits: Sequence[Edit]) -> tuple[Set[CellKey], list[str]]:
+    """Return the pins after the edits, and a note if none of those asked for could be set. An empty cell has none."""
+    to_pin = {edit.key for edit in edits if edit.value}
+    to_unpin = {edit.key for edit in edits if not edit.value}
+    pins = {key for key in (*before, *to_pin) if key in cells and key not in to_unpin}
+    if pins == before and not to_pin <= pins:
+        return pins, [_("An empty cell cannot be pinned. Type a shift or a day off first.")]
+    return pins, []
+
+
+def _store_pins(roster: Roster, before: Set[CellKey], after: Set[CellKey]) -> None:
+    unpin(roster, before - after)
+    Pin.objects.bulk_create(Pin(roster=roster, nurse_id=nurse, day=day) for nurse, day in after - before)
+
+
+def _drop_draft_if_as_published(roster: Roster, snapshot: Snapshot, drafted: Contents) -> None:
+    """Delete a draft that no longer differs from the latest version, so that undoing every edit leaves no trace."""
     published = snapshot.published
-    cells = {key: code for key, code in published.cells.items() if key[1] in snapshot.period}
-    if cells == sheet.cells and sheet.duties == {key: duty for key, duty in published.duties.items() if key in cells}:
+    cells = {(nurse, day): code for (nurse, day), code in published.cells.items() if day in snapshot.period}
+    duties = {key: duty for key, duty in published.duties.items() if key in cells}
+    if drafted.cells == cells and drafted.duties == duties:
         Draft.objects.filter(roster=roster).delete()
 
 
-def _undoing(before: Contents, after: Contents, old_pins: Set[CellKey], new_pins: Set[CellKey]) -> Iterable[Edit]:
-    def edit(key: CellKey, what: Literal["code", "pin", "charge"], value: str) -> Edit:
-        return Edit(*key, what, value, after.cells.get(key, ""))
+def _edits_that_undo(
+    before: Contents, after: Contents, pins_before: Set[CellKey], pins_after: Set[CellKey]
+) -> Iterator[Edit]:
+    """Yield the edits that lead from `after` back to `before`."""
 
-    for key in {key for key, _code in before.cells.items() ^ after.cells.items()}:
-        yield edit(key, "code", before.cells.get(key, ""))
-    for key in old_pins ^ new_pins:
-        yield edit(key, "pin", "yes" * (key in old_pins))
-    for key, duty in before.duties.items() ^ after.duties.items():
-        if duty == Duty.CHARGE:
-            yield edit(key, "charge", "yes" * (before.duties.get(key) == duty))
+    def undoing(key: CellKey, what: EditedPart, value: str) -> Edit:
+        nurse, day = key
+        return Edit(nurse, day, what, value, seen=after.cells.get(key, ""))
+
+    for key in unequal_keys(before.cells, after.cells):
+        yield undoing(key, "code", before.cells.get(key, ""))
+    for key in pins_before ^ pins_after:
+        yield undoing(key, "pin", "yes" if key in pins_before else "")
+    for key in unequal_keys(before.duties, after.duties):
+        if before.duties.get(key) == Duty.CHARGE:
+            yield undoing(key, "charge", "yes")
+        elif after.duties.get(key) == Duty.CHARGE:
+            yield undoing(key, "charge", "")

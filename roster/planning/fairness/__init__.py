@@ -1,1 +1,1 @@
-"""Who has had more than her part over the year, and how the next roster evens that out."""
+"""The fairness record: writing it when a roster is published, and its charts."""

@@ -5,74 +5,75 @@ from collections.abc import Iterator, Mapping
 
 from roster.models import Duty, Roster, Share
 from roster.planning.drafts.duties import even_turns
-from roster.planning.problem.chances import DAY_MEASURES, Chances
+from roster.planning.problem.chances import DAY_MEASURES, Chances, NurseTally
 from roster.planning.problem.contracts import contracted_days, minutes_toward_contract
 from roster.planning.snapshot.contents import Cells, Contents
 from roster.planning.snapshot.period import Snapshot
 from wards.measures import Measure
 from wards.models import StaffMember
 
-# By staff member: what she had, and what her part is in proportion to.
-Counts = Mapping[StaffMember, tuple[int, float]]
+_Tallies = Mapping[StaffMember, NurseTally]
 
 
-def store_shares(roster: Roster, chances: Chances, sheet: Contents) -> None:
-    """An imported roster may leave a nurse out, and then says nothing of her."""
-    listed = {nurse for nurse, _day in sheet.cells}
+def store_shares(roster: Roster, chances: Chances, contents: Contents) -> None:
+    """Replace the roster's part of the record: what each nurse had of each measure, and what a fair part was."""
+    # An imported roster may leave a nurse out, and then says nothing of them.
+    listed_nurses = {nurse for nurse, _day in contents.cells}
     roster.shares.all().delete()
-    Share.objects.bulk_create(
-        Share(roster=roster, staff=staff, measure=measure, had=had, due=due, basis=basis)
-        for measure, counts in _counts(chances.snapshot, chances, sheet)
-        for staff, had, due, basis in _parts(
-            {staff: each for staff, each in counts.items() if staff.nurse_id in listed}
-        )
-    )
+    shares = []
+    for measure, tallies in _tallies_by_measure(chances, contents):
+        sharing = {staff: tally for staff, tally in tallies.items() if tally.basis and staff.nurse_id in listed_nurses}
+        total_had = sum(tally.had for tally in sharing.values())
+        total_basis = sum(tally.basis for tally in sharing.values())
+        for staff, tally in sharing.items():
+            due = total_had * tally.basis / total_basis
+            shares.append(Share(roster=roster, staff=staff, measure=measure, had=tally.had, due=due, basis=tally.basis))
+    Share.objects.bulk_create(shares)
 
 
 def store_paybacks(roster: Roster, chances: Chances, cells: Cells) -> None:
+    """Store how much of each nurse's time owed the roster aimed to pay back, and how much it does."""
     snapshot = chances.snapshot
     for staff in snapshot.team.members:
-        if (aim := snapshot.paybacks.get(staff.pk)) and contracted_days(snapshot.team.days_of(staff)):
-            planned, target = _hours(snapshot, chances, cells, staff)
-            # What lies beyond the aim is left to the fairness record.
-            achieved = sorted([0, round(target + aim - planned), aim])[1]
-            roster.paybacks.update_or_create(staff=staff, defaults={"aimed": aim, "planned": achieved})
+        aim = snapshot.paybacks.get(staff.pk)
+        if not aim or not contracted_days(snapshot.team.days_of(staff)):
+            continue
+        minutes = _tally_minutes(chances, cells, staff)
+        # The contract was lowered by the aim, which is negative for a nurse who owes time.
+        below_full_contract = round(minutes.basis + aim - minutes.had)
+        # What lies beyond the aim, or on the other side of zero, is left to the fairness record.
+        planned = max(min(0, aim), min(below_full_contract, max(0, aim)))
+        roster.paybacks.update_or_create(staff=staff, defaults={"aimed": aim, "planned": planned})
 
 
-def _parts(counts: Counts) -> Iterator[tuple[StaffMember, int, float, float]]:
-    counted = {staff: (had, basis) for staff, (had, basis) in counts.items() if basis}
-    total, whole = sum(had for had, _basis in counted.values()), sum(basis for _had, basis in counted.values())
-    for staff, (had, basis) in counted.items():
-        yield staff, had, total * basis / whole, basis
-
-
-def _counts(snapshot: Snapshot, chances: Chances, sheet: Contents) -> Iterator[tuple[Measure, Counts]]:
-    cells = sheet.cells
+def _tallies_by_measure(chances: Chances, contents: Contents) -> Iterator[tuple[Measure, _Tallies]]:
+    snapshot = chances.snapshot
     for measure in DAY_MEASURES:
-        codes = chances.codes_of(measure)
-        yield (
-            measure,
-            {
-                staff: (sum(cells.get((staff.nurse_id, day)) in codes for day in chance.days), chance.basis)
-                for staff, chance in chances.by_staff(measure).items()
-            },
-        )
-    yield Measure.HOURS, {staff: _hours(snapshot, chances, cells, staff) for staff in snapshot.team.members}
+        yield measure, chances.tally_days(measure, contents.cells)
+    yield Measure.HOURS, {staff: _tally_minutes(chances, contents.cells, staff) for staff in snapshot.team.members}
+    yield Measure.WISHES, _tally_refused_wishes(snapshot, contents.cells)
+    yield Measure.CHARGE, _tally_turns_in_charge(snapshot, contents)
 
+
+def _tally_minutes(chances: Chances, cells: Cells, staff: StaffMember) -> NurseTally:
+    """Return the nurse's planned minutes, against the contract."""
+    contract = chances.contract_of(staff)
+    planned = minutes_toward_contract(chances.snapshot, staff, contract.days, cells)
+    return NurseTally(had=planned, basis=contract.minutes)
+
+
+def _tally_refused_wishes(snapshot: Snapshot, cells: Cells) -> _Tallies:
+    """Return each nurse's refused wishes, against the wishes made. A wish for a day away is neither."""
     wishes = [wish for wish in snapshot.wishes if snapshot.availability.is_available(wish.staff, wish.day)]
+    made = Counter(wish.staff for wish in wishes)
     refused = Counter(wish.staff for wish in wishes if not snapshot.is_wish_met(wish, cells))
-    yield (
-        Measure.WISHES,
-        {staff: (refused[staff], made) for staff, made in Counter(wish.staff for wish in wishes).items()},
-    )
-
-    turns = Counter(nurse for (nurse, _day), duty in sheet.duties.items() if duty == Duty.CHARGE)
-    yield (
-        Measure.CHARGE,
-        {snapshot.team.by_nurse[nurse]: (turns[nurse], part) for nurse, part in even_turns(snapshot, cells).items()},
-    )
+    return {staff: NurseTally(had=refused[staff], basis=made[staff]) for staff in made}
 
 
-def _hours(snapshot: Snapshot, chances: Chances, cells: Cells, staff: StaffMember) -> tuple[int, float]:
-    days, contracted = chances.contract_of(staff)
-    return minutes_toward_contract(snapshot, staff, days, cells), contracted
+def _tally_turns_in_charge(snapshot: Snapshot, contents: Contents) -> _Tallies:
+    """Return each nurse's turns in charge, against an even part of the shifts that they could have taken."""
+    turns = Counter(nurse for (nurse, _day), duty in contents.duties.items() if duty == Duty.CHARGE)
+    return {
+        snapshot.team.by_nurse[nurse]: NurseTally(had=turns[nurse], basis=even_part)
+        for nurse, even_part in even_turns(snapshot, contents.cells).items()
+    }

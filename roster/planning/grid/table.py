@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Duty, Label, Wish
 from roster.models.ledger import LedgerEntry
-from roster.planning.drafts.labels import MARKS
+from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.problem.contracts import contracts_under_rules, minutes_away
 from roster.planning.publishing.versions import bars_publishing
 from roster.planning.rule_ids import WISH_RULE
@@ -179,10 +179,10 @@ class Grid:
             cell.text, cell.code = "", ""
             cell.mark("absent", _("Not in the ward"))
         elif code:
-            cell.text = MARKS[label] if label else "·"
+            cell.text = LABEL_MARKS[label] if label else "·"
             cell.mark("off", "")
         if label:
-            cell.aside = "" if cell.text == MARKS[label] else MARKS[label]
+            cell.aside = "" if cell.text == LABEL_MARKS[label] else LABEL_MARKS[label]
             cell.mark("labelled", self._notes[label])
         if code not in ("", OFF) and snapshot.rules.trainee_cells and key in snapshot.rules.trainee_cells:
             cell.mark(Duty.TRAINEE, self._notes[Duty.TRAINEE])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from statistics import fmean
+from typing import NamedTuple
 
 from roster.planning.problem.contracts import (
     Contract,
@@ -16,6 +17,7 @@ from roster.planning.problem.contracts import (
 )
 from roster.planning.problem.scaling import scale_count
 from roster.planning.rule_ids import PAST_RULE
+from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.snapshot.rules import RuleInForce
 from solver import Problem
@@ -38,6 +40,14 @@ class Chance:
     # Those on which the nurse may have it, and it is not counted: by their own choice, or as a trainee or a guest.
     uncounted_days: set[date]
     # The counted days, each weighed by the nurse's share of full time.
+    basis: float
+
+
+class NurseTally(NamedTuple):
+    """What one nurse has of one measure in one roster."""
+
+    had: int
+    # What the nurse's fair part is in proportion to.
     basis: float
 
 
@@ -104,6 +114,15 @@ class Chances:
             basis = sum(shares[terms_by_day[day]] for day in sorted(days))
             chances[staff] = Chance(days, possible_days - days, basis)
         return chances
+
+    def tally_days(self, measure: Measure, cells: Cells) -> dict[StaffMember, NurseTally]:
+        """Count each member's days of a measure in a roster with those cells."""
+        codes = self.codes_of(measure)
+        tallies = {}
+        for staff, chance in self.by_staff(measure).items():
+            had = sum(cells.get((staff.nurse_id, day)) in codes for day in chance.days)
+            tallies[staff] = NurseTally(had, chance.basis)
+        return tallies
 
     @cached_property
     def _openings(self) -> Openings:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django_q.tasks import async_task
 
-from roster.models import Run, Worker, audit
+from roster.models import Roster, Run, Worker, audit
 from roster.models.audit import account_of
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
@@ -31,16 +31,21 @@ from wards.periods import Period
 TASK = "roster.planning.tasks.execute_run"
 
 MOST_ATTEMPTS = 2
+# A running run whose heartbeat is older than this has lost its worker.
 RUN_SILENCE = timedelta(seconds=30)
+# A queued run that no worker has taken for this long is sent again.
 RESEND_AFTER = timedelta(seconds=10)
 # A worker that was started a moment ago is given this long to show itself.
 _WORKER_GRACE_SECONDS = 4
+_POLL_SECONDS = 0.2
+# So that a seed fits a signed 32-bit column.
+_SEED_BITS = 31
 
 logger = logging.getLogger(__name__)
 
 
 class NoWorkerError(RefusedError):
-    pass
+    """No worker is alive to carry out a run."""
 
 
 @transaction.atomic
@@ -54,36 +59,43 @@ def request_run(
     is_for_comparing: bool = False,
     is_mending_draft: bool = False,
 ) -> Run:
-    """Queue a run that leaves the `filled` cells. If one is under way for the period already, that one is returned."""
+    """Queue a run that generates the period's draft. If one is under way for the period already, return that one.
+
+    The run leaves the `filled` cells as they are. With `is_for_comparing`, its result is kept beside the draft and does
+    not replace it. With `is_mending_draft`, it changes only what it takes to make the draft legal.
+    """
     if not is_director(by):
         require_manager(by, ward)
-    seconds = ward.run_seconds if seconds is None else seconds
+    if seconds is None:
+        seconds = ward.run_seconds
     if not 0 < seconds <= MOST_RUN_SECONDS:
         raise RefusedError(_("The seconds must be above 0, and %(limit)s at most.") % {"limit": MOST_RUN_SECONDS})
     roster = roster_for(ward, period)
-    if under_way := Run.objects.active().plans().filter(roster=roster).first():
+    under_way = Run.objects.active().plans().filter(roster=roster).first()
+    if under_way:
         return under_way
     if not is_manager(by, ward) and (roster.current_draft() or roster.latest_version()):
         raise RefusedError(_("The ward has begun this roster, so only its manager can generate it again."))
     # Faulty records are refused here and now, and not a moment later by the worker.
     build_problem(Snapshot(ward, period))
-    days = defaultdict(list)
+    filled_days = defaultdict(list)
     for nurse, day in filled:
-        days[str(nurse)].append((day - period.start).days)
-    return queue_run(
-        Run(
-            roster=roster,
-            seconds=seconds,
-            filled=days or None,
-            is_for_comparing=is_for_comparing,
-            is_mending_draft=is_mending_draft,
-        ),
-        by,
+        filled_days[str(nurse)].append((day - period.start).days)
+    run = Run(
+        roster=roster,
+        seconds=seconds,
+        filled=filled_days or None,
+        is_for_comparing=is_for_comparing,
+        is_mending_draft=is_mending_draft,
     )
+    return queue_run(run, by)
 
 
 def queue_run(run: Run, by: Actor) -> Run:
-    run.requested_by, run.seed, run.revision = account_of(by), secrets.randbits(31), run.roster.revision
+    """Save a new run of any purpose, and give it to the queue. The caller has checked who may ask for it."""
+    run.requested_by = account_of(by)
+    run.seed = secrets.randbits(_SEED_BITS)
+    run.revision = run.roster.revision
     run.save()
     audit("request_run", by, run.roster.ward, run=run.pk, period=run.roster.period.key)
     # The queue is a table in the same database, so the task is stored with the run or not at all.
@@ -93,7 +105,7 @@ def queue_run(run: Run, by: Actor) -> Run:
 
 @transaction.atomic
 def cancel_run(run: Run, *, by: Actor) -> bool:
-    """False if the run had ended already. The worker notices at its next report."""
+    """Cancel the run, and return False if it had ended already. The worker notices at its next report."""
     require_manager(by, run.roster.ward)
     cancelled = Run.objects.active().filter(pk=run.pk).update(state=Run.State.CANCELLED)
     if cancelled:
@@ -103,33 +115,42 @@ def cancel_run(run: Run, *, by: Actor) -> bool:
 
 @transaction.atomic
 def claim_run(run_id: int) -> Run | None:
-    """None if it is not waiting; or has to go on waiting, since wards that share a nurse generate in turn."""
+    """Take the run for this worker. Return None if it is not waiting, or has to go on waiting."""
     waiting = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
     run = waiting.select_related("roster__ward").first()
-    if run and run.purpose == Run.Purpose.PLAN:
-        ward, period = run.roster.ward, run.roster.period
-        members = StaffMember.objects.between(period.start, period.end)
-        sharing = members.filter(nurse__in=members.filter(ward=ward).values("nurse")).exclude(ward=ward)
-        lock_nurses(ward)
-        if Run.objects.plans().filter(state=Run.State.RUNNING, roster__ward__in=sharing.values("ward")).exists():
-            return None
+    if run and run.purpose == Run.Purpose.PLAN and _must_wait_for_another_ward(run.roster):
+        return None
     # The queue can deliver a task twice, even to two workers at once: only one of them wins this update.
     if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
         return None
     return Run.objects.select_related("roster__ward", "requested_by").get(pk=run_id)
 
 
+def _must_wait_for_another_ward(roster: Roster) -> bool:
+    """Return whether a ward that shares a nurse with this one is generating. Such wards take turns."""
+    members = StaffMember.objects.between(roster.period.start, roster.period.end)
+    own_nurses = members.filter(ward=roster.ward).values("nurse")
+    sharing_wards = members.filter(nurse__in=own_nurses).exclude(ward=roster.ward).values("ward")
+    # Without the lock, two workers could each find that the other's run has not begun.
+    lock_nurses(roster.ward)
+    return Run.objects.plans().filter(state=Run.State.RUNNING, roster__ward__in=sharing_wards).exists()
+
+
 def sweep_runs() -> None:
-    """Runs whose worker fell silent are queued again, or failed. Pages call this too, since no worker may be left."""
+    """Queue again, or fail, the runs whose worker fell silent. Pages call this too, since no worker may be left."""
     silent = Run.objects.filter(state=Run.State.RUNNING, heartbeat__lt=timezone.now() - RUN_SILENCE)
-    if ids := list(silent.values_list("pk", flat=True)):
-        logger.warning("No worker has reported on these runs for %s seconds: %s.", RUN_SILENCE.seconds, ids)
+    run_ids = list(silent.values_list("pk", flat=True))
+    if run_ids:
+        logger.warning("No worker has reported on these runs for %s seconds: %s.", RUN_SILENCE.seconds, run_ids)
         silent.filter(attempts__lt=MOST_ATTEMPTS).update(state=Run.State.QUEUED, percent=0)
         silent.update(state=Run.State.FAILED, error=gettext_noop("The worker stopped twice during this run."))
 
 
 def resend_forgotten_run() -> None:
-    """For an idle worker to call. A task that a dead worker had fetched would otherwise wait half an hour."""
+    """Give the queue one run that has waited too long. An idle worker calls this.
+
+    A task that a dead worker had fetched would otherwise wait half an hour.
+    """
     forgotten = Run.objects.filter(state=Run.State.QUEUED, heartbeat__lt=timezone.now() - RESEND_AFTER)
     run_id = forgotten.values_list("pk", flat=True).first()
     if run_id and forgotten.filter(pk=run_id).update(heartbeat=timezone.now()):
@@ -137,23 +158,26 @@ def resend_forgotten_run() -> None:
 
 
 def require_worker(grace_seconds: float = _WORKER_GRACE_SECONDS) -> None:
+    """Raise NoWorkerError unless a worker is alive, or shows itself within that time."""
     deadline = monotonic() + grace_seconds
     while not Worker.objects.alive().exists():
         if monotonic() > deadline:
             raise NoWorkerError(_("No worker is running. Start the server with the serve command, then try again."))
-        sleep(0.2)
+        sleep(_POLL_SECONDS)
 
 
 def wait_for(run: Run, *, by: Actor, on_progress: Callable[[Run], None] | None = None) -> Run:
-    """The run once it has ended. If the wait is interrupted or the workers are gone, the run is cancelled."""
+    """Return the run once it has ended. If the wait is interrupted or the workers are gone, the run is cancelled."""
     try:
-        while (run := Run.objects.brief().get(pk=run.pk)).is_active:
+        while True:
+            run = Run.objects.brief().get(pk=run.pk)
+            if not run.is_active:
+                return run
             if on_progress:
                 on_progress(run)
             require_worker()
             sweep_runs()
-            sleep(0.2)
+            sleep(_POLL_SECONDS)
     except BaseException:
         cancel_run(run, by=by)
         raise
-    return run

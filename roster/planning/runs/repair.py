@@ -9,20 +9,22 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from roster.models import Roster, Run
+from roster.planning.drafts.results import as_result
 from roster.planning.drafts.saving import lock_roster
 from roster.planning.problem.building import check_cells
 from roster.planning.problem.cell_rules import CellCodes, cell_rules
 from roster.planning.problem.variants import with_rules
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.published import PublishedRoster
-from roster.planning.rule_ids import OTHER_ROSTER_RULE, PAST_RULE
+from roster.planning.rule_ids import OTHER_ROSTER_RULE, PAST_RULE, is_of_cover, rule_of
+from roster.planning.runs.attempts import Attempt
 from roster.planning.runs.queueing import queue_run
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
-from solver import Miss, Problem
+from solver import Miss, Problem, format_problem
 from solver.toolkit import Repair, find_repair
-from solver.vocabulary import OFF, AnyRule, CoverRule, PairRule, RestRule, SequenceRule
+from solver.vocabulary import OFF, CoverRule, PairRule, RestRule, SequenceRule
 from wards.access import Actor, require_deputy
 
 REPAIR_SECONDS = 4
@@ -49,6 +51,14 @@ def request_repair(roster: Roster, *, by: Actor) -> Run:
     return queue_run(Run(roster=roster, purpose=Run.Purpose.REPAIR, seconds=REPAIR_SECONDS, version=version), by)
 
 
+def repair_published(attempt: Attempt) -> None:
+    """Search for a repair, and store it as the run's result. Nothing is published until someone has reviewed it."""
+    to_repair = RosterToRepair.read(attempt.run.roster)
+    attempt.update(ward_file=format_problem(to_repair.problem_to_repair))
+    repair = to_repair.find_repair(attempt.run.seconds)
+    attempt.finish(result=as_result(to_repair.snapshot, repair.roster), is_fewest=repair.is_fewest)
+
+
 class RosterToRepair(PublishedRoster):
     """A published roster, with what absences and real times have broken in it."""
 
@@ -67,7 +77,7 @@ class RosterToRepair(PublishedRoster):
 
     def codes_short(self, miss: Miss) -> list[str]:
         """Return the shifts, not yet over, on which one more nurse would help this miss."""
-        rule = self._rule_of(miss)
+        rule = rule_of(self.problem, miss)
         if not (isinstance(rule, CoverRule) and miss.hard and miss.short):
             return []
         counted = [code for code in self.snapshot.codes_in_use if rule.of == "work" or code in rule.of]
@@ -86,7 +96,7 @@ class RosterToRepair(PublishedRoster):
 
         It should mend what absences or real times broke; or, with no absence outstanding, every gap to come.
         """
-        if isinstance(self._rule_of(miss), CoverRule):
+        if is_of_cover(self.problem, miss):
             vacated_days = {day for _nurse, day in self.vacated_cells}
             return bool(self.codes_short(miss)) and (not vacated_days or miss.first in vacated_days)
         return self.is_lost_rest(miss) or self._is_left_by_absence(miss)
@@ -150,7 +160,7 @@ class RosterToRepair(PublishedRoster):
     def is_lost_rest(self, miss: Miss) -> bool:
         """Return whether real times have left a nurse too little rest before a shift that has not begun."""
         snapshot = self.snapshot
-        if not isinstance(self._rule_of(miss), RestRule) or not miss.hard:
+        if not isinstance(rule_of(self.problem, miss), RestRule) or not miss.hard:
             return False
         nurse = next(staff.nurse_id for staff in snapshot.team.members if staff.number in miss.nurses)
         has_real_times = any(miss.first <= day < miss.last for day in snapshot.real_times.days_of(nurse))
@@ -163,12 +173,9 @@ class RosterToRepair(PublishedRoster):
     def _is_left_by_absence(self, miss: Miss) -> bool:
         """Return whether the miss is of a nurse who has a vacated cell on or beside its days, which could cause it."""
         # An absence can leave too little of something, a trainee alone, or a lone day. It never causes too much.
-        if not (miss.short or isinstance(self._rule_of(miss), PairRule | SequenceRule)):
+        if not (miss.short or isinstance(rule_of(self.problem, miss), PairRule | SequenceRule)):
             return False
         first = miss.first - timedelta(1)
         last = miss.last + timedelta(1)
         absent_nurses = [nurse for nurse, day in self.vacated_cells if first <= day <= last]
         return any(self.snapshot.team.by_nurse[nurse].number in miss.nurses for nurse in absent_nurses)
-
-    def _rule_of(self, miss: Miss) -> AnyRule | None:
-        return None if miss.rule is None else self.problem.rules[miss.rule]

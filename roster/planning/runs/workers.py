@@ -21,7 +21,10 @@ from solver.toolkit import compile_kernels
 
 # `serve` passes its workers a name for itself in this variable, so that it can stop its own and no others.
 SERVER_VARIABLE = "WARDROSTER_SERVER_ID"
-_STALL, _NICENESS = timedelta(seconds=25), 15
+# A run that has waited this long beside an idle worker will never be handed out.
+_STALL = timedelta(seconds=25)
+_FORGET_WORKERS_AFTER = timedelta(days=1)
+_NICENESS = 15
 
 logger = logging.getLogger(__name__)
 
@@ -39,45 +42,57 @@ class Pulse:
 
     @contextmanager
     def working_on(self, run_id: int) -> Iterator[None]:
+        """Keep that run's heartbeat going for the length of the block."""
         self.run_id = run_id
         try:
             yield
         finally:
-            self.run_id, self._idle_since = None, monotonic()
+            self.run_id = None
+            self._idle_since = monotonic()
 
     def start(self) -> None:
+        """Make this process a worker, with a thread that beats until the process ends."""
         # Workers are forked, and must not share their parent's id.
-        self.worker_id, self._idle_since = uuid4(), monotonic()
+        self.worker_id = uuid4()
+        self._idle_since = monotonic()
         thread = Thread(target=self._keep_beating, daemon=True)
         thread.start()
         # A forked process skips atexit, but does run multiprocessing's finalisers.
         Finalize(None, self._end, args=[thread], exitpriority=0)
 
     def is_stopping(self) -> bool:
+        """Return whether the server has asked this worker to stop."""
         return Worker.objects.filter(pk=self.worker_id, stopping=True).exists()
 
     def beat(self) -> None:
+        """Show that this worker and its run are alive, and look after runs that have been dropped."""
         now = timezone.now()
         server = os.environ.get(SERVER_VARIABLE, "")
         Worker.objects.update_or_create(pk=self.worker_id, defaults={"heartbeat": now, "server": server})
-        Worker.objects.filter(heartbeat__lt=now - timedelta(days=1)).delete()
+        Worker.objects.filter(heartbeat__lt=now - _FORGET_WORKERS_AFTER).delete()
         sweep_runs()
-        if (run_id := self.run_id) is None:
+        # Read once, since the worker's own thread may end the run meanwhile.
+        run_id = self.run_id
+        if run_id is None:
             resend_forgotten_run()
             self._rescue_stalled_run()
         else:
             Run.objects.filter(pk=run_id, state=Run.State.RUNNING).update(heartbeat=now)
 
     def _rescue_stalled_run(self) -> None:
-        """A cluster whose idle worker was killed hands out no more tasks, so the next worker takes runs by itself."""
-        if monotonic() - self._idle_since < _STALL.seconds or (self._rescuer and self._rescuer.is_alive()):
+        """Carry out a stalled run without the queue. A cluster whose idle worker was killed hands out no more tasks."""
+        has_been_idle_long = monotonic() - self._idle_since >= _STALL.seconds
+        is_rescuing = self._rescuer is not None and self._rescuer.is_alive()
+        if is_rescuing or not has_been_idle_long:
             return
         stalled = Run.objects.filter(state=Run.State.QUEUED, requested_at__lt=timezone.now() - _STALL)
-        if run_id := stalled.values_list("pk", flat=True).first():
+        run_id = stalled.values_list("pk", flat=True).first()
+        if run_id:
             self._rescuer = Thread(target=_execute_and_disconnect, args=[run_id], daemon=True)
             self._rescuer.start()
 
     def _keep_beating(self) -> None:
+        # The first beat comes at once.
         pause = 0.0
         while not self._ended.wait(pause):
             pause = HEARTBEAT.total_seconds()
@@ -87,14 +102,17 @@ class Pulse:
                 logger.warning("The worker's heartbeat could not be stored: %s", error)
                 db.connection.close()
 
-    def _end(self, thread: Thread) -> None:
+    def _end(self, beating: Thread) -> None:
+        """Stop beating, wait for any rescued run, and take this worker off the list."""
         self._ended.set()
-        for each in filter(None, [thread, self._rescuer]):
-            each.join()
+        beating.join()
+        if self._rescuer:
+            self._rescuer.join()
         Worker.objects.filter(pk=self.worker_id).delete()
 
 
 def _execute_and_disconnect(run_id: int) -> None:
+    """Do the queue's task in this thread, and close the connection that the thread opened."""
     try:
         import_string(TASK)(run_id)
     finally:
@@ -105,6 +123,7 @@ pulse = Pulse()
 
 
 def start_solving() -> None:
+    """Prepare a new worker process of the solver's queue."""
     # A run uses every core, and pages should not wait for it.
     if hasattr(os, "nice"):
         os.nice(_NICENESS)

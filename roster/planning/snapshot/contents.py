@@ -89,6 +89,11 @@ def differing_cells(before: Cells, after: Cells) -> list[CellKey]:
     return sorted(keys, key=day_then_nurse)
 
 
+def unequal_keys(before: Mapping[CellKey, str], after: Mapping[CellKey, str]) -> set[CellKey]:
+    """Return the cells whose code, duty or label differs, or is in only one of the two."""
+    return {key for key, _value in before.items() ^ after.items()}
+
+
 def day_then_nurse(key: CellKey) -> tuple[date, UUID]:
     """Return the sort key that puts cells in the order of their days."""
     nurse, day = key

@@ -49,7 +49,7 @@ def cells(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if request.GET.get("revision") != str(edited.roster.revision - bool(edited.undo)):
         edited.notes.append(_("Other cells were changed meanwhile, and are shown now."))
         nurses = None
-    state = _state(request, edited.roster, edited.snapshot, edited.sheet, nurses)
+    state = _state(request, edited.roster, edited.snapshot, edited.contents, nurses)
     return JsonResponse({**state, "notes": edited.notes, "undo": _EDITS.dump_python(edited.undo, mode="json")})
 
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from roster.models import Run, Worker
-from roster.planning.drafts.saving import result_cells, use_result
+from roster.planning.drafts.results import result_cells, use_result
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.runs.plot import plot_of
 from roster.planning.runs.qubo_download import qubo_of

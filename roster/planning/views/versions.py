@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models import Roster, Run, Version
-from roster.planning.drafts.saving import members_cells, restore_version, result_cells
+from roster.planning.drafts.results import result_cells
+from roster.planning.drafts.saving import members_cells, restore_version
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing import versions as publishing
@@ -18,7 +19,7 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.comparisons import figures
+from roster.planning.wording.comparisons import comparison_figures
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data, seen_revision, showing_refusal
 from roster.web.lookups import managed_roster
@@ -109,7 +110,7 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if "fault" not in context:
         context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")
         problem = build_problem(snapshot, keep_past=False)
-        before, after = (figures(snapshot, problem, sheet.cells) for sheet in (old, new))
+        before, after = (comparison_figures(snapshot, problem, sheet.cells) for sheet in (old, new))
         earlier = Grid(snapshot, old)
         earlier.mark_changes(new.cells, choices[names[1]].replace("%", "%%") + ": %(code)s")
         context |= {

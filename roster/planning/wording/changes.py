@@ -3,12 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
 from django.utils.translation import gettext as _
 
 from roster.models import Duty
-from roster.planning.snapshot.contents import CellKey, Contents
+from roster.planning.snapshot.contents import CellKey, Contents, day_then_nurse
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.models import Nurse
@@ -16,24 +17,41 @@ from wards.models import Nurse
 
 @dataclass(frozen=True)
 class Change:
+    """One of a nurse's days, in words, as it was and as it would be."""
+
     day: date
     before: str
     after: str
 
 
+class _CellState(NamedTuple):
+    """As much of a cell as its nurse is told about."""
+
+    code: str
+    is_in_charge: bool
+
+
 def changes_by_nurse(snapshot: Snapshot, before: Contents, after: Contents) -> dict[Nurse, list[Change]]:
-    def shown(sheet: Contents, key: CellKey, *, is_new: bool) -> str:
-        code = sheet.cells.get(key, OFF)
-        if code == OFF:
-            return _("leave") if is_new and key[1] in snapshot.availability.leave_of(key[0]) else _("off")
-        title = snapshot.shift_types[code].title
-        return _("%s (in charge)") % title if sheet.duties.get(key) == Duty.CHARGE else title
-
-    def state(sheet: Contents, key: CellKey) -> tuple[str, bool]:
-        return sheet.cells.get(key, OFF), sheet.duties.get(key) == Duty.CHARGE
-
+    """Return each affected nurse's changes in the period, by day. The nurses are in the ward's order."""
     changes: dict[UUID, list[Change]] = defaultdict(list)
-    for key in sorted({**before.cells, **after.cells}, key=lambda key: key[1]):
-        if key[1] in snapshot.period and state(before, key) != state(after, key):
-            changes[key[0]].append(Change(key[1], shown(before, key, is_new=False), shown(after, key, is_new=True)))
+    differing = [key for key in {*before.cells, *after.cells} if _state_of(before, key) != _state_of(after, key)]
+    for nurse, day in sorted(differing, key=day_then_nurse):
+        if day not in snapshot.period:
+            continue
+        old = _state_of(before, (nurse, day))
+        new = _state_of(after, (nurse, day))
+        is_now_leave = new.code == OFF and day in snapshot.availability.leave_of(nurse)
+        new_words = _("leave") if is_now_leave else _describe_state(snapshot, new)
+        changes[nurse].append(Change(day, _describe_state(snapshot, old), new_words))
     return {staff.nurse: changes[staff.nurse_id] for staff in snapshot.team.members if staff.nurse_id in changes}
+
+
+def _state_of(contents: Contents, key: CellKey) -> _CellState:
+    return _CellState(contents.cells.get(key, OFF), contents.duties.get(key) == Duty.CHARGE)
+
+
+def _describe_state(snapshot: Snapshot, state: _CellState) -> str:
+    if state.code == OFF:
+        return _("off")
+    title = snapshot.shift_types[state.code].title
+    return _("%s (in charge)") % title if state.is_in_charge else title

@@ -1,45 +1,35 @@
 """What was proved about a period, in words: how good its roster is, or why it has none."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
-from itertools import groupby
 from math import ceil, inf
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
-from roster.models import Concession
 from roster.planning.wording.misses import rule_title
 from roster.planning.wording.voice import Voice
 from solver import Problem, Staffing
 from solver.toolkit import COST_TOLERANCE
-from solver.vocabulary import (
-    Borrow,
-    BoundedRule,
-    ConflictItem,
-    CountRule,
-    CoverChange,
-    Exempt,
-    Fix,
-    LeaveDay,
-    MoveLeave,
-    Waiver,
-)
+from solver.vocabulary import BoundedRule, ConflictItem, CountRule
 from wards.text import describe_minutes, join_clauses, join_list, one_line
 
-# Beyond this, the bound says more about how hard the proof is than about the roster.
-_LARGEST_GAP_WORTH_TELLING = 50
 # More rules than this are summed up in a sentence, and not named one by one.
-_MOST_RULES = 3
+MOST_RULES_NAMED = 3
+# Beyond this percentage, the bound says more about how hard the proof is than about the roster.
+_LARGEST_GAP_WORTH_TELLING = 50
 
 
 def describe_quality(cost: float, bound: float, *, looked_ahead: bool = False) -> str:
+    """Say how near a roster's cost is to the bound that no roster can beat.
+
+    With `looked_ahead`, the bound is only for "workable" rosters: those that also get through the days that follow.
+    """
     if cost <= bound + COST_TOLERANCE:
         if looked_ahead:
             return _("No better workable roster exists")
         return _("No better roster exists")
-    # Rounded up, and measured against the smaller of the two, so that "at most" is true however it is read.
-    gap = ceil(1000 * (cost - bound) / min(abs(cost), abs(bound)) - COST_TOLERANCE) / 10 if cost * bound > 0 else inf
+    gap = _gap_percent(cost, bound)
     if gap > _LARGEST_GAP_WORTH_TELLING:
         return _("A better roster may exist")
     if looked_ahead:
@@ -48,135 +38,73 @@ def describe_quality(cost: float, bound: float, *, looked_ahead: bool = False) -
 
 
 def describe_dropped_lookahead(*, is_impossible: bool) -> str:
+    """Say why a run gave up on leaving the days after its period solvable."""
     if is_impossible:
         return _("The days just after this roster cannot be staffed within the rules. Look at their leave and cover.")
     return _("No way was found in time to staff the days just after this roster. Generating again may find one.")
 
 
 def describe_conflict(problem: Problem, item: ConflictItem, voice: Voice) -> str:
+    """Write one of the things that cannot all hold: its rule, with the nurses and dates that play a part."""
     rule = None if item.rule is None else problem.rules[item.rule]
-    title = f"{rule_title(item)} ({_limits(rule)})" if isinstance(rule, BoundedRule) else rule_title(item)
+    title = rule_title(item)
+    if isinstance(rule, BoundedRule):
+        title = f"{title} ({_describe_limits(rule)})"
     facts = [voice.nurses(item.nurses), voice.dates(item.dates)]
     if item.reaches_outside:
         facts.append(_("with the days already settled next to this period"))
     return one_line(_("%(rule)s: %(facts)s") % {"rule": title, "facts": join_clauses(filter(None, facts))})
 
 
-def _limits(rule: BoundedRule) -> str:
-    amount = describe_minutes if isinstance(rule, CountRule) and rule.unit == "minutes" else str
-    if rule.max is None or not rule.min:
-        return _("at least %s") % amount(rule.min or 0) if rule.max is None else _("at most %s") % amount(rule.max)
-    if rule.min == rule.max:
-        return _("exactly %s") % amount(rule.min)
-    return _("%(first)s to %(last)s") % {"first": amount(rule.min), "last": amount(rule.max)}
-
-
-def describe_fix(problem: Problem, fix: Fix, voice: Voice) -> str:
-    if isinstance(fix, MoveLeave):
-        sentences = [_move(list(days), voice) for _key, days in groupby(fix.days, lambda day: (day.nurse, not day.to))]
-    elif isinstance(fix, Borrow):
-        sentences = [_borrow(fix, voice)]
-    else:
-        waivers = fix.waivers if isinstance(fix, Exempt) else ()
-        sentences = [_waiver(problem, waiver, voice) for waiver in waivers]
-        sentences += _cover_changes(problem, fix.changes, voice)
-    return one_line(" ".join(sentences))
-
-
-def _move(days: list[LeaveDay], voice: Voice) -> str:
-    targets = [day.to for day in days if day.to]
-    values = {
-        "who": voice.nurses([days[0].nurse]),
-        "when": voice.dates(day.day for day in days),
-        "to": voice.dates(targets),
-    }
-    if targets:
-        return _("Move leave of %(who)s: she has %(to)s in place of %(when)s.") % values
-    return _("Take back the leave of %(who)s on %(when)s, for her to have another time.") % values
-
-
-def _borrow(fix: Borrow, voice: Voice) -> str:
-    sentence = ngettext(
-        "Have %(count)s nurse lent for %(rules)s on %(when)s.",
-        "Have %(count)s nurses lent for %(rules)s on %(when)s.",
-        fix.nurses,
-    )
-    return sentence % {"count": fix.nurses, "rules": _rules(fix.rules), "when": voice.dates(fix.days)}
-
-
-def _rules(names: Sequence[str]) -> str:
-    return join_list(_("“%s”") % name for name in names) if len(names) <= _MOST_RULES else _("the cover")
-
-
-def _waiver(problem: Problem, waiver: Waiver, voice: Voice) -> str:
-    return _("Let “%(rule)s” not apply to %(who)s on %(when)s.") % {
-        "rule": problem.rules[waiver.rule].title,
-        "who": voice.nurses([waiver.nurse]),
-        "when": voice.stretch(waiver.first, waiver.last),
-    }
-
-
-def _cover_changes(problem: Problem, changes: Iterable[CoverChange], voice: Voice) -> list[str]:
-    days: dict[tuple[str, int], list[date]] = {}
-    for change in changes:
-        days.setdefault((problem.rules[change.rule].title, change.shortfall(problem)), []).append(change.day)
-    if len(days) > _MOST_RULES:
-        values = {
-            "places": sum(map(len, days.values())),
-            "shifts": sum(abs(short) * len(when) for (_rule, short), when in days.items()),
-        }
-        return [_("Accept the cover as this roster has it: %(shifts)s shifts out, in %(places)s places.") % values]
-    sentences = []
-    for (rule, short), when in days.items():
-        if short > 0:
-            sentence = ngettext(
-                "Accept %(count)s nurse short for “%(rule)s” on %(when)s.",
-                "Accept %(count)s nurses short for “%(rule)s” on %(when)s.",
-                short,
-            )
-        else:
-            sentence = ngettext(
-                "Accept %(count)s nurse too many for “%(rule)s” on %(when)s.",
-                "Accept %(count)s nurses too many for “%(rule)s” on %(when)s.",
-                -short,
-            )
-        sentences.append(sentence % {"count": abs(short), "rule": rule, "when": voice.dates(when)})
-    return sentences
-
-
-def describe_concession(concession: Concession, title: str) -> str:
-    values = {"rule": title, "when": Voice().stretch(concession.first_day, concession.last_day)}
-    if concession.staff:
-        return _("“%(rule)s” does not apply to %(who)s on %(when)s.") % {**values, "who": concession.staff.nurse}
-    count = concession.nurses or 0
-    sentence = ngettext(
-        "“%(rule)s” accepts %(count)s nurse on %(when)s.", "“%(rule)s” accepts %(count)s nurses on %(when)s.", count
-    )
-    return sentence % {**values, "count": count}
-
-
 def describe_shortages(staffing: Staffing, voice: Voice) -> list[str]:
-    days: Mapping[tuple[tuple[str, ...], int, int], list[date]] = {
-        (shortage.rules, shortage.needed, shortage.available): [] for shortage in staffing.shortages
-    }
+    """Write what a head count found: a line for each set of days that are short alike, then one for each overload."""
+    days_by_shortage: dict[tuple[tuple[str, ...], int, int], list[date]] = defaultdict(list)
     for shortage in staffing.shortages:
-        days[shortage.rules, shortage.needed, shortage.available].append(shortage.day)
-    lines = [
-        _("%(rules)s, %(when)s: %(needed)s needed, %(available)s available.")
-        % {"rules": " + ".join(rules), "when": voice.dates(when), "needed": needed, "available": available}
-        for (rules, needed, available), when in days.items()
-    ]
-    return lines + [
-        _(
+        days_by_shortage[shortage.rules, shortage.needed, shortage.available].append(shortage.day)
+    lines = []
+    for (rules, needed, available), days in days_by_shortage.items():
+        values = {"rules": " + ".join(rules), "when": voice.dates(days), "needed": needed, "available": available}
+        lines.append(_("%(rules)s, %(when)s: %(needed)s needed, %(available)s available.") % values)
+    for demand in staffing.overloads:
+        sentence = _(
             "Shifts needed for %(rules)s: %(needed)s. The nurses who can work them may work %(available)s at most. "
             "Nurses needed: at least %(nurses_needed)s. There are %(nurses)s."
         )
-        % {
-            "rules": _rules(demand.rules),
+        values = {
+            "rules": describe_cover_rules(demand.rules),
             "needed": demand.shifts_needed,
             "available": demand.shifts_available,
             "nurses_needed": demand.nurses_needed,
             "nurses": demand.nurses,
         }
-        for demand in staffing.overloads
-    ]
+        lines.append(sentence % values)
+    return lines
+
+
+def describe_cover_rules(names: Sequence[str]) -> str:
+    """Write the names of a few cover rules in quotes, or many as "the cover"."""
+    if len(names) > MOST_RULES_NAMED:
+        return _("the cover")
+    return join_list(_("“%s”") % name for name in names)
+
+
+def _gap_percent(cost: float, bound: float) -> float:
+    """Return how far the cost lies above the bound, to a tenth of a percent. It has no meaning across zero.
+
+    It is rounded up, and measured against the smaller of the two, so that "at most" is true however it is read.
+    """
+    if cost * bound <= 0:
+        return inf
+    per_mille = 1000 * (cost - bound) / min(abs(cost), abs(bound))
+    return ceil(per_mille - COST_TOLERANCE) / 10
+
+
+def _describe_limits(rule: BoundedRule) -> str:
+    describe_amount = describe_minutes if isinstance(rule, CountRule) and rule.unit == "minutes" else str
+    if rule.max is None:
+        return _("at least %s") % describe_amount(rule.min or 0)
+    if not rule.min:
+        return _("at most %s") % describe_amount(rule.max)
+    if rule.min == rule.max:
+        return _("exactly %s") % describe_amount(rule.min)
+    return _("%(first)s to %(last)s") % {"first": describe_amount(rule.min), "last": describe_amount(rule.max)}

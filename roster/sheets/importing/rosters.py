@@ -17,7 +17,7 @@ from roster.models import Leave, Roster, Version
 from roster.models.audit import account_of
 from roster.models.uploads import Upload
 from roster.notices.wording import short_date
-from roster.planning.drafts.labels import MARKS
+from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.drafts.saving import lock_roster, replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares
 from roster.planning.problem.building import build_problem, check_cells
@@ -114,7 +114,7 @@ def _shown(meaning: Meaning | None) -> str:
     return (
         meaning.leave.code
         if meaning.leave
-        else MARKS.get(meaning.label, "·")
+        else LABEL_MARKS.get(meaning.label, "·")
         if meaning.code == OFF
         else "×" * meaning.avoid + meaning.code
     )

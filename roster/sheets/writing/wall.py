@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from roster.files.tables import as_csv
 from roster.models import Roster, Version
-from roster.planning.drafts.labels import MARKS, labels_for
+from roster.planning.drafts.labels import LABEL_MARKS, labels_for
 from roster.planning.grid.table import Grid, GridCell
 from roster.planning.snapshot.contents import read_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
@@ -69,7 +69,7 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
 
 def _plain(cell: GridCell) -> GridCell:
     classes = [name for name in cell.css.split() if name in _SHOWN_CLASSES or name.startswith("shift-")]
-    is_labelled = "leave" in classes or cell.text in MARKS.values()
+    is_labelled = "leave" in classes or cell.text in LABEL_MARKS.values()
     note = cell.note.partition("\n")[0] if is_labelled else _("Day off")
     return GridCell(
         OFF if cell.text == "·" else cell.text, " ".join(classes), note if cell.code in ("", OFF) else "", cell.code

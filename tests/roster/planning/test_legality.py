@@ -63,7 +63,7 @@ def grid_allows(roster, changes):
     edits = [Edit(*key, "code", code, published[key]) for key, code in changes.items()]
     edited = edit_cells(ward, roster.period, edits, by=CONSOLE)
     discard_draft(edited.roster, revision=edited.roster.revision, by=CONSOLE)
-    before, after = (check_cells(snapshot, problem, cells).broken for cells in (published, edited.sheet.cells))
+    before, after = (check_cells(snapshot, problem, cells).broken for cells in (published, edited.contents.cells))
     if not all(any(lies_within(miss, old) for old in before) for miss in after):
         return False
     rests = [miss for miss in after if miss.kind == "rest"]

@@ -6,8 +6,9 @@ from django_q.models import OrmQ
 
 from roster.models import Run
 from roster.planning import tasks
-from roster.planning.drafts.saving import use_result
+from roster.planning.drafts.results import use_result
 from roster.planning.publishing.versions import publish
+from roster.planning.runs import generating
 from roster.planning.runs.queueing import cancel_run, request_run, resend_forgotten_run, sweep_runs
 from solver.files.ward_file import load_problem
 from tests.records import MONDAY, add_leave, generate, make_ward, march, problem_for, put_draft, rows_of
@@ -36,8 +37,8 @@ def queue(ward):
 
 def meanwhile(monkeypatch, action):
     """Have something happen after the problem is built and before the solver returns."""
-    solve = tasks.solve
-    monkeypatch.setattr(tasks, "solve", lambda *arguments, **options: (action(), solve(*arguments, **options))[1])
+    solve = generating.solve
+    monkeypatch.setattr(generating, "solve", lambda *arguments, **options: (action(), solve(*arguments, **options))[1])
 
 
 def test_run_writes_the_draft_and_keeps_its_ward_file(ward):
