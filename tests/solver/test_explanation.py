@@ -7,9 +7,9 @@ from benchmarks.cp_sat import solve_with_cp_sat
 from solver import check_staffing, format_problem, parse_problem, read_problem, solve
 from solver.files.ward_file import load_problem
 from solver.problem.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.conflict import smallest_conflict
 from solver.search.exact.places import Places
+from solver.search.exact.time_budget import Allowance
 from solver.search.state import Search
 from tests.samples import DATA, SHIFTS, codes, ward_data
 from tests.solver.random_wards import random_ward

@@ -7,10 +7,10 @@ from itertools import groupby
 from solver.model.primitives import Pattern, bit_positions
 from solver.model.rows import Rows
 from solver.problem.definition import Problem
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.places import Place, Places
 from solver.search.exact.rotation import also_needed
 from solver.search.exact.sat import Answer
+from solver.search.exact.time_budget import Allowance
 from solver.search.explanation import ConflictItem
 
 # No one check may take more than this share of the time that is left.

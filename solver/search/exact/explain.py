@@ -8,11 +8,11 @@ from solver.model.rows import Rows, to_roster
 from solver.problem.changes import Fix, MoveLeave
 from solver.problem.definition import Problem
 from solver.search.annealer.stage import run_annealer_stage
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.conflict import conflict_items, smallest_conflict
 from solver.search.exact.fixes import ideas
 from solver.search.exact.places import Place, Places
 from solver.search.exact.sat import within
+from solver.search.exact.time_budget import Allowance
 from solver.search.explanation import Explanation
 
 MOST_FIXES = 3

@@ -18,9 +18,9 @@ from solver.problem.changes import (
     Waiver,
     leave_days,
 )
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.places import Place, Places
 from solver.search.exact.sat import SatModel
+from solver.search.exact.time_budget import Allowance
 
 # Leave is moved by planning again these many days on each side of what is broken; failing that, every day.
 _NEARBY_DAYS = 5

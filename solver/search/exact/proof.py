@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from solver.model.primitives import Sum
 from solver.model.rows import Rows
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.places import Place, Places
+from solver.search.exact.time_budget import Allowance
 
 _RADII = (0, 2, 5)
 _PLACES_TO_LOOK_AT = 3

@@ -10,8 +10,8 @@ from itertools import chain
 
 from solver.model.primitives import Pattern, bit_positions
 from solver.model.rows import Matcher, Rows
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.places import Place, Places
+from solver.search.exact.time_budget import Allowance
 
 Cell = tuple[int, int]
 

@@ -7,11 +7,11 @@ from solver.model.energy import Model
 from solver.model.rows import Rows
 from solver.problem.changes import Fix
 from solver.problem.definition import Problem
-from solver.search.exact.allowance import Allowance
 from solver.search.exact.explain import explain
 from solver.search.exact.least_broken import forgiving, lower_shortfall, mend_own_rules, shortfall_model
 from solver.search.exact.places import Place, Places
 from solver.search.exact.proof import decide
+from solver.search.exact.time_budget import Allowance
 from solver.search.explanation import Explanation
 from solver.search.state import Search
 
