@@ -8,8 +8,8 @@ from solver import check_staffing, format_problem, parse_problem, read_problem, 
 from solver.files.ward_file import load_problem
 from solver.problem.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
 from solver.search.exact.conflict import smallest_conflict
-from solver.search.exact.places import Places
-from solver.search.exact.time_budget import Allowance
+from solver.search.exact.places import HardRules
+from solver.search.exact.time_budget import TimeBudget
 from solver.search.state import Search
 from tests.samples import DATA, SHIFTS, codes, ward_data
 from tests.solver.random_wards import random_ward
@@ -135,13 +135,15 @@ def test_on_any_impossible_ward_the_conflict_has_nothing_to_spare_and_each_fix_w
         assert all(is_solvable(fix.applied_to(problem)) for fix in solution.explanation.fixes)
         fixes += len(solution.explanation.fixes)
 
-        places, rows = Places(problem), [[0] * problem.days for _ in problem.nurses]
-        allowance = Allowance(Search(600, None, 0, 1), 600, bool)
-        conflict, is_smallest = smallest_conflict(places, places.all, rows, allowance)
+        hard_rules, rows = HardRules(problem), [[0] * problem.days for _ in problem.nurses]
+        budget = TimeBudget(Search(600, None, 0, 1), 600, bool)
+        conflict, is_smallest = smallest_conflict(hard_rules, hard_rules.places, rows, budget)
         assert is_smallest
-        assert places.can_hold(conflict, rows, allowance.limit(1)).is_impossible
+        assert hard_rules.solve_exactly(conflict, rows, budget.sat_limit(1)).is_impossible
         for spared in conflict:
-            assert places.can_hold([place for place in conflict if place is not spared], rows, allowance.limit(1)).rows
+            assert hard_rules.solve_exactly(
+                [place for place in conflict if place is not spared], rows, budget.sat_limit(1)
+            ).rows
     assert fixes >= 30
 
 

@@ -1,17 +1,17 @@
-"""Shrink a set of places that cannot all hold, until each one that is left is needed."""
+"""Shrink a set of places that cannot all hold, until each one that is left is needed.
 
-from collections import defaultdict
+A *bundle* is a set of places that are dropped or kept together, such as all those of one rule.
+"""
+
 from collections.abc import Callable
+from enum import Enum, auto
 from itertools import groupby
 
-from solver.model.primitives import Pattern, bit_positions
 from solver.model.rows import Rows
-from solver.problem.definition import Problem
-from solver.search.exact.places import Place, Places
-from solver.search.exact.rotation import also_needed
+from solver.search.exact.places import HardRules, Place, broken_places
+from solver.search.exact.rotation import needed_places
 from solver.search.exact.sat import Answer
-from solver.search.exact.time_budget import Allowance
-from solver.search.explanation import ConflictItem
+from solver.search.exact.time_budget import TimeBudget
 
 # No one check may take more than this share of the time that is left.
 _CHECK_SHARE = 0.2
@@ -19,133 +19,149 @@ _CHECK_SHARE = 0.2
 _MANY_PLACES = 500
 # Up to this many, CP-SAT answers at once, and the annealer need not go first.
 _FEW_PLACES = 40
-_FEW_GROUPS = 20
+# Up to this many bundles may be tried one by one, in place of by halves.
+_FEW_BUNDLES = 20
 # The annealer is asked no more once it has missed this many more rosters than it has found.
 _ANNEALER_CREDIT = 3
 
 
-def smallest_conflict(places: Places, core: list[Place], rows: Rows, allowance: Allowance) -> tuple[list[Place], bool]:
-    """The conflict, and whether every place in it was shown to be needed before the time ran out.
+def smallest_conflict(
+    hard_rules: HardRules, core: list[Place], rows: Rows, budget: TimeBudget
+) -> tuple[list[Place], bool]:
+    """Return a conflict within `core`, and whether every place in it was shown to be needed before the time ran out.
 
     Whole rules go first, then whole nurses, then single days, so that the result has nothing to spare at any size.
     """
     if len(core) > _MANY_PLACES:
         # Of several reasons, a proof tends to use the strongest, which is also the shortest to tell.
-        used = {
-            place.primitive.charge.name for place in places.needed_for_proof(core, rows, allowance.limit(_CHECK_SHARE))
-        }
-        core = [place for place in core if place.primitive.charge.name in used]
-    shrinker = _Shrinker(places, sorted(core, key=_order), rows, allowance)
-    shrinker.drop_spare(lambda place: place.primitive.charge.name)
+        used = hard_rules.used_in_proof(core, rows, budget.sat_limit(_CHECK_SHARE))
+        used_rule_names = {place.charge.name for place in used}
+        core = [place for place in core if place.charge.name in used_rule_names]
+
+    shrinker = _Shrinker(hard_rules, sorted(core, key=_dropping_order), rows, budget)
+    shrinker.drop_spare(bundle_by=lambda place: place.charge.name)
     if len(shrinker.kept) > _MANY_PLACES:
-        shrinker.kept = dict.fromkeys(places.needed_for_proof(list(shrinker.kept), rows, allowance.limit(_CHECK_SHARE)))
+        shrinker.keep_only(hard_rules.used_in_proof(list(shrinker.kept), rows, budget.sat_limit(_CHECK_SHARE)))
     else:
-        shrinker.drop_spare(lambda place: (place.primitive.charge.name, place.nurses))
-    is_complete = shrinker.drop_spare(lambda place: place)
-    return list(shrinker.kept), is_complete
+        shrinker.drop_spare(bundle_by=lambda place: (place.charge.name, place.nurses))
+    is_smallest = shrinker.drop_spare(bundle_by=lambda place: place)
+    return list(shrinker.kept), is_smallest
 
 
-def _order(place: Place) -> tuple[int, str, tuple[int, ...], int]:
-    """Long rules are dropped first: that leaves the plainest conflict, and makes the later checks quick."""
-    charge = place.primitive.charge
-    plainness = {"cover": 2, "request": 3, "absence": 3, "count": 1}.get(charge.kind, 0)
-    return plainness, charge.name, place.nurses, place.days
+def _dropping_order(place: Place) -> tuple[int, str, tuple[int, ...], int]:
+    """Return a sort key that puts the least plain rules first, and keeps each rule's and nurse's places together.
+
+    Long rules are dropped first: that leaves the plainest conflict, and makes the later checks quick.
+    """
+    return _plainness(place), place.charge.name, place.nurses, place.days
+
+
+def _plainness(place: Place) -> int:
+    """Return how easily a reader sees the place's part in a conflict, from 0 to 3."""
+    return {"count": 1, "cover": 2, "request": 3, "absence": 3}.get(place.charge.kind, 0)
+
+
+class _Rest(Enum):
+    """What a check found out about the places that are left when some are taken away."""
+
+    CAN_HOLD = auto()
+    STILL_CONFLICTS = auto()
+    UNKNOWN = auto()
 
 
 class _Shrinker:
-    def __init__(self, places: Places, core: list[Place], rows: Rows, allowance: Allowance) -> None:
-        self._places, self._rows, self._allowance = places, rows, allowance
+    """A conflict that is being shrunk, with all that the checks so far have shown."""
+
+    def __init__(self, hard_rules: HardRules, core: list[Place], rows: Rows, budget: TimeBudget) -> None:
+        self._hard_rules = hard_rules
+        self._budget = budget
+        # The latest roster found, from which the next check begins.
+        self._rows = rows
         # An ordered set.
         self.kept = dict.fromkeys(core)
         # For each roster seen, the places that it breaks. Without those, the rest can hold.
-        self._witnesses = [set(places.broken(rows, core))]
+        self._witnesses = [set(broken_places(core, rows))]
         self._needed: set[Place] = set()
         self._annealer_credit = _ANNEALER_CREDIT
 
-    def drop_spare(self, key: Callable[[Place], object]) -> bool:
-        """Drop each group of places that the conflict can do without. False if some check had no answer in time."""
-        return self._drop([set(group) for _key, group in groupby(self.kept, key)])
+    def keep_only(self, places: list[Place]) -> None:
+        """Drop every place but these, which must be known to conflict."""
+        self.kept = dict.fromkeys(places)
 
-    def _drop(self, groups: list[set[Place]]) -> bool:
-        """Drop them all if the rest still conflict; otherwise try each half."""
-        groups = [group for group in groups if not self._can_hold_without(group)]
-        if not groups:
+    def drop_spare(self, *, bundle_by: Callable[[Place], object]) -> bool:
+        """Drop each bundle that the conflict can do without, and return whether every check was answered in time.
+
+        Neighbouring places for which `bundle_by` gives the same value make one bundle.
+        """
+        return self._drop([set(bundle) for _key, bundle in groupby(self.kept, bundle_by)])
+
+    def _drop(self, bundles: list[set[Place]]) -> bool:
+        """Drop all the bundles if the rest still conflict, or else try each half. Return as `drop_spare` does."""
+        bundles = [bundle for bundle in bundles if not self._is_known_to_hold_without(bundle)]
+        if not bundles:
             return True
-        if 1 < len(groups) <= _FEW_GROUPS and self._needed:
+        if 1 < len(bundles) <= _FEW_BUNDLES and self._needed:
             # By now most of what is left is needed, and halving would only add checks.
-            return self._drop_each([[group] for group in groups])
-        holds = self._try_without(set().union(*groups))
-        if holds is False:
+            return self._drop_in_turn([[bundle] for bundle in bundles])
+        rest = self._try_dropping(set().union(*bundles))
+        if rest is _Rest.STILL_CONFLICTS:
             return True
-        if len(groups) == 1 or self._allowance.is_over():
-            return len(groups) == 1 and holds is True
-        return self._drop_each([groups[: len(groups) // 2], groups[len(groups) // 2 :]])
+        if len(bundles) == 1:
+            return rest is _Rest.CAN_HOLD
+        if self._budget.is_over():
+            return False
+        middle = len(bundles) // 2
+        return self._drop_in_turn([bundles[:middle], bundles[middle:]])
 
-    def _drop_each(self, batches: list[list[set[Place]]]) -> bool:
-        answered = [self._drop(groups) for groups in batches]
+    def _drop_in_turn(self, batches: list[list[set[Place]]]) -> bool:
+        """Try to drop each batch of bundles, even after one had no answer. Return as `drop_spare` does."""
+        answered = [self._drop(bundles) for bundles in batches]
         return all(answered)
 
-    def _can_hold_without(self, candidates: set[Place]) -> bool:
-        """As far as is known already."""
+    def _is_known_to_hold_without(self, candidates: set[Place]) -> bool:
+        """Return whether the checks so far already show that the other kept places can hold."""
         if not self._needed.isdisjoint(candidates):
             return True
-        return any(all(place in candidates or place not in self.kept for place in broken) for broken in self._witnesses)
 
-    def _try_without(self, candidates: set[Place]) -> bool | None:
-        """Whether the rest can hold, or None if the time ran out. If they cannot, the candidates are dropped."""
-        if self._can_hold_without(candidates):
-            return True
-        if self._allowance.is_over():
-            return None
+        def is_let_go(place: Place) -> bool:
+            return place in candidates or place not in self.kept
+
+        return any(all(map(is_let_go, broken)) for broken in self._witnesses)
+
+    def _try_dropping(self, candidates: set[Place]) -> _Rest:
+        """Check whether the other kept places can hold. If they still conflict, drop the candidates."""
+        if self._is_known_to_hold_without(candidates):
+            return _Rest.CAN_HOLD
+        if self._budget.is_over():
+            return _Rest.UNKNOWN
         rest = [place for place in self.kept if place not in candidates]
-        limit = self._allowance.limit(_CHECK_SHARE)
-        anneals = len(rest) > _FEW_PLACES and self._annealer_credit > 0
-        found = self._places.anneal(rest, self._rows, limit.threads) if anneals else None
-        answer = Answer(found) if found else self._places.can_hold(rest, self._rows, limit)
-        if anneals and answer.rows:
-            self._annealer_credit = min(self._annealer_credit + (1 if found else -1), _ANNEALER_CREDIT)
+        answer = self._solve(rest)
         if answer.is_impossible:
-            self.kept = dict.fromkeys(rest)
-            return False
+            self.keep_only(rest)
+            return _Rest.STILL_CONFLICTS
         if answer.rows is None:
-            return None
-        self._rows, broken = answer.rows, self._places.broken(answer.rows, candidates)
+            return _Rest.UNKNOWN
+        self._learn_from(answer.rows, candidates)
+        return _Rest.CAN_HOLD
+
+    def _solve(self, places: list[Place]) -> Answer:
+        """Look for a roster that keeps the places: with the annealer for as long as that pays, and then with CP-SAT."""
+        limit = self._budget.sat_limit(_CHECK_SHARE)
+        is_worth_annealing = len(places) > _FEW_PLACES and self._annealer_credit > 0
+        if is_worth_annealing:
+            rows = self._hard_rules.anneal(places, self._rows, limit.threads)
+            if rows:
+                self._annealer_credit = min(self._annealer_credit + 1, _ANNEALER_CREDIT)
+                return Answer(rows)
+        answer = self._hard_rules.solve_exactly(places, self._rows, limit)
+        if is_worth_annealing and answer.rows:
+            self._annealer_credit -= 1
+        return answer
+
+    def _learn_from(self, rows: Rows, candidates: set[Place]) -> None:
+        """Remember a roster that keeps every kept place but some of the candidates, and what it shows to be needed."""
+        self._rows = rows
+        broken = broken_places(candidates, rows)
         self._witnesses.append(set(broken))
         if len(broken) == 1:
-            self._needed |= also_needed(self._places, self.kept, answer.rows, broken[0], self._allowance)
-        return True
-
-
-def conflict_items(places: Places, conflict: list[Place]) -> tuple[ConflictItem, ...]:
-    """One item for each rule and set of dates, with all the nurses whom it concerns on those dates."""
-    days_of: dict[tuple[int | None, str, str, tuple[int, ...]], int] = defaultdict(int)
-    for place in conflict:
-        charge = place.primitive.charge
-        days_of[charge.rule, charge.kind, charge.name, place.nurses] |= place.days
-    nurses_of: dict[tuple[int | None, str, str, int], list[int]] = defaultdict(list)
-    for (rule, kind, name, nurses), days in days_of.items():
-        nurses_of[rule, kind, name, days] += nurses
-    problem = places.problem
-    return tuple(
-        ConflictItem(
-            rule,
-            kind,
-            name,
-            tuple(problem.nurses[nurse].id for nurse in nurses),
-            tuple(map(problem.date_of, bit_positions(days))),
-            any(
-                _reaches_outside(problem, place)
-                for place in conflict
-                if place.primitive.charge.rule == rule and place.days & days
-            ),
-        )
-        for (rule, kind, name, days), nurses in nurses_of.items()
-    )
-
-
-def _reaches_outside(problem: Problem, place: Place) -> bool:
-    primitive = place.primitive
-    start = primitive.starts.bit_length() - 1 if isinstance(primitive, Pattern) else 0
-    nurses = [problem.nurses[nurse] for nurse in place.nurses]
-    before, after = start + primitive.shown[0] < 0, start + primitive.shown[1] >= problem.days
-    return any((before and nurse.history) or (after and nurse.future) for nurse in nurses)
+            self._needed |= needed_places(self._hard_rules, self.kept, rows, broken[0], self._budget)

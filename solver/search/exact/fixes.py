@@ -3,171 +3,152 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from math import ceil
 
-from solver.model.primitives import Pattern, Sum, bit_positions
+from solver.model.primitives import Sum, bit_positions
 from solver.model.rows import Matcher, Rows
-from solver.problem.changes import (
-    AcceptCover,
-    Borrow,
-    CoverChange,
-    Exempt,
-    Fix,
-    LeaveDay,
-    MoveLeave,
-    Waiver,
-    leave_days,
-)
-from solver.search.exact.places import Place, Places
-from solver.search.exact.sat import SatModel
-from solver.search.exact.time_budget import Allowance
+from solver.problem.changes import AcceptCover, Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.search.exact.leave import LeavePlan, leave_places, plan_leave_moves
+from solver.search.exact.places import HardRules, Place, broken_places
+from solver.search.exact.time_budget import TimeBudget
 
-# Leave is moved by planning again these many days on each side of what is broken; failing that, every day.
-_NEARBY_DAYS = 5
 _WAIVERS_TO_TRY = 5
-_RELUCTANCE = {"request": 0, "pair": 1, "run": 3, "rest": 4}
 # One nurse can fill about this share of the days.
 _WORKING_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class Idea:
-    """Alternatives, best first; and a roster to begin checking them from."""
+class FixIdea:
+    """Fixes of one sort, of which one at most is offered, and a roster to begin checking them from."""
 
-    fixes: list[Fix]
+    # The best comes first.
+    alternatives: list[Fix]
     rows: Rows
 
 
-def ideas(places: Places, conflict: list[Place], rows: Rows, allowance: Allowance) -> Iterator[Idea]:
-    """`rows` is the least broken roster."""
-    broken = places.broken(rows)
-    leave = _leave_places(places)
-    is_cover_alone = all(place.primitive.charge.gives_way for place in broken)
-    # The quick ones first, in case the time runs out.
-    if is_cover_alone:
-        yield Idea([AcceptCover(tuple(_cover_changes(places, broken, rows)))], rows)
-        yield Idea(list(_borrowings(places, broken, rows)), rows)
-    released: list[Place] = []
-    if not set(conflict).isdisjoint(leave):
-        released, idea = _move_leave(places, leave, broken, rows, allowance)
-        yield idea
-    others = [place for place in leave if place.nurses not in {done.nurses for done in released}]
-    if released and not set(conflict).isdisjoint(others):
-        yield _move_leave(places, others, broken, rows, allowance)[1]
-    yield from _exemptions(places, broken, conflict, leave, rows)
+def fix_ideas(hard_rules: HardRules, conflict: list[Place], rows: Rows, budget: TimeBudget) -> Iterator[FixIdea]:
+    """Yield ideas for fixes: the quick ones first, in case the time runs out. `rows` is the least broken roster."""
+    broken = broken_places(hard_rules.places, rows)
+    leave = leave_places(hard_rules)
+    if all(place.charge.gives_way for place in broken):
+        changes = _cover_changes(hard_rules, broken, rows)
+        yield FixIdea([AcceptCover(changes)], rows)
+        yield FixIdea(_borrowings(hard_rules, broken, changes), rows)
+    yield from _leave_ideas(hard_rules, conflict, broken, leave, rows, budget)
+    yield from _exemption_ideas(hard_rules, conflict, broken, leave, rows)
 
 
-def _leave_places(places: Places) -> list[Place]:
-    problem = places.problem
-    on_leave = leave_days(problem)
-    return [
-        place
-        for place in places.all
-        if isinstance(place.primitive, Pattern)
-        and place.primitive.charge.kind in ("request", "absence")
-        and (problem.nurses[place.primitive.nurse].id, problem.date_of(place.days.bit_length() - 1)) in on_leave
-    ]
-
-
-def _move_leave(
-    places: Places, leave: list[Place], broken: list[Place], rows: Rows, allowance: Allowance
-) -> tuple[list[Place], Idea]:
-    """Give up the fewest days of leave, and offer each nurse her nearest day off in their place."""
-    for days in dict.fromkeys([places.around(broken, _NEARBY_DAYS), (1 << places.days) - 1]):
-        if not allowance.is_over() and (found := _with_least_leave_lost(places, leave, days, rows, allowance)):
-            released = places.broken(found, leave)
-            moved = _moved(places, released, found)
-            cancelled = tuple(LeaveDay(day.nurse, day.day, None) for day in moved)
-            return released, Idea([MoveLeave(moved), MoveLeave(cancelled)] if moved else [], found)
-    return [], Idea([], rows)
-
-
-def _with_least_leave_lost(
-    places: Places, leave: list[Place], free_days: int, rows: Rows, allowance: Allowance
-) -> Rows | None:
-    choices = [
-        [codes if free_days >> day & 1 else 1 << row[day] for day, codes in enumerate(allowed)]
-        for allowed, row in zip(places.choices, rows, strict=True)
-    ]
-    sat, losses, movable = SatModel(choices), [], set(leave)
-    on_leave = {(place.nurses, place.days) for place in leave}
-    for place in places.all:
-        if place in movable and isinstance(place.primitive, Pattern):
-            # Between two equally small changes, take a day off the end of the leave and not out of its middle.
-            is_inside = {(place.nurses, place.days << 1), (place.nurses, place.days >> 1)} <= on_leave
-            losses.append((len(leave) + 1 + is_inside) * sat.matches(place.primitive))
-        else:
-            sat.require(place.primitive)
-    sat.minimize(losses)
-    return sat.solve(rows, allowance.limit(0.4), portfolio=True).rows
-
-
-def _moved(places: Places, released: list[Place], rows: Rows) -> tuple[LeaveDay, ...]:
-    problem, moved = places.problem, []
-    settled = [place for place in places.all if place.primitive.charge.kind in ("request", "absence")]
-    taken = {(place.nurses[0], place.days.bit_length() - 1) for place in settled}
-    for nurse, day in sorted({(place.nurses[0], place.days.bit_length() - 1) for place in released}):
-        key = problem.nurses[nurse].id
-        free = [
-            other
-            for other, code in enumerate(rows[nurse])
-            if not code and places.choices[nurse][other] != 1 and (nurse, other) not in taken
-        ]
-        nearest = min(free, key=lambda other: (abs(other - day), -other), default=None)
-        to = None if nearest is None else problem.date_of(nearest)
-        moved.append(LeaveDay(key, problem.date_of(day), to))
-        taken.add((nurse, day if nearest is None else nearest))
-    return tuple(sorted(moved, key=lambda day: (day.nurse, day.to is None)))
-
-
-def _cover_changes(places: Places, broken: list[Place], rows: Rows) -> Iterator[CoverChange]:
+def _cover_changes(hard_rules: HardRules, broken_cover: list[Place], rows: Rows) -> tuple[CoverChange, ...]:
+    """Return the changes by which each broken cover would accept as many nurses as the roster gives it."""
     matcher = Matcher(rows)
-    for place in broken:
+    changes = []
+    for place in broken_cover:
         cover = place.primitive
         if isinstance(cover, Sum) and cover.charge.rule is not None:
-            yield CoverChange(cover.charge.rule, places.problem.date_of(cover.shown[0]), matcher.total(cover))
+            day = hard_rules.problem.date_of(cover.shown[0])
+            changes.append(CoverChange(cover.charge.rule, day, matcher.total(cover)))
+    return tuple(changes)
 
 
-def _borrowings(places: Places, broken: list[Place], rows: Rows) -> Iterator[Borrow]:
-    changes, missing, groups = list(_cover_changes(places, broken, rows)), Counter[object](), set()
-    for change in changes:
-        missing[change.day] += change.shortfall(places.problem)
-        groups.add(places.problem.rules[change.rule].group)
-    if all(change.shortfall(places.problem) > 0 for change in changes):
-        days = tuple(sorted({change.day for change in changes}))
-        names = tuple(dict.fromkeys(place.primitive.charge.name for place in broken))
-        fewest = max(
-            *(change.shortfall(places.problem) for change in changes),
-            ceil(len(changes) / (_WORKING_SHARE * places.days)),
-        )
-        most = max(*missing.values(), ceil(missing.total() / (_WORKING_SHARE * places.days))) + 1
-        for count in sorted({fewest, fewest + 1, max(fewest, most - 1), max(fewest, most)}):
-            yield Borrow(count, days, tuple(sorted(filter(None, groups))), names)
+def _borrowings(hard_rules: HardRules, broken_cover: list[Place], changes: tuple[CoverChange, ...]) -> list[Fix]:
+    """Return fixes that borrow nurses for the days of the changes, fewest first; or none, if some day has too many."""
+    problem = hard_rules.problem
+    if not all(change.shortfall(problem) > 0 for change in changes):
+        return []
+    days = tuple(sorted({change.day for change in changes}))
+    cover_rules = [problem.rules[change.rule] for change in changes]
+    groups = tuple(sorted({rule.group for rule in cover_rules if rule.group}))
+    rule_names = tuple(dict.fromkeys(place.charge.name for place in broken_cover))
+    return [Borrow(count, days, groups, rule_names) for count in _counts_to_borrow(hard_rules, changes)]
 
 
-def _exemptions(
-    places: Places, broken: list[Place], conflict: list[Place], leave: list[Place], rows: Rows
-) -> Iterator[Idea]:
-    """Free nurses from a rule of their own on some days: from a pin first, and from a rule on rest last."""
-    cover = [place for place in broken if place.primitive.charge.gives_way]
-    changes = tuple(_cover_changes(places, cover, rows))
-    own = [place for place in broken if not place.primitive.charge.gives_way]
-    singles = [[place] for place in conflict if place.nurses and place not in leave]
-    for suspects in sorted(filter(None, [own, *singles]), key=_reluctance)[:_WAIVERS_TO_TRY]:
-        if waivers := tuple(_waivers(places, suspects)):
-            # Where cover alone gives way, accepting that is a fix by itself, and the waiver would add nothing.
-            yield Idea([Exempt(waivers), *([Exempt(waivers, changes)] if own and changes else [])], rows)
+def _counts_to_borrow(hard_rules: HardRules, changes: tuple[CoverChange, ...]) -> list[int]:
+    """Return the numbers of nurses worth trying, in order: a low and a high estimate, and one more than each.
+
+    The low one takes a borrowed nurse to count for several covers at once, and the high one for just one.
+    """
+    shortfalls = [change.shortfall(hard_rules.problem) for change in changes]
+    shortfall_by_day: Counter[date] = Counter()
+    for change, shortfall in zip(changes, shortfalls, strict=True):
+        shortfall_by_day[change.day] += shortfall
+    shifts_a_nurse = _WORKING_SHARE * hard_rules.days
+    low = max(*shortfalls, ceil(len(shortfalls) / shifts_a_nurse))
+    high = max(*shortfall_by_day.values(), ceil(sum(shortfalls) / shifts_a_nurse))
+    return sorted({low, low + 1, high, high + 1})
 
 
-def _reluctance(suspects: list[Place]) -> int:
-    return max(_RELUCTANCE.get(place.primitive.charge.kind, 2) for place in suspects)
+def _leave_ideas(
+    hard_rules: HardRules,
+    conflict: list[Place],
+    broken: list[Place],
+    leave: list[Place],
+    rows: Rows,
+    budget: TimeBudget,
+) -> Iterator[FixIdea]:
+    """If leave is part of the conflict, yield an idea that moves some, and then one that moves only other nurses'."""
+    if set(conflict).isdisjoint(leave):
+        return
+    plan = plan_leave_moves(hard_rules, leave, broken, rows, budget)
+    if plan is None or not plan.given_up:
+        return
+    yield _leave_idea(plan)
+
+    moved_nurses = {place.nurses for place in plan.given_up}
+    colleagues_leave = [place for place in leave if place.nurses not in moved_nurses]
+    if set(conflict).isdisjoint(colleagues_leave):
+        return
+    second_plan = plan_leave_moves(hard_rules, colleagues_leave, broken, rows, budget)
+    if second_plan is not None and second_plan.given_up:
+        yield _leave_idea(second_plan)
 
 
-def _waivers(places: Places, suspects: list[Place]) -> Iterator[Waiver]:
-    days: dict[tuple[int, int], int] = defaultdict(int)
-    for place in suspects:
-        if place.primitive.charge.rule is not None:
-            days[place.primitive.charge.rule, place.nurses[0]] |= place.days or (1 << places.days) - 1
-    for (rule, nurse), mask in days.items():
-        dates = [places.problem.date_of(day) for day in bit_positions(mask)]
-        yield Waiver(rule, places.problem.nurses[nurse].id, dates[0], dates[-1])
+def _leave_idea(plan: LeavePlan) -> FixIdea:
+    """Return the idea of moving leave as planned or, failing that, of taking the same days in another period."""
+    put_off = tuple(LeaveDay(move.nurse, move.day, None) for move in plan.moves)
+    return FixIdea([MoveLeave(plan.moves), MoveLeave(put_off)], plan.rows)
+
+
+def _exemption_ideas(
+    hard_rules: HardRules, conflict: list[Place], broken: list[Place], leave: list[Place], rows: Rows
+) -> Iterator[FixIdea]:
+    """Yield ideas that free nurses from a rule of their own on some days.
+
+    Each waives either all that the roster breaks of those rules, or one place of the conflict.
+    """
+    broken_cover = [place for place in broken if place.charge.gives_way]
+    broken_own_rules = [place for place in broken if not place.charge.gives_way]
+    changes = _cover_changes(hard_rules, broken_cover, rows)
+
+    candidates = [broken_own_rules] if broken_own_rules else []
+    candidates += [[place] for place in conflict if place.nurses and place not in leave]
+    candidates.sort(key=lambda places: max(_reluctance_to_waive(place) for place in places))
+    for places in candidates[:_WAIVERS_TO_TRY]:
+        waivers = _waivers(hard_rules, places)
+        if not waivers:
+            continue
+        alternatives: list[Fix] = [Exempt(waivers)]
+        # Where cover alone gives way, accepting that is a fix by itself, and the waiver would add nothing.
+        if broken_own_rules and changes:
+            alternatives.append(Exempt(waivers, changes))
+        yield FixIdea(alternatives, rows)
+
+
+def _reluctance_to_waive(place: Place) -> int:
+    """Return how late the place's rule is waived, from 0 to 4: a pin goes first, and a rule on rest last."""
+    return {"request": 0, "pair": 1, "run": 3, "rest": 4}.get(place.charge.kind, 2)
+
+
+def _waivers(hard_rules: HardRules, places: list[Place]) -> tuple[Waiver, ...]:
+    """Return a waiver for each rule and nurse among the places, from the first of their days to the last."""
+    problem = hard_rules.problem
+    days_by_rule_and_nurse: dict[tuple[int, int], int] = defaultdict(int)
+    for place in places:
+        if place.charge.rule is not None:
+            # A total that no cell can add to has no days of its own.
+            days_by_rule_and_nurse[place.charge.rule, place.nurses[0]] |= place.days or hard_rules.all_days
+    waivers = []
+    for (rule, nurse), days in days_by_rule_and_nurse.items():
+        dates = [problem.date_of(day) for day in bit_positions(days)]
+        waivers.append(Waiver(rule, problem.nurses[nurse].id, dates[0], dates[-1]))
+    return tuple(waivers)

@@ -7,30 +7,44 @@ from solver.search.exact.sat import Limit
 from solver.search.state import Search
 
 
-class Allowance:
-    def __init__(self, search: Search, seconds: float, report: Callable[[], None]) -> None:
-        self._search, self._seconds, self._report = search, seconds, report
+class TimeBudget:
+    """Some seconds from now on, to be handed out in shares.
+
+    `report_progress` is called whenever the budget is asked whether it is over, so that a long solve is not silent.
+    """
+
+    def __init__(self, search: Search, seconds: float, report_progress: Callable[[], None]) -> None:
+        self._search = search
+        self._seconds = seconds
+        self._report_progress = report_progress
         self._deadline = search.elapsed + seconds
 
     @property
-    def left(self) -> float:
+    def seconds_left(self) -> float:
+        """The seconds until the deadline, which are negative once it has passed."""
         return self._deadline - self._search.elapsed
 
-    def _seconds_for(self, share: float) -> float:
-        # With a budget of moves, nothing may depend on how long the steps before took.
-        return share * (self._seconds if self._search.moves else self.left)
-
-    def part(self, share: float) -> "Allowance":
-        return Allowance(self._search, share * self.left, self._report)
-
     def is_over(self) -> bool:
-        self._report()
-        return self._search.is_cancelled() or self.left <= 0
+        """Report progress, and return whether the search is cancelled or the time is up."""
+        self._report_progress()
+        return self._search.is_cancelled() or self.seconds_left <= 0
 
-    def limit(self, share: float) -> Limit:
-        return Limit(self._seconds_for(share), self._search.threads, self.is_over, bool(self._search.moves))
+    def part(self, share: float) -> "TimeBudget":
+        """Return a budget for a share of the time that is left."""
+        return TimeBudget(self._search, share * self.seconds_left, self._report_progress)
 
-    def search(self, model: Model, share: float) -> Search:
-        search = self._search.aside(self._seconds_for(share), self.is_over)
-        search.begin(model)
+    def sat_limit(self, share: float) -> Limit:
+        """Return the limit for one CP-SAT solve that may take a share of the time."""
+        return Limit(self._seconds_for(share), self._search.threads, self.is_over, repeatable=bool(self._search.moves))
+
+    def side_search(self, model: Model, share: float) -> Search:
+        """Return a separate search of a changed model, which may take a share of the time."""
+        search = self._search.side_search(self._seconds_for(share), self.is_over)
+        search.reset_bound(model)
         return search
+
+    def _seconds_for(self, share: float) -> float:
+        if self._search.moves:
+            # With a budget of moves, nothing may depend on how long the steps before took.
+            return share * self._seconds
+        return share * self.seconds_left

@@ -14,7 +14,27 @@ EXPORT_TERMS = 5_000_000
 
 
 def format_qubo(problem: Problem) -> str:
-    """JSON for `dimod.BinaryQuadraticModel.from_serializable`. Raises InputError if the model is too large."""
+    """Return the problem's whole QUBO as JSON.
+
+    A cell's variable is named like `x["N001", "2027-03-01", "D"]`, and an auxiliary variable like `aux[1]`.
+    A cell with none of its variables set is OFF, or its first allowed shift if it must be worked.
+
+    Parameters
+    ----------
+    problem
+        The ward and period, from `read_problem` or `parse_problem`. The days of its look-ahead get variables too.
+
+    Returns
+    -------
+    str
+        JSON that, once parsed, is the input of `dimod.BinaryQuadraticModel.from_serializable`.
+
+    Raises
+    ------
+    InputError
+        If the QUBO would have more terms than an export allows, by an estimate made before it is built.
+    """
+    # PyQUBO is slow to load, so it waits until it is needed.
     from solver.search.qubo.builder import build_qubo
 
     model = build_model(problem, look_ahead=problem.lookahead > 0)
@@ -25,4 +45,5 @@ def format_qubo(problem: Problem) -> str:
             terms=whole.terms,
             limit=EXPORT_TERMS,
         )
-    return json.dumps(build_qubo(model, whole, first_rows(model)).bqm.to_serializable())
+    qubo = build_qubo(model, whole, first_rows(model))
+    return json.dumps(qubo.bqm.to_serializable())

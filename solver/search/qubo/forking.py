@@ -19,35 +19,37 @@ class StoppedError(Exception):
 
 
 def in_child_process(work: Callable[[], Result], must_stop: Callable[[], bool]) -> Result:
-    """Gives what `work` returns, or raises what it raises. Where no process can be forked, it works in this one.
+    """Call `work` in a forked process, and return what it returns or raise what it raises.
 
-    `work` must take no lock and use no connection: another thread may hold one at the fork.
+    Raises StoppedError if `must_stop` returns True first. Where no process can be forked, the work is done in this
+    one, and cannot be stopped. `work` must take no lock and use no connection: another thread may hold one at the fork.
     """
     # Not multiprocessing.Process: a queue's worker is a daemon, which may not start one.
     reader, writer = Pipe(duplex=False)
     with reader:
+        # The parent closes its copy of the writer, so that the pipe ends if the child dies.
         with writer:
-            if (child := _fork()) is None:
+            child_id = _fork()
+            if child_id is None:
                 return work()
-            if not child:
+            if child_id == 0:
                 reader.close()
-                _answer(work, writer)
+                _work_and_exit(work, writer)
         try:
-            while not reader.poll(_POLL_SECONDS):
-                if must_stop():
-                    raise StoppedError
-            outcome: Result | Exception = reader.recv()
+            _wait_for_reply(reader, must_stop)
+            reply: Result | Exception = reader.recv()
         except EOFError:
             raise ChildProcessError("The process that was building a QUBO was killed.") from None
         finally:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+            os.kill(child_id, signal.SIGKILL)
+            os.waitpid(child_id, 0)
+    if isinstance(reply, Exception):
+        raise reply
+    return reply
 
 
 def _fork() -> int | None:
+    """Fork, and return the child's id in the parent and 0 in the child. Return None if no fork is possible or safe."""
     # Whoever handles SIGCHLD also reaps children, after which the child's id could be another process's.
     if not hasattr(os, "fork") or signal.getsignal(signal.SIGCHLD) != signal.SIG_DFL:
         return None
@@ -59,14 +61,22 @@ def _fork() -> int | None:
             return None
 
 
-def _answer(work: Callable[[], object], writer: Connection) -> NoReturn:
+def _wait_for_reply(reader: Connection, must_stop: Callable[[], bool]) -> None:
+    """Wait until the child has written or died. Raises StoppedError if `must_stop` returns True first."""
+    while not reader.poll(_POLL_SECONDS):
+        if must_stop():
+            raise StoppedError
+
+
+def _work_and_exit(work: Callable[[], object], writer: Connection) -> NoReturn:
+    """In the child: do the work, send the parent its result or its exception, and end the process."""
     try:
         # The parent's garbage and exit handlers are the parent's to deal with.
         gc.disable()
         try:
-            outcome = work()
+            reply = work()
         except Exception as error:
-            outcome = error
-        writer.send(outcome)
+            reply = error
+        writer.send(reply)
     finally:
         os._exit(0)
