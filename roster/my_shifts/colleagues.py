@@ -7,7 +7,7 @@ from uuid import UUID
 from django.db.models import Max
 
 from roster.models import Assignment, Duty
-from roster.planning.grid.table import GridCell, GridRow
+from roster.planning.grid.cells import GridCell, GridRow
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
 from roster.planning.snapshot.contents import read_contents
 from roster.web.styles import day_classes

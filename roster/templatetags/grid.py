@@ -8,7 +8,7 @@ from django.template import Library
 from django.utils.formats import date_format
 from django.utils.safestring import SafeString
 
-from roster.planning.grid.table import GridCell, GridRow
+from roster.planning.grid.cells import GridCell, GridRow
 
 register = Library()
 

@@ -1,1 +1,1 @@
-"""The month grid: what it shows, and how it is edited."""
+"""The month grid: every cell, total and mark that it shows, worked out before the template runs."""

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from roster.models import Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
-from roster.planning.grid.table import GridRow
+from roster.planning.grid.cells import GridRow
 from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.month import working_context

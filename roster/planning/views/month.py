@@ -43,7 +43,7 @@ def grid_context(
         context["grid"] = grid = Grid(snapshot, sheet, edited)
         context["problem"] = problem = build_problem(snapshot, musts_only=edited is not None)
         if checked:
-            grid.show(problem, check_cells(snapshot, problem, sheet.cells))
+            grid.mark_misses(problem, check_cells(snapshot, problem, sheet.cells))
         context |= findings.agreed_exceptions(snapshot)
     except RefusedError as refusal:
         context["fault"] = str(refusal)

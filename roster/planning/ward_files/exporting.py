@@ -11,19 +11,21 @@ from wards.periods import Period
 
 
 def latest_cells(roster: Roster) -> tuple[Cells, bool]:
-    """The latest published version, or failing that the draft; and whether it is published."""
-    if version := roster.latest_version():
+    """Return the latest published version, or failing that the draft; and whether it is published."""
+    version = roster.latest_version()
+    if version:
         return read_contents(version.assignments()).cells, True
     return working_contents(roster).cells, False
 
 
 def export_cells(ward: Ward, period: Period, cells: Cells, *, by: Actor) -> bytes:
+    """Return those cells of the period as a roster file."""
     require_manager(by, ward)
     snapshot = Snapshot(ward, period)
     return format_roster(build_problem(snapshot), snapshot.solver_roster(cells))
 
 
 def export_ward_file(ward: Ward, period: Period, *, by: Actor) -> bytes:
-    """The period's rules and requests, with no day pinned for being past."""
+    """Return the period's rules and requests as a ward file, with no day pinned for being past."""
     require_manager(by, ward)
     return format_problem(build_problem(Snapshot(ward, period), keep_past=False)).encode()

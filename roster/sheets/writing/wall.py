@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from roster.files.tables import as_csv
 from roster.models import Roster, Version
 from roster.planning.drafts.labels import LABEL_MARKS, labels_for
-from roster.planning.grid.table import Grid, GridCell
+from roster.planning.grid.cells import GridCell
+from roster.planning.grid.table import Grid
 from roster.planning.snapshot.contents import read_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF

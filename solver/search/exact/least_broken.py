@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from solver.model.energy import Model
+from solver.model.legality import tolerating
 from solver.model.primitives import Pattern, Primitive, Sum
 from solver.model.rows import Matcher, Rows
 from solver.search.exact.sat import Expression, Limit, SatModel
@@ -125,17 +126,9 @@ def tolerant_model(model: Model, rows: Rows, *, including_cover: bool) -> Model:
     def loosen(primitive: PatternOrSum) -> PatternOrSum:
         may_break = including_cover or not primitive.charge.gives_way
         if primitive.charge.hard and may_break:
-            return _tolerating(primitive, matcher)
+            return tolerating(primitive, matcher)
         return primitive
 
     patterns = [loosen(pattern) for pattern in model.patterns]
     sums = [loosen(bounded) for bounded in model.sums]
     return replace(model, patterns=[pattern for pattern in patterns if pattern.starts], sums=sums)
-
-
-def _tolerating(primitive: PatternOrSum, matcher: Matcher) -> PatternOrSum:
-    """Return the primitive, loosened just enough that the matcher's roster keeps it."""
-    if isinstance(primitive, Pattern):
-        matched = matcher.matches(primitive.nurse, primitive.steps, primitive.starts)
-        return primitive.from_starts(primitive.starts & ~matched)
-    return primitive.allowing(matcher.total(primitive))

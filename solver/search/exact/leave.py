@@ -6,7 +6,7 @@ from solver.model.primitives import OFF_ONLY, Pattern
 from solver.model.rows import Rows
 from solver.problem.changes import LeaveDay, leave_days
 from solver.search.exact.places import HardRules, Place, broken_places
-from solver.search.exact.sat import SatModel
+from solver.search.exact.sat import SatModel, choices_on_free_days
 from solver.search.exact.time_budget import TimeBudget
 from solver.search.first_rows import OFF_CODE
 
@@ -66,7 +66,7 @@ def _rows_with_least_leave_lost(
     hard_rules: HardRules, leave: list[Place], free_days: int, rows: Rows, budget: TimeBudget
 ) -> Rows | None:
     """Plan `free_days` again, keeping every other place and as much of `leave` as can be. None if that fails."""
-    sat = SatModel(_choices_on_free_days(hard_rules.choices, rows, free_days))
+    sat = SatModel(choices_on_free_days(hard_rules.choices, rows, free_days))
     movable = set(leave)
     on_leave = {(place.nurses, place.days) for place in leave}
     losses = []
@@ -84,14 +84,6 @@ def _rows_with_least_leave_lost(
             sat.require(place.primitive)
     sat.minimize(losses)
     return sat.solve(rows, budget.sat_limit(_SOLVE_SHARE), portfolio=True).rows
-
-
-def _choices_on_free_days(choices: list[list[int]], rows: Rows, free_days: int) -> list[list[int]]:
-    """Return the choices, with each cell outside the mask `free_days` held at its code in `rows`."""
-    narrowed = []
-    for nurse_choices, row in zip(choices, rows, strict=True):
-        narrowed.append([codes if free_days >> day & 1 else 1 << row[day] for day, codes in enumerate(nurse_choices)])
-    return narrowed
 
 
 def _moves_to_days_off(hard_rules: HardRules, given_up: list[Place], rows: Rows) -> tuple[LeaveDay, ...]:

@@ -13,7 +13,7 @@ from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
 from solver.problem.definition import Problem
-from solver.search.exact.sat import Expression, Limit, SatModel
+from solver.search.exact.sat import Expression, Limit, SatModel, choices_on_free_days
 
 
 class _RepairModel(NamedTuple):
@@ -119,7 +119,7 @@ class RepairSearch:
 
     def _build_model(self, days: int) -> _RepairModel:
         """Return a model of the legal changes to cells on `days`."""
-        sat = SatModel(self._choices_on(days))
+        sat = SatModel(choices_on_free_days(self._choices, self._original, days))
         for primitive in self._required:
             if primitive.days & days:
                 sat.require(_touching(primitive, days))
@@ -134,13 +134,6 @@ class RepairSearch:
                 if day in self._spared_days:
                     spared_changes.append(is_changed)
         return _RepairModel(sat, sat.sum([*unmended, *changes]), sat.sum(spared_changes))
-
-    def _choices_on(self, days: int) -> list[list[int]]:
-        """Return each cell's possible codes, where only the cells on `days` may differ from the original."""
-        choices = []
-        for row, allowed in zip(self._original, self._choices, strict=True):
-            choices.append([codes if days & (1 << day) else 1 << row[day] for day, codes in enumerate(allowed)])
-        return choices
 
 
 def _in_whole_steps(primitive: Primitive) -> list[Primitive]:

@@ -270,3 +270,11 @@ def _run_solver(
             # After an exception, the pool would otherwise wait for the whole solve.
             solver.stop_search()
     return running.result()
+
+
+def choices_on_free_days(choices: list[list[int]], rows: Rows, free_days: int) -> list[list[int]]:
+    """Return the choices, with each cell outside the mask `free_days` held at its code in `rows`."""
+    narrowed = []
+    for nurse_choices, row in zip(choices, rows, strict=True):
+        narrowed.append([codes if free_days >> day & 1 else 1 << row[day] for day, codes in enumerate(nurse_choices)])
+    return narrowed
