@@ -1,6 +1,8 @@
+"""The addresses of the month, its versions and its runs."""
+
 from django.urls import path
 
-from roster.planning.views import cells, fairness, fixes, month, runs, versions, wards
+from roster.planning.views import cells, comparing, fairness, fixes, month, runs, versions, wards
 from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
@@ -11,9 +13,9 @@ urlpatterns = [
     path(MONTH + "cells/", cells.cells, name="cells"),
     path(MONTH + "generate/", month.generate, name="generate"),
     path(MONTH + "discard/", month.discard, name="discard-draft"),
-    path(MONTH + "publish/", versions.publish, name="publish"),
-    path(MONTH + "compare/", versions.compare, name="compare"),
-    path(MONTH + "versions/<int:number>/", versions.version, name="version"),
+    path(MONTH + "publish/", versions.review_draft, name="publish"),
+    path(MONTH + "compare/", comparing.compare, name="compare"),
+    path(MONTH + "versions/<int:number>/", versions.show_version, name="version"),
     path(MONTH + "versions/<int:number>/restore/", versions.restore, name="restore-version"),
     path(MONTH + "versions/<int:number>/roster.csv", versions.version_file, name="version-file"),
     path("runs/<int:number>/", runs.details, name="run"),

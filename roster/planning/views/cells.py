@@ -4,7 +4,6 @@ The answer to an edit has its rows, the cover, and all that is broken. The other
 again, so the script asks for those once the typing pauses.
 """
 
-from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -17,7 +16,7 @@ from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.cells import GridRow
 from roster.planning.snapshot.contents import Contents, working_contents
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.views.month import working_context
+from roster.planning.views.grid_context import working_page
 from roster.web.forms import form_page
 from roster.web.lookups import managed_period
 from wards.access import user_of
@@ -30,54 +29,69 @@ _EDITS = TypeAdapter(list[Edit])
 
 @form_page
 def cells(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Make the edits that were posted; or to a GET, say whether the roster has changed."""
     ward, period = managed_period(request, slug, key)
-    if request.method != "POST":
-        roster = ward.rosters.filter(start=period.start).first()
-        is_known = roster is None or str(roster.revision) == request.GET.get("revision")
-        if is_known and "whole" not in request.GET:
-            return HttpResponse(status=204)
-        notes = [_changed_by(request, roster)] if roster and not is_known else []
-        return JsonResponse({**_as_it_stands(request, ward, period), "notes": notes})
+    if request.method == "POST":
+        return _answer_edits(request, ward, period)
+    return _answer_poll(request, ward, period)
+
+
+def _answer_poll(request: HttpRequest, ward: Ward, period: Period) -> HttpResponse:
+    """Answer with the whole month if it has changed since the script's revision, or if the script asks for it."""
+    roster = ward.rosters.filter(start=period.start).first()
+    if roster and str(roster.revision) != request.GET.get("revision"):
+        notes = [_("The roster has just been changed by %s.") % last_editor(roster, user_of(request))]
+    elif "whole" in request.GET:
+        notes = []
+    else:
+        return HttpResponse(status=204)
+    return JsonResponse({**_whole_month(request, ward, period), "notes": notes})
+
+
+def _answer_edits(request: HttpRequest, ward: Ward, period: Period) -> HttpResponse:
     try:
         edits = _EDITS.validate_json(request.body)
-        edited = edit_cells(ward, period, edits, by=user_of(request))
     except ValidationError:
         return JsonResponse({"refusal": _("The page sent something unreadable. Load it again.")}, status=400)
+    try:
+        result = edit_cells(ward, period, edits, by=user_of(request))
     except RefusedError as refusal:
-        return JsonResponse({**_as_it_stands(request, ward, period), "refusal": str(refusal)})
-    nurses: set[UUID] | None = {edit.nurse for edit in (*edits, *edited.undo)}
-    if request.GET.get("revision") != str(edited.roster.revision - bool(edited.undo)):
-        edited.notes.append(_("Other cells were changed meanwhile, and are shown now."))
-        nurses = None
-    state = _state(request, edited.roster, edited.snapshot, edited.contents, nurses)
-    return JsonResponse({**state, "notes": edited.notes, "undo": _EDITS.dump_python(edited.undo, mode="json")})
+        return JsonResponse({**_whole_month(request, ward, period), "refusal": str(refusal)})
+
+    revision_before = result.roster.revision - 1 if result.undo else result.roster.revision
+    notes = list(result.notes)
+    if request.GET.get("revision") == str(revision_before):
+        edited_nurses = {edit.nurse for edit in (*edits, *result.undo)}
+    else:
+        edited_nurses = None
+        notes.append(_("Other cells were changed meanwhile, and are shown now."))
+    month = _month_for_script(request, result.roster, result.snapshot, result.contents, edited_nurses)
+    return JsonResponse({**month, "notes": notes, "undo": _EDITS.dump_python(result.undo, mode="json")})
 
 
-def _changed_by(request: HttpRequest, roster: Roster) -> str:
-    return _("The roster has just been changed by %s.") % last_editor(roster, user_of(request))
-
-
-def _as_it_stands(request: HttpRequest, ward: Ward, period: Period) -> dict[str, Any]:
+def _whole_month(request: HttpRequest, ward: Ward, period: Period) -> dict[str, object]:
     roster = ward.rosters.filter(start=period.start).first()
-    return _state(request, roster, Snapshot(ward, period), working_contents(roster) if roster else Contents())
+    contents = working_contents(roster) if roster else Contents()
+    return _month_for_script(request, roster, Snapshot(ward, period), contents, edited=None)
 
 
-def _state(
-    request: HttpRequest, roster: Roster | None, snapshot: Snapshot, sheet: Contents, edited: set[UUID] | None = None
-) -> dict[str, Any]:
-    context = working_context(roster, snapshot, sheet, edited=edited)
-    grid = context.get("grid")
-    if grid is None:
+def _month_for_script(
+    request: HttpRequest, roster: Roster | None, snapshot: Snapshot, contents: Contents, edited: set[UUID] | None
+) -> dict[str, object]:
+    """Return what static/grid/sync.js needs to bring the page up to date. With `edited`, only those nurses' rows."""
+    draft = roster.current_draft() if roster else None
+    page = working_page(roster, draft, snapshot, contents, edited=edited)
+    if page.grid is None:
         return {}
     return {
         "revision": roster.revision if roster else 0,
         "is_whole": edited is None,
         "nurses": list(snapshot.team.by_nurse),
-        "rows": {str(row.nurse): _values(row) for row in grid.rows.values()},
-        "cover": list(map(_values, grid.cover.values())),
-        "parts": render_to_string("planning/month_live.html", context, request),
+        "rows": {str(row.nurse): _row_for_script(row) for row in page.grid.rows.values()},
+        "cover": [_row_for_script(row) for row in page.grid.cover.values()],
+        "parts": render_to_string("planning/month_live.html", page.context, request),
     }
 
 
-def _values(row: GridRow) -> list[tuple[str, ...]]:
+def _row_for_script(row: GridRow) -> list[tuple[str, ...]]:
     return [(cell.text, cell.css, cell.note, cell.code, cell.aside) for cell in row.all_cells]

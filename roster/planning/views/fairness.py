@@ -13,10 +13,12 @@ from roster.web.lookups import managed_ward
 
 @require_safe
 def fairness(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show the charts of the year that ends with the ward's latest roster in the record."""
     ward = managed_ward(request, slug)
     context: dict[str, object] = {"ward": ward}
-    if last := Share.objects.filter(roster__ward=ward).aggregate(last=Max("roster__start"))["last"]:
-        period = ward.period_of(last)
+    last_start = Share.objects.filter(roster__ward=ward).aggregate(last=Max("roster__start"))["last"]
+    if last_start:
+        period = ward.period_of(last_start)
         first = shares_of_year_to(ward, period).aggregate(first=Min("roster__start"))["first"]
         context |= {"charts": fairness_charts(ward, period), "first": first, "last": period.end}
     return render(request, "planning/fairness.html", context)

@@ -1,49 +1,58 @@
 """What the month's page says about its roster, beyond the grid: proofs, shortages and exceptions."""
 
-from typing import Any
-
-from roster.models import Draft, Run
+from roster.models import Concession, Run
 from roster.planning.drafts.results import filled_cells
 from roster.planning.problem.variants import problem_to_generate
 from roster.planning.runs.problems import run_solved
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.wording import proofs as verdicts
 from roster.planning.wording.fixes import describe_concession, describe_fix
+from roster.planning.wording.proofs import (
+    describe_conflict,
+    describe_dropped_lookahead,
+    describe_quality,
+    describe_shortages,
+)
 from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
 
 
-def agreed_exceptions(snapshot: Snapshot) -> dict[str, Any]:
+def agreed_exceptions(snapshot: Snapshot) -> list[tuple[Concession, str]]:
+    """Return each exception to a rule in force that begins by the period's end, with its words."""
     titles = {rule.stored.pk: rule.title for rule in snapshot.rules.own}
-    ours = [each for each in snapshot.concessions if each.first_day <= snapshot.period.end and each.rule_id in titles]
-    return {"concessions": [(each, describe_concession(each, titles[each.rule_id])) for each in ours]}
+    return [
+        (concession, describe_concession(concession, titles[concession.rule_id]))
+        for concession in snapshot.concessions
+        if concession.first_day <= snapshot.period.end and concession.rule_id in titles
+    ]
 
 
-def proofs(snapshot: Snapshot, problem: Problem, cells: Cells, draft: Draft | None) -> dict[str, Any]:
-    """What a run proved holds only for as long as the draft and the records are what they were."""
-    if draft is None or draft.run is None:
+def proofs_context(snapshot: Snapshot, problem: Problem, cells: Cells, run: Run) -> dict[str, object]:
+    """Return what the draft's run proved. That holds only while the draft and the records are what they were."""
+    problem = problem_to_generate(snapshot, problem, cells, filled_cells(run))
+    if not run_solved(run, problem):
         return {}
-    problem, voice = problem_to_generate(snapshot, problem, cells, filled_cells(draft.run)), Voice(snapshot.team.names)
-    if not run_solved(draft.run, problem):
-        return {}
-    found: dict[str, Any] = dict(run_findings(draft.run))
-    if explanation := draft.run.explanation:
-        found["explanation"] = explanation
-        found["conflict"] = [verdicts.describe_conflict(problem, item, voice) for item in explanation.conflict]
-        found["fixes"] = [describe_fix(problem, fix, voice) for fix in explanation.fixes]
-    return found
+    context = quality_context(run)
+    explanation = run.explanation
+    if explanation:
+        voice = Voice(snapshot.team.names)
+        context["explanation"] = explanation
+        context["conflict"] = [describe_conflict(problem, item, voice) for item in explanation.conflict]
+        context["fixes"] = [describe_fix(problem, fix, voice) for fix in explanation.fixes]
+    return context
 
 
-def head_count(snapshot: Snapshot, problem: Problem) -> dict[str, Any]:
+def head_count_context(snapshot: Snapshot, problem: Problem) -> dict[str, object]:
+    """Return where the cover asks for more nurses than there are, and what it asks for in all."""
     staffing = check_staffing(problem)
-    return {"shortages": verdicts.describe_shortages(staffing, Voice(snapshot.team.names)), "demand": staffing.demand}
+    return {"shortages": describe_shortages(staffing, Voice(snapshot.team.names)), "demand": staffing.demand}
 
 
-def run_findings(run: Run) -> dict[str, str]:
+def quality_context(run: Run) -> dict[str, object]:
+    """Return how near the run's roster is to the best, if it is legal, and whether its look-ahead failed."""
     if run.cost is None or run.bound is None:
         return {}
-    found = {"quality": verdicts.describe_quality(run.cost, run.bound, looked_ahead=run.looked_ahead)}
+    context: dict[str, object] = {"quality": describe_quality(run.cost, run.bound, looked_ahead=run.looked_ahead)}
     if run.lookahead_dropped:
-        found["lookahead_warning"] = verdicts.describe_dropped_lookahead(is_impossible=run.lookahead_impossible)
-    return found
+        context["lookahead_warning"] = describe_dropped_lookahead(is_impossible=run.lookahead_impossible)
+    return context

@@ -15,6 +15,7 @@ from wards.access import user_of
 
 @require_POST
 def apply(request: HttpRequest, number: int, fix: int) -> HttpResponse:
+    """Apply one of a run's fixes, and go back to its month, where the next run is under way."""
     run = managed_run(request, number)
     with showing_refusal(request):
         apply_fix(run, fix, by=user_of(request))
@@ -24,6 +25,7 @@ def apply(request: HttpRequest, number: int, fix: int) -> HttpResponse:
 
 @require_POST
 def withdraw(request: HttpRequest, number: int) -> HttpResponse:
+    """Take back an agreed exception, and go back to its month."""
     concession = get_object_or_404(Concession, pk=number)
     withdraw_concession(concession, by=user_of(request))
     return redirect(concession.roster)

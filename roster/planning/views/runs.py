@@ -1,7 +1,5 @@
 """A run's progress, its details and its downloads."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,7 +14,7 @@ from roster.planning.runs.plot import plot_of
 from roster.planning.runs.qubo_download import qubo_of
 from roster.planning.runs.queueing import cancel_run, sweep_runs
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.views.findings import run_findings
+from roster.planning.views.findings import quality_context
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.web.downloads import download_response
@@ -25,17 +23,20 @@ from wards.access import require_manager, user_of
 
 
 def managed_run(request: HttpRequest, number: int) -> Run:
+    """Return the run that an address names, if it generates a roster and the user manages its ward."""
     run = get_object_or_404(Run.objects.brief().plans().select_related("roster__ward"), pk=number)
     require_manager(user_of(request), run.roster.ward)
     return run
 
 
-def progress_context(run: Run) -> dict[str, Any]:
+def progress_context(run: Run) -> dict[str, object]:
+    """Return what the progress bar of a run that is under way needs."""
     return {"active_run": run, "has_worker": Worker.objects.alive().exists()}
 
 
 @require_safe
 def progress(request: HttpRequest, number: int) -> HttpResponse:
+    """Answer the progress bar's poll. Once the run has ended, have the page load again."""
     sweep_runs()
     run = managed_run(request, number)
     if not run.is_active:
@@ -45,32 +46,37 @@ def progress(request: HttpRequest, number: int) -> HttpResponse:
 
 @require_safe
 def details(request: HttpRequest, number: int) -> HttpResponse:
+    """Show how a run went, stage by stage, and how its result stands against today's records."""
     run = managed_run(request, number)
     draft = run.roster.current_draft()
     context = {
         "run": run,
         "ward": run.roster.ward,
-        **run_findings(run),
+        **quality_context(run),
         "is_the_draft": draft is not None and draft.run_id == run.pk,
         "qubo": next((stage["details"] for stage in run.stages if stage["name"] == "qubo"), None),
         "plot": plot_of(run.trace, sum(stage["seconds"] for stage in run.stages)),
-        **(progress_context(run) if run.is_active else {}),
     }
+    if run.is_active:
+        context |= progress_context(run)
     if run.state == Run.State.DONE:
         with showing_refusal(request):
-            # Against today's records, since that is what using the result would mean.
-            snapshot = Snapshot(run.roster.ward, run.roster.period)
-            problem = build_problem(snapshot)
-            report = check_cells(snapshot, problem, result_cells(run))
-            context |= {
-                "report": report,
-                "broken": [describe_miss(problem, miss, Voice(snapshot.team.names)) for miss in report.broken],
-            }
+            context |= _result_context(run)
     return render(request, "planning/run.html", context)
+
+
+def _result_context(run: Run) -> dict[str, object]:
+    """Check the run's result against today's records, since that is what using it would mean."""
+    snapshot = Snapshot(run.roster.ward, run.roster.period)
+    problem = build_problem(snapshot)
+    report = check_cells(snapshot, problem, result_cells(run))
+    voice = Voice(snapshot.team.names)
+    return {"report": report, "broken": [describe_miss(problem, miss, voice) for miss in report.broken]}
 
 
 @require_POST
 def cancel(request: HttpRequest, number: int) -> HttpResponse:
+    """Cancel a run, and go back to its month."""
     run = managed_run(request, number)
     if cancel_run(run, by=user_of(request)):
         messages.success(request, _("The run is cancelled. Nothing was changed."))
@@ -81,6 +87,7 @@ def cancel(request: HttpRequest, number: int) -> HttpResponse:
 
 @require_POST
 def use(request: HttpRequest, number: int) -> HttpResponse:
+    """Make a run's result the draft, and go back to its month."""
     run = managed_run(request, number)
     with showing_refusal(request):
         use_result(run, revision=seen_revision(request), by=user_of(request))
@@ -88,7 +95,7 @@ def use(request: HttpRequest, number: int) -> HttpResponse:
 
 
 def _run_with_problem(request: HttpRequest, number: int) -> tuple[Run, str]:
-    """The run, and how the names of its files begin."""
+    """Return a run that has been given its problem, and how the names of its files begin."""
     run = managed_run(request, number)
     if not run.ward_file:
         raise Http404
@@ -97,12 +104,14 @@ def _run_with_problem(request: HttpRequest, number: int) -> tuple[Run, str]:
 
 @require_safe
 def ward_file(request: HttpRequest, number: int) -> HttpResponse:
+    """Download the problem that the run was given."""
     run, stem = _run_with_problem(request, number)
     return download_response(run.ward_file, f"{stem}.json", "application/json")
 
 
 @require_safe
 def qubo_file(request: HttpRequest, number: int) -> HttpResponse:
+    """Download that problem's whole QUBO."""
     run, stem = _run_with_problem(request, number)
     with showing_refusal(request):
         return download_response(qubo_of(run), f"{stem}-qubo.json", "application/json")

@@ -1,25 +1,21 @@
-"""Review and publish a draft; read, compare and restore what was published."""
+"""Review and publish a draft; read and restore what was published."""
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Roster, Run, Version
-from roster.planning.drafts.results import result_cells
-from roster.planning.drafts.saving import members_cells, restore_version
-from roster.planning.grid.table import Grid
-from roster.planning.problem.building import build_problem
-from roster.planning.publishing import versions as publishing
+from roster.models import Roster, Version
+from roster.planning.drafts.saving import restore_version
 from roster.planning.publishing.assignments import would_overlap
-from roster.planning.snapshot.contents import Contents, read_contents, working_contents
+from roster.planning.publishing.versions import REASON_LENGTH, as_published, publish
+from roster.planning.snapshot.contents import read_contents
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.views.month import Context, grid_context, overtaken_cells, render_month
+from roster.planning.views.grid_context import describe_overtaken_cells, grid_page
+from roster.planning.views.month import render_month
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.comparisons import comparison_figures
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data, seen_revision, showing_refusal
 from roster.web.lookups import managed_roster
@@ -28,127 +24,79 @@ from wards.errors import RefusedError
 
 
 @form_page
-def publish(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    """Who is affected and what is broken, with the button that publishes it."""
-    roster, refusal = managed_roster(request, slug, key), None
+def review_draft(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Show who is affected by the draft and what it breaks, and publish it when the button is pressed."""
+    roster = managed_roster(request, slug, key)
     reason = request.POST.get("reason", "")
-    if posted_data(request) is not None:
-        try:
-            published = publishing.publish(roster, revision=seen_revision(request), reason=reason, by=user_of(request))
-        except RefusedError as error:
-            refusal = str(error)
-        else:
-            messages.success(
-                request, _("Version %(number)s is published. Nurses can see it now.") % {"number": published.number}
-            )
-            has_changes = published.notices.unacknowledged().exists()
-            return redirect("told", slug, roster.period.key) if has_changes else redirect(roster)
-    draft, latest = roster.current_draft(), roster.latest_version()
-    if draft is None:
-        messages.info(request, _("There is no draft to publish."))
-        return redirect(roster)
-    snapshot, sheet = Snapshot(roster.ward, roster.period), read_contents(draft.cells.all())
-    context = grid_context(snapshot, sheet, checked=True, roster=roster, refusal=refusal, reason=reason)
-    if latest and "fault" not in context:
-        context["affected"] = changes_by_nurse(snapshot, snapshot.published, publishing.as_published(snapshot, sheet))
-    context |= {
-        "overtaken": overtaken_cells(snapshot, draft),
-        "latest": latest,
-        "has_overlaps": would_overlap(snapshot, sheet.cells),
-        "reason_length": publishing.REASON_LENGTH,
-    }
-    return render(request, "planning/publish.html", context)
-
-
-def _managed_version(request: HttpRequest, slug: str, key: str, number: int) -> Version:
-    return get_object_or_404(Version, roster=managed_roster(request, slug, key), number=number)
+    if posted_data(request) is None:
+        return _render_review(request, roster, reason, refusal=None)
+    try:
+        version = publish(roster, revision=seen_revision(request), reason=reason, by=user_of(request))
+    except RefusedError as refusal:
+        return _render_review(request, roster, reason, str(refusal))
+    messages.success(request, _("Version %(number)s is published. Nurses can see it now.") % {"number": version.number})
+    if version.notices.unacknowledged().exists():
+        return redirect("told", slug, roster.period.key)
+    return redirect(roster)
 
 
 @require_safe
-def version(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
-    shown = _managed_version(request, slug, key, number)
-    roster = shown.roster
-    is_latest = shown == roster.latest_version()
-    snapshot, sheet = Snapshot(roster.ward, roster.period), read_contents(shown.assignments())
-    context: Context = {"roster": roster, "version": shown, "read_only": True, "superseded": not is_latest}
-    return render_month(request, grid_context(snapshot, sheet, checked=is_latest and not shown.is_history, **context))
+def show_version(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
+    """Show one version, read-only. Only the latest is checked, since today's rules are not meant for the others."""
+    version = _managed_version(request, slug, key, number)
+    roster = version.roster
+    is_latest = version == roster.latest_version()
+    snapshot = Snapshot(roster.ward, roster.period)
+    page = grid_page(snapshot, read_contents(version.assignments()), checked=is_latest and not version.is_history)
+    page.context.update(roster=roster, version=version, read_only=True, superseded=not is_latest)
+    return render_month(request, snapshot, roster, page.context)
 
 
 @require_safe
 def version_file(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
-    shown = _managed_version(request, slug, key, number)
-    ward, period = shown.roster.ward, shown.roster.period
+    """Download one version as a roster file."""
+    version = _managed_version(request, slug, key, number)
+    roster = version.roster
     with showing_refusal(request):
-        content = export_cells(ward, period, read_contents(shown.assignments()).cells, by=user_of(request))
-        return download_response(content, f"{ward.slug}-{period.key}-v{number}.csv", "text/csv")
-    return redirect(shown.roster)
+        cells = read_contents(version.assignments()).cells
+        content = export_cells(roster.ward, roster.period, cells, by=user_of(request))
+        return download_response(content, f"{roster.ward.slug}-{roster.period.key}-v{number}.csv", "text/csv")
+    return redirect(roster)
 
 
 @require_POST
 def restore(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
-    shown = _managed_version(request, slug, key, number)
+    """Make one version the draft, and go back to the month."""
+    version = _managed_version(request, slug, key, number)
     with showing_refusal(request):
-        restore_version(shown, revision=seen_revision(request), by=user_of(request))
+        restore_version(version, revision=seen_revision(request), by=user_of(request))
         messages.success(request, _("Version %s is now the draft. Shifts that have begun stay as they are.") % number)
-    return redirect(shown.roster)
+    return redirect(version.roster)
 
 
-@require_safe
-def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    roster = managed_roster(request, slug, key)
-    choices = _comparable(roster)
-    if not choices:
+def _render_review(request: HttpRequest, roster: Roster, reason: str, refusal: str | None) -> HttpResponse:
+    draft = roster.current_draft()
+    if draft is None:
+        messages.info(request, _("There is no draft to publish."))
         return redirect(roster)
-    newest = list(choices)
-    names = [request.GET.get("old", newest[:2][-1]), request.GET.get("new", newest[0])]
-    if not all(name in choices for name in names):
-        raise Http404
+    latest = roster.latest_version()
     snapshot = Snapshot(roster.ward, roster.period)
-    old, new = (_sheet(roster, snapshot, name) for name in names)
-    snapshot = snapshot.with_pins(())
-    context = grid_context(snapshot, new, checked=False, roster=roster, choices=choices, old=names[0], new=names[1])
-    if "fault" not in context:
-        context["grid"].mark_changes(old.cells, choices[names[0]].replace("%", "%%") + ": %(code)s")
-        problem = build_problem(snapshot, keep_past=False)
-        before, after = (comparison_figures(snapshot, problem, sheet.cells) for sheet in (old, new))
-        earlier = Grid(snapshot, old)
-        earlier.mark_changes(new.cells, choices[names[1]].replace("%", "%%") + ": %(code)s")
-        context |= {
-            "earlier_grid": earlier,
-            "figures": [(label, before[label], after[label]) for label in before],
-            "restore": _restoring_address(roster, names[0]),
-            "titles": [choices[name] for name in names],
-            "affected": changes_by_nurse(snapshot, Contents(old.cells), Contents(new.cells)),
-        }
-    return render(request, "planning/compare.html", context)
-
-
-def _comparable(roster: Roster) -> dict[str, str]:
-    """The draft, the versions and the runs, each the newest first."""
-    runs = Run.objects.plans().filter(roster=roster, state=Run.State.DONE).reverse()
-    return {
-        **({"draft": _("The draft")} if roster.current_draft() else {}),
-        **{
-            f"version-{number}": _("Version %s") % number
-            for number in roster.versions.reverse().values_list("number", flat=True)
-        },
-        **{f"run-{number}": _("Run %s") % number for number in runs.values_list("pk", flat=True)},
-    }
-
-
-def _sheet(roster: Roster, snapshot: Snapshot, name: str) -> Contents:
-    kind, _dash, number = name.partition("-")
-    if kind == "run":
-        return Contents(members_cells(snapshot, result_cells(roster.runs.get(pk=number))))
-    return (
-        read_contents(roster.versions.get(number=number).assignments())
-        if kind == "version"
-        else working_contents(roster)
+    contents = read_contents(draft.cells.all())
+    page = grid_page(snapshot, contents, checked=True)
+    page.context.update(
+        roster=roster,
+        latest=latest,
+        refusal=refusal,
+        reason=reason,
+        reason_length=REASON_LENGTH,
+        overtaken=describe_overtaken_cells(snapshot, draft),
     )
+    if page.problem:
+        page.context["has_overlaps"] = would_overlap(snapshot, contents.cells)
+    if page.problem and latest:
+        page.context["affected"] = changes_by_nurse(snapshot, snapshot.published, as_published(snapshot, contents))
+    return render(request, "planning/publish.html", page.context)
 
 
-def _restoring_address(roster: Roster, name: str) -> str:
-    kind, _dash, number = name.partition("-")
-    if kind == "version":
-        return reverse("restore-version", args=[roster.ward.slug, roster.period.key, number])
-    return reverse("use-run", args=[number]) if kind == "run" else ""
+def _managed_version(request: HttpRequest, slug: str, key: str, number: int) -> Version:
+    return get_object_or_404(Version, roster=managed_roster(request, slug, key), number=number)

@@ -16,9 +16,11 @@ from wards.models.wards import parse_month_or_date
 
 @require_safe
 def pick_month(request: HttpRequest, slug: str) -> HttpResponse:
+    """Go to the period that holds the chosen month or date, or else today."""
     ward = managed_ward(request, slug)
     day = ward.today()
-    if wanted := request.GET.get("month"):
+    wanted = request.GET.get("month")
+    if wanted:
         with showing_refusal(request):
             day = parse_month_or_date(wanted)
     return redirect("month", ward.slug, ward.period_of(day).key)
@@ -26,6 +28,7 @@ def pick_month(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def load(request: HttpRequest) -> HttpResponse:
+    """Make a ward from an uploaded ward file."""
     user = user_of(request)
     require_administrator(user)
     form = LoadWardForm(request.POST, request.FILES) if request.method == "POST" else LoadWardForm()

@@ -1,0 +1,99 @@
+"""The grid as a page's context, for the month, the review, the comparison and the answers to the grid's script."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date
+from uuid import UUID
+
+from django.utils.translation import gettext as _
+
+from roster.models import Draft, Roster, Run
+from roster.planning.drafts.labels import labels_for
+from roster.planning.grid.table import Grid
+from roster.planning.problem.building import build_problem, check_cells
+from roster.planning.snapshot.contents import Contents
+from roster.planning.snapshot.period import Snapshot
+from roster.planning.views.findings import agreed_exceptions
+from roster.planning.views.runs import progress_context
+from roster.planning.wording.voice import Voice
+from solver import Problem
+from wards.errors import RefusedError
+
+
+@dataclass(frozen=True)
+class GridPage:
+    """A grid with its problem, and the template's context, to which a view adds its own."""
+
+    context: dict[str, object]
+    # Where the records pose no problem, the context has the "fault". There may then be no grid either.
+    grid: Grid | None
+    problem: Problem | None
+
+
+def grid_page(
+    snapshot: Snapshot,
+    contents: Contents,
+    *,
+    checked: bool,
+    edited: Collection[UUID] | None = None,
+    is_draft: bool = False,
+) -> GridPage:
+    """Return the grid of those contents. If it is `checked`, it shows what the checker finds.
+
+    With `edited`, it has only those nurses' rows, and no preferences.
+    With `is_draft`, the days off get the labels that publishing would give them.
+    """
+    context: dict[str, object] = {"ward": snapshot.ward, "period": snapshot.period}
+    grid = None
+    try:
+        if is_draft:
+            contents = replace(contents, labels=labels_for(snapshot, contents.cells))
+        grid = Grid(snapshot, contents, edited)
+        problem = build_problem(snapshot, musts_only=edited is not None)
+        if checked:
+            grid.mark_misses(problem, check_cells(snapshot, problem, contents.cells))
+    except RefusedError as refusal:
+        return GridPage(context | {"grid": grid, "checked": False, "fault": str(refusal)}, grid, problem=None)
+    context |= {"grid": grid, "checked": checked, "concessions": agreed_exceptions(snapshot)}
+    return GridPage(context, grid, problem)
+
+
+def working_page(
+    roster: Roster | None,
+    draft: Draft | None,
+    snapshot: Snapshot,
+    contents: Contents,
+    *,
+    edited: Collection[UUID] | None = None,
+) -> GridPage:
+    """Return the grid of what the manager works on: the draft, else the latest version, else leave and wishes alone."""
+    if roster is None:
+        return grid_page(snapshot, contents, checked=False)
+    last_run = Run.objects.brief().plans().filter(roster=roster).last()
+    latest = roster.latest_version()
+    is_published = latest is not None and not latest.is_history
+    page = grid_page(snapshot, contents, checked=draft is not None or is_published, edited=edited, is_draft=bool(draft))
+    page.context.update(
+        roster=roster,
+        draft=draft,
+        version=None if draft else latest,
+        last_run=last_run,
+        has_pins=bool(snapshot.pins),
+        is_published=is_published,
+    )
+    if last_run and last_run.is_active:
+        page.context.update(progress_context(last_run))
+    if draft and latest and page.grid:
+        page.grid.mark_changes(snapshot.published.cells, _("Published: %(code)s"))
+        page.context["overtaken"] = describe_overtaken_cells(snapshot, draft)
+    return page
+
+
+def describe_overtaken_cells(snapshot: Snapshot, draft: Draft) -> list[str]:
+    """Return a line for each of the draft's edits that gave way to a version published meanwhile."""
+    lines = []
+    for nurse, day, code in draft.overtaken:
+        staff = snapshot.team.by_nurse.get(UUID(nurse))
+        if staff:
+            lines.append(f"{staff.nurse}, {Voice().day(date.fromisoformat(day))}: {code}")
+    return lines
