@@ -1,3 +1,9 @@
+"""The stored records of who works when: rosters and their versions, leave, wishes, swaps, hours and notices.
+
+Wards, nurses and rules are in `wards.models`. A model says what one row is. The actions that change rows, each with
+its permission check, transaction and audit entry, are in the packages above this one.
+"""
+
 from roster.models.audit import AuditEntry, audit
 from roster.models.credentials import ApiToken, LoginAttempt
 from roster.models.fairness import Share

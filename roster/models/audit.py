@@ -1,4 +1,4 @@
-"""Who did what, and when."""
+"""The audit trail: who did what, and when."""
 
 import logging
 
@@ -13,9 +13,12 @@ logger = logging.getLogger(__name__)
 
 
 class AuditEntry(models.Model):
+    """One action in the audit trail, such as publishing a roster or entering leave."""
+
     at = models.DateTimeField(default=timezone.now)
     # Empty for a command run on the server.
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # Empty for an action that concerns no one ward.
     ward = models.ForeignKey(Ward, models.PROTECT, null=True, related_name="+")
     action = models.CharField(max_length=32)
     # Ids and dates, and never a private reason.
@@ -29,15 +32,16 @@ class AuditEntry(models.Model):
 
 
 def account_of(actor: Actor) -> User | None:
+    """Return the account to store as the author of an action, or None for a command run on the server."""
     return None if actor == CONSOLE else actor
 
 
 def audit(action: str, by: Actor, ward: Ward | None, **details: object) -> None:
+    """Store an action in the audit trail, and log it once its transaction commits.
+
+    `details` are ids and dates, and never a private reason.
+    """
     AuditEntry.objects.create(action=action, user=account_of(by), ward=ward, details=details)
-    line = (
-        "%s by %s in %s",
-        action,
-        "the console" if by == CONSOLE else f"account {by.pk}",
-        ward.slug if ward else "no ward",
-    )
-    transaction.on_commit(lambda: logger.info(*line))
+    who = "the console" if by == CONSOLE else f"account {by.pk}"
+    where = ward.slug if ward else "no ward"
+    transaction.on_commit(lambda: logger.info("%s by %s in %s", action, who, where))

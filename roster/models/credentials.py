@@ -9,11 +9,13 @@ from wards.models import User
 
 
 def hashed(token: str) -> str:
-    """Only this is stored, so that a copy of the database holds no token that works."""
+    """Return a token's hash. Only the hash is stored, so that a copy of the database holds no token that works."""
     return sha256(token.encode()).hexdigest()
 
 
 class ApiToken(models.Model):
+    """One token with which a program calls the API on behalf of an account."""
+
     user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
     name = models.CharField(max_length=100)
     token_hash = models.CharField(max_length=64, unique=True)
@@ -28,11 +30,11 @@ class ApiToken(models.Model):
 
 
 class LoginAttempt(models.Model):
-    """One that failed, or is under way."""
+    """One attempt to log in that failed or is under way. Recent ones are counted, to slow down password guessing."""
 
-    # A hash, since people type passwords into the wrong field.
+    # The name that was typed. It is hashed, since people type passwords into the wrong field.
     name_hash = models.CharField(max_length=64, db_index=True)
-    # A browser that this account has used before; or else a network address.
+    # Where the attempt came from: a browser that this account has used before, or else a network address.
     source = models.CharField(max_length=64)
     is_known_browser = models.BooleanField()
     at = models.DateTimeField(default=timezone.now)

@@ -1,4 +1,4 @@
-"""The fairness record."""
+"""The fairness record: what each nurse had in each published roster, beside what would have been fair."""
 
 from django.db import models
 
@@ -7,18 +7,19 @@ from wards.models import StaffMember
 
 
 class Share(models.Model):
-    """How much of one measure a nurse had in a roster's latest version, and how much would have been her fair part.
+    """How much of one measure, such as nights, a nurse had in a roster's latest version, and their fair part of it.
 
-    It is stored when publishing, since what she could have worked then cannot be told from later records.
+    It is stored when publishing, since what the nurse could have worked then cannot be told from later records.
     """
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="shares")
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="+")
+    # A value of `wards.measures.Measure`.
     measure = models.CharField(max_length=16)
-    # Days, minutes or wishes.
+    # What the nurse had, and what would have been fair. Both are in the measure's unit: days, minutes or wishes.
     had = models.PositiveIntegerField()
     due = models.FloatField()
-    # What her part is in proportion to: days she could have worked, contracted minutes, or wishes made.
+    # What the fair part is in proportion to: days the nurse could have worked, contracted minutes, or wishes made.
     basis = models.FloatField()
 
     class Meta:

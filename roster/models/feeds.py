@@ -8,16 +8,22 @@ from wards.models import Nurse, User, Ward
 
 
 def new_token() -> str:
+    """Return a secret that cannot be guessed and can stand in an address."""
     return secrets.token_urlsafe(32)
 
 
 class Feed(models.Model):
+    """One nurse's calendar subscription: the secret in its address, and the nurse's options.
+
+    No events are stored. `roster.feeds` writes them from the published assignments when a calendar asks.
+    """
+
     nurse = models.OneToOneField(Nurse, models.CASCADE, related_name="feed")
     token = models.CharField(max_length=64, unique=True, default=new_token)
-    # How long before a shift. Empty for no reminder.
+    # How long before a shift the calendar reminds the nurse. Empty for no reminder.
     reminder_minutes = models.PositiveSmallIntegerField(null=True)
     shows_days_off = models.BooleanField(default=False)
-    # A change of reminder changes every shift's event.
+    # How often the reminder has changed, and when it last did. Such a change alters every shift's event.
     revision = models.PositiveIntegerField(default=0)
     revised_at = models.DateTimeField(null=True)
 
@@ -26,7 +32,10 @@ class Feed(models.Model):
 
 
 class WardFeed(models.Model):
-    """Each manager has her own, so that it ends with her role."""
+    """One manager's subscription to the calendar of a whole ward.
+
+    Each manager has their own address, so that it ends with their role.
+    """
 
     ward = models.ForeignKey(Ward, models.CASCADE, related_name="+")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")

@@ -1,4 +1,4 @@
-"""What lies between wards."""
+"""What lies between wards: the shifts that each is short on, and loans of nurses to fill them."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -8,21 +8,24 @@ from wards.models import ShiftType, StaffMember, User
 
 
 class Loan(models.Model):
-    """A director asks a nurse's home ward to lend her for one shift."""
+    """One request by a director that a nurse's home ward lend the nurse to another ward for one shift."""
 
     class State(models.TextChoices):
+        """What has become of the request."""
+
         ASKED = "asked", _("Waiting")
         AGREED = "agreed", _("Agreed")
         DECLINED = "declined", _("Declined")
         WITHDRAWN = "withdrawn", _("Withdrawn")
 
-    # Her place in her home ward.
+    # The nurse's place in the home ward.
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="loans")
-    # Of the ward that she would go to.
+    # A shift type of the ward that the nurse would go to.
     shift_type = models.ForeignKey(ShiftType, models.PROTECT, related_name="+")
     day = models.DateField()
     state = models.CharField(max_length=16, choices=State, default=State.ASKED)
     asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # What the home ward's manager wrote with the decision.
     answer = models.TextField(blank=True)
 
     class Meta:
@@ -33,12 +36,15 @@ class Loan(models.Model):
 
 
 class KnownGaps(models.Model):
-    """What the checker last found short in a published roster. Checking fifty wards afresh takes seconds."""
+    """The shifts that the checker last found short of cover in one published roster.
+
+    They are kept because checking fifty wards afresh takes seconds.
+    """
 
     roster = models.OneToOneField(Roster, models.CASCADE, related_name="known_gaps")
-    # It differs once anything that could change them has happened.
+    # The ward's state when it was checked. Its stamp differs once anything that could change the gaps has happened.
     stamp = models.CharField(max_length=100)
-    # A date, a shift's code, the nurses short and when the shift ends, each.
+    # For each gap: [ISO date, the shift's code, how many nurses are missing, when the shift ends as a Unix time].
     gaps = models.JSONField()
 
     def __str__(self) -> str:

@@ -10,21 +10,30 @@ from wards.models import AbsenceKind, ShiftType, StaffMember, User, Ward
 
 
 class TimeRecordQuerySet(models.QuerySet["TimeRecord"]):
+    """Filters for time records, by their state."""
+
     def approved(self) -> "TimeRecordQuerySet":
+        """Return the approved records, which alone count toward a nurse's hours."""
         return self.filter(state=TimeRecord.State.APPROVED)
 
     def standing(self) -> "TimeRecordQuerySet":
-        """Approved, or waiting for a decision."""
+        """Return the records that are approved or wait for a decision."""
         return self.filter(state__in=[TimeRecord.State.REPORTED, TimeRecord.State.APPROVED])
 
     def waiting(self) -> "TimeRecordQuerySet":
+        """Return the records that a nurse has reported and no manager has decided on."""
         return self.filter(state=TimeRecord.State.REPORTED)
 
 
 class TimeRecord(models.Model):
-    """A timed piece of a nurse's day. A mistake is withdrawn, and never edited."""
+    """One timed piece of a nurse's day that the roster does not show: overtime, time off a shift, or being on call.
+
+    A mistake is withdrawn, and never edited.
+    """
 
     class Kind(models.TextChoices):
+        """What happened."""
+
         LATE = "late", _("Stayed late")
         EXTRA = "extra", _("Came in extra")
         EARLY = "early", _("Went home early")
@@ -33,17 +42,22 @@ class TimeRecord(models.Model):
         CALLED_IN = "called_in", _("Called in")
 
     class State(models.TextChoices):
+        """Whether the record counts. A manager's is approved at once, and a nurse's own report waits."""
+
         REPORTED = "reported", _("Waiting")
         APPROVED = "approved", _("Recorded")
         DECLINED = "declined", _("Declined")
         WITHDRAWN = "withdrawn", _("Withdrawn")
 
     class Wish(models.TextChoices):
+        """Who wanted the change: the ward, or the nurse."""
+
         WARD = "ward", _("The ward’s")
         NURSE = "nurse", _("Her own")
 
+    # These kinds add work to the day.
     OVERTIME = (Kind.LATE, Kind.EXTRA, Kind.CALLED_IN)
-    # These take time out of a published shift.
+    # These kinds take time out of a published shift.
     CUTS = (Kind.EARLY, Kind.LEAVE)
 
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
@@ -59,6 +73,7 @@ class TimeRecord(models.Model):
     # Whether overtime goes into time owed, and going home early comes out of it. Otherwise both are paid.
     is_banked = models.BooleanField(default=False)
     at_wish_of = models.CharField(max_length=8, choices=Wish, blank=True)
+    # For leave for part of a shift: the kind of that leave.
     absence_kind = models.ForeignKey(AbsenceKind, models.PROTECT, null=True, related_name="+")
     note = models.TextField(blank=True)
     # Why it was declined or withdrawn.
@@ -83,23 +98,29 @@ class TimeRecord(models.Model):
 
     @property
     def is_overtime(self) -> bool:
+        """Whether the record is of work beyond the published shift."""
         return self.kind in self.OVERTIME
 
     @property
     def is_cut(self) -> bool:
+        """Whether the record takes time out of a published shift."""
         return self.kind in self.CUTS
 
 
 class ClosedPeriod(models.Model):
-    """Days whose hours have gone to payroll. Each begins the day after the one before it ends."""
+    """One stretch of a ward's days whose hours have gone to payroll, with the figures as payroll had them.
+
+    Each closed period begins the day after the one before it ends.
+    """
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="closed_periods")
     first_day = models.DateField()
     last_day = models.DateField()
     closed_at = models.DateTimeField(default=timezone.now)
     closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    # By staff member's key: her number and name then; and her minutes of each column, by ISO date.
+    # {staff member's id: [staff number, name]}, as they were when the period was closed.
     people = models.JSONField()
+    # {staff member's id: {ISO date: {payroll column: minutes}}}
     minutes = models.JSONField()
 
     class Meta:
@@ -111,12 +132,14 @@ class ClosedPeriod(models.Model):
 
 
 class Adjustment(models.Model):
-    """What a correction changed in closed days. Payroll gets it with the first day that was still open."""
+    """What one correction changed in a nurse's closed days. Payroll gets it with the first day that was still open."""
 
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="adjustments")
+    # The first closed day that the correction changed.
     corrected_day = models.DateField()
+    # The first day that was still open.
     booked_on = models.DateField()
-    # By column.
+    # {payroll column: minutes to add, which may be negative}
     minutes = models.JSONField()
 
     class Meta:
@@ -127,6 +150,8 @@ class Adjustment(models.Model):
 
 
 class PatientCount(models.Model):
+    """How many patients a ward had during one shift on one day, for the report of patients for each nurse."""
+
     shift_type = models.ForeignKey(ShiftType, models.CASCADE, related_name="+")
     day = models.DateField()
     patients = models.PositiveSmallIntegerField()

@@ -11,11 +11,15 @@ from wards.models import AbsenceKind, StaffMember, User
 
 
 class Payback(models.Model):
-    """What a published roster does about a nurse's time owed. Nothing is booked until a manager confirms it."""
+    """How much of one nurse's time owed a published roster pays back, by planning less work than the contract.
+
+    Nothing is booked in the ledger until a manager confirms it.
+    """
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="paybacks")
     staff = models.ForeignKey(StaffMember, models.CASCADE, related_name="paybacks")
-    # Minutes below her contract, or if negative above it. The aim is fixed by the first version.
+    # Minutes below the nurse's contract, or if negative above it: what the roster aimed at, and what it has planned.
+    # The aim is fixed by the first version.
     aimed = models.IntegerField()
     planned = models.IntegerField()
     # How much of what is planned a manager has booked or waived. A later version can plan another amount.
@@ -30,16 +34,19 @@ class Payback(models.Model):
 
     @property
     def undecided(self) -> int:
+        """The planned minutes that no manager has booked or waived yet."""
         return self.planned - self.decided
 
 
 class Allowance(models.Model):
+    """How much of one kind of leave a staff member is credited with each year."""
+
     staff = models.ForeignKey(StaffMember, models.CASCADE, related_name="allowances")
     kind = models.ForeignKey(AbsenceKind, models.PROTECT, related_name="+")
     minutes = models.PositiveIntegerField()
-    # The first day of the next of her leave years to be credited.
+    # The first day of the next of the nurse's leave years to be credited.
     next_year = models.DateField()
-    # The most that may pass into a new year. Empty for no limit.
+    # The most minutes that may pass into a new year. Empty for no limit.
     carry_over = models.PositiveIntegerField(null=True)
     # The first day of a year whose carry-over no manager has looked at yet.
     review_on = models.DateField(null=True)
@@ -54,9 +61,14 @@ class Allowance(models.Model):
 
 
 class LedgerEntry(models.Model):
-    """It never changes. A balance is the sum of its entries."""
+    """Minutes added to or taken from one of a staff member's balances: time owed, or a kind of leave.
+
+    A balance is the sum of its entries. An entry never changes, so a mistake is taken back by another entry.
+    """
 
     class Cause(models.TextChoices):
+        """Why the entry was made."""
+
         OPENING = "opening", _("Opening balance")
         ALLOWANCE = "allowance", _("Yearly allowance")
         LAPSE = "lapse", _("Above the carry-over")
@@ -78,7 +90,7 @@ class LedgerEntry(models.Model):
     # Empty for a command run on the server.
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)
-    # What it follows from, if anything.
+    # What it follows from, if anything: leave, a time record, or an earlier entry that it takes back.
     leave = models.ForeignKey(Leave, models.CASCADE, null=True, related_name="entries")
     record = models.ForeignKey(TimeRecord, models.PROTECT, null=True, related_name="entries")
     reverses = models.OneToOneField("self", models.CASCADE, null=True, related_name="reversal")

@@ -1,4 +1,8 @@
-"""A ward's period, its one draft, and its published versions."""
+"""A ward's roster for a period, its one draft, and its published versions.
+
+A manager edits the `Draft`, which is made of `DraftCell`s. Publishing turns it into a `Version`, which is made of
+`Assignment`s. Nurses only ever see versions.
+"""
 
 from django.db import models
 from django.urls import reverse
@@ -11,6 +15,8 @@ from wards.periods import Period
 
 
 class Roster(models.Model):
+    """One ward's roster for one period. Its cells are in its draft and in its versions."""
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="rosters")
     start = models.DateField()
     days = models.PositiveSmallIntegerField()
@@ -25,23 +31,33 @@ class Roster(models.Model):
         return f"{self.ward}, {self.period}"
 
     def get_absolute_url(self) -> str:
+        """Return the address of the manager's grid for this roster."""
         return reverse("month", args=[self.ward.slug, self.period.key])
 
     @property
     def period(self) -> Period:
+        """The days that the roster plans."""
         return Period(self.start, self.days)
 
     def latest_version(self) -> "Version | None":
+        """Return the version that is in force, or None if the roster has never been published."""
         return self.versions.last()
 
     def current_draft(self) -> "Draft | None":
+        """Return the roster's draft as it is stored now, or None if it has none."""
         return Draft.objects.filter(roster=self).first()
 
 
 class Version(models.Model):
-    """A publication. It never changes, and neither do the assignments that it shows."""
+    """One publication of a roster, numbered from 1. It never changes, and neither do the assignments that it shows.
+
+    It stores only what differs from the version before: `added` are its new assignments, and `replaced` the ones that
+    it ended. `assignments()` gives all that it shows.
+    """
 
     class Cause(models.TextChoices):
+        """What led to the publication."""
+
         DRAFT = "draft", _("From a draft")
         REPAIR = "repair", _("A repair")
         SWAP = "swap", _("A swap")
@@ -56,8 +72,9 @@ class Version(models.Model):
     published_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     # A record of days worked before the ward was planned here. It may leave days unknown, and no rule judges it.
     is_history = models.BooleanField(default=False)
+    # How many misses of rules that must hold it had when it was published.
     broken_places = models.PositiveIntegerField(default=0)
-    # Why it was published despite them.
+    # Why it was published despite those misses.
     reason = models.TextField(blank=True)
 
     class Meta:
@@ -68,6 +85,7 @@ class Version(models.Model):
         return f"{self.roster} ({self.number})"
 
     def assignments(self) -> "AssignmentQuerySet":
+        """Return every cell that this version shows, also those that it shares with earlier versions."""
         not_yet_replaced = models.Q(replaced_in=None) | models.Q(replaced_in__number__gt=self.number)
         return Assignment.objects.filter(
             not_yet_replaced, added_in__roster=self.roster_id, added_in__number__lte=self.number
@@ -75,6 +93,8 @@ class Version(models.Model):
 
 
 class Duty(models.TextChoices):
+    """A special part that a nurse has on a shift."""
+
     CHARGE = "charge", _("In charge")
     TRAINEE = "trainee", _("Trainee: not counted toward cover")
 
@@ -88,9 +108,11 @@ class Label(models.TextChoices):
 
 
 class Cell(models.Model):
+    """What one nurse does on one day: a shift, or a day off. Drafts and versions are both made of cells."""
+
     nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="+")
     day = models.DateField()
-    # Empty for a day off. A day with no cell at all is unknown, or one on which she is not in the ward.
+    # Empty for a day off. A day with no cell at all is unknown, or one on which the nurse is not in the ward.
     shift_type = models.ForeignKey(ShiftType, models.PROTECT, null=True, related_name="+", db_index=False)
     duty = models.CharField(max_length=16, choices=Duty, blank=True)
 
@@ -99,30 +121,38 @@ class Cell(models.Model):
 
     @property
     def code(self) -> str:
+        """The code of the cell's shift, or `OFF` for a day off."""
         return self.shift_type.code if self.shift_type else OFF
 
 
 class AssignmentQuerySet(models.QuerySet["Assignment"]):
+    """Filters for published cells."""
+
     def current(self) -> "AssignmentQuerySet":
+        """Return the cells that are in force, since no later version has replaced them."""
         return self.filter(replaced_in=None)
 
     def shifts(self) -> "AssignmentQuerySet":
+        """Return the cells that hold a shift, and leave out the days off."""
         return self.filter(shift_type__isnull=False)
 
 
 class Assignment(Cell):
-    """A published cell, shared by every version from the one that added it until the one that replaced it."""
+    """One published cell, shared by every version from the one that added it until the one that replaced it."""
 
     # With an index on the ward or the shift type alone, PostgreSQL reads all of its years to find one month.
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="+", db_index=False)
     added_in = models.ForeignKey(Version, models.PROTECT, related_name="added")
+    # Empty while the cell is in force.
     replaced_in = models.ForeignKey(Version, models.PROTECT, null=True, related_name="replaced")
-    # Copied when published, so that editing a shift type or a ward rewrites neither the past nor a calendar.
+    # The times, minutes, title and place are copied when published, so that editing a shift type or a ward rewrites
+    # neither the past nor a calendar. A day off has none of them.
     starts_at = models.DateTimeField(null=True)
     ends_at = models.DateTimeField(null=True)
     minutes = models.PositiveSmallIntegerField(default=0)
-    # With this, a shift across a clock change is paid for its real length.
+    # The shift's unpaid break. With this, a shift across a clock change is paid for its real length.
     unpaid_minutes = models.SmallIntegerField(default=0)
+    # The names of the shift and of the ward.
     title = models.CharField(max_length=200, blank=True)
     place = models.CharField(max_length=200, blank=True)
     label = models.CharField(max_length=16, choices=Label, blank=True)
@@ -149,13 +179,14 @@ class Assignment(Cell):
 
 
 class Draft(models.Model):
-    """The manager's working copy. Nurses never see it."""
+    """The manager's working copy of one roster. Nurses never see it, and publishing deletes it."""
 
     roster = models.OneToOneField(Roster, models.CASCADE, related_name="+")
+    # The latest version that the draft has taken in, if any.
     based_on = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
     # The run whose result it is, until it is edited.
     run = models.ForeignKey("Run", models.SET_NULL, null=True, related_name="+")
-    # The edits that gave way to a version published meanwhile: a nurse's UUID, a date and the code, each.
+    # The edits that gave way to a version published meanwhile, each as [the nurse's UUID, ISO date, code].
     overtaken = models.JSONField(default=list)
 
     def __str__(self) -> str:
@@ -163,6 +194,8 @@ class Draft(models.Model):
 
 
 class DraftCell(Cell):
+    """One cell of a draft. Unlike an assignment, it can be edited."""
+
     draft = models.ForeignKey(Draft, models.CASCADE, related_name="cells")
 
     class Meta:
@@ -173,7 +206,7 @@ class DraftCell(Cell):
 
 
 class Pin(models.Model):
-    """A cell that runs and repairs leave as it is. It outlasts publishing."""
+    """A mark on one nurse's day, which makes runs and repairs leave that cell as it is. It outlasts publishing."""
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="pins")
     nurse = models.ForeignKey(Nurse, models.CASCADE, related_name="+")
@@ -187,16 +220,17 @@ class Pin(models.Model):
 
 
 class Concession(models.Model):
-    """An exception to a rule that a manager agreed for one roster, to make it possible."""
+    """One exception to a rule that a manager agreed for one roster, to make it possible."""
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="concessions")
     rule = models.ForeignKey(Rule, models.CASCADE, related_name="+")
     first_day = models.DateField()
     last_day = models.DateField()
-    # Either the cover rule accepts this number of nurses, or the rule does not concern this nurse.
+    # A concession has either `nurses` or `staff`. With `nurses`, a cover rule accepts that number of nurses.
     nurses = models.PositiveSmallIntegerField(null=True)
     # A rule for a nurse in charge covers several shifts, and only this one gives way.
     code = models.CharField(max_length=16, blank=True)
+    # With `staff`, the rule does not concern that nurse on those days.
     staff = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -206,4 +240,10 @@ class Concession(models.Model):
         return f"{self.roster}: {self.rule}"
 
     def is_for(self, rule: AnyRule) -> bool:
-        return not self.code or (isinstance(rule, CoverRule) and rule.of == (self.code,))
+        """Return whether the concession applies to `rule`, one of the solver's rules that its stored rule becomes.
+
+        Without a code it applies to them all. With one, it applies only to the cover of that shift.
+        """
+        if not self.code:
+            return True
+        return isinstance(rule, CoverRule) and rule.of == (self.code,)

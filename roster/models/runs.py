@@ -13,30 +13,45 @@ from roster.models.rosters import Roster, Version
 from solver import Explanation
 from wards.models import User
 
+# Turns the solver's explanation into the JSON that a run stores, and back.
 EXPLANATION: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
+# How often a worker gives a sign of life.
 HEARTBEAT = timedelta(seconds=2)
-WORKER_SILENCE = 5 * HEARTBEAT
-_ACTIVE = models.Q(state__in=["queued", "running"])
+# A worker that has given none for this long counts as gone.
+_WORKER_SILENCE = 5 * HEARTBEAT
+_ACTIVE_STATES = ["queued", "running"]
+_ACTIVE = models.Q(state__in=_ACTIVE_STATES)
 
 
 class RunQuerySet(models.QuerySet["Run"]):
+    """Filters for runs, by their state and purpose."""
+
     def active(self) -> "RunQuerySet":
+        """Return the runs that are queued or running."""
         return self.filter(_ACTIVE)
 
     def plans(self) -> "RunQuerySet":
+        """Return the runs whose result is meant for a draft, or for comparing with one."""
         return self.filter(purpose=Run.Purpose.PLAN)
 
     def repairs(self) -> "RunQuerySet":
+        """Return the runs that look for a repair of a published version."""
         return self.filter(purpose=Run.Purpose.REPAIR)
 
     def brief(self) -> "RunQuerySet":
+        """Return the runs without loading their large fields, for lists and for showing progress."""
         return self.defer("ward_file", "result", "trace", "filled")
 
 
 class Run(models.Model):
-    """The truth about a run. The queue may deliver its task twice, or never."""
+    """One job for the solver on one roster: what was asked for, how far it has got, and its result.
+
+    This row is the truth about the run, since the queue may deliver its task twice, or never.
+    """
 
     class State(models.TextChoices):
+        """How far the run has got."""
+
         QUEUED = "queued", _("Waiting")
         RUNNING = "running", _("Running")
         DONE = "done", _("Done")
@@ -44,6 +59,8 @@ class Run(models.Model):
         CANCELLED = "cancelled", _("Cancelled")
 
     class Purpose(models.TextChoices):
+        """What the run is to do: plan a draft, repair a published version, or find out why a wish was not met."""
+
         PLAN = "plan"
         REPAIR = "repair"
         INQUIRY = "inquiry"
@@ -53,11 +70,12 @@ class Run(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
+    # How long the solver may search.
     seconds = models.FloatField()
     seed = models.PositiveIntegerField()
     # The roster's revision when the run was asked for.
     revision = models.PositiveIntegerField()
-    # If it only fills the draft's empty cells: the others, as the days of the period by each nurse's UUID.
+    # If it only fills the draft's empty cells: those that were filled, as days of the period by each nurse's UUID.
     filled = models.JSONField(null=True)
     # It is only for comparing with the draft, which it leaves alone.
     is_for_comparing = models.BooleanField(default=False)
@@ -66,24 +84,29 @@ class Run(models.Model):
     # What a repair or an inquiry starts from. Neither touches the draft.
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
 
+    # How often a worker has begun it.
     attempts = models.PositiveSmallIntegerField(default=0)
     # While it waits, when its task was last sent; while it runs, the worker's last sign of life.
     heartbeat = models.DateTimeField(default=timezone.now)
     percent = models.PositiveSmallIntegerField(default=0)
     stage = models.CharField(max_length=16, blank=True)
-    # Of the best roster so far, and in the end of the result.
+    # These describe the best roster so far, and in the end the result.
     legal = models.BooleanField(default=False)
     cost = models.FloatField(null=True)
+    # No roster can cost less than this, if the solver has proved such a bound.
     bound = models.FloatField(null=True)
     # Whether it was proved that no repair changes fewer cells.
     is_fewest = models.BooleanField(default=False)
 
+    # The problem that the solver was given, as the text of a ward file.
     ward_file = models.TextField(blank=True)
-    # Each nurse's codes, by her UUID.
+    # Each nurse's codes, by the nurse's UUID.
     result = models.JSONField(default=dict)
+    # What each of the solver's stages did, and how the cost fell over time.
     stages = models.JSONField(default=list)
     trace = models.JSONField(default=list)
-    # The bound is then over the rosters that also get through the days ahead.
+    # Whether the solver looked past the period's end. The bound is then over the rosters that also get through the
+    # days ahead.
     looked_ahead = models.BooleanField(default=False)
     lookahead_dropped = models.BooleanField(default=False)
     lookahead_impossible = models.BooleanField(default=False)
@@ -107,34 +130,41 @@ class Run(models.Model):
         return f"{self.roster} ({self.pk})"
 
     def get_absolute_url(self) -> str:
+        """Return the address of the run's details page."""
         return reverse("run", args=[self.pk])
 
     @property
     def explanation(self) -> Explanation | None:
+        """Why no legal roster exists, or None if the solver has not proved that."""
         return EXPLANATION.validate_python(self.explanation_data)
 
     @property
     def fault(self) -> str:
-        """Its error, in the reader's language if it is a fixed one."""
+        """The run's error, or "" if it has none. A message that the catalogues hold is in the reader's language."""
         return gettext(self.error) if self.error else ""
 
     @property
     def is_active(self) -> bool:
-        return self.state in (Run.State.QUEUED, Run.State.RUNNING)
+        """Whether the run is queued or running."""
+        return self.state in _ACTIVE_STATES
 
 
 class WorkerQuerySet(models.QuerySet["Worker"]):
+    """Filters for the queue's workers."""
+
     def alive(self) -> "WorkerQuerySet":
-        return self.filter(stopping=False, heartbeat__gt=timezone.now() - WORKER_SILENCE)
+        """Return the workers that have lately given a sign of life, and have not been told to stop."""
+        return self.filter(stopping=False, heartbeat__gt=timezone.now() - _WORKER_SILENCE)
 
 
 class Worker(models.Model):
-    """A queue worker's sign of life, kept in the database so that every machine sees it."""
+    """One queue worker's sign of life, kept in the database so that every machine sees it."""
 
     id = models.UUIDField(primary_key=True)
     # The `serve` command that started it, if one did.
     server = models.CharField(max_length=64, blank=True)
     heartbeat = models.DateTimeField()
+    # Set when its server shuts down. The worker then takes no new run, and puts its present one back in the queue.
     stopping = models.BooleanField(default=False)
 
     objects = WorkerQuerySet.as_manager()

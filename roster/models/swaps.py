@@ -8,7 +8,11 @@ from wards.models import Group, ShiftType, StaffMember, Ward
 
 
 class Swap(models.Model):
+    """One nurse's offer to exchange published shifts with a colleague, and what has become of it."""
+
     class State(models.TextChoices):
+        """How far the swap has got. The colleague answers first, and then a manager if the ward asks for that."""
+
         OFFERED = "offered", _("Waiting for an answer")
         ACCEPTED = "accepted", _("Waiting for the manager")
         DONE = "done", _("Done")
@@ -18,6 +22,7 @@ class Swap(models.Model):
         EXPIRED = "expired", _("Ran out of time")
         LAPSED = "lapsed", _("Lapsed, since the roster, leave or rules changed")
 
+    # In these states the swap still waits for someone.
     OPEN_STATES = (State.OFFERED, State.ACCEPTED)
 
     asker = models.ForeignKey(StaffMember, models.PROTECT, related_name="+")
@@ -38,17 +43,19 @@ class Swap(models.Model):
 
     @property
     def ward(self) -> Ward:
+        """The ward whose roster the swap changes."""
         return self.asker.ward
 
 
 class OpenShift(models.Model):
-    """A place for one nurse."""
+    """One place on a shift that a manager offers to the ward's nurses. A shift that needs two nurses has two rows."""
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="open_shifts")
     day = models.DateField()
     shift_type = models.ForeignKey(ShiftType, models.CASCADE, related_name="+")
     # Empty if any nurse may take it.
     group = models.ForeignKey(Group, models.CASCADE, null=True, related_name="+")
+    # Empty while the place is still on offer.
     taken_by = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
 
     class Meta:

@@ -10,9 +10,11 @@ from wards.models import Ward
 
 
 class Upload(models.Model):
-    """It is deleted once it is imported, or after a day."""
+    """One uploaded spreadsheet, kept while the manager previews it. It is deleted once imported, or after a day."""
 
     class Purpose(models.TextChoices):
+        """What the manager says that the sheet holds."""
+
         PAST = "past", _("A past roster")
         DRAFT = "draft", _("A roster made by hand, to check")
         WISHES = "wishes", _("Wishes and leave")
@@ -30,7 +32,13 @@ class Upload(models.Model):
 
 
 class SheetAnswer(models.Model):
+    """A ward's answer to one question about its spreadsheets, such as which nurse a name means.
+
+    It is kept so that the next import need not ask again.
+    """
+
     ward = models.ForeignKey(Ward, models.CASCADE, related_name="sheet_answers")
+    # The question's key, and not its words.
     question = models.CharField(max_length=700)
     answer = models.CharField(max_length=100)
 

@@ -10,11 +10,12 @@ from wards.models import StaffMember, Ward
 
 
 def day_off() -> list[str]:
+    """Return the codes of a wish for a day off."""
     return [OFF]
 
 
 class Want(models.Model):
-    """To have one of these codes, or none of them."""
+    """What a nurse wants of a day: to have one of these codes, or with `avoid`, none of them."""
 
     codes = models.JSONField(default=day_off)
     avoid = models.BooleanField(default=False)
@@ -24,14 +25,18 @@ class Want(models.Model):
 
     @property
     def is_day_off(self) -> bool:
+        """Whether the nurse wants the day off."""
         return self.codes == day_off() and not self.avoid
 
 
 class Wish(Want):
+    """What one nurse would like on one date. Unlike leave, it may go unmet."""
+
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="wishes")
     day = models.DateField()
+    # The nurse has marked it as one that matters most.
     starred = models.BooleanField(default=False)
-    # From a ward file. Without one, the wish ranks above the ward's preferences.
+    # Only a wish from a ward file has a weight. Without one, the wish ranks above the ward's preferences.
     weight = models.FloatField(null=True)
 
     class Meta:
@@ -43,14 +48,24 @@ class Wish(Want):
 
     @property
     def is_whole_day(self) -> bool:
-        """The day after a night is no day off. A ward file's wish keeps the file's meaning, in which it is."""
+        """Whether the wish is for a whole day off, which the day after a night is not.
+
+        A ward file's wish keeps the file's meaning, in which the day after a night is a day off too.
+        """
         return self.is_day_off and self.weight is None
 
     def is_met_by(self, code: str, *, after_night: bool) -> bool:
-        return (code in self.codes) != self.avoid and not (after_night and self.is_whole_day)
+        """Return whether the wish is met if the nurse has `code` that day, which may be the day after a night."""
+        if after_night and self.is_whole_day:
+            return False
+        if self.avoid:
+            return code not in self.codes
+        return code in self.codes
 
 
 class StandingWish(Want):
+    """What one nurse would like on the same weekday every week."""
+
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="standing_wishes")
     # Monday is 0.
     weekday = models.PositiveSmallIntegerField()
@@ -63,19 +78,22 @@ class StandingWish(Want):
         return f"{self.staff}: {self.weekday}"
 
     def on(self, day: date) -> Wish:
-        """As a wish for that day. It is not stored."""
+        """Return the standing wish as a wish for that day, which is not stored."""
         return Wish(staff=self.staff, day=day, codes=self.codes, avoid=self.avoid)
 
 
 class WishWindow(models.Model):
+    """A ward's call for wishes for one period: until when nurses may make them, and how many."""
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="wish_windows")
     # The first day of the period that it is for.
     start = models.DateField()
     # The last day on which a nurse can wish, on the ward's clock.
     deadline = models.DateField()
-    # How many wishes each may make, and how many of them she may star.
+    # How many wishes each nurse may make, and how many of those may be starred.
     allowance = models.PositiveSmallIntegerField()
     stars = models.PositiveSmallIntegerField()
+    # Whether the reminder of the deadline has gone out, or is not needed.
     is_reminded = models.BooleanField(default=False)
 
     class Meta:
@@ -87,7 +105,7 @@ class WishWindow(models.Model):
 
 
 class Inquiry(Want):
-    """A nurse's "why not?". Its run tries to grant the wish in one published version."""
+    """One nurse's question "why not?" about a wish. Its run tries to grant the wish in one published version."""
 
     run = models.OneToOneField(Run, models.CASCADE, related_name="inquiry")
     staff = models.ForeignKey(StaffMember, models.PROTECT, related_name="inquiries")
@@ -107,6 +125,7 @@ class Inquiry(Want):
 
     @property
     def wish(self) -> Wish:
-        return Wish(
-            staff=self.staff, day=self.day, codes=self.codes, avoid=self.avoid, weight=None if self.is_whole_day else 0
-        )
+        """The wish that the nurse asks about, which is not stored."""
+        # Any weight marks a wish as a ward file's, for which the day after a night is a day off too.
+        weight = None if self.is_whole_day else 0
+        return Wish(staff=self.staff, day=self.day, codes=self.codes, avoid=self.avoid, weight=weight)
