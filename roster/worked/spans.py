@@ -5,46 +5,73 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from roster.models.hours import TimeRecord
+from roster.models import TimeRecord
 
 
 def minutes_between(start: datetime, end: datetime) -> int:
-    return round((end.timestamp() - start.timestamp()) / 60)
+    """Return the minutes that really pass between two instants, also across a clock change."""
+    seconds = end.timestamp() - start.timestamp()
+    return round(seconds / 60)
 
 
 @dataclass(frozen=True)
 class Span:
-    """In UTC, so that a clock change is counted."""
+    """A stretch of time, such as a shift or some overtime, and how much of it is paid."""
 
+    # In UTC, so that a clock change is counted.
     start: datetime
     end: datetime
     # Its paid minutes. An unpaid break is spread over it evenly.
     minutes: int
 
     def overlaps(self, start: datetime, end: datetime) -> bool:
+        """Return whether the span shares any time with that stretch. Meeting end to start is no overlap."""
         return self.start < end and start < self.end
 
     def part(self, start: datetime, end: datetime) -> "Span":
-        """Each end is rounded alone, so that the parts of a span always add up to it."""
-        return Span(start, end, self._until(end) - self._until(start))
+        """Return the part between two instants within the span, with its share of the paid minutes.
 
-    def _until(self, instant: datetime) -> int:
+        Each end is rounded alone, so that the parts of a span always add up to it.
+        """
+        return Span(start, end, self._paid_minutes_until(end) - self._paid_minutes_until(start))
+
+    def _paid_minutes_until(self, instant: datetime) -> int:
+        # At least a minute, so that an empty span does not divide by zero.
         length = max(1, minutes_between(self.start, self.end))
-        return (2 * self.minutes * minutes_between(self.start, instant) + length) // (2 * length)
+        elapsed = minutes_between(self.start, instant)
+        return _divide_rounding_half_up(self.minutes * elapsed, length)
 
     def cut_at(self, instants: Iterable[datetime]) -> list["Span"]:
-        edges = sorted({self.start, self.end, *(each for each in instants if self.start < each < self.end)})
+        """Return the span in parts, in order of time, cut at each of those instants that lies inside it."""
+        inner_edges = [instant for instant in instants if self.start < instant < self.end]
+        edges = sorted({self.start, self.end, *inner_edges})
         return [self.part(start, end) for start, end in pairwise(edges)]
 
-    def without(self, others: Sequence["Span"]) -> list["Span"]:
-        parts = self.cut_at(instant for other in others for instant in (other.start, other.end))
-        return [part for part in parts if not any(other.overlaps(part.start, part.end) for other in others)]
+    def without(self, gaps: Sequence["Span"]) -> list["Span"]:
+        """Return the parts of the span that are left once those gaps are taken out, in order of time."""
+        edges = []
+        for gap in gaps:
+            edges += [gap.start, gap.end]
+        remaining = []
+        for part in self.cut_at(edges):
+            if not any(gap.overlaps(part.start, part.end) for gap in gaps):
+                remaining.append(part)
+        return remaining
+
+
+def _divide_rounding_half_up(dividend: int, divisor: int) -> int:
+    """Return the whole number nearest to the quotient. Unlike `round`, this takes a half up and uses no floats."""
+    return (2 * dividend + divisor) // (2 * divisor)
 
 
 def span_of(record: TimeRecord) -> Span:
+    """Return a time record's start, end and paid minutes as a span."""
     return Span(record.starts_at, record.ends_at, record.minutes)
 
 
 def shift_span(start: datetime | None, end: datetime | None, unpaid_minutes: int) -> Span | None:
-    """None for a day off."""
-    return Span(start, end, max(0, minutes_between(start, end) - unpaid_minutes)) if start and end else None
+    """Return a published cell's times as a span, or None for a day off. It is paid its real length less its break."""
+    if start is None or end is None:
+        return None
+    paid_minutes = max(0, minutes_between(start, end) - unpaid_minutes)
+    return Span(start, end, paid_minutes)
