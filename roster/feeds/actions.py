@@ -1,4 +1,4 @@
-"""Feed addresses: made when first asked for, and replaced when their owner wants the old one dead."""
+"""Make a feed's address when it is first asked for, set its options, and replace or end it."""
 
 from datetime import timedelta
 
@@ -12,17 +12,24 @@ from wards.models import StaffMember, User, Ward
 
 
 def feed_of(user: User) -> Feed:
-    return Feed.objects.get_or_create(nurse=require_nurse(user))[0]
+    """Return the feed of the nurse whose account this is, making it if need be. Refuse any other account."""
+    feed, _is_new = Feed.objects.get_or_create(nurse=require_nurse(user))
+    return feed
 
 
 def ward_feed_of(user: User, ward: Ward) -> WardFeed:
+    """Return a manager's own feed of the ward, making it if need be. Refuse anyone who does not manage the ward."""
     require_manager(user, ward)
-    return WardFeed.objects.get_or_create(ward=ward, user=user)[0]
+    feed, _is_new = WardFeed.objects.get_or_create(ward=ward, user=user)
+    return feed
 
 
 @transaction.atomic
 def reset_feed(ward: Ward | None = None, *, by: User) -> None:
-    """Her feed of that ward, or else her own."""
+    """Give a feed a new address, so that the old one stops working.
+
+    With `ward` it is the manager's feed of that ward, and without it the nurse's own feed.
+    """
     feed = ward_feed_of(by, ward) if ward else feed_of(by)
     feed.token = new_token()
     feed.save()
@@ -31,18 +38,25 @@ def reset_feed(ward: Ward | None = None, *, by: User) -> None:
 
 @transaction.atomic
 def set_feed_options(*, reminder_minutes: int | None, shows_days_off: bool, by: User) -> None:
+    """Store what the nurse's own feed shows."""
     feed = feed_of(by)
     if reminder_minutes != feed.reminder_minutes:
-        feed.revision, feed.revised_at = feed.revision + 1, timezone.now()
-    feed.reminder_minutes, feed.shows_days_off = reminder_minutes, shows_days_off
+        # The reminder is part of every shift's event, so calendars must see each of them as changed.
+        feed.revision += 1
+        feed.revised_at = timezone.now()
+    feed.reminder_minutes = reminder_minutes
+    feed.shows_days_off = shows_days_off
     feed.save()
 
 
 def end_feeds_of_leavers() -> None:
-    """Their addresses answer no more already. This keeps one from coming back to life if she joins again."""
-    leaving = Feed.objects.exclude(
-        nurse__staff__in=StaffMember.objects.filter(ward__retired=False).still_here(timezone.localdate() + timedelta(1))
-    )
-    for feed in leaving.select_related("nurse"):
+    """Delete the feeds of nurses who have left all their wards.
+
+    Those addresses answer no more already. This keeps one from coming back to life if the nurse joins again.
+    """
+    # A ward's clock may be a day ahead of the server's. So this finds who may have left, and the loop makes sure.
+    tomorrow = timezone.localdate() + timedelta(days=1)
+    staying_staff = StaffMember.objects.filter(ward__retired=False).still_here(tomorrow)
+    for feed in Feed.objects.exclude(nurse__staff__in=staying_staff).select_related("nurse"):
         if not places_of(feed.nurse):
             feed.delete()

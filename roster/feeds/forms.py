@@ -1,6 +1,9 @@
+"""The form on a nurse's calendar page."""
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+# The minutes before a shift, and how each choice reads.
 _REMINDERS = [
     ("", _("None")),
     (30, _("30 minutes before")),
@@ -10,7 +13,9 @@ _REMINDERS = [
 ]
 
 
-class OptionsForm(forms.Form):
+class FeedOptionsForm(forms.Form):
+    """What a nurse's feed shows beside their shifts and leave: reminders, and days off."""
+
     reminder_minutes = forms.TypedChoiceField(
         label=_("Reminder of each shift"),
         choices=_REMINDERS,
