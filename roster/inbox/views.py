@@ -1,53 +1,95 @@
+"""Show the notices that `roster.notices` has stored, and take acknowledgements of changed shifts."""
+
 from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Notice
+from roster.models import Notice, Roster, Version
+from roster.models.notices import SHIFTS_CHANGED
 from roster.notices import telling
-from roster.notices.wording import text_for_group, worded
+from roster.notices.wording import NoticeText, text_for_chat_group, worded
 from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 
 _MOST_NOTICES = 100
 
 
+class ShownNotice(NamedTuple):
+    """A notice, and what it says in the reader's language."""
+
+    notice: Notice
+    words: NoticeText
+
+
+@dataclass(frozen=True)
+class AnnouncedVersion:
+    """A version, with what was said about it, for the page of who has seen the changes."""
+
+    version: Version
+    chat_text: str
+    # One for each nurse whose shifts it changed.
+    notices: list[ShownNotice]
+
+
 @require_safe
-def notices(request: HttpRequest) -> HttpResponse:
-    hers = Notice.objects.of(user_of(request)).select_related("ward")
-    shown = sorted({*hers.reverse()[:_MOST_NOTICES], *hers.unacknowledged()}, key=lambda notice: -notice.pk)
-    if shown and request.method == "GET":
-        hers.filter(is_read=False, pk__lte=shown[0].pk).update(is_read=True)
-    return render(request, "inbox/notices.html", {"notices": [(notice, worded(notice)) for notice in shown]})
+def my_notices(request: HttpRequest) -> HttpResponse:
+    """Show the user's latest notices, newest first, and mark them as read.
+
+    A notice that still has to be acknowledged is shown however old it is.
+    """
+    own_notices = Notice.objects.of(user_of(request)).select_related("ward")
+    latest = set(own_notices.reverse()[:_MOST_NOTICES])
+    unacknowledged = set(own_notices.unacknowledged())
+    notices = sorted(latest | unacknowledged, key=lambda notice: notice.pk, reverse=True)
+    # A HEAD request shows nothing. And a notice that has arrived since these were read stays unread.
+    if notices and request.method == "GET":
+        newest = notices[0]
+        own_notices.filter(is_read=False, pk__lte=newest.pk).update(is_read=True)
+    return render(request, "inbox/notices.html", {"notices": _with_words(notices)})
 
 
 @require_POST
 def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
-    notice, user = get_object_or_404(Notice.objects.exclude(version=None), pk=number), user_of(request)
-    telling.acknowledge(notice, by=user)
-    if notice.version and request.POST.get("page") == "told":
+    """Record that a nurse knows of changed shifts, and go back to the page that the button was on."""
+    notice = get_object_or_404(Notice.objects.exclude(version=None), pk=number)
+    telling.acknowledge(notice, by=user_of(request))
+    came_from = request.POST.get("page")
+    if came_from == "told" and notice.version:
         return redirect("told", notice.ward.slug, notice.version.roster.period.key)
-    return redirect("notices" if request.POST.get("page") == "notices" else "my-shifts")
+    if came_from == "notices":
+        return redirect("notices")
+    return redirect("my-shifts")
 
 
 @require_safe
-def told(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    """Each version's text for the ward's chat group, and who has yet to acknowledge it."""
+def who_has_been_told(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Show a manager or deputy who has yet to acknowledge each version, and its text for the ward's chat group."""
     roster = roster_or_404(ward_for_deputy(request, slug), key)
-    by_version: dict[int | None, list[Notice]] = defaultdict(list)
-    for notice in (
-        Notice.objects.filter(version__roster=roster, kind="changed")
-        .select_related("ward", "nurse", "acknowledged_by")
-        .order_by("nurse__name")
-    ):
-        by_version[notice.version_id].append(notice)
-    versions = [
-        (
-            version,
-            text_for_group(version, by_version[version.pk]),
-            [(each, worded(each)) for each in by_version[version.pk]],
-        )
-        for version in roster.versions.filter(is_history=False).reverse()
-    ]
-    return render(request, "inbox/told.html", {"ward": roster.ward, "period": roster.period, "versions": versions})
+    context = {"ward": roster.ward, "period": roster.period, "announcements": _announced_versions(roster)}
+    return render(request, "inbox/told.html", context)
+
+
+def _announced_versions(roster: Roster) -> list[AnnouncedVersion]:
+    """Return the roster's versions, newest first, each with its notices of changes in the order of the nurses' names.
+
+    An imported record of past days is left out, since nobody is told of one.
+    """
+    change_notices = Notice.objects.filter(version__roster=roster, kind=SHIFTS_CHANGED)
+    notices_by_version: dict[int | None, list[Notice]] = defaultdict(list)
+    for notice in change_notices.select_related("ward", "nurse", "acknowledged_by").order_by("nurse__name"):
+        notices_by_version[notice.version_id].append(notice)
+
+    announcements = []
+    for version in roster.versions.filter(is_history=False).reverse():
+        notices = notices_by_version[version.pk]
+        chat_text = text_for_chat_group(version, notices)
+        announcements.append(AnnouncedVersion(version, chat_text, _with_words(notices)))
+    return announcements
+
+
+def _with_words(notices: list[Notice]) -> list[ShownNotice]:
+    return [ShownNotice(notice, worded(notice)) for notice in notices]

@@ -1,1 +1,16 @@
-"""Telling people things."""
+"""Tell people what has happened, on their page of notices and by email.
+
+The way from a published version to a nurse:
+
+1. Publishing stores a `Version`, and in the same transaction calls `versions.announce`.
+2. `versions` works out which of each nurse's shifts have changed, and makes a `Notice` for each nurse concerned.
+   A notice holds a kind and facts, in the shapes that `facts` gives, and no sentence.
+3. `telling` stores the notices, and queues an email for each reader who can be mailed and wants to be.
+4. `wording` puts a notice into words in its reader's language, both for that email and for the pages.
+5. `mail` sends the email later, from a worker of its own.
+6. The nurse reads the notice and acknowledges a change on the pages of `roster.inbox`, where the manager also sees
+   who has not.
+
+Every other action, such as approving leave, joins at step 3, through `telling.tell` or `telling.tell_managers`.
+Calendars are not told anything: they fetch the published shifts from `roster.feeds`.
+"""

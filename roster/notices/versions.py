@@ -1,66 +1,103 @@
 """Tell nurses of a new version: that the roster is out, or exactly which of their shifts have changed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
 from roster.models import Assignment, Duty, Notice, Roster, Version
+from roster.models.notices import SHIFTS_CHANGED
+from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
 from roster.notices.telling import send
+from roster.notices.wording import clock_times
 from wards.models import Ward
 
-Shift = dict[str, Any]
+
+class _NurseAndDay(NamedTuple):
+    """Where a shift stands in a roster."""
+
+    nurse_id: UUID
+    day: date
 
 
 def announce(versions: Sequence[Version]) -> None:
+    """Store and mail the notices for versions that have just been published.
+
+    A roster's first version is announced to every nurse in it, and a later one only to the nurses whose shifts it
+    changed. An imported record of past days does not count as a first version.
+    """
     notices = []
     for version in versions:
-        roster = version.roster
-        common = {"ward": roster.ward, "version": version}
-        if roster.versions.filter(is_history=False, number__lt=version.number).exists():
-            notices += [
-                Notice(nurse_id=nurse, kind="changed", facts={"start": roster.start, "changes": changes}, **common)
-                for nurse, changes in _changes(version).items()
-            ]
+        earlier_versions = version.roster.versions.filter(is_history=False, number__lt=version.number)
+        if earlier_versions.exists():
+            notices += _notices_of_changes(version)
         else:
-            nurses = set(version.assignments().values_list("nurse", flat=True))
-            notices += [
-                Notice(nurse_id=nurse, kind="published", facts={"start": roster.start}, **common) for nurse in nurses
-            ]
+            notices += _notices_of_publication(version)
     send(notices)
 
 
-def _changes(version: Version) -> dict[UUID, list[dict[str, Any]]]:
-    """From the stored assignments, so that new times for a shift are a change too."""
-    before, after = (
-        {(cell.nurse_id, cell.day): _shift(cell, version) for cell in cells.filter(shift_type__isnull=False)}
-        for cells in (version.replaced, version.added)
-    )
+def _notices_of_publication(version: Version) -> list[Notice]:
+    """Return a notice that the roster is out for each nurse who has a cell in the version."""
+    roster = version.roster
+    nurse_ids = set(version.assignments().values_list("nurse", flat=True))
+    facts = NoticeFacts(start=roster.start.isoformat())
+    return [
+        Notice(nurse_id=nurse_id, ward=roster.ward, version=version, kind="published", facts=facts)
+        for nurse_id in nurse_ids
+    ]
+
+
+def _notices_of_changes(version: Version) -> list[Notice]:
+    """Return a notice for each nurse whose shifts the version changed, which lists those changes."""
+    roster = version.roster
+    notices = []
+    for nurse_id, changes in _changes_by_nurse(version).items():
+        facts = NoticeFacts(start=roster.start.isoformat(), changes=changes)
+        notices.append(Notice(nurse_id=nurse_id, ward=roster.ward, version=version, kind=SHIFTS_CHANGED, facts=facts))
+    return notices
+
+
+def _changes_by_nurse(version: Version) -> dict[UUID, list[ShiftChangeFacts]]:
+    """Return what the version changed in each nurse's shifts, in the order of the days.
+
+    The stored assignments are compared and not their codes, so that new times for a shift are a change too.
+    """
+    ward = version.roster.ward
+    replaced_shifts = _facts_of_shifts(version.replaced.shifts(), ward)
+    added_shifts = _facts_of_shifts(version.added.shifts(), ward)
     changes = defaultdict(list)
-    for nurse, day in sorted(before | after, key=lambda key: key[1]):
-        old, new = before.get((nurse, day)), after.get((nurse, day))
-        if old != new:
-            changes[nurse].append({"day": day, "before": old, "after": new})
+    for key in sorted(replaced_shifts | added_shifts, key=lambda key: key.day):
+        before = replaced_shifts.get(key)
+        after = added_shifts.get(key)
+        if before != after:
+            changes[key.nurse_id].append(ShiftChangeFacts(day=key.day.isoformat(), before=before, after=after))
     return changes
 
 
-def _shift(cell: Assignment, version: Version) -> Shift:
-    start, end = (instant.astimezone(version.roster.ward.zone) for instant in (cell.starts_at, cell.ends_at) if instant)
-    return {
-        "title": cell.title,
-        "times": f"{start:%H:%M}–{end:%H:%M}",
-        "next_day": start.date() > cell.day,
-        "in_charge": cell.duty == Duty.CHARGE,
-    }
+def _facts_of_shifts(shifts: Iterable[Assignment], ward: Ward) -> dict[_NurseAndDay, ShiftFacts]:
+    """Return what a notice shows of each of those shifts."""
+    facts = {}
+    for shift in shifts:
+        if shift.starts_at is None or shift.ends_at is None:
+            raise ValueError(f"The published shift {shift.pk} has no times.")
+        facts[_NurseAndDay(shift.nurse_id, shift.day)] = ShiftFacts(
+            title=shift.title,
+            times=clock_times(ward, shift.starts_at, shift.ends_at),
+            next_day=shift.starts_at.astimezone(ward.zone).date() > shift.day,
+            in_charge=shift.duty == Duty.CHARGE,
+        )
+    return facts
 
 
 def untold_rosters(ward: Ward) -> dict[Roster, int]:
-    """How many nurses have yet to acknowledge a change to a day that is still to come."""
-    nurses = defaultdict(set)
-    waiting = Notice.objects.unacknowledged().filter(
-        ward=ward, version__roster__start__gte=ward.period_of(ward.today()).start
-    )
+    """Return, by roster, how many nurses have yet to acknowledge a change to today or to a later day."""
+    today = ward.today()
+    present_period = ward.period_of(today)
+    waiting = Notice.objects.unacknowledged().filter(ward=ward, version__roster__start__gte=present_period.start)
+    untold_nurses = defaultdict(set)
     for notice in waiting.select_related("version__roster"):
-        if notice.version and notice.facts["changes"][-1]["day"] >= str(ward.today()):
-            nurses[notice.version.roster].add(notice.nurse_id)
-    return {roster: len(untold) for roster, untold in nurses.items()}
+        last_change = facts_of(notice)["changes"][-1]
+        if notice.version and date.fromisoformat(last_change["day"]) >= today:
+            untold_nurses[notice.version.roster].add(notice.nurse_id)
+    return {roster: len(nurse_ids) for roster, nurse_ids in untold_nurses.items()}

@@ -1,101 +1,180 @@
-"""A notice's facts in words. No notice says why anyone is away."""
+"""Put a notice's facts into words, in the active language. No notice says why anyone is away."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils.formats import date_format
+from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.models import Notice, Swap, Version
-from roster.models.hours import TimeRecord
+from roster.models import Notice, Swap, TimeRecord, Version
+from roster.models.notices import SHIFTS_CHANGED
+from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
 from wards.models import Ward
-
-Facts = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Words:
+class NoticeText:
+    """A notice in words, as a page or an email shows it."""
+
     title: str
+    # The details under the title: each changed shift, or what was written with a decision.
     lines: list[str]
+    # The path of the page that the notice leads to.
     address: str
 
 
-# The title of each kind, and the name of the page that it leads to.
+class _NoticeKind(NamedTuple):
+    """How one kind of notice reads, and where it leads."""
+
+    # Its placeholders are keys of `NoticeFacts`, or "period" and "days", which are made from those.
+    title: str | Promise
+    # The name of a route.
+    page: str
+
+
 _KINDS = {
-    "window_open": (gettext_lazy("Wishes for %(period)s are open until %(deadline)s"), "my-wishes"),
-    "window_closing": (gettext_lazy("Wishes for %(period)s close on %(deadline)s"), "my-wishes"),
-    "published": (gettext_lazy("The roster for %(period)s is published"), "my-month"),
-    "changed": (gettext_lazy("Your shifts in %(period)s have changed"), "my-month"),
-    "answered": (gettext_lazy("There is an answer about your wish for %(day)s"), "inquiry"),
-    "free_wish": (gettext_lazy("A wish of %(who)s for %(day)s can be granted at no cost"), "ward-wishes"),
-    "leave_asked": (gettext_lazy("%(who)s asks for leave: %(days)s"), "leave"),
-    "leave_approved": (gettext_lazy("Your leave is approved: %(days)s"), "my-leave"),
-    "leave_declined": (gettext_lazy("Your leave is declined: %(days)s"), "my-leave"),
-    "leave_ended": (gettext_lazy("Your leave is withdrawn: %(days)s"), "my-leave"),
-    "swap_offered": (gettext_lazy("%(who)s asks you for a swap on %(day)s"), "my-swaps"),
-    "swap_accepted": (gettext_lazy("%(who)s and %(other)s have agreed a swap on %(day)s"), "ward-swaps"),
-    "swap_moved": (gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
-    "open_shift": (gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
-    "claimed": (gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
-    "loan_asked": (gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans"),
-    "loan_agreed": (gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home"),
-    "loan_declined": (gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home"),
-    "overtime_reported": (gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
-    "time_recorded": (gettext_lazy("Your hours on %(day)s are recorded: %(what)s, %(times)s"), "my-hours"),
-    "time_declined": (gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
-    "time_withdrawn": (gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
-    "balance_changed": (gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),
+    # Rosters
+    "published": _NoticeKind(gettext_lazy("The roster for %(period)s is published"), "my-month"),
+    SHIFTS_CHANGED: _NoticeKind(gettext_lazy("Your shifts in %(period)s have changed"), "my-month"),
+    # Wishes
+    "window_open": _NoticeKind(gettext_lazy("Wishes for %(period)s are open until %(deadline)s"), "my-wishes"),
+    "window_closing": _NoticeKind(gettext_lazy("Wishes for %(period)s close on %(deadline)s"), "my-wishes"),
+    "answered": _NoticeKind(gettext_lazy("There is an answer about your wish for %(day)s"), "inquiry"),
+    "free_wish": _NoticeKind(gettext_lazy("A wish of %(who)s for %(day)s can be granted at no cost"), "ward-wishes"),
+    # Leave
+    "leave_asked": _NoticeKind(gettext_lazy("%(who)s asks for leave: %(days)s"), "leave"),
+    "leave_approved": _NoticeKind(gettext_lazy("Your leave is approved: %(days)s"), "my-leave"),
+    "leave_declined": _NoticeKind(gettext_lazy("Your leave is declined: %(days)s"), "my-leave"),
+    "leave_ended": _NoticeKind(gettext_lazy("Your leave is withdrawn: %(days)s"), "my-leave"),
+    # Swaps and open shifts
+    "swap_offered": _NoticeKind(gettext_lazy("%(who)s asks you for a swap on %(day)s"), "my-swaps"),
+    "swap_accepted": _NoticeKind(gettext_lazy("%(who)s and %(other)s have agreed a swap on %(day)s"), "ward-swaps"),
+    "swap_moved": _NoticeKind(gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
+    "open_shift": _NoticeKind(gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
+    "claimed": _NoticeKind(gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
+    # Loans between wards
+    "loan_asked": _NoticeKind(gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans"),
+    "loan_agreed": _NoticeKind(gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home"),
+    "loan_declined": _NoticeKind(gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home"),
+    # Hours and balances
+    "overtime_reported": _NoticeKind(gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
+    "time_recorded": _NoticeKind(gettext_lazy("Your hours on %(day)s are recorded: %(what)s, %(times)s"), "my-hours"),
+    "time_declined": _NoticeKind(gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
+    "time_withdrawn": _NoticeKind(gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
+    "balance_changed": _NoticeKind(gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),
 }
+# The address of each of these pages names the ward.
 _MANAGERS_PAGES = ("ward-wishes", "leave", "ward-swaps", "ward-hours", "loans")
 
 
 def short_date(day: date | str) -> str:
+    """Return a date, or an ISO date, as its weekday, day and month in the active language."""
     # Translators: a date in Django's format, such as "Mon 1 Mar".
     return date_format(date.fromisoformat(str(day)), _("D j M"))
 
 
+def clock_times(ward: Ward, start: datetime, end: datetime) -> str:
+    """Return two instants as a range of hours and minutes on the ward's clock."""
+    local_start = start.astimezone(ward.zone)
+    local_end = end.astimezone(ward.zone)
+    return f"{local_start:%H:%M}–{local_end:%H:%M}"
+
+
 def times_of(ward: Ward, start: datetime, end: datetime) -> str:
-    first, last = start.astimezone(ward.zone), end.astimezone(ward.zone)
-    return f"{short_date(first.date())} {first:%H:%M}–{last:%H:%M}"
+    """Return a stretch of time as the day on which it starts and its times, both on the ward's clock."""
+    day = start.astimezone(ward.zone).date()
+    return f"{short_date(day)} {clock_times(ward, start, end)}"
 
 
-def worded(notice: Notice) -> Words:
-    facts, (title, page) = notice.facts, _KINDS[notice.kind]
-    values = facts | {key: short_date(facts[key]) for key in ("day", "deadline", "first", "last") if key in facts}
-    arguments = [notice.ward.slug] if page in _MANAGERS_PAGES else [facts["inquiry"]] if page == "inquiry" else []
+def worded(notice: Notice) -> NoticeText:
+    """Return the title, lines and link of a stored notice, in the active language."""
+    kind = _KINDS[notice.kind]
+    facts = facts_of(notice)
+    return NoticeText(
+        title=str(kind.title) % _title_values(facts, notice.ward),
+        lines=_detail_lines(facts),
+        address=_page_address(kind.page, facts, notice.ward),
+    )
+
+
+def _title_values(facts: NoticeFacts, ward: Ward) -> dict[str, object]:
+    """Return the values for a title's placeholders: the facts, with their dates and codes put into words."""
+    values: dict[str, object] = dict(facts)
+    if "day" in facts:
+        values["day"] = short_date(facts["day"])
+    if "deadline" in facts:
+        values["deadline"] = short_date(facts["deadline"])
     if "start" in facts:
-        values["period"] = notice.ward.period_of(date.fromisoformat(facts["start"]))
-        first_day = facts["changes"][0]["day"] if "changes" in facts else facts["start"]
-        arguments = [first_day[:7]] if page == "my-month" else arguments
+        values["period"] = ward.period_of(date.fromisoformat(facts["start"]))
     if "first" in facts:
-        values["days"] = values["first"] if facts["first"] == facts["last"] else _("%(first)s to %(last)s") % values
+        values["days"] = _describe_days(facts["first"], facts["last"])
     if "what" in facts:
         values["what"] = TimeRecord.Kind(facts["what"]).label
     if "state" in facts:
         values["state"] = Swap.State(facts["state"]).label
-    lines = [*map(describe_change, facts.get("changes", ())), *filter(None, [facts.get("answer")])]
-    return Words(title % values, lines, reverse(page, args=arguments))
+    return values
 
 
-def describe_change(change: Facts) -> str:
-    return f"{short_date(change['day'])}: {_shift(change['before'])} → {_shift(change['after'])}"
+def _describe_days(first: str, last: str) -> str:
+    """Return two ISO dates as a range in words, or as one date if they are the same."""
+    if first == last:
+        return short_date(first)
+    return _("%(first)s to %(last)s") % {"first": short_date(first), "last": short_date(last)}
 
 
-def _shift(shift: Facts | None) -> str:
+def _detail_lines(facts: NoticeFacts) -> list[str]:
+    """Return a line for each changed shift, and one for what was written with a decision."""
+    lines = [_describe_change(change) for change in facts.get("changes", [])]
+    if facts.get("answer"):
+        lines.append(facts["answer"])
+    return lines
+
+
+def _page_address(page: str, facts: NoticeFacts, ward: Ward) -> str:
+    """Return the path of the page that a notice leads to. A notice of changes opens the month of the first one."""
+    if page in _MANAGERS_PAGES:
+        return reverse(page, args=[ward.slug])
+    if page == "inquiry":
+        return reverse(page, args=[facts["inquiry"]])
+    if page == "my-month":
+        first_day = facts["changes"][0]["day"] if "changes" in facts else facts["start"]
+        month = first_day[: len("YYYY-MM")]
+        return reverse(page, args=[month])
+    return reverse(page)
+
+
+def _describe_change(change: ShiftChangeFacts) -> str:
+    """Return a changed day as one line: its date, the old shift, an arrow and the new shift."""
+    before = _describe_shift(change["before"])
+    after = _describe_shift(change["after"])
+    return f"{short_date(change['day'])}: {before} → {after}"
+
+
+def _describe_shift(shift: ShiftFacts | None) -> str:
     if shift is None:
         return _("no shift")
-    remarks = [_("(next day)")] * shift["next_day"] + [_("(in charge)")] * shift["in_charge"]
-    return " ".join([shift["title"], shift["times"], *remarks])
+    parts = [shift["title"], shift["times"]]
+    if shift["next_day"]:
+        parts.append(_("(next day)"))
+    if shift["in_charge"]:
+        parts.append(_("(in charge)"))
+    return " ".join(parts)
 
 
-def text_for_group(version: Version, notices: list[Notice]) -> str:
-    """For the ward's chat group."""
+def text_for_chat_group(version: Version, change_notices: list[Notice]) -> str:
+    """Return a message about a version, for the manager to paste into the ward's chat group.
+
+    It lists every change in the version's notices of changed shifts. Without any, it says that the roster is published.
+    """
     values = {"ward": version.roster.ward, "period": version.roster.period, "number": version.number}
-    changed = [notice for notice in notices if notice.kind == "changed"]
-    if not changed:
+    if not change_notices:
         return _("%(ward)s: the roster for %(period)s is published (version %(number)s).") % values
-    lines = [f"{notice.nurse}, {describe_change(change)}" for notice in changed for change in notice.facts["changes"]]
-    return "\n".join([_("%(ward)s: the roster for %(period)s has changed (version %(number)s).") % values, *lines])
+    lines = [_("%(ward)s: the roster for %(period)s has changed (version %(number)s).") % values]
+    for notice in change_notices:
+        for change in facts_of(notice)["changes"]:
+            lines.append(f"{notice.nurse}, {_describe_change(change)}")
+    return "\n".join(lines)
