@@ -1,3 +1,5 @@
+"""Filters that show a number of minutes: `in_hours` as hours, and `duration` as hours and minutes in words."""
+
 from django.template import Library
 
 from wards.fields import in_hours

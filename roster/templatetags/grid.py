@@ -1,4 +1,8 @@
-"""The grid's rows as HTML. Django's templates take longer over two thousand cells than all the rest of the page."""
+"""Filters for the month grid.
+
+Its rows are written as HTML here, because Django's templates take longer over two thousand cells than over all the
+rest of the page.
+"""
 
 from collections.abc import Iterable
 from datetime import date
@@ -15,23 +19,34 @@ register = Library()
 
 @register.filter
 def as_rows(rows: Iterable[GridRow]) -> SafeString:
-    return SafeString("\n".join(map(_row, rows)))
+    """Return the grid's rows as `<tr>` elements, with all their text escaped."""
+    return SafeString("\n".join(_row_html(row) for row in rows))
 
 
-def _row(row: GridRow) -> str:
+def _row_html(row: GridRow) -> str:
     heading, *cells = row.all_cells
-    nurse = f' data-nurse="{row.nurse}"' if row.nurse else ""
-    others = "".join(f"<td{_attributes(cell)}>{escape(cell.text)}</td>" for cell in cells)
-    return f'<tr{nurse}><th scope="row"{_attributes(heading)}>{escape(heading.text)}</th>{others}</tr>'
+    nurse_attribute = f' data-nurse="{row.nurse}"' if row.nurse else ""
+    heading_html = f'<th scope="row"{_attributes_html(heading)}>{escape(heading.text)}</th>'
+    cells_html = "".join(f"<td{_attributes_html(cell)}>{escape(cell.text)}</td>" for cell in cells)
+    return f"<tr{nurse_attribute}>{heading_html}{cells_html}</tr>"
 
 
-def _attributes(cell: GridCell) -> str:
-    values = (("data-code", cell.code), ("data-aside", cell.aside), ("class", cell.css), ("title", cell.note))
-    return "".join([f' {name}="{escape(value)}"' for name, value in values if value])
+def _attributes_html(cell: GridCell) -> str:
+    """Return those of the cell's attributes that have a value, each with a space before it."""
+    attributes = (
+        ("data-code", cell.code),
+        ("data-aside", cell.aside),
+        ("class", cell.css),
+        ("title", cell.note),
+    )
+    return "".join([f' {name}="{escape(value)}"' for name, value in attributes if value])
 
 
 @register.filter
 def weekday(day: date) -> str:
-    """As short as a grid's column."""
+    """Return the name of the day's weekday, cut short enough for a column of the grid."""
     name = date_format(day, "D")
-    return name[:2] if name.isascii() else name[-1]
+    if name.isascii():
+        return name[:2]
+    # In Chinese, only the last character tells the weekdays apart.
+    return name[-1]

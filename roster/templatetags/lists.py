@@ -1,3 +1,5 @@
+"""Filters that join several texts into one, with the punctuation of the reader's language."""
+
 from django.template import Library
 
 from wards.text import join_list, join_remarks

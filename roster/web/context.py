@@ -1,7 +1,5 @@
 """Parts of a template's context that many pages share."""
 
-from typing import Any
-
 from django.http import HttpRequest
 
 from wards.access import is_herself, user_of
@@ -10,10 +8,20 @@ from wards.periods import Period
 
 
 def period_navigation(ward: Ward, period: Period) -> dict[str, Period]:
-    return {"period": period, "earlier": ward.period_of(period.day_before), "later": ward.period_of(period.day_after)}
+    """Return the context for stepping through a ward's periods: this one, the one before and the one after."""
+    return {
+        "period": period,
+        "earlier": ward.period_of(period.day_before),
+        "later": ward.period_of(period.day_after),
+    }
 
 
-def staff_page_context(request: HttpRequest, staff: StaffMember) -> dict[str, Any]:
-    """A manager keeps the ward's links at the top of the page."""
-    is_hers = is_herself(user_of(request), staff)
-    return {"staff": staff, "is_hers": is_hers, "ward": None if is_hers else staff.ward}
+def staff_page_context(request: HttpRequest, staff: StaffMember) -> dict[str, object]:
+    """Return the context of a page about one staff member, which both that nurse and a manager may open."""
+    is_own_page = is_herself(user_of(request), staff)
+    return {
+        "staff": staff,
+        "is_hers": is_own_page,
+        # With a ward in the context, a manager keeps that ward's links at the top of the page.
+        "ward": None if is_own_page else staff.ward,
+    }

@@ -1,4 +1,4 @@
-"""The tick by which a manager says that she means to change a closed period."""
+"""The tick by which a manager says that they mean to change a closed period."""
 
 from datetime import date
 
@@ -11,10 +11,13 @@ from wards.models import Ward
 
 
 def add_correction_tick(form: forms.Form, ward: Ward) -> None:
-    if (closed := last_closed_day(ward)) > date.min:
-        form.fields["is_correction"] = forms.BooleanField(
-            label=_("It is a correction"),
-            required=False,
-            help_text=_("Needed for days up to %s, which are closed. Payroll gets it in the next period.")
-            % date_format(closed),
-        )
+    """Add the tick box `is_correction` to the form, if the ward has closed any period."""
+    closed_until = last_closed_day(ward)
+    if closed_until == date.min:
+        return
+    help_text = _("Needed for days up to %s, which are closed. Payroll gets it in the next period.")
+    form.fields["is_correction"] = forms.BooleanField(
+        label=_("It is a correction"),
+        required=False,
+        help_text=help_text % date_format(closed_until),
+    )

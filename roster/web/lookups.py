@@ -1,4 +1,7 @@
-"""Find the ward, period, roster or nurse that an address names, and check who asks."""
+"""Find the ward, period, roster or nurse that an address names, and check who asks.
+
+What does not exist raises Http404, and what the user may not open raises PermissionDenied.
+"""
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
@@ -12,19 +15,21 @@ from wards.periods import Period
 
 
 def managed_ward(request: HttpRequest, slug: str) -> Ward:
+    """Return the ward with that slug, if the user manages it."""
     ward = get_object_or_404(Ward, slug=slug)
     require_manager(user_of(request), ward)
     return ward
 
 
 def ward_for_deputy(request: HttpRequest, slug: str) -> Ward:
-    """For pages that a deputy may open too."""
+    """Return the ward with that slug, if the user is its manager or its deputy."""
     ward = get_object_or_404(Ward, slug=slug)
     require_deputy(user_of(request), ward)
     return ward
 
 
 def period_or_404(ward: Ward, key: str) -> Period:
+    """Return the ward's period that a month or a first date names. It need not have a roster yet."""
     try:
         return ward.period_named(key)
     except RefusedError:
@@ -32,19 +37,27 @@ def period_or_404(ward: Ward, key: str) -> Period:
 
 
 def managed_period(request: HttpRequest, slug: str, key: str) -> tuple[Ward, Period]:
+    """Return the ward and the period that an address names, if the user manages the ward."""
     ward = managed_ward(request, slug)
     return ward, period_or_404(ward, key)
 
 
 def roster_or_404(ward: Ward, key: str) -> Roster:
-    return get_object_or_404(ward.rosters, start=period_or_404(ward, key).start)
+    """Return the ward's roster for the period that `key` names. The caller checks who may see it."""
+    period = period_or_404(ward, key)
+    return get_object_or_404(ward.rosters, start=period.start)
 
 
 def managed_roster(request: HttpRequest, slug: str, key: str) -> Roster:
+    """Return the roster that an address names, if the user manages its ward."""
     return roster_or_404(managed_ward(request, slug), key)
 
 
 def own_or_managed_staff(request: HttpRequest, number: int) -> StaffMember:
+    """Return the staff member with that id, if the user is that nurse or manages the ward.
+
+    A nurse who has left the ward may no longer open their own pages there.
+    """
     staff = get_object_or_404(StaffMember.objects.select_related("ward", "nurse"), pk=number)
     user = user_of(request)
     require_her_or_manager(user, staff)

@@ -4,6 +4,7 @@ from datetime import date
 
 from wards.periods import is_weekend
 
+# How many colours the stylesheet has for shifts.
 PALETTE_SIZE = 8
 
 
