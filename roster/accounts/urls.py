@@ -1,6 +1,6 @@
 from django.urls import path
 
-from roster.accounts import language, own, views
+from roster.accounts import language, own_account, views
 from roster.web.addresses import WARD
 
 urlpatterns = [
@@ -9,9 +9,9 @@ urlpatterns = [
     path(WARD + "invitations/", views.invite_nurses, name="invite-nurses"),
     path(WARD + "invitations/<int:number>/cancel/", views.cancel_invitation, name="cancel-invitation"),
     path("join/<slug:token>/", views.join, name="join"),
-    path("accounts/", own.account, name="my-account"),
+    path("accounts/", own_account.account, name="my-account"),
     path("accounts/language/", language.choose_language, name="language"),
-    path("accounts/password/", own.PasswordChangeView.as_view(), name="my-password"),
-    path("accounts/forgotten/", own.forgotten, name="forgotten-password"),
-    path("accounts/reset/<uidb64>/<token>/", own.PasswordResetView.as_view(), name="reset-password"),
+    path("accounts/password/", own_account.PasswordChangeView.as_view(), name="my-password"),
+    path("accounts/forgotten/", own_account.forgotten, name="forgotten-password"),
+    path("accounts/reset/<uidb64>/<token>/", own_account.PasswordResetView.as_view(), name="reset-password"),
 ]

@@ -14,7 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from roster.accounts.forms import AccountForm, ForgottenForm
 from roster.accounts.links import site_address
-from roster.accounts.resetting import mail_reset_links
+from roster.accounts.password_reset import mail_reset_links
 from roster.models import audit
 from roster.notices.mail import can_mail
 from roster.web.forms import form_page, posted_data
