@@ -1,8 +1,9 @@
 from wards.models.holidays import HolidayChange, PeakDay
 from wards.models.nurses import Membership, Nurse, StaffMember
 from wards.models.rules import Rule
+from wards.models.shift_types import ShiftType
 from wards.models.users import Role, User
-from wards.models.wards import AbsenceKind, Group, ShiftType, Ward
+from wards.models.wards import AbsenceKind, Group, Ward
 
 __all__ = [
     "AbsenceKind",

@@ -10,9 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from wards.models.shift_types import ShiftType
 from wards.models.users import User
 from wards.models.validation import validate_label
-from wards.models.wards import WEEK_VALIDATORS, Group, ShiftType, Ward
+from wards.models.wards import WEEK_VALIDATORS, Group, Ward
 
 
 class Dated(models.Model):
