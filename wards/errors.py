@@ -9,7 +9,7 @@ from solver import InputError
 
 
 class RefusedError(Exception):
-    """An action was not carried out, and nothing was stored. The message is for the person who asked."""
+    """A refusal: an action was not carried out, and nothing was stored. The message is for the person who asked."""
 
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
@@ -19,8 +19,12 @@ class RefusedError(Exception):
 
 @contextmanager
 def refusing_bad_input(place: str = "") -> Iterator[None]:
-    """Turn the solver's complaint into a refusal in the user's language."""
+    """Turn the solver's complaint about its input into a refusal in the user's language.
+
+    `place` says where the input came from, for the message.
+    """
     try:
         yield
     except InputError as error:
-        raise RefusedError(error.at(place).worded(gettext(error.template))) from None
+        message = error.at(place).worded(gettext(error.template))
+        raise RefusedError(message) from None

@@ -11,13 +11,23 @@ _WEEKDAY_NAMES = (_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("F
 _WEEKDAYS = (_("Mon"), _("Tue"), _("Wed"), _("Thu"), _("Fri"), _("Sat"), _("Sun"))
 
 
+def is_offered_language(code: str) -> bool:
+    """Return whether the site can be shown in the language with that code."""
+    return code in dict(settings.LANGUAGES)
+
+
 def language_of(user: User | None) -> str:
-    """Her own choice, or else the installation's."""
-    return user.language if user and user.language in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
+    """Return the code of the language that the account has chosen, or else the installation's."""
+    if user and is_offered_language(user.language):
+        return user.language
+    return settings.LANGUAGE_CODE
 
 
 def in_every_language(message: str) -> set[str]:
-    """For finding a word that was stored in the language of whoever set the ward up."""
+    """Return the message in each language on offer.
+
+    That finds a word that was stored in the language of whoever set the ward up.
+    """
     words = set()
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
@@ -26,6 +36,6 @@ def in_every_language(message: str) -> set[str]:
 
 
 def untranslated(text: object) -> str:
-    """For storing a marked text, so that each reader gets it in her own language."""
+    """Return a marked text as the source spells it. Stored so, it can be shown in each reader's own language."""
     with translation.override(None):
         return str(text)

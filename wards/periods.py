@@ -17,63 +17,80 @@ USABLE_YEARS = range(limits.FIRST_YEAR + 2, limits.LAST_YEAR - 1)
 
 
 def dates_from(first: date, last: date) -> list[date]:
-    return [first + timedelta(day) for day in range((last - first).days + 1)]
+    """Return every date from `first` to `last`, both included. There are none if `last` is the earlier."""
+    count = (last - first).days + 1
+    return [first + timedelta(offset) for offset in range(count)]
 
 
 def stretches(days: Iterable[date]) -> list[tuple[date, date]]:
-    """The first and last of each unbroken run of the days."""
-    found: list[tuple[date, date]] = []
+    """Return the first and last date of each unbroken stretch of the days, earliest first."""
+    firsts: list[date] = []
+    lasts: list[date] = []
     for day in sorted(set(days)):
-        first = found.pop()[0] if found and found[-1][1] == day - timedelta(1) else day
-        found.append((first, day))
-    return found
+        if lasts and lasts[-1] == day - timedelta(1):
+            lasts[-1] = day
+        else:
+            firsts.append(day)
+            lasts.append(day)
+    return list(zip(firsts, lasts, strict=True))
 
 
 def is_weekend(day: date) -> bool:
+    """Return whether the day is a Saturday or a Sunday."""
     return day.weekday() >= SATURDAY
 
 
 @dataclass(frozen=True)
 class Period:
+    """So many days from a first day. For a roster, that is a calendar month or one of the ward's cycles."""
+
     start: date
     days: int
 
     @classmethod
     def month_of(cls, day: date) -> Self:
-        return cls(day.replace(day=1), monthrange(day.year, day.month)[1])
+        """Return the calendar month that holds the day."""
+        _first_weekday, days_in_month = monthrange(day.year, day.month)
+        return cls(day.replace(day=1), days_in_month)
 
     @cached_property
     def end(self) -> date:
-        """The last day."""
+        """The last day that is in the period."""
         return self.start + timedelta(self.days - 1)
 
     @property
     def day_before(self) -> date:
+        """The last day of the period before."""
         return self.start - timedelta(1)
 
     @property
     def day_after(self) -> date:
+        """The first day of the next period."""
         return self.end + timedelta(1)
 
     @property
     def dates(self) -> list[date]:
+        """Every day of the period, in order."""
         return dates_from(self.start, self.end)
 
     @property
     def first_week(self) -> list[date]:
-        """Monday to Sunday, for the headings of a calendar."""
-        return Period(self.start - timedelta(self.start.weekday()), 7).dates
+        """Monday to Sunday of the week in which the period starts, for the headings of a calendar."""
+        monday = self.start - timedelta(self.start.weekday())
+        return Period(monday, days=7).dates
 
     @property
     def is_month(self) -> bool:
+        """Whether the period is exactly one calendar month."""
         return self == Period.month_of(self.start)
 
     @property
     def key(self) -> str:
-        """How addresses and commands name it."""
+        """The period's name in addresses and commands: `YYYY-MM` for a month, or else its first date."""
         return f"{self.start:%Y-%m}" if self.is_month else self.start.isoformat()
 
     def __contains__(self, day: date) -> bool:
+        """Return whether the day is one of the period's."""
         return self.start <= day <= self.end
 
     def __str__(self) -> str:

@@ -1,3 +1,5 @@
+"""The records that say what a ward is: its shifts, people, rules and calendar. Rosters are in `roster.models`."""
+
 from wards.models.holidays import HolidayChange, PeakDay
 from wards.models.nurses import Membership, Nurse, StaffMember
 from wards.models.rules import Rule

@@ -6,6 +6,8 @@ from wards.models.wards import Ward
 
 
 class HolidayChange(models.Model):
+    """One date on which a ward departs from its country's calendar: it adds, renames or removes a holiday."""
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="holiday_changes")
     day = models.DateField()
     # Empty if the day is no holiday in this ward.
@@ -19,7 +21,10 @@ class HolidayChange(models.Model):
 
 
 class PeakDay(models.Model):
-    """It falls on the same date each year; or, without one, on the holidays that have its name."""
+    """A day of the year that a ward's nurses take turns to work, such as Christmas Day.
+
+    With a month and a day, it falls on that date each year. Without them, it falls on the holidays that have its name.
+    """
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="peak_days")
     name = models.CharField(max_length=200)

@@ -1,4 +1,4 @@
-"""A nurse, her place on a ward's staff list, and the dates on which she belongs to it."""
+"""A nurse, their place on a ward's staff list, and the dates on which they belong to that ward."""
 
 from datetime import date, datetime
 from fractions import Fraction
@@ -17,6 +17,8 @@ from wards.models.wards import WEEK_VALIDATORS, Group, Ward
 
 
 class Dated(models.Model):
+    """The base of a record that holds from a first day to a last day, both included. Either end may be open."""
+
     since = models.DateField(_("first day"), null=True, blank=True, help_text=_("Leave it empty for no first day."))
     until = models.DateField(_("last day"), null=True, blank=True, help_text=_("Leave it empty for no last day."))
 
@@ -31,13 +33,22 @@ class Dated(models.Model):
         ]
 
     def overlaps(self, first: date | None, last: date | None) -> bool:
-        return (self.since or date.min) <= (last or date.max) and (first or date.min) <= (self.until or date.max)
+        """Return whether the record holds on any day from `first` to `last`. None leaves that end open."""
+        starts_too_late = self.since and last and self.since > last
+        ends_too_early = self.until and first and self.until < first
+        return not starts_too_late and not ends_too_early
 
     def covers(self, day: date) -> bool:
+        """Return whether the record holds on that day."""
         return self.overlaps(day, day)
 
 
 class Nurse(models.Model):
+    """One person, however many wards they work in. A StaffMember puts the nurse on a ward's list.
+
+    A nurse needs no account: a manager can act for one who has none.
+    """
+
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
     name = models.CharField(pgettext_lazy("of a person", "name"), max_length=200)
     email = models.EmailField(_("email"), blank=True)
@@ -45,6 +56,7 @@ class Nurse(models.Model):
     user = models.OneToOneField(
         User, models.SET_NULL, null=True, blank=True, related_name="nurse", verbose_name=_("account")
     )
+    # Set once a former nurse's name and other personal data have been removed.
     is_anonymous = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -56,34 +68,44 @@ class Nurse(models.Model):
         return self.name
 
     def lock(self) -> None:
-        """Until the transaction ends, so that two of her requests cannot both pass the same check."""
+        """Lock the nurse's row until the transaction ends, so that two requests cannot both pass the same check."""
         Nurse.objects.select_for_update(no_key=True).get(pk=self.pk)
 
     @cached_property
     def _first_ward(self) -> Ward | None:
+        """The ward that listed the nurse first, if any has."""
         return Ward.objects.filter(staff__nurse=self).order_by("staff").first()
 
     def now(self) -> datetime:
-        """The time where she works."""
-        return self._first_ward.now() if self._first_ward else timezone.localtime()
+        """Return the time where the nurse works: in their first ward's zone, or the server's if they have no ward."""
+        if self._first_ward is None:
+            return timezone.localtime()
+        return self._first_ward.now()
 
     def today(self) -> date:
+        """Return the date where the nurse works."""
         return self.now().date()
 
 
 class StaffQuerySet(models.QuerySet["StaffMember"]):
+    """Staff members, who can be picked by the dates of their memberships."""
+
     def between(self, first: date, last: date) -> "StaffQuerySet":
-        """Those who are in the ward on any of those days."""
-        hers = Membership.objects.filter(staff=models.OuterRef("pk"))
-        return self.filter(models.Exists(hers.exclude(until__lt=first).exclude(since__gt=last)))
+        """Return the staff members who are in their ward on any day from `first` to `last`."""
+        memberships = Membership.objects.filter(staff=models.OuterRef("pk"))
+        overlapping = memberships.exclude(until__lt=first).exclude(since__gt=last)
+        return self.filter(models.Exists(overlapping))
 
     def still_here(self, day: date) -> "StaffQuerySet":
-        """Those who have not left before that day."""
+        """Return the staff members who have not left before that day, including those who are yet to start."""
         return self.between(day, date.max)
 
 
 class StaffMember(models.Model):
-    """A nurse on one ward's list. Her staff number stays the same across her memberships of that ward."""
+    """One nurse's place on one ward's list. Its memberships say when the nurse is there, and on what terms.
+
+    The staff number stays the same across those memberships.
+    """
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="staff", verbose_name=_("ward"))
     nurse = models.ForeignKey(Nurse, models.PROTECT, related_name="staff", verbose_name=_("nurse"))
@@ -104,11 +126,22 @@ class StaffMember(models.Model):
         return f"{self.nurse} ({self.ward})"
 
     def membership_on(self, day: date) -> "Membership | None":
-        return next((membership for membership in self.memberships.all() if membership.covers(day)), None)
+        """Return the membership that holds on that day, or None if the nurse is not in the ward then."""
+        for membership in self.memberships.all():
+            if membership.covers(day):
+                return membership
+        return None
 
 
 class Membership(Dated):
+    """A stretch of dates in which a staff member works in the ward on the same terms: hours, groups and shifts.
+
+    When the terms change, one membership ends and another begins. A staff member's memberships never overlap.
+    """
+
     class Kind(models.TextChoices):
+        """Whether the ward is the nurse's own, borrows the nurse from another ward, or hires them from an agency."""
+
         HOME = "home", _("Home ward")
         FLOAT = "float", _("Float")
         AGENCY = "agency", _("Agency")
@@ -136,5 +169,6 @@ class Membership(Dated):
         return f"{self.staff}: {self.since or '…'} – {self.until or '…'}"
 
     def share_in(self, ward: Ward) -> Fraction:
-        """Of full time."""
-        return Fraction(self.week_minutes or ward.week_minutes, ward.week_minutes)
+        """Return the contracted week as a share of the ward's full-time week: 1 for full time."""
+        contracted_minutes = self.week_minutes or ward.week_minutes
+        return Fraction(contracted_minutes, ward.week_minutes)

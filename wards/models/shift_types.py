@@ -13,10 +13,13 @@ from wards.models.validation import as_validation_error
 from wards.models.wards import Ward
 
 # Unless the ward says otherwise, a night is a shift with three of the five hours after midnight.
-_SMALL_HOURS, _NIGHT_MINUTES = 5 * 60, 3 * 60
+_SMALL_HOURS_END = 5 * 60
+_NIGHT_MINUTES = 3 * 60
 
 
 class ShiftType(models.Model):
+    """One kind of shift in one ward, such as "D, 08:00 to 16:00". Its code is what a roster's cell holds."""
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="shift_types", verbose_name=_("ward"))
     code = models.CharField(_("code"), max_length=16)
     name = models.CharField(_("name"), max_length=200, blank=True)
@@ -43,35 +46,61 @@ class ShiftType(models.Model):
 
     @property
     def title(self) -> str:
+        """The name to show: the code, where the shift type has no name."""
         return self.name or self.code
 
     @cached_property
     def shift(self) -> Shift:
-        return parse_shift({key: getattr(self, key) for key in Shift.model_fields})
+        """The solver's record of this shift type. It is cached, so it does not follow later edits."""
+        return self._parse_shift()
+
+    def _parse_shift(self) -> Shift:
+        """Build the solver's record from the fields of the same names. Raises InputError if they are not valid."""
+        return parse_shift({name: getattr(self, name) for name in Shift.model_fields})
 
     @property
     def is_night(self) -> bool:
-        return self.minutes_between(0, _SMALL_HOURS) >= _NIGHT_MINUTES if self.night is None else self.night
+        """Whether the shift counts as a night: as the ward says, or else by its times."""
+        if self.night is not None:
+            return self.night
+        return self.minutes_between(0, _SMALL_HOURS_END) >= _NIGHT_MINUTES
 
     @property
     def takes_next_day(self) -> bool:
-        """Whether it ends so late on the day after its date that she will sleep through that day."""
-        ends = DAY_MINUTES * self.next_day + minute_of_day(self.start) + self.shift.clock_minutes
+        """Whether the shift ends so late on the day after its date that the nurse will sleep through that day."""
+        # In minutes from the midnight that begins the shift's date.
+        starts = minute_of_day(self.start)
+        if self.next_day:
+            starts += DAY_MINUTES
+        ends = starts + self.shift.clock_minutes
         return ends > DAY_MINUTES + _NIGHT_MINUTES
 
     def minutes_between(self, first: int, last: int) -> int:
-        """How much of the shift lies between two times of day, given as minutes after midnight."""
-        begins = minute_of_day(self.start)
-        ends, length = begins + self.shift.clock_minutes, (last - first) % DAY_MINUTES or DAY_MINUTES
-        openings = (first + day * DAY_MINUTES for day in (-1, 0, 1))
-        return sum(max(0, min(ends, opens + length) - max(begins, opens)) for opens in openings)
+        """Return how many minutes of the shift lie between two times of day, given as minutes after midnight.
+
+        The window between them may cross midnight. Two equal times make it a whole day.
+        """
+        shift_starts = minute_of_day(self.start)
+        shift_ends = shift_starts + self.shift.clock_minutes
+        window_minutes = (last - first) % DAY_MINUTES or DAY_MINUTES
+        total = 0
+        # The shift can meet the window that opens on the day before it starts, on that day, or on the day after.
+        for opens in (first - DAY_MINUTES, first, first + DAY_MINUTES):
+            closes = opens + window_minutes
+            overlap = min(shift_ends, closes) - max(shift_starts, opens)
+            total += max(0, overlap)
+        return total
 
     def instants(self, listed_on: date) -> tuple[datetime, datetime]:
+        """Return the start and the end, in UTC, of the shift that a roster lists under that date."""
         return self.shift.instants(listed_on, self.ward.zone)
 
     def clean(self) -> None:
-        if self.code and self.start is not None and self.end is not None:
-            if self.start.second or self.end.second:
-                raise ValidationError(_("Shifts start and end on a whole minute."))
-            with as_validation_error():
-                parse_shift({key: getattr(self, key) for key in Shift.model_fields})
+        """Refuse times that have seconds, and whatever a ward file would refuse in a shift."""
+        if not self.code or self.start is None or self.end is None:
+            # The empty field has an error of its own.
+            return
+        if self.start.second or self.end.second:
+            raise ValidationError(_("Shifts start and end on a whole minute."))
+        with as_validation_error():
+            self._parse_shift()

@@ -11,6 +11,7 @@ from wards.errors import RefusedError, refusing_bad_input
 
 @contextmanager
 def as_validation_error() -> Iterator[None]:
+    """Turn a refusal, or the solver's complaint about its input, into the error that Django's forms show."""
     try:
         with refusing_bad_input():
             yield
@@ -19,10 +20,12 @@ def as_validation_error() -> Iterator[None]:
 
 
 def validate_timezone(name: str) -> None:
+    """Refuse a name that is not a time zone's, such as Asia/Taipei."""
     with as_validation_error():
         parse_zone(name)
 
 
 def validate_label(label: str) -> None:
+    """Refuse a staff number or a group's name that a ward file could not hold."""
     with as_validation_error():
         parse_label(label)

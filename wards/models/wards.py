@@ -20,8 +20,17 @@ MOST_RUN_SECONDS = 500
 MOST_WEEK_HOURS = 100
 WEEK_VALIDATORS = [MinValueValidator(60), MaxValueValidator(60 * MOST_WEEK_HOURS)]
 
+_MONTH_OR_DATE = re.compile(r"(?P<year>[0-9]{4})-(?P<month>[0-9]{1,2})(?:-(?P<day>[0-9]{1,2}))?")
+# How much of a text that cannot be read is quoted back.
+_QUOTED_CHARACTERS = 40
+
 
 class Ward(models.Model):
+    """One team of nurses that is rostered together, with its settings. Nearly every other record belongs to a ward.
+
+    A ward plans one period at a time: a calendar month, or a cycle of so many days. It is retired, never deleted.
+    """
+
     name = models.CharField(_("name"), max_length=200)
     slug = models.SlugField(_("short name"), unique=True, help_text=_("Used in addresses and commands."))
     timezone = models.CharField(
@@ -38,10 +47,10 @@ class Ward(models.Model):
     week_minutes = models.PositiveSmallIntegerField(
         _("minutes in a full-time week"), default=40 * 60, validators=WEEK_VALIDATORS
     )
-    # As the holidays library spells them.
+    # Whose public holidays the ward keeps, as the holidays library spells them.
     country = models.CharField(_("country"), max_length=2, blank=True, editable=False)
     region = models.CharField(_("region"), max_length=64, blank=True, editable=False)
-    # The one last applied. Its rules are copies, so this only says which limits to show beside them.
+    # The preset last applied. Its rules are copies, so this only says which limits to show beside them.
     preset = models.CharField(max_length=32, blank=True, editable=False)
     run_seconds = models.PositiveSmallIntegerField(
         _("seconds for a run"), default=10, validators=[MinValueValidator(1), MaxValueValidator(MOST_RUN_SECONDS)]
@@ -51,6 +60,7 @@ class Ward(models.Model):
     night_until = models.TimeField(_("night hours end"), default=time(6))
     approves_swaps = models.BooleanField(_("a manager approves each swap"), default=True)
     retired = models.BooleanField(_("retired"), default=False)
+    # Made by the demo, or by one of its accounts.
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -71,31 +81,37 @@ class Ward(models.Model):
 
     @property
     def zone(self) -> ZoneInfo:
+        """The time zone that all of the ward's dates and clock times are in."""
         return ZoneInfo(self.timezone)
 
     def now(self) -> datetime:
+        """Return the time on the ward's own clock."""
         return timezone.localtime(timezone=self.zone)
 
     def today(self) -> date:
+        """Return the date in the ward, which may not be the server's."""
         return self.now().date()
 
     def midnight(self, day: date) -> datetime:
-        """When that day begins, in UTC."""
+        """Return the instant, in UTC, at which that day begins in the ward."""
         return datetime.combine(day, time(), self.zone).astimezone(UTC)
 
     def periods_over(self, first: date, last: date) -> list[Period]:
+        """Return the periods, in order, from the one that holds `first` to the one that holds `last`."""
         periods = [self.period_of(first)]
         while periods[-1].end < last:
             periods.append(self.period_of(periods[-1].day_after))
         return periods
 
     def period_of(self, day: date) -> Period:
+        """Return the period that holds the day: its cycle if the ward plans in cycles, or else its month."""
         if not self.cycle_days or not self.cycle_start:
             return Period.month_of(day)
-        return Period(day - timedelta((day - self.cycle_start).days % self.cycle_days), self.cycle_days)
+        days_into_cycle = (day - self.cycle_start).days % self.cycle_days
+        return Period(day - timedelta(days_into_cycle), self.cycle_days)
 
     def period_named(self, key: str) -> Period:
-        """The period that `YYYY-MM` or its first date names."""
+        """Return the period that `YYYY-MM` or its first date names. Refuse a date on which no period starts."""
         start = parse_month_or_date(key)
         period = self.period_of(start)
         if period.start != start:
@@ -107,17 +123,34 @@ class Ward(models.Model):
 
 
 def parse_month_or_date(text: str) -> date:
-    """A date, or the first day of a month."""
-    found = re.fullmatch(r"([0-9]{4})-([0-9]{1,2})(?:-([0-9]{1,2}))?", text.strip())
+    """Return the date that `YYYY-MM-DD` names, or the first day of `YYYY-MM`. Refuse any other text."""
+    day = _read_month_or_date(text)
+    if day is None:
+        quoted = text[:_QUOTED_CHARACTERS]
+        raise RefusedError(gettext("“%(text)s” is not a month (YYYY-MM) or a date (YYYY-MM-DD).") % {"text": quoted})
+    return day
+
+
+def _read_month_or_date(text: str) -> date | None:
+    """Return the date that the text names, or None if there is no such date within the solver's years."""
+    found = _MONTH_OR_DATE.fullmatch(text.strip())
+    if not found:
+        return None
+    year = int(found["year"])
+    if not limits.FIRST_YEAR < year < limits.LAST_YEAR:
+        return None
     try:
-        if found and limits.FIRST_YEAR < int(found[1]) < limits.LAST_YEAR:
-            return date(int(found[1]), int(found[2]), int(found[3] or 1))
+        return date(year, int(found["month"]), int(found["day"] or 1))
     except ValueError:
-        pass
-    raise RefusedError(gettext("“%(text)s” is not a month (YYYY-MM) or a date (YYYY-MM-DD).") % {"text": text[:40]})
+        return None
 
 
 class Group(models.Model):
+    """A named set of one ward's nurses, such as "senior", that cover and rules can ask for.
+
+    A nurse is in a group through a membership, and so only on that membership's dates.
+    """
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="groups", verbose_name=_("ward"))
     name = models.CharField(_("name"), max_length=64, validators=[validate_label])
     retired = models.BooleanField(_("retired"), default=False)
@@ -133,6 +166,8 @@ class Group(models.Model):
 
 
 class AbsenceKind(models.Model):
+    """One kind of leave in one ward, such as annual leave or training, and how a day of it counts and is shown."""
+
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="absence_kinds", verbose_name=_("ward"))
     code = models.CharField(_("code"), max_length=16)
     name = models.CharField(_("name"), max_length=200)
