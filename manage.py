@@ -4,6 +4,7 @@
 import sys
 
 if __name__ == "__main__":
+    # Imported here, so that the wrong Python gets advice instead of a traceback.
     try:
         from roster.site.cli import main
     except ModuleNotFoundError as missing:

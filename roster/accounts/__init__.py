@@ -1,1 +1,1 @@
-"""Accounts without an administrator: one-time links, and who manages a ward."""
+"""What people do about accounts without an administrator: invitations, roles, passwords and their language."""

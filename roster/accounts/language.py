@@ -1,6 +1,5 @@
-"""Each person chooses her language."""
+"""Each person chooses the language of their pages, mail and calendar."""
 
-from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.db.models import F
@@ -10,14 +9,15 @@ from django.views import i18n
 from django.views.decorators.http import require_POST
 
 from roster.models import Feed
-from wards.languages import language_of
+from wards.languages import is_offered_language, language_of
 from wards.models import User
 
 
 @transaction.atomic
 def set_language(code: str, *, by: User) -> None:
+    """Store the language of the person's own account."""
     if code != language_of(by):
-        # Her calendar's words change, and calendars notice only a higher sequence.
+        # The words in the nurse's calendar change, and calendars notice only a higher sequence.
         Feed.objects.filter(nurse__user=by).update(revision=F("revision") + 1, revised_at=timezone.now())
     by.language = code
     User.objects.filter(pk=by.pk).update(language=code)
@@ -26,6 +26,8 @@ def set_language(code: str, *, by: User) -> None:
 @login_not_required
 @require_POST
 def choose_language(request: HttpRequest) -> HttpResponse:
-    if isinstance(request.user, User) and (code := request.POST.get("language", "")) in dict(settings.LANGUAGES):
+    """Switch this browser to the posted language, and the account too if one is logged in."""
+    code = request.POST.get("language", "")
+    if isinstance(request.user, User) and is_offered_language(code):
         set_language(code, by=request.user)
     return i18n.set_language(request)

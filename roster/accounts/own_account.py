@@ -1,4 +1,4 @@
-"""A person's own account: her email, her password, and a new password by email."""
+"""A person's own account: their email, their password, and a new password by email."""
 
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.debug import sensitive_post_parameters
 
-from roster.accounts.forms import AccountForm, ForgottenForm
+from roster.accounts.forms import AccountForm, ForgottenPasswordForm
 from roster.accounts.links import site_address
 from roster.accounts.password_reset import mail_reset_links
 from roster.models import audit
@@ -24,8 +24,10 @@ from wards.models import User
 
 @sensitive_post_parameters()
 @form_page
-def account(request: HttpRequest) -> HttpResponse:
+def my_account(request: HttpRequest) -> HttpResponse:
+    """Show and change the person's email address, and whether their notices go to it."""
     user = user_of(request)
+    # A copy, since a form writes to its instance even when it refuses the change.
     form = AccountForm(posted_data(request), instance=User.objects.get(pk=user.pk))
     if form.is_valid():
         with transaction.atomic():
@@ -37,6 +39,8 @@ def account(request: HttpRequest) -> HttpResponse:
 
 
 class PasswordChangeView(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
+    """The page on which someone who is logged in changes their password."""
+
     template_name = "registration/change_password.html"
     success_url = reverse_lazy("my-account")
     success_message = gettext_lazy("Your password is changed.")
@@ -44,15 +48,17 @@ class PasswordChangeView(SuccessMessageMixin, auth_views.PasswordChangeView):  #
 
 @login_not_required
 @form_page
-def forgotten(request: HttpRequest) -> HttpResponse:
-    """The answer is the same whether or not there is such an account."""
-    form = ForgottenForm(posted_data(request))
+def forgotten_password(request: HttpRequest) -> HttpResponse:
+    """Ask whose password is forgotten, and mail a link. The answer is the same whether or not the account exists."""
+    form = ForgottenPasswordForm(posted_data(request))
     if form.is_valid():
         mail_reset_links(form.cleaned_data["who"], site=site_address(request))
     return render(request, "registration/forgotten.html", {"form": form, "can_mail": can_mail()})
 
 
 class PasswordResetView(SuccessMessageMixin, auth_views.PasswordResetConfirmView):  # type: ignore[type-arg]
+    """The page that the mailed link opens. It sets a new password, and logs the account in."""
+
     template_name = "registration/reset_password.html"
     post_reset_login = True
     success_url = reverse_lazy("home")

@@ -11,6 +11,7 @@ from wards.models import Role, User, Ward
 
 @transaction.atomic
 def give_role(ward: Ward, user: User, kind: str, *, by: Actor) -> None:
+    """Make the account a manager or a deputy of the ward, in place of any role that it had there."""
     require_manager(by, ward)
     if kind != Role.Kind.MANAGER:
         _require_another_manager(ward, user, by)
@@ -20,6 +21,7 @@ def give_role(ward: Ward, user: User, kind: str, *, by: Actor) -> None:
 
 @transaction.atomic
 def end_role(role: Role, *, by: Actor) -> None:
+    """Take a role away. A manager may end their own, if the ward has another manager."""
     require_manager(by, role.ward)
     _require_another_manager(role.ward, role.user, by)
     audit("end_role", by, role.ward, account=role.user_id, role=role.kind)
@@ -27,6 +29,7 @@ def end_role(role: Role, *, by: Actor) -> None:
 
 
 def _require_another_manager(ward: Ward, leaving: User, by: Actor) -> None:
-    others = ward.roles.filter(kind=Role.Kind.MANAGER, user__is_active=True).exclude(user=leaving)
-    if not others.exists() and not is_administrator(by):
+    """Refuse unless the ward has an active manager besides `leaving`. Only an administrator may leave it none."""
+    other_managers = ward.roles.filter(kind=Role.Kind.MANAGER, user__is_active=True).exclude(user=leaving)
+    if not other_managers.exists() and not is_administrator(by):
         raise RefusedError(_("The ward would have no manager. Add another first."))

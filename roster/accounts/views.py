@@ -1,5 +1,7 @@
 """A ward's managers and deputies, and the page that a one-time link opens."""
 
+from typing import NamedTuple
+
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
@@ -17,60 +19,93 @@ from roster.accounts import invitations, roles
 from roster.accounts.forms import ColleagueForm, NewAccountForm, PromotionForm
 from roster.accounts.links import site_address
 from roster.accounts.throttling import note_success
+from roster.models import Invitation
 from roster.notices.mail import can_mail
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward
 from wards.access import is_manager, nurse_of, user_of
-from wards.models import Role, User, Ward
+from wards.models import Role, StaffMember, User, Ward
 
 
-def _show_links(request: HttpRequest, ward: Ward, links: list[tuple[str, invitations.Link]]) -> HttpResponse:
-    """In the answer itself, so that no link is kept in a session."""
-    context = {"ward": ward, "links": links, "days": invitations.LIFETIME.days, "is_local": not settings.WARDROSTER_URL}
+class _LabelledLink(NamedTuple):
+    """A new link, under the name of the nurse or the role that it is for."""
+
+    label: str
+    link: invitations.InvitationLink
+
+
+class _Invitee(NamedTuple):
+    """A staff member to invite, and whether their link goes by mail."""
+
+    staff: StaffMember
+    by_mail: bool
+
+
+def _show_links(request: HttpRequest, ward: Ward, links: list[_LabelledLink]) -> HttpResponse:
+    """Show new links in the answer itself, without a redirect, so that no link is kept in a session."""
+    context = {
+        "ward": ward,
+        "links": links,
+        "days": invitations.LIFETIME.days,
+        "is_local": not settings.WARDROSTER_URL,
+    }
     return render(request, "accounts/links.html", context)
 
 
 @never_cache
 @form_page
 def team(request: HttpRequest, slug: str) -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
-    promotion, colleague = (
-        PromotionForm(ward, posted_data(request, "promote")),
-        ColleagueForm(posted_data(request, "invite")),
-    )
+    """List the ward's managers and deputies. Give one of its nurses a role, or invite someone else to one."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
+    promotion_form = PromotionForm(ward, posted_data(request, "promote"))
+    colleague_form = ColleagueForm(posted_data(request, "invite"))
     if "manager" in request.GET:
-        colleague.initial["kind"] = Role.Kind.MANAGER
-    if promotion.is_valid():
-        with refusal_on(promotion):
-            roles.give_role(ward, promotion.cleaned_data["nurse"].user, promotion.cleaned_data["kind"], by=user)
+        colleague_form.initial["kind"] = Role.Kind.MANAGER
+
+    if promotion_form.is_valid():
+        nurse = promotion_form.cleaned_data["nurse"]
+        with refusal_on(promotion_form):
+            roles.give_role(ward, nurse.user, promotion_form.cleaned_data["kind"], by=user)
             return redirect("team", slug)
-    if colleague.is_valid():
-        with refusal_on(colleague):
-            kind, email = colleague.cleaned_data["kind"], colleague.cleaned_data.get("email", "")
+
+    if colleague_form.is_valid():
+        kind = colleague_form.cleaned_data["kind"]
+        email = colleague_form.cleaned_data.get("email", "")
+        with refusal_on(colleague_form):
             link = invitations.invite_colleague(ward, kind, email=email, site=site_address(request), by=user)
-            return _show_links(request, ward, [(str(Role.Kind(kind).label), link)])
+            role_name = str(Role.Kind(kind).label)
+            return _show_links(request, ward, [_LabelledLink(role_name, link)])
+
     context = {
         "ward": ward,
         "roles": ward.roles.select_related("user__nurse"),
         "invitations": ward.invitations.filter(nurse=None, expires_at__gt=timezone.now()),
-        "promotion": promotion,
-        "colleague": colleague,
+        "promotion": promotion_form,
+        "colleague": colleague_form,
     }
     return render(request, "accounts/team.html", context)
 
 
 @require_POST
 def end_role(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
+    """End a role in the ward, and go back to its team. A manager who ended their own goes to the home page."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
     role = get_object_or_404(ward.roles, pk=number)
     with showing_refusal(request):
         roles.end_role(role, by=user)
-    return redirect("team", slug) if is_manager(user, ward) else redirect("home")
+    if is_manager(user, ward):
+        return redirect("team", slug)
+    return redirect("home")
 
 
 @require_POST
 def cancel_invitation(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    if invitation := managed_ward(request, slug).invitations.filter(pk=number).first():
+    """Cancel one of the ward's invitations. It is no error if it has been used or cancelled meanwhile."""
+    ward = managed_ward(request, slug)
+    invitation = ward.invitations.filter(pk=number).first()
+    if invitation:
         invitations.cancel_invitation(invitation, by=user_of(request))
     return redirect("team", slug)
 
@@ -78,19 +113,29 @@ def cancel_invitation(request: HttpRequest, slug: str, number: int) -> HttpRespo
 @never_cache
 @require_POST
 def invite_nurses(request: HttpRequest, slug: str) -> HttpResponse:
-    """One nurse; or everyone who has no account, by email where she has an address."""
-    ward, links = managed_ward(request, slug), []
-    staff = ward.staff.select_related("nurse__user", "ward")
-    if number := request.POST.get("staff", ""):
-        invited = [(get_object_or_404(staff, pk=number if number.isdecimal() else 0), "mail" in request.POST)]
-    else:
-        without = staff.still_here(ward.today()).filter(nurse__user=None)
-        invited = [(each, can_mail() and bool(each.nurse.email)) for each in without]
-    for each, by_mail in invited:
+    """Make links for one nurse, or for all who have no account, and show them. A refusal does not stop the rest."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
+    links = []
+    for staff, by_mail in _invitees(request, ward):
         with showing_refusal(request):
-            link = invitations.invite_nurse(each, site=site_address(request), by_mail=by_mail, by=user_of(request))
-            links.append((each.nurse.name, link))
-    return _show_links(request, ward, links) if links else redirect("nurses", slug)
+            link = invitations.invite_nurse(staff, site=site_address(request), by_mail=by_mail, by=user)
+            links.append(_LabelledLink(staff.nurse.name, link))
+    if not links:
+        return redirect("nurses", slug)
+    return _show_links(request, ward, links)
+
+
+def _invitees(request: HttpRequest, ward: Ward) -> list[_Invitee]:
+    """Return the one staff member who was posted; or else all who have no account, by mail where that is possible."""
+    listed = ward.staff.select_related("nurse__user", "ward")
+    posted_key = request.POST.get("staff", "")
+    if posted_key:
+        # No staff member has the key 0, so what is not a number is not found.
+        key = posted_key if posted_key.isdecimal() else 0
+        return [_Invitee(get_object_or_404(listed, pk=key), by_mail="mail" in request.POST)]
+    without_account = listed.still_here(ward.today()).filter(nurse__user=None)
+    return [_Invitee(staff, by_mail=can_mail() and bool(staff.nurse.email)) for staff in without_account]
 
 
 @login_not_required
@@ -98,24 +143,56 @@ def invite_nurses(request: HttpRequest, slug: str) -> HttpResponse:
 @sensitive_post_parameters()
 @form_page
 def join(request: HttpRequest, token: str) -> HttpResponse:
-    invitation = invitations.open_invitation(token)
+    """Show and accept the invitation that a one-time link names.
+
+    An invited nurse who has an account sets a new password for it. Anyone else makes a new account, or attaches the
+    invitation to the account that they are logged in with.
+    """
+    invitation = invitations.find_valid_invitation(token)
     if invitation is None:
         return render(request, "accounts/link_gone.html", status=404)
-    holder = invitation.nurse.user if invitation.nurse else None
-    form = SetPasswordForm(holder, posted_data(request)) if holder else NewAccountForm(posted_data(request))
-    visitor = request.user if isinstance(request.user, User) else None
-    may_attach = visitor and not holder and not (invitation.nurse and nurse_of(visitor))
-    if visitor and may_attach and posted_data(request, "attach") is not None:
+
+    attachable_account = _attachable_account(request, invitation)
+    if attachable_account and posted_data(request, "attach") is not None:
         with showing_refusal(request):
-            invitations.accept_invitation(invitation, visitor)
+            invitations.accept_invitation(invitation, attachable_account)
         return redirect("home")
+
+    nurses_account = invitation.nurse.user if invitation.nurse else None
+    data = posted_data(request)
+    form = SetPasswordForm(nurses_account, data) if nurses_account else NewAccountForm(data)
     if form.is_valid():
         with refusal_on(form):
             user = form.save(commit=False)
             invitations.accept_invitation(invitation, user)
-            login(request, user)
-            messages.success(request, _("Your user name is %s. Log in with it from now on.") % user.username)
-            note_success(request, response := redirect("home"), user.username)
-            return response
-    context = {"invitation": invitation, "form": form, "holder": holder, "may_attach": may_attach}
+            return _log_in_and_go_home(request, user)
+
+    context = {
+        "invitation": invitation,
+        "form": form,
+        "holder": nurses_account,
+        "may_attach": attachable_account is not None,
+    }
     return render(request, "accounts/join.html", context)
+
+
+def _attachable_account(request: HttpRequest, invitation: Invitation) -> User | None:
+    """Return the account that is logged in, if it may take the invitation for itself."""
+    visitor = request.user
+    if not isinstance(visitor, User):
+        return None
+    if invitation.nurse is None:
+        return visitor
+    # A nurse has one account at most, and an account belongs to one nurse at most.
+    if invitation.nurse.user or nurse_of(visitor):
+        return None
+    return visitor
+
+
+def _log_in_and_go_home(request: HttpRequest, user: User) -> HttpResponse:
+    """Log in the account whose password a link has just set, and tell the person its user name."""
+    login(request, user)
+    messages.success(request, _("Your user name is %s. Log in with it from now on.") % user.username)
+    response = redirect("home")
+    note_success(request, response, user.username)
+    return response

@@ -6,181 +6,167 @@ from datetime import date
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
-from django.db.models import Model, Q
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from roster.models import (
-    Assignment,
-    Feed,
-    Inquiry,
-    Invitation,
-    Leave,
-    Notice,
-    Run,
-    Share,
-    StandingWish,
-    Swap,
-    Version,
-    Wish,
-    audit,
-)
-from roster.models.hospital import Loan
-from roster.models.hours import Adjustment, TimeRecord
-from roster.models.ledger import Allowance, LedgerEntry
+from roster.keeping.personal_data import personal_data_of
+from roster.models import Feed, Invitation, Notice, Run, Swap, Version, audit
 from roster.worked.ledger import year_after
 from wards.access import Actor, is_administrator, managed_wards
 from wards.errors import RefusedError
-from wards.models import Membership, Nurse, Rule, StaffMember, User
+from wards.models import Membership, Nurse, StaffMember, User, Ward
 
-# Each kind of record about her, with the path from it to her and the fields that say something.
-_ABOUT_HER: dict[str, tuple[type[Model], str, tuple[str, ...]]] = {
-    "memberships": (
-        Membership,
-        "staff__nurse",
-        ("staff__ward__name", "staff__number", "kind", "since", "until", "week_minutes"),
-    ),
-    "groups": (
-        Membership.groups.through,
-        "membership__staff__nurse",
-        ("group__name", "membership__since", "membership__until"),
-    ),
-    "published_days": (
-        Assignment,
-        "nurse",
-        (
-            "ward__name",
-            "day",
-            "title",
-            "starts_at",
-            "ends_at",
-            "minutes",
-            "duty",
-            "label",
-            "added_in__number",
-            "replaced_in__number",
-        ),
-    ),
-    "leave": (Leave, "nurse", ("kind__name", "first_day", "last_day", "state", "note", "answer", "asked_at")),
-    "wishes": (Wish, "staff__nurse", ("day", "codes", "avoid", "starred")),
-    "standing_wishes": (StandingWish, "staff__nurse", ("weekday", "codes", "avoid")),
-    "questions_about_wishes": (Inquiry, "staff__nurse", ("day", "codes", "avoid", "facts")),
-    "swaps_offered": (Swap, "asker__nurse", ("offered_at", "state", "answer")),
-    "swaps_received": (Swap, "colleague__nurse", ("offered_at", "state", "answer")),
-    "loans": (Loan, "staff__nurse", ("day", "shift_type__ward__name", "state", "answer")),
-    "time_records": (
-        TimeRecord,
-        "staff__nurse",
-        (
-            "kind",
-            "state",
-            "starts_at",
-            "ends_at",
-            "minutes",
-            "is_banked",
-            "at_wish_of",
-            "absence_kind__name",
-            "note",
-            "answer",
-        ),
-    ),
-    "adjustments": (Adjustment, "staff__nurse", ("corrected_day", "booked_on", "minutes")),
-    "ledger": (LedgerEntry, "staff__nurse", ("account__name", "day", "minutes", "cause", "reason")),
-    "allowances": (Allowance, "staff__nurse", ("kind__name", "minutes", "next_year", "carry_over")),
-    "fairness": (Share, "staff__nurse", ("roster__start", "measure", "had", "due")),
-    "own_rules": (Rule, "nurses__nurse", ("kind", "parameters", "since", "until", "private_note")),
-    "notices": (Notice, "nurse", ("kind", "facts", "created_at", "acknowledged_at")),
-}
+# How many hexadecimal digits of the nurse's id tell one former nurse from another.
+_DIGITS_IN_NAME = 6
+_DIGITS_IN_STAFF_NUMBER = 12
 
 
-def _require_answering_for(nurse: Nurse, by: Actor) -> None:
-    if not is_administrator(by) and (
-        not nurse.staff.exists() or nurse.staff.exclude(ward__in=managed_wards(by)).exists()
-    ):
+def _require_manager_of_all_wards(nurse: Nurse, by: Actor) -> None:
+    """Refuse anyone but an administrator, or a manager of every ward that has ever listed the nurse.
+
+    Only an administrator may act for a nurse who is on no list.
+    """
+    if is_administrator(by):
+        return
+    in_other_wards = nurse.staff.exclude(ward__in=managed_wards(by))
+    if not nurse.staff.exists() or in_other_wards.exists():
         raise RefusedError(_("%s has records in other wards too, so an administrator must do this.") % nurse)
 
 
 @transaction.atomic
 def export_nurse(nurse: Nurse, *, by: Actor) -> bytes:
-    _require_answering_for(nurse, by)
-    data: dict[str, object] = {"id": nurse.pk, "name": nurse.name, "email": nurse.email, "phone": nurse.phone}
-    data["account"] = User.objects.filter(nurse=nurse).values("username", "email", "date_joined", "last_login").first()
-    for name, (model, path, fields) in _ABOUT_HER.items():
-        data[name] = list(model._default_manager.filter(**{path: nurse}).values(*fields))
+    """Return a JSON file of everything that is stored about the nurse. Each of their wards' audit trails notes it."""
+    _require_manager_of_all_wards(nurse, by)
+    data = personal_data_of(nurse)
     for staff in nurse.staff.all():
         audit("export_nurse", by, staff.ward, nurse=nurse.pk)
     return json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1).encode()
 
 
 def kept_until(nurse: Nurse) -> date | None:
-    """None while she has no last day in some ward."""
-    last_days = list(Membership.objects.filter(staff__nurse=nurse).values_list("until", flat=True))
-    return (
-        year_after(max(filter(None, last_days)), settings.WARDROSTER_RETENTION_YEARS)
-        if last_days and all(last_days)
-        else None
-    )
+    """Return the last day on which the nurse's records must be kept: so many years after they left their last ward.
+
+    It is None while one of the nurse's memberships has no last day, and for a nurse who has no membership.
+    """
+    last_days = []
+    for last_day in Membership.objects.filter(staff__nurse=nurse).values_list("until", flat=True):
+        if last_day is None:
+            return None
+        last_days.append(last_day)
+    if not last_days:
+        return None
+    return year_after(max(last_days), settings.WARDROSTER_RETENTION_YEARS)
+
+
+def _is_past_retention(nurse: Nurse) -> bool:
+    """Return whether the nurse's records no longer have to be kept."""
+    last_kept_day = kept_until(nurse)
+    return last_kept_day is not None and last_kept_day < nurse.today()
 
 
 def past_retention() -> list[Nurse]:
-    gone = Nurse.objects.filter(is_anonymous=False).exclude(
-        staff__in=StaffMember.objects.still_here(timezone.localdate())
-    )
-    return [nurse for nurse in gone if (until := kept_until(nurse)) and until < nurse.today()]
+    """Return the former nurses who may be made anonymous, and have not been yet."""
+    present_staff = StaffMember.objects.still_here(timezone.localdate())
+    former_nurses = Nurse.objects.filter(is_anonymous=False).exclude(staff__in=present_staff)
+    return [nurse for nurse in former_nurses if _is_past_retention(nurse)]
 
 
 @transaction.atomic
 def anonymise(nurse: Nurse, *, by: Actor) -> None:
-    """Her shifts and hours stay, under no name, so that past rosters and totals still add up."""
-    _require_answering_for(nurse, by)
+    """Remove a former nurse's name, numbers, contact details, account, notes and own rules, for good.
+
+    Their shifts and hours stay, under no name, so that past rosters and totals still add up. It is refused while the
+    records must still be kept.
+    """
+    _require_manager_of_all_wards(nurse, by)
     nurse.lock()
-    until = kept_until(nurse)
-    if until is None or until >= nurse.today():
+    if not _is_past_retention(nurse):
         raise RefusedError(
             _("Her records must be kept for %s years after her last day.") % settings.WARDROSTER_RETENTION_YEARS
         )
-    name = _("Former nurse %s") % nurse.pk.hex[:6]
+    new_name = _("Former nurse %s") % nurse.pk.hex[:_DIGITS_IN_NAME]
     for staff in nurse.staff.all():
-        _forget_in_ward(staff, name)
+        _anonymise_in_ward(staff, new_name)
         audit("anonymise", by, staff.ward, nurse=nurse.pk)
     nurse.leave.update(note="", answer="")
     for model in (Notice, Feed, Invitation):
         model.objects.filter(nurse=nurse).delete()
     # An account that still has a role belongs to someone who still works here.
-    if (user := nurse.user) and not (user.is_superuser or user.is_director or user.roles.exists()):
-        user.username, user.email, user.first_name, user.last_name, user.is_active = (
-            f"former-{nurse.pk.hex}",
-            "",
-            "",
-            "",
-            False,
-        )
-        user.set_unusable_password()
-        user.save()
-        user.api_tokens.all().delete()
-    nurse.name, nurse.email, nurse.phone, nurse.user, nurse.is_anonymous = name, "", "", None, True
+    if nurse.user and not nurse.user.has_more_than_a_nurses_rights():
+        _close_account(nurse.user, new_username=f"former-{nurse.pk.hex}")
+    # The nurse's own record comes last, since the steps above look for the old name.
+    nurse.name = new_name
+    nurse.email = ""
+    nurse.phone = ""
+    nurse.user = None
+    nurse.is_anonymous = True
     nurse.save()
 
 
-def _forget_in_ward(staff: StaffMember, name: str) -> None:
-    ward, old, number = staff.ward, staff.nurse.name, f"former-{staff.nurse_id.hex[:12]}"
-    StaffMember.objects.filter(pk=staff.pk).update(number=number)
+def _close_account(user: User, new_username: str) -> None:
+    """Empty an account, and end every way of using it. Its row stays, since the audit trail points to it."""
+    user.username = new_username
+    user.email = ""
+    user.first_name = ""
+    user.last_name = ""
+    user.is_active = False
+    user.set_unusable_password()
+    user.save()
+    user.api_tokens.all().delete()
+
+
+def _anonymise_in_ward(staff: StaffMember, new_name: str) -> None:
+    """Remove what one ward holds that names the nurse, or says something personal about them."""
+    ward = staff.ward
+    old_name = staff.nurse.name
+    new_number = f"former-{staff.nurse_id.hex[:_DIGITS_IN_STAFF_NUMBER]}"
+    StaffMember.objects.filter(pk=staff.pk).update(number=new_number)
+    _erase_notes(staff)
+    _delete_own_rules(staff)
+    # Other people's notices that name the nurse.
+    ward.notices.filter(Q(facts__who=old_name) | Q(facts__other=old_name)).delete()
+    # Remembered answers that tie a name in a spreadsheet to the nurse.
+    ward.sheet_answers.filter(question__startswith="nurse:", answer=str(staff.pk)).delete()
+    _erase_files_of_runs(staff)
+    _rename_in_closed_periods(staff, new_number, new_name)
+    _rename_in_reasons_of_versions(ward, old_name, new_name)
+
+
+def _erase_notes(staff: StaffMember) -> None:
+    """Erase the notes, reasons and answers on the staff member's records, and their questions about wishes."""
     staff.time_records.update(note="", answer="")
     staff.ledger.update(reason="")
     staff.loans.update(answer="")
     staff.inquiries.all().delete()
     Swap.objects.filter(Q(asker=staff) | Q(colleague=staff)).update(answer="")
-    alone = [rule.pk for rule in staff.rules.all() if rule.nurses.count() == 1]
-    ward.rules.filter(pk__in=alone).delete()
-    ward.notices.filter(Q(facts__who=old) | Q(facts__other=old)).delete()
-    ward.sheet_answers.filter(question__startswith="nurse:", answer=str(staff.pk)).delete()
-    # These hold staff numbers.
-    last_day = max(filter(None, staff.memberships.values_list("until", flat=True)), default=date.min)
-    Run.objects.filter(roster__ward=ward, roster__start__lte=last_day).update(ward_file="", explanation_data=None)
-    for closed in ward.closed_periods.defer("minutes"):
-        if str(staff.pk) in closed.people:
-            closed.people[str(staff.pk)] = [number, name]
-            closed.save(update_fields=["people"])
-    for version in Version.objects.filter(roster__ward=ward, reason__contains=old):
-        version.reason = version.reason.replace(old, name)
+
+
+def _delete_own_rules(staff: StaffMember) -> None:
+    """Delete the rules that are for this staff member alone."""
+    own_rule_ids = [rule.pk for rule in staff.rules.all() if rule.nurses.count() == 1]
+    staff.ward.rules.filter(pk__in=own_rule_ids).delete()
+
+
+def _erase_files_of_runs(staff: StaffMember) -> None:
+    """Erase the ward files and explanations of the ward's runs up to the nurse's last day. They hold staff numbers."""
+    last_days = [last_day for last_day in staff.memberships.values_list("until", flat=True) if last_day]
+    last_day = max(last_days, default=date.min)
+    runs = Run.objects.filter(roster__ward=staff.ward, roster__start__lte=last_day)
+    runs.update(ward_file="", explanation_data=None)
+
+
+def _rename_in_closed_periods(staff: StaffMember, new_number: str, new_name: str) -> None:
+    """Replace the number and the name that the ward's closed periods have stored for the staff member."""
+    staff_key = str(staff.pk)
+    for closed_period in staff.ward.closed_periods.defer("minutes"):
+        if staff_key in closed_period.people:
+            closed_period.people[staff_key] = [new_number, new_name]
+            closed_period.save(update_fields=["people"])
+
+
+def _rename_in_reasons_of_versions(ward: Ward, old_name: str, new_name: str) -> None:
+    """Replace the nurse's name wherever the reason for one of the ward's versions has it."""
+    for version in Version.objects.filter(roster__ward=ward, reason__contains=old_name):
+        version.reason = version.reason.replace(old_name, new_name)
         version.save(update_fields=["reason"])

@@ -1,9 +1,9 @@
 """The audit trail in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext
@@ -14,6 +14,7 @@ from roster.planning.wording.voice import Voice
 from wards.models import Nurse, Role, Rule, User
 from wards.sentences import SENTENCES
 
+# What each action is called on the page, by the name that `audit` stored.
 ACTIONS = {
     "accept_invitation": _("Accepted an invitation"),
     "accept_swap": _("Accepted a swap"),
@@ -103,50 +104,143 @@ ACTIONS = {
 }
 
 
+class _ShownDetails(TypedDict, total=False):
+    """Those of an audit entry's details that the trail shows. Each action stores only a few of them."""
+
+    # Keys of records.
+    nurse: str | None
+    # The keys of several nurses; or only how many there were, which is not shown.
+    nurses: list[str] | int
+    account: int
+    swap: int
+    rule: int
+    # The kind and key of a record that an administrator edited.
+    record: str
+    # A period's key, a version's number, and how many broken rules it was published with.
+    period: str
+    version: int
+    broken: int
+    # Dates, as YYYY-MM-DD.
+    day: str
+    since: str | None
+    first: str
+    last: str | None
+    deadline: str
+    # A `Role.Kind`; or empty, in a nurse's invitation.
+    role: str
+
+
 @dataclass(frozen=True)
 class TrailLine:
+    """One audit entry, with what was done and what it was done to in the reader's language."""
+
     entry: AuditEntry
     action: str
     details: list[str]
 
 
+@dataclass(frozen=True)
+class _MentionedRecords:
+    """The records that some audit entries mention, by key. One that has been deleted since is missing."""
+
+    nurse_names: dict[str, str]
+    usernames: dict[int, str]
+    swaps: dict[int, Swap]
+    rules: dict[int, Rule]
+
+
 def trail_lines(entries: Sequence[AuditEntry]) -> list[TrailLine]:
-    def every(*keys: str) -> set[Any]:
-        values = (entry.details.get(key) for entry in entries for key in keys)
-        return {each for value in values for each in (value if isinstance(value, list) else [value]) if each}
+    """Put each of the entries into words. However many there are, it takes one query for each kind of record."""
+    records = _read_mentioned_records(entries)
+    lines = []
+    for entry in entries:
+        action = str(ACTIONS.get(entry.action, entry.action))
+        lines.append(TrailLine(entry, action, _describe_details(entry.details, records)))
+    return lines
 
-    nurses = {
-        str(key): name
-        for key, name in Nurse.objects.filter(
-            pk__in=[key for key in every("nurse", "nurses") if isinstance(key, str)]
-        ).values_list("pk", "name")
-    }
-    accounts = dict(User.objects.filter(pk__in=every("account")).values_list("pk", "username"))
-    swaps = Swap.objects.select_related("asker__nurse", "colleague__nurse").in_bulk(every("swap"))
-    rules = Rule.objects.in_bulk(every("rule"))
 
-    def details(facts: dict[str, Any]) -> Iterator[str]:
-        named = facts["nurses"] if isinstance(facts.get("nurses"), list) else [facts.get("nurse")]
-        yield Voice(nurses).nurses([key for key in named if key in nurses])
-        yield accounts.get(facts.get("account", 0), "") or facts.get("record", "")
-        if swap := swaps.get(facts.get("swap")):
-            yield f"{swap.asker.nurse} ↔ {swap.colleague.nurse}"
-        if rule := rules.get(facts.get("rule")):
-            yield (
-                gettext("Personal restriction")
-                if SENTENCES[rule.kind].is_private
-                else rule.name or str(SENTENCES[rule.kind].heading)
-            )
-        yield facts.get("period", "")
-        yield gettext("Version %s") % facts["version"] if "version" in facts else ""
-        yield gettext("Broken rules") if facts.get("broken") else ""
-        days = [
-            date.fromisoformat(facts[key]) for key in ("day", "since", "first", "last", "deadline") if facts.get(key)
-        ]
-        yield " – ".join(map(date_format, dict.fromkeys(days)))
-        yield str(Role.Kind(facts["role"]).label) if facts.get("role") else ""
+def _read_mentioned_records(entries: Sequence[AuditEntry]) -> _MentionedRecords:
+    nurse_values = _values_under("nurse", entries) | _values_under("nurses", entries)
+    # A number among them is a count of nurses, and not a key.
+    nurse_keys = [value for value in nurse_values if isinstance(value, str)]
+    nurses = Nurse.objects.filter(pk__in=nurse_keys)
+    accounts = User.objects.filter(pk__in=_values_under("account", entries))
+    swaps = Swap.objects.select_related("asker__nurse", "colleague__nurse")
+    return _MentionedRecords(
+        nurse_names={str(key): name for key, name in nurses.values_list("pk", "name")},
+        usernames=dict(accounts.values_list("pk", "username")),
+        swaps=swaps.in_bulk(_values_under("swap", entries)),
+        rules=Rule.objects.in_bulk(_values_under("rule", entries)),
+    )
 
-    return [
-        TrailLine(entry, str(ACTIONS.get(entry.action, entry.action)), list(filter(None, details(entry.details))))
-        for entry in entries
+
+def _values_under(name: str, entries: Sequence[AuditEntry]) -> set[Any]:
+    """Return what the entries' details hold under that name. A list gives its items, and empty values are left out."""
+    values = []
+    for entry in entries:
+        value = entry.details.get(name)
+        if isinstance(value, list):
+            values.extend(value)
+        else:
+            values.append(value)
+    return {value for value in values if value}
+
+
+def _describe_details(details: _ShownDetails, records: _MentionedRecords) -> list[str]:
+    """Return a phrase for each thing that one entry's details mention: people first, then periods and dates."""
+    phrases = [
+        _describe_nurses(details, records),
+        _describe_account_or_record(details, records),
     ]
+    if details.get("swap") in records.swaps:
+        swap = records.swaps[details["swap"]]
+        phrases.append(f"{swap.asker.nurse} ↔ {swap.colleague.nurse}")
+    if details.get("rule") in records.rules:
+        phrases.append(_describe_rule(records.rules[details["rule"]]))
+    if "period" in details:
+        phrases.append(details["period"])
+    if "version" in details:
+        phrases.append(gettext("Version %s") % details["version"])
+    if details.get("broken"):
+        phrases.append(gettext("Broken rules"))
+    phrases.append(_describe_dates(details))
+    if details.get("role"):
+        phrases.append(str(Role.Kind(details["role"]).label))
+    return [phrase for phrase in phrases if phrase]
+
+
+def _describe_nurses(details: _ShownDetails, records: _MentionedRecords) -> str:
+    """Return the names of the entry's nurse or nurses, as far as their records still exist."""
+    several = details.get("nurses")
+    keys = several if isinstance(several, list) else [details.get("nurse") or ""]
+    known_keys = [key for key in keys if key in records.nurse_names]
+    return Voice(records.nurse_names).nurses(known_keys)
+
+
+def _describe_account_or_record(details: _ShownDetails, records: _MentionedRecords) -> str:
+    """Return the user name of the entry's account, or else the kind and key of the record that was edited."""
+    if details.get("account") in records.usernames:
+        return records.usernames[details["account"]]
+    return details.get("record", "")
+
+
+def _describe_rule(rule: Rule) -> str:
+    """Return the rule's name, or else its kind's heading. Of a private rule, say only that it is one."""
+    sentence = SENTENCES[rule.kind]
+    if sentence.is_private:
+        return gettext("Personal restriction")
+    return rule.name or str(sentence.heading)
+
+
+def _describe_dates(details: _ShownDetails) -> str:
+    """Return the entry's date, or its first and last. A date that is stored twice is written once."""
+    stored_dates = (
+        details.get("day"),
+        details.get("since"),
+        details.get("first"),
+        details.get("last"),
+        details.get("deadline"),
+    )
+    days = [date.fromisoformat(text) for text in stored_dates if text]
+    distinct_days = dict.fromkeys(days)
+    return " – ".join(date_format(day) for day in distinct_days)

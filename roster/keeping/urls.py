@@ -1,3 +1,5 @@
+"""The addresses of the audit trail, and of a nurse's data."""
+
 from django.urls import path
 
 from roster.keeping import views

@@ -12,50 +12,79 @@ from roster.web.downloads import download_response
 from roster.web.forms import form_page, showing_refusal
 from roster.web.lookups import managed_ward
 from wards.access import require_administrator, user_of
+from wards.models import StaffMember
 
 _ENTRIES_ON_A_PAGE = 100
+# A longer number may not fit the database's 64-bit keys.
+_MOST_KEY_DIGITS = 18
 
 
 @require_safe
 def audit_trail(request: HttpRequest, slug: str = "") -> HttpResponse:
-    """One ward's for its managers, or the whole installation's for an administrator."""
-    ward = managed_ward(request, slug) if slug else None
-    if ward is None:
+    """Show who changed what, newest first: in one ward to its managers, or in the installation to an administrator.
+
+    In the query, `staff` picks the entries about one of the ward's nurses, and `before` those older than an entry.
+    """
+    if slug:
+        ward = managed_ward(request, slug)
+        entries = AuditEntry.objects.filter(ward=ward)
+        staff_list = list(ward.staff.select_related("nurse").order_by("nurse__name"))
+    else:
         require_administrator(user_of(request))
-    entries = AuditEntry.objects.filter(ward=ward) if ward else AuditEntry.objects.all()
-    staff = list(ward.staff.select_related("nurse").order_by("nurse__name")) if ward else []
-    if about := next((each for each in staff if str(each.pk) == request.GET.get("staff")), None):
-        entries = entries.filter(details__nurse=str(about.nurse_id))
-    if (before := request.GET.get("before", "")).isdecimal() and len(before) < 19:
+        ward = None
+        entries = AuditEntry.objects.all()
+        staff_list = []
+
+    chosen_staff = _chosen_staff(request, staff_list)
+    if chosen_staff:
+        entries = entries.filter(details__nurse=str(chosen_staff.nurse_id))
+    before = request.GET.get("before", "")
+    if before.isdecimal() and len(before) <= _MOST_KEY_DIGITS:
         entries = entries.filter(pk__lt=int(before))
-    shown = list(entries.select_related("user", "ward").order_by("-pk")[: _ENTRIES_ON_A_PAGE + 1])
+
+    # One entry more than a page holds tells whether there is an earlier page.
+    newest = list(entries.select_related("user", "ward").order_by("-pk")[: _ENTRIES_ON_A_PAGE + 1])
+    page = newest[:_ENTRIES_ON_A_PAGE]
+    has_earlier_page = len(newest) > len(page)
     context = {
         "ward": ward,
-        "staff": staff,
-        "about": about,
-        "lines": trail_lines(shown[:_ENTRIES_ON_A_PAGE]),
-        "before": shown[-2].pk if shown[_ENTRIES_ON_A_PAGE:] else None,
+        "staff": staff_list,
+        "about": chosen_staff,
+        "lines": trail_lines(page),
+        "before": page[-1].pk if has_earlier_page else None,
     }
     return render(request, "keeping/audit.html", context)
 
 
+def _chosen_staff(request: HttpRequest, staff_list: list[StaffMember]) -> StaffMember | None:
+    """Return the staff member whose key the query gives, if they are on the list."""
+    for staff in staff_list:
+        if str(staff.pk) == request.GET.get("staff"):
+            return staff
+    return None
+
+
 @form_page
 def nurse_data(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    staff, user = get_object_or_404(managed_ward(request, slug).staff, pk=number), user_of(request)
+    """Let a manager download all that is stored about a nurse, or make a former nurse anonymous."""
+    ward = managed_ward(request, slug)
+    staff = get_object_or_404(ward.staff, pk=number)
+    user = user_of(request)
     if request.method == "POST":
         with showing_refusal(request):
-            if "anonymise" not in request.POST:
-                return download_response(
-                    privacy.export_nurse(staff.nurse, by=user), f"nurse-{staff.nurse_id}.json", "application/json"
-                )
-            privacy.anonymise(staff.nurse, by=user)
+            if "anonymise" in request.POST:
+                privacy.anonymise(staff.nurse, by=user)
+            else:
+                content = privacy.export_nurse(staff.nurse, by=user)
+                return download_response(content, f"nurse-{staff.nurse_id}.json", "application/json")
         return redirect(request.path)
-    until = privacy.kept_until(staff.nurse)
+
+    last_kept_day = privacy.kept_until(staff.nurse)
     context = {
-        "ward": staff.ward,
+        "ward": ward,
         "staff": staff,
-        "until": until,
-        "is_due": until and until < staff.ward.today(),
+        "until": last_kept_day,
+        "is_due": last_kept_day is not None and last_kept_day < ward.today(),
         "years": settings.WARDROSTER_RETENTION_YEARS,
     }
     return render(request, "keeping/nurse_data.html", context)

@@ -1,1 +1,1 @@
-"""Settings, addresses and serving."""
+"""What makes the parts one site: settings, addresses, the home and log-in pages, serving, and the demo."""

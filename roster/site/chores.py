@@ -24,27 +24,35 @@ logger = logging.getLogger(__name__)
 
 
 def do_chores() -> None:
+    """Do each chore once: send reminders, end what has run out, and bring gaps and allowances up to date."""
     remind_of_deadlines()
-    for ward in {swap.ward for swap in open_swaps()}:
+    wards_with_open_swaps = {swap.ward for swap in open_swaps()}
+    for ward in wards_with_open_swaps:
         settle_swaps(ward)
     end_feeds_of_leavers()
     forget_old_uploads()
     forget_old_attempts()
     call_command("clearsessions")
     refresh_gaps()
-    credit_allowances(Allowance.objects.filter(next_year__lte=timezone.localdate() + timedelta(1)))
+    # A ward's date may be a day ahead of the server's.
+    tomorrow = timezone.localdate() + timedelta(1)
+    credit_allowances(Allowance.objects.filter(next_year__lte=tomorrow))
 
 
 def keep_doing_chores() -> None:
-    def work() -> None:
-        while True:
-            try:
-                do_chores()
-            except (db.OperationalError, db.InterfaceError) as error:
-                logger.warning("The chores could not reach the database: %s", error)
-            except Exception:
-                logger.exception("The chores could not be done.")
-            db.connection.close()
-            sleep(_PAUSE_SECONDS)
+    """Start a thread that does the chores about once a minute, for as long as this process lives."""
+    Thread(target=_do_chores_for_ever, daemon=True).start()
 
-    Thread(target=work, daemon=True).start()
+
+def _do_chores_for_ever() -> None:
+    """Do the chores, pause, and begin again. A failure is logged, and does not end the loop."""
+    while True:
+        try:
+            do_chores()
+        except (db.OperationalError, db.InterfaceError) as error:
+            logger.warning("The chores could not reach the database: %s", error)
+        except Exception:
+            logger.exception("The chores could not be done.")
+        # The next round then has a new connection, even if this one was broken.
+        db.connection.close()
+        sleep(_PAUSE_SECONDS)

@@ -8,38 +8,58 @@ from dataclasses import dataclass
 from email.utils import parseaddr
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import Any, cast
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 from platformdirs import user_data_path
 
+# The port to use where the address gives none, by its scheme.
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
-_KEY_LENGTH, _CONNECTION_SECONDS = 50, 600
+_KEY_LENGTH = 50
+# The data folder is for the server's own account alone.
+_OWNER_ONLY = 0o700
+
+# Connections are kept, since a new one has to read the schema and its pages again.
+_KEPT_CONNECTIONS = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+_SQLITE_LOCK_WAIT_SECONDS = 20
+_POSTGRESQL_CONNECT_SECONDS = 5
 
 
 class SettingError(Exception):
-    pass
+    """A setting that cannot be used. The message is for the administrator, and says what to put right."""
 
 
 def data_folder(checkout: Path | None) -> Path:
+    """Return the folder for the installation's data: WARDROSTER_DATA, the checkout's `data`, or the user's own."""
     if chosen := os.environ.get("WARDROSTER_DATA"):
         return Path(chosen).expanduser().resolve()
-    return checkout / "data" if checkout else user_data_path("wardroster", appauthor=False)
+    if checkout:
+        return checkout / "data"
+    return user_data_path("wardroster", appauthor=False)
 
 
 def secret_key(folder: Path) -> str:
-    """The installation's key, made on first use and readable by its owner alone."""
-    if given := os.environ.get("WARDROSTER_SECRET_KEY"):
-        if len(given) < _KEY_LENGTH:
-            raise SettingError(f"WARDROSTER_SECRET_KEY must be {_KEY_LENGTH} random characters or more.")
-        with contextlib.suppress(OSError):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return given
+    """Return the installation's key: WARDROSTER_SECRET_KEY, or else the one that is kept in the data folder.
+
+    The folder is made if it is missing.
+    """
+    given_key = os.environ.get("WARDROSTER_SECRET_KEY")
+    if not given_key:
+        return _stored_key(folder)
+    if len(given_key) < _KEY_LENGTH:
+        raise SettingError(f"WARDROSTER_SECRET_KEY must be {_KEY_LENGTH} random characters or more.")
+    # With its key given, an installation on PostgreSQL can do without the folder.
+    with contextlib.suppress(OSError):
+        _make_data_folder(folder)
+    return given_key
+
+
+def _stored_key(folder: Path) -> str:
+    """Return the key in the data folder. It is made on first use, and is readable by its owner alone."""
     path = folder / "secret-key"
     try:
         if not path.exists():
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            _make_data_folder(folder)
             _write_once(path, secrets.token_urlsafe(_KEY_LENGTH))
         key = path.read_text().strip()
     except OSError as error:
@@ -49,92 +69,142 @@ def secret_key(folder: Path) -> str:
     return key
 
 
+def _make_data_folder(folder: Path) -> None:
+    folder.mkdir(mode=_OWNER_ONLY, parents=True, exist_ok=True)
+
+
 def _write_once(path: Path, text: str) -> None:
-    """Of two processes that start together, one wins, and neither ever reads half a key."""
-    with NamedTemporaryFile("w", dir=path.parent) as draft:
-        draft.write(text)
-        draft.flush()
+    """Create the file with all of its text in one step, unless it exists.
+
+    Of two processes that start together, one wins, and neither ever reads half a key.
+    """
+    with NamedTemporaryFile("w", dir=path.parent) as temporary_file:
+        temporary_file.write(text)
+        temporary_file.flush()
         with contextlib.suppress(FileExistsError):
-            os.link(draft.name, path)
+            os.link(temporary_file.name, path)
 
 
 def public_address() -> str:
-    """Where people reach the site, if a reverse proxy stands in front of it."""
+    """Return WARDROSTER_URL: where people reach the site, if a reverse proxy stands in front of it. Or else ""."""
     address = os.environ.get("WARDROSTER_URL", "").rstrip("/")
-    try:
-        parts = urlsplit(address)
-        is_valid = (
-            parts.scheme in ("http", "https") and parts.hostname and address == f"{parts.scheme}://{parts.netloc}"
-        )
-    except ValueError:
-        is_valid = False
-    if address and not is_valid:
+    if address and not _is_bare_web_address(address):
         raise SettingError(f"WARDROSTER_URL must look like https://roster.example.org, and is {address!r}.")
     return address
 
 
-def whole_number(name: str, most: int) -> int | None:
-    text = os.environ.get(name, "")
-    if text and not (text.isdecimal() and 1 <= int(text) <= most):
-        raise SettingError(f"{name} must be from 1 to {most}, and is {text!r}.")
-    return int(text) if text else None
-
-
-def language(languages: Collection[str]) -> str:
-    chosen = os.environ.get("WARDROSTER_LANGUAGE", "").lower() or "en"
-    if known := [code for code in languages if chosen in (code, code.partition("-")[0])]:
-        return known[0]
-    raise SettingError(f"WARDROSTER_LANGUAGE must be one of {', '.join(languages)}, and is {chosen!r}.")
-
-
-def database(folder: Path) -> dict[str, Any]:
-    # A new connection has to read the schema and its pages again.
-    kept = {"CONN_MAX_AGE": _CONNECTION_SECONDS, "CONN_HEALTH_CHECKS": True}
-    if not (address := os.environ.get("DATABASE_URL")):
-        # Readers never wait under WAL, and a writer that takes its lock at once waits its turn instead of failing.
-        options = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 20}
-        return {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": folder / "wardroster.sqlite3",
-            "OPTIONS": options,
-            **kept,
-        }
+def _is_bare_web_address(address: str) -> bool:
+    """Return whether the address is an HTTP or HTTPS one that names a host, and has no path or query after it."""
     try:
-        parsed = dict(dj_database_url.parse(address))
+        parts = urlsplit(address)
+    except ValueError:
+        return False
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        return False
+    return address == f"{parts.scheme}://{parts.netloc}"
+
+
+def whole_number(name: str, most: int) -> int | None:
+    """Return the number in that variable, or None if it is not set. Refuse any but 1 to `most`."""
+    text = os.environ.get(name, "")
+    if not text:
+        return None
+    if not text.isdecimal() or not 1 <= int(text) <= most:
+        raise SettingError(f"{name} must be from 1 to {most}, and is {text!r}.")
+    return int(text)
+
+
+def default_language(codes: Collection[str]) -> str:
+    """Return the one of the codes that WARDROSTER_LANGUAGE names, or else English. "zh" is enough for "zh-hant"."""
+    chosen = os.environ.get("WARDROSTER_LANGUAGE", "").lower() or "en"
+    for code in codes:
+        language, _hyphen, _variant = code.partition("-")
+        if chosen in (code, language):
+            return code
+    raise SettingError(f"WARDROSTER_LANGUAGE must be one of {', '.join(codes)}, and is {chosen!r}.")
+
+
+def database(folder: Path) -> dict[str, object]:
+    """Return Django's settings for the database: PostgreSQL at DATABASE_URL, or else SQLite in the data folder."""
+    if address := os.environ.get("DATABASE_URL"):
+        return _postgresql_settings(address)
+    return _sqlite_settings(folder)
+
+
+def _sqlite_settings(folder: Path) -> dict[str, object]:
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": folder / "wardroster.sqlite3",
+        "OPTIONS": {
+            # Readers never wait under WAL.
+            "init_command": "PRAGMA journal_mode=WAL",
+            # A writer that takes its lock at once waits its turn instead of failing.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": _SQLITE_LOCK_WAIT_SECONDS,
+        },
+        **_KEPT_CONNECTIONS,
+    }
+
+
+def _postgresql_settings(address: str) -> dict[str, object]:
+    """Return the settings that the address gives. Refuse one that does not name a PostgreSQL database."""
+    try:
+        parsed = dj_database_url.parse(address)
     except ValueError:
         parsed = {}
     if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
         # The value is left out of the message, since it may hold a password.
         raise SettingError("DATABASE_URL must look like postgresql://user:password@host:5432/name.")
-    return {**parsed, **kept, "OPTIONS": {"connect_timeout": 5, **cast(dict[str, Any], parsed.get("OPTIONS", {}))}}
+    # The address's own options come last, and so prevail.
+    options = {"connect_timeout": _POSTGRESQL_CONNECT_SECONDS, **parsed.get("OPTIONS", {})}
+    return {**parsed, **_KEPT_CONNECTIONS, "OPTIONS": options}
 
 
 @dataclass(frozen=True)
-class MailServer:
+class MailSettings:
+    """How to reach the mail server, and whom mail comes from. All are empty where the installation sends no mail."""
+
     host: str = ""
     port: int = 0
     user: str = ""
     password: str = ""
+    # One of the keys of `_SMTP_PORTS`.
     scheme: str = ""
     sender: str = ""
 
 
-def mail_server() -> MailServer:
-    address, sender = os.environ.get("WARDROSTER_SMTP", ""), os.environ.get("WARDROSTER_MAIL_FROM", "")
+def mail_server() -> MailSettings:
+    """Return what WARDROSTER_SMTP and WARDROSTER_MAIL_FROM say. If the first is set, the second must be too."""
+    address = os.environ.get("WARDROSTER_SMTP", "")
     if not address:
-        return MailServer()
-    try:
-        parts = urlsplit(address)
-        port = parts.port or _SMTP_PORTS.get(parts.scheme)
-    except ValueError:
-        port = None
-    if port is None or parts.scheme not in _SMTP_PORTS or not parts.hostname:
+        return MailSettings()
+    sender = os.environ.get("WARDROSTER_MAIL_FROM", "")
+    mail = _read_mail_settings(address, sender)
+    if mail is None:
         # The value is left out of the message, since it may hold a password.
         raise SettingError(
             "WARDROSTER_SMTP must look like smtp://host, smtp+starttls://user:password@host or smtps://host."
         )
-    if "@" not in parseaddr(sender)[1] or not sender.isprintable():
+    _sender_name, sender_address = parseaddr(sender)
+    if "@" not in sender_address or not sender.isprintable():
         raise SettingError(f"WARDROSTER_MAIL_FROM must be the address that mail comes from, and is {sender!r}.")
-    return MailServer(
-        parts.hostname, port, unquote(parts.username or ""), unquote(parts.password or ""), parts.scheme, sender
+    return mail
+
+
+def _read_mail_settings(address: str, sender: str) -> MailSettings | None:
+    """Return the settings for the mail server at that address, or None if it is not an SMTP address."""
+    try:
+        parts = urlsplit(address)
+        given_port = parts.port
+    except ValueError:
+        return None
+    if parts.scheme not in _SMTP_PORTS or not parts.hostname:
+        return None
+    return MailSettings(
+        host=parts.hostname,
+        port=given_port or _SMTP_PORTS[parts.scheme],
+        user=unquote(parts.username or ""),
+        password=unquote(parts.password or ""),
+        scheme=parts.scheme,
+        sender=sender,
     )

@@ -15,16 +15,21 @@ from roster.models import audit
 from roster.web.forms import form_page, posted_data
 from wards.models import User
 
+_TOKEN_DIGITS = 32
+
 
 def needs_administrator() -> bool:
+    """Return whether no account, active or not, is an administrator's."""
     return not User.objects.filter(is_superuser=True).exists()
 
 
 def _token() -> str:
-    return salted_hmac("first administrator", "", algorithm="sha256").hexdigest()[:32]
+    """Return the secret part of the link. It comes from the installation's key, and so need not be stored."""
+    return salted_hmac("first administrator", "", algorithm="sha256").hexdigest()[:_TOKEN_DIGITS]
 
 
 def set_up_path() -> str:
+    """Return the path, with its secret, of the page that makes the first administrator."""
     return reverse("set-up", args=[_token()])
 
 
@@ -34,6 +39,7 @@ def set_up_path() -> str:
 @form_page
 @transaction.atomic
 def set_up(request: HttpRequest, token: str) -> HttpResponse:
+    """Make the first administrator's account, and log it in. Once there is an administrator, the page is gone."""
     if not constant_time_compare(token, _token()) or not needs_administrator():
         raise Http404
     form = NewAccountForm(posted_data(request))

@@ -31,39 +31,61 @@ from solver.vocabulary import limits
 from wards.errors import RefusedError
 
 HOST = "127.0.0.1"
-_WEB_THREADS, _CONNECTIONS = 8, 500
+# For each web process.
+_WEB_THREADS = 8
+_MOST_CONNECTIONS = 500
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
-_STOP_SECONDS, _RESTART_SECONDS = 30, 3
+# How long a child process may take to stop before it is killed.
+_STOP_SECONDS = 30
+# The pause before a child process that has ended is started again.
+_RESTART_SECONDS = 3
 
 logger = logging.getLogger(__name__)
 
 
 def listen(port: int) -> socket.socket:
-    """Take the port before anything else is done. Requests wait on it until the server is ready."""
+    """Take the port, and return its socket. Refuse a port that cannot be used.
+
+    This comes before anything else is done. Requests wait on the socket until the server is ready.
+    """
     try:
         return socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        values = {"port": port, "cause": cause.partition(" (")[0].rstrip(".")}
+        values = {"port": port, "cause": _short_cause(error)}
         raise RefusedError(_("Port %(port)s cannot be used: %(cause)s. Choose another with --port.") % values) from None
 
 
+def _short_cause(error: Exception) -> str:
+    """Return the error's message without its closing remark in brackets, or its full stop."""
+    message = getattr(error, "strerror", None) or str(error)
+    cause, _bracket, _remark = message.partition(" (")
+    return cause.rstrip(".")
+
+
+def _python_command(program: str) -> list[str]:
+    """Return the command that runs a line of Python in a new process."""
+    # -P: a folder in the working directory must not stand in for one of our packages.
+    return [sys.executable, "-P", "-c", program]
+
+
 def compile_solver() -> None:
-    """In another process, since the web server should never load numba."""
+    """Compile the solver's kernels in another process, since the web server should never load numba."""
     program = "from solver.toolkit import compile_kernels; compile_kernels()"
-    subprocess.run([sys.executable, "-P", "-c", program], env=child_environment(), check=True)
+    subprocess.run(_python_command(program), env=child_environment(), check=True)
 
 
-class _Child:
-    """A process that is started again if it ends before it is told to."""
+class _ChildProcess:
+    """A process that starts at once, and is started again if it ends before it is told to."""
 
     def __init__(self, start: Callable[[], "subprocess.Popen[Any]"]) -> None:
         self._start = start
-        self._is_wanted, self._lock = True, Lock()
+        self._is_wanted = True
+        # Keeps a restart from slipping in between the request to stop and its signal.
+        self._lock = Lock()
         self._process = self._start()
-        Thread(target=self._watch, daemon=True).start()
+        Thread(target=self._restart_while_wanted, daemon=True).start()
 
-    def _watch(self) -> None:
+    def _restart_while_wanted(self) -> None:
         while self._is_wanted:
             self._process.wait()
             # Ctrl-C reaches the cluster too, a moment before we say that it is no longer wanted.
@@ -76,96 +98,137 @@ class _Child:
                     self._process = self._start()
 
     def ask_to_stop(self) -> None:
+        """Send the process SIGTERM, and never start it again. This does not wait for it to end."""
         with self._lock:
             self._is_wanted = False
         # To the parent alone: a worker that is killed while idle stalls the whole cluster.
         self._process.terminate()
 
-    def wait(self) -> None:
+    def wait_or_kill(self) -> None:
+        """Wait for the process to end, and kill it if it takes too long."""
         try:
             self._process.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
             self._process.kill()
 
 
-def _cluster(**variables: str) -> _Child:
+def _start_cluster(variables: dict[str, str]) -> _ChildProcess:
+    """Start one of the queue's clusters of workers, with those variables added to its environment."""
     # Django's checks import every page, which a worker never needs.
     command = command_line("qcluster", "--skip-checks")
-    return _Child(partial(subprocess.Popen, command, env=child_environment() | variables))
+    return _ChildProcess(partial(subprocess.Popen, command, env=child_environment() | variables))
 
 
 @contextmanager
 def workers() -> Iterator[None]:
-    server = uuid4().hex
-    clusters = [_cluster(**{SERVER_VARIABLE: server})]
+    """Keep the workers running for the length of the block: a cluster for runs, and one for mail if any is sent."""
+    # Tells this server's workers from those of another that uses the same database.
+    server_id = uuid4().hex
+    clusters = [_start_cluster({SERVER_VARIABLE: server_id})]
     if mail.can_mail():
-        clusters.append(_cluster(Q_CLUSTER_NAME=mail.CLUSTER))
+        clusters.append(_start_cluster({"Q_CLUSTER_NAME": mail.CLUSTER}))
     try:
         yield
     finally:
-        # A second Ctrl-C must not leave the workers behind.
-        for impatient in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(impatient, signal.SIG_IGN)
-        try:
-            # The cluster waits for its task, so tell that task to put its run back in the queue.
-            db.connection.close()
-            Worker.objects.filter(server=server).update(stopping=True)
-        finally:
-            for cluster in clusters:
-                cluster.ask_to_stop()
-            for cluster in clusters:
-                cluster.wait()
+        _stop_clusters(clusters, server_id)
+
+
+def _stop_clusters(clusters: list[_ChildProcess], server_id: str) -> None:
+    """Stop the clusters and wait for them, even if the database cannot be reached."""
+    # A second Ctrl-C must not leave the workers behind.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    try:
+        # The cluster waits for its task, so tell that task to put its run back in the queue.
+        db.connection.close()
+        Worker.objects.filter(server=server_id).update(stopping=True)
+    finally:
+        for cluster in clusters:
+            cluster.ask_to_stop()
+        for cluster in clusters:
+            cluster.wait_or_kill()
 
 
 def serve_pages(listening: socket.socket) -> None:
-    """Returns on Ctrl-C. A Python process uses one core, so others may share the socket."""
-    program = (
-        f"import django; django.setup(); from {__name__} import help_to_serve; help_to_serve({listening.fileno()})"
-    )
-    options: dict[str, Any] = {"env": child_environment(), "stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
-    start = partial(subprocess.Popen, [sys.executable, "-P", "-c", program], **options)
-    others = [_Child(start) for _number in range(1, settings.WARDROSTER_WEB_PROCESSES)]
+    """Answer requests on the socket until Ctrl-C.
+
+    A Python process uses one core, so WARDROSTER_WEB_PROCESSES may ask for others to share the socket with this one.
+    """
+    extra_count = settings.WARDROSTER_WEB_PROCESSES - 1
+    extra_processes = [_start_web_process(listening) for _number in range(extra_count)]
     try:
         _serve(listening)
     finally:
-        for each in others:
-            each.ask_to_stop()
-            each.wait()
+        for process in extra_processes:
+            process.ask_to_stop()
+            process.wait_or_kill()
+
+
+def _start_web_process(listening: socket.socket) -> _ChildProcess:
+    """Start a process that inherits the socket, and runs `help_to_serve` on it."""
+    descriptor = listening.fileno()
+    program = f"import django; django.setup(); from {__name__} import help_to_serve; help_to_serve({descriptor})"
+    start = partial(
+        subprocess.Popen,
+        _python_command(program),
+        env=child_environment(),
+        stdin=subprocess.PIPE,
+        pass_fds=[descriptor],
+    )
+    return _ChildProcess(start)
 
 
 def help_to_serve(descriptor: int) -> None:
-    """Its input closes when its parent ends, even by SIGKILL. It must not outlive it and keep the port."""
-
-    def end_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os.kill(os.getpid(), signal.SIGTERM)
-
-    Thread(target=end_with_parent, daemon=True).start()
+    """Answer requests as an extra web process, on the inherited socket, until the parent stops it or ends."""
+    Thread(target=_end_with_parent, daemon=True).start()
+    # Ctrl-C is for the parent, which then stops this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _serve(socket.socket(fileno=descriptor))
 
 
+def _end_with_parent() -> None:
+    """Wait for the parent to end, then end this process, which must not outlive it and keep the port.
+
+    The parent writes nothing to this process's input, which closes when the parent ends, even by SIGKILL.
+    """
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
 def _serve(listening: socket.socket) -> None:
+    """Run the web server in this process until it is interrupted."""
     application = get_wsgi_application()
     logging.getLogger("roster").setLevel(logging.INFO)
-    _calm_the_collector()
-    options: dict[str, Any] = {
-        "threads": _WEB_THREADS,
-        "max_request_body_size": 2 * limits.FILE_BYTES,
-        "connection_limit": _CONNECTIONS,
+    _collect_garbage_less_often()
+    server = create_server(
+        application,
+        sockets=[listening],
+        threads=_WEB_THREADS,
+        max_request_body_size=2 * limits.FILE_BYTES,
+        connection_limit=_MOST_CONNECTIONS,
+        **_proxy_options(),
+    )
+    server.run()
+
+
+def _proxy_options() -> dict[str, object]:
+    """Return the web server's options for standing behind a reverse proxy. There are none without WARDROSTER_URL."""
+    if not settings.WARDROSTER_URL:
+        return {}
+    # Only the proxy on this computer can connect, so it is trusted to say who the client is.
+    return {
+        "trusted_proxy": HOST,
+        "trusted_proxy_headers": {"x-forwarded-for"},
+        "url_scheme": urlsplit(settings.WARDROSTER_URL).scheme,
     }
-    if settings.WARDROSTER_URL:
-        # Only the proxy on this computer can connect, so it is trusted to say who the client is.
-        options |= {
-            "trusted_proxy": HOST,
-            "trusted_proxy_headers": {"x-forwarded-for"},
-            "url_scheme": urlsplit(settings.WARDROSTER_URL).scheme,
-        }
-    create_server(application, sockets=[listening], **options).run()
 
 
-def _calm_the_collector() -> None:
-    """A grid makes many short-lived objects. By default, every few pages would pause to walk through all of Django."""
+def _collect_garbage_less_often() -> None:
+    """Make Python's garbage collector run seldom, and skip all that has been loaded so far.
+
+    A grid makes many short-lived objects. By default, every few pages would pause to walk through all of Django.
+    """
+    # This imports every page's modules, so that they are frozen too.
     get_resolver().check()
     gc.collect()
     gc.freeze()

@@ -7,6 +7,9 @@ from urllib.parse import urlsplit
 from roster.site import environment
 from solver.vocabulary import limits
 
+_DAY_SECONDS = 24 * 60 * 60
+_YEAR_SECONDS = 365 * _DAY_SECONDS
+
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries templates/, static/ and locale/ inside the package; a checkout has them beside it.
 CHECKOUT = None if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
@@ -17,21 +20,37 @@ SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
 
 WARDROSTER_URL = environment.public_address()
-WARDROSTER_THREADS = environment.whole_number("WARDROSTER_THREADS", limits.THREADS)
-WARDROSTER_WEB_PROCESSES = environment.whole_number("WARDROSTER_WEB_PROCESSES", 64) or 1
-WARDROSTER_RETENTION_YEARS = environment.whole_number("WARDROSTER_RETENTION_YEARS", 100) or 5
+WARDROSTER_THREADS = environment.whole_number("WARDROSTER_THREADS", most=limits.THREADS)
+WARDROSTER_WEB_PROCESSES = environment.whole_number("WARDROSTER_WEB_PROCESSES", most=64) or 1
+WARDROSTER_RETENTION_YEARS = environment.whole_number("WARDROSTER_RETENTION_YEARS", most=100) or 5
 WARDROSTER_SAMPLER = os.environ.get("WARDROSTER_SAMPLER") or None
 
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, [urlsplit(WARDROSTER_URL).hostname])]
+_PUBLIC_HOST = urlsplit(WARDROSTER_URL).hostname
+ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+if _PUBLIC_HOST:
+    ALLOWED_HOSTS.append(_PUBLIC_HOST)
 CSRF_TRUSTED_ORIGINS = [WARDROSTER_URL] if WARDROSTER_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = WARDROSTER_URL.startswith("https:")
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
-SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 * SECURE_SSL_REDIRECT
+
+# A site whose public address is HTTPS is never to be used over plain HTTP.
+_USES_HTTPS = WARDROSTER_URL.startswith("https:")
+SESSION_COOKIE_SECURE = _USES_HTTPS
+CSRF_COOKIE_SECURE = _USES_HTTPS
+SECURE_SSL_REDIRECT = _USES_HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = _USES_HTTPS
+SECURE_HSTS_PRELOAD = _USES_HTTPS
+SECURE_HSTS_SECONDS = _YEAR_SECONDS if _USES_HTTPS else 0
+
 # Nothing inline, and nothing from outside.
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
-        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
-        **{name: ["'self'"] for name in ("script-src", "style-src", "img-src", "connect-src", "form-action")},
+        "default-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "img-src": ["'self'"],
+        "connect-src": ["'self'"],
+        "form-action": ["'self'"],
     }
 }
 
@@ -59,7 +78,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "roster.site.middleware.account_language",
+    "roster.site.middleware.account_language_middleware",
     "roster.site.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -103,20 +122,25 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "wards.User"
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
-PASSWORD_RESET_TIMEOUT = 24 * 60 * 60
-LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+PASSWORD_RESET_TIMEOUT = _DAY_SECONDS
+LOGIN_URL = "login"
+LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 
-# Each ward has its own zone. British English puts the day before the month, as the wards' own sheets do.
+# Each ward has its own zone.
 TIME_ZONE = "UTC"
+# British English puts the day before the month, as the wards' own spreadsheets do.
 LANGUAGES = [("en-gb", "English"), ("zh-hant", "繁體中文")]
-LANGUAGE_CODE = environment.language(dict(LANGUAGES))
-LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
+LANGUAGE_CODE = environment.default_language(dict(LANGUAGES))
+LANGUAGE_COOKIE_AGE = _YEAR_SECONDS
 LOCALE_PATHS = [_RESOURCES / "locale"]
 
+_API_REQUESTS_A_MINUTE = environment.whole_number("WARDROSTER_API_RATE", most=100_000) or 1200
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "roster.api.tokens.TokenAuthentication",
@@ -126,7 +150,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": f"{environment.whole_number('WARDROSTER_API_RATE', 100_000) or 1200}/minute"},
+    "DEFAULT_THROTTLE_RATES": {"user": f"{_API_REQUESTS_A_MINUTE}/minute"},
     "DEFAULT_SCHEMA_CLASS": "roster.api.schema.Schema",
     "EXCEPTION_HANDLER": "roster.api.errors.handle",
     "NUM_PROXIES": 0,
@@ -159,16 +183,23 @@ Q_CLUSTER = {
 }
 
 _MAIL = environment.mail_server()
-EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _MAIL.host, _MAIL.port, _MAIL.sender
-EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _MAIL.user, _MAIL.password
-EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.scheme == "smtp+starttls", _MAIL.scheme == "smtps"
+EMAIL_HOST = _MAIL.host
+EMAIL_PORT = _MAIL.port
+EMAIL_HOST_USER = _MAIL.user
+EMAIL_HOST_PASSWORD = _MAIL.password
+EMAIL_USE_TLS = _MAIL.scheme == "smtp+starttls"
+EMAIL_USE_SSL = _MAIL.scheme == "smtps"
+DEFAULT_FROM_EMAIL = _MAIL.sender
 EMAIL_TIMEOUT = 20
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "plain": {"class": "roster.site.logs.Formatter", "format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
+        "plain": {
+            "class": "roster.site.logs.SecretHidingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},

@@ -1,6 +1,7 @@
 """The pages that need no log-in."""
 
 import logging
+from http import HTTPStatus
 from typing import Any
 
 from django import db
@@ -14,26 +15,34 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from roster.accounts.throttling import WINDOW, may_try, note_success
+from roster.accounts.throttling import WINDOW, admit_attempt, note_success
 from roster.models import Worker
 from roster.site.first_administrator import needs_administrator
 
 logger = logging.getLogger(__name__)
 
 
-class LoginView(auth_views.LoginView):
+class ThrottledLoginView(auth_views.LoginView):
+    """The log-in page, which stops checking passwords for a while after too many wrong ones."""
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        """Tell the template, too, whether the first administrator is yet to be made."""
         return super().get_context_data(needs_administrator=needs_administrator(), **kwargs)
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if may_try(request, request.POST.get("username", "")):
+        """Check the password if the attempt is admitted. Otherwise say how long to wait."""
+        if admit_attempt(request, request.POST.get("username", "")):
             return super().post(request, *args, **kwargs)
         logger.warning("Too many failed log-ins for one account from %s.", request.META.get("REMOTE_ADDR"))
-        context = self.get_context_data(form=self.get_form_class()(request), minutes=WINDOW.seconds // 60)
-        return self.render_to_response(context, status=429)
+        # A form that held the posted data would check the password as it was shown.
+        empty_form = self.get_form_class()(request)
+        context = self.get_context_data(form=empty_form, minutes=WINDOW.seconds // 60)
+        return self.render_to_response(context, status=HTTPStatus.TOO_MANY_REQUESTS)
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
-        note_success(self.request, response := super().form_valid(form), form.get_user().username)
+        """Log the account in, and remember this browser as one that it has used."""
+        response = super().form_valid(form)
+        note_success(self.request, response, form.get_user().username)
         return response
 
 
@@ -41,16 +50,21 @@ class LoginView(auth_views.LoginView):
 @never_cache
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
+    """Tell a monitor whether the database answers, and how many workers are alive. The site needs both."""
     try:
-        state = {"database": True, "workers": Worker.objects.alive().count()}
+        worker_count = Worker.objects.alive().count()
     except db.Error:
-        state = {"database": False, "workers": 0}
-    return JsonResponse(state, status=200 if all(state.values()) else 503)
+        return JsonResponse({"database": False, "workers": 0}, status=HTTPStatus.SERVICE_UNAVAILABLE)
+    status = HTTPStatus.OK if worker_count else HTTPStatus.SERVICE_UNAVAILABLE
+    return JsonResponse({"database": True, "workers": worker_count}, status=status)
 
 
 @login_not_required
 def admin_login(request: HttpRequest) -> HttpResponse:
-    """Django's admin has a log-in page of its own, which would not be throttled."""
+    """Send a visitor to our log-in page, since the one that Django's admin has would not be throttled.
+
+    The admin also sends here whoever is logged in and is no administrator. They are refused.
+    """
     if request.user.is_authenticated:
         raise PermissionDenied
     return redirect_to_login(reverse("admin:index"))
@@ -59,5 +73,6 @@ def admin_login(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @require_safe
 def robots(request: HttpRequest) -> HttpResponse:
+    """Ask crawlers to keep away from everything but the calendar feeds."""
     # Google Calendar obeys this file, and would not fetch a feed that it forbids.
     return HttpResponse("User-agent: *\nAllow: /feeds/\nDisallow: /\n", "text/plain")

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from random import Random
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
@@ -18,16 +19,36 @@ from roster.wishes.windows import open_window
 from solver import parse_problem
 from wards.access import CONSOLE
 from wards.errors import RefusedError
-from wards.models import Nurse, Role, User, Ward
+from wards.models import Nurse, Role, StaffMember, User, Ward
 from wards.periods import Period
 
 USERNAMES = ("admin", "manager", "nurse")
 _RUN_SECONDS = 4
-# By time zone: the country, the region and the minutes of a full-time week.
-_PLACES = {"Asia/Taipei": ("TW", "", 40 * 60), "Europe/London": ("GB", "ENG", 2250)}
+
+# What the demo's nurses have asked for in the next month.
+_WISHES_FOR_EACH_NURSE = 2
+_WISH_WEIGHT = 20
+# One nurse's leave begins this many days into the month, and another's that many.
+_LEAVE_OFFSETS = (8, 18)
+_LEAVE_DAYS = 4
 
 
-def refuse_real_data() -> None:
+class _Location(NamedTuple):
+    """The settings of a demo ward that its ward file does not hold."""
+
+    country: str
+    region: str
+    week_minutes: int
+
+
+_LOCATIONS_BY_ZONE = {
+    "Asia/Taipei": _Location(country="TW", region="", week_minutes=40 * 60),
+    "Europe/London": _Location(country="GB", region="ENG", week_minutes=37 * 60 + 30),
+}
+
+
+def _refuse_real_data() -> None:
+    """Refuse a database that has a real ward or account, since the demo sets its own administrator's password."""
     if Ward.objects.filter(is_demo=False).exists() or User.objects.filter(is_demo=False).exists():
         raise RefusedError(
             _(
@@ -39,61 +60,107 @@ def refuse_real_data() -> None:
 
 @transaction.atomic
 def install_demo(password: str) -> list[Ward]:
-    """What is there from an earlier start stays, apart from the passwords."""
-    refuse_real_data()
-    wards = [Ward.objects.filter(slug=slug).first() or _load(slug) for slug in WARDS]
-    users = {name: User.objects.get_or_create(username=name, defaults={"is_demo": True})[0] for name in USERNAMES}
-    for name, user in users.items():
-        user.is_superuser, user.is_active = name == "admin", True
-        user.set_password(password)
-        user.save()
+    """Add the demo's wards, its accounts with that password, and next month's requests. Return the wards.
+
+    What is there from an earlier start stays, apart from the passwords.
+    """
+    _refuse_real_data()
+    wards = [_find_or_load_ward(slug) for slug in WARDS]
+    accounts = {username: _set_up_account(username, password) for username in USERNAMES}
     for ward in wards:
-        Role.objects.get_or_create(ward=ward, user=users["manager"])
+        Role.objects.get_or_create(ward=ward, user=accounts["manager"])
         _add_next_months_requests(ward)
-    if not Nurse.objects.filter(user=users["nurse"]).exists():
-        Nurse.objects.filter(pk=wards[0].staff.all()[0].nurse_id).update(user=users["nurse"])
+    if not Nurse.objects.filter(user=accounts["nurse"]).exists():
+        first_staff = wards[0].staff.all()[0]
+        Nurse.objects.filter(pk=first_staff.nurse_id).update(user=accounts["nurse"])
     return wards
 
 
-def _load(slug: str) -> Ward:
-    zone = ZoneInfo(WARDS[slug](1)["timezone"])
+def _find_or_load_ward(slug: str) -> Ward:
+    """Return the demo ward with that short name, loading its ward file for the current month if it is missing."""
+    if existing_ward := Ward.objects.filter(slug=slug).first():
+        return existing_ward
+    make_ward_file = WARDS[slug]
+    # The file depends on the month's length, and the month on the file's time zone. Any length will tell the zone.
+    zone = ZoneInfo(make_ward_file(1)["timezone"])
     month = Period.month_of(timezone.localdate(timezone=zone))
-    problem = parse_problem({**WARDS[slug](month.days), "start": month.start, "days": month.days})
+    problem = parse_problem({**make_ward_file(month.days), "start": month.start, "days": month.days})
     ward = load_ward(problem, slug, by=CONSOLE)
+    location = _LOCATIONS_BY_ZONE[ward.timezone]
     ward.is_demo = True
-    ward.country, ward.region, ward.week_minutes = _PLACES[ward.timezone]
+    ward.country = location.country
+    ward.region = location.region
+    ward.week_minutes = location.week_minutes
     ward.save()
     return ward
 
 
+def _set_up_account(username: str, password: str) -> User:
+    """Return the demo account of that name, made if it is missing, and active with that password."""
+    user, _is_new = User.objects.get_or_create(username=username, defaults={"is_demo": True})
+    user.is_superuser = username == "admin"
+    user.is_active = True
+    user.set_password(password)
+    user.save()
+    return user
+
+
+def _current_month(ward: Ward) -> Period:
+    return ward.period_of(ward.today())
+
+
 def _add_next_months_requests(ward: Ward) -> None:
-    month = ward.period_of(ward.period_of(ward.today()).day_after)
+    """Open next month's window for wishes, and add some wishes and leave. A month that has wishes is left alone."""
+    month = ward.period_of(_current_month(ward).day_after)
     if Wish.objects.filter(staff__ward=ward, day__range=(month.start, month.end)).exists():
         return
     if not published_rosters(ward, month.start, month.end):
         open_window(ward, month, deadline=month.day_before, allowance=5, stars=2, by=CONSOLE)
-    random, staff = Random(f"{ward.slug} {month.key}"), list(ward.staff.all())
-    Wish.objects.bulk_create(
-        Wish(staff=member, day=day, weight=20) for member in staff for day in random.sample(month.dates, 2)
-    )
-    if kind := ward.absence_kinds.filter(code="AL").first():
-        for member, offset in zip(reversed(staff), (8, 18), strict=False):
-            first = month.start + timedelta(offset)
-            Wish.objects.filter(staff=member, day__range=(first, first + timedelta(3))).delete()
-            Leave.objects.create(nurse_id=member.nurse_id, kind=kind, first_day=first, last_day=first + timedelta(3))
+    staff_list = list(ward.staff.all())
+    _add_wishes(ward, staff_list, month)
+    _add_annual_leave(ward, staff_list, month)
+
+
+def _add_wishes(ward: Ward, staff_list: list[StaffMember], month: Period) -> None:
+    """Give each nurse wishes for days off. The days are drawn at random, but always alike for that ward and month."""
+    random = Random(f"{ward.slug} {month.key}")
+    wishes = []
+    for staff in staff_list:
+        for day in random.sample(month.dates, _WISHES_FOR_EACH_NURSE):
+            wishes.append(Wish(staff=staff, day=day, weight=_WISH_WEIGHT))
+    Wish.objects.bulk_create(wishes)
+
+
+def _add_annual_leave(ward: Ward, staff_list: list[StaffMember], month: Period) -> None:
+    """Give the last nurses on the list a few days of leave each, in place of any wishes for those days."""
+    annual_leave = ward.absence_kinds.filter(code="AL").first()
+    if annual_leave is None:
+        return
+    for staff, offset in zip(reversed(staff_list), _LEAVE_OFFSETS, strict=False):
+        first_day = month.start + timedelta(offset)
+        last_day = first_day + timedelta(_LEAVE_DAYS - 1)
+        Wish.objects.filter(staff=staff, day__range=(first_day, last_day)).delete()
+        Leave.objects.create(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
 
 
 def is_published(ward: Ward) -> bool:
-    return Version.objects.filter(roster__ward=ward, roster__start=ward.period_of(ward.today()).start).exists()
+    """Return whether the ward's current month has a published version."""
+    return Version.objects.filter(roster__ward=ward, roster__start=_current_month(ward).start).exists()
 
 
 def publish_current_month(ward: Ward) -> bool:
-    """False if the month has only a draft, because its records were changed so that no legal roster was found."""
-    month = ward.period_of(ward.today())
+    """Have the workers generate the ward's current month, publish it, and return whether that succeeded.
+
+    It fails, and leaves only a draft, where the records were changed so that no legal roster is found.
+    """
+    month = _current_month(ward)
     try:
-        run = wait_for(request_run(ward, month, by=CONSOLE, seconds=_RUN_SECONDS), by=CONSOLE)
-        if run.state == Run.State.DONE:
-            publish(run.roster, revision=run.revision + 1, by=CONSOLE)
+        queued_run = request_run(ward, month, by=CONSOLE, seconds=_RUN_SECONDS)
+        run = wait_for(queued_run, by=CONSOLE)
+        if run.state != Run.State.DONE:
+            return False
+        # Storing the run's result as the draft made one more revision.
+        publish(run.roster, revision=run.revision + 1, by=CONSOLE)
     except RefusedError:
         return False
-    return run.state == Run.State.DONE
+    return True
