@@ -12,72 +12,89 @@ from wards.models import StaffMember
 from wards.periods import Period
 from wards.text import join_remarks
 
-_LAST_WISHES = 12
+_RECENT_WISHES = 12
 
 
-def reasons(inquiry: Inquiry) -> list[str]:
-    facts = WhyNot(**(inquiry.facts or {}))
-    lines = _outcome(facts, is_offered=inquiry.offer is not None)
-    if facts.asked > 1:
-        counts = ngettext(
+def describe_answer(inquiry: Inquiry) -> list[str]:
+    """Return the sentences that tell a nurse why the wish was refused, and how their wishes have fared."""
+    answer = WhyNot(**(inquiry.facts or {}))
+    lines = _describe_outcome(answer, is_offered=inquiry.offer is not None)
+    if answer.asked > 1:
+        sentence = ngettext(
             "%(asked)s nurses asked for the same on that day, and %(granted)s has it.",
             "%(asked)s nurses asked for the same on that day, and %(granted)s have it.",
-            facts.granted,
+            answer.granted,
         )
-        lines.append(counts % {"asked": facts.asked, "granted": facts.granted})
-    met, made = _record(inquiry.staff, inquiry.run.roster.period)
-    if made > 1:
-        lines.append(_("You have had %(met)s of your last %(made)s wishes.") % {"met": met, "made": made})
+        lines.append(sentence % {"asked": answer.asked, "granted": answer.granted})
+    were_met = _recent_wishes_met(inquiry.staff, inquiry.run.roster.period)
+    if len(were_met) > 1:
+        values = {"met": sum(were_met), "made": len(were_met)}
+        lines.append(_("You have had %(met)s of your last %(made)s wishes.") % values)
     return lines
 
 
-def _outcome(facts: WhyNot, *, is_offered: bool) -> list[str]:
-    named = [f"“{name}”" for name in facts.rules]
-    named += [_("a wish or rule that concerns a colleague")] * facts.has_personal
-    named += [_("a day that is pinned or has begun")] * facts.has_pin
-    named += [_("using agency staff last")] * facts.has_agency
-    match facts.outcome:
+def _describe_outcome(answer: WhyNot, *, is_offered: bool) -> list[str]:
+    obstacles = _describe_obstacles(answer)
+    match answer.outcome:
         case "met":
-            return [_("The roster has changed since, and now gives you this wish.")]
+            lines = [_("The roster has changed since, and now gives you this wish.")]
         case "rule":
             lines = [
                 _("No roster gives you this wish and keeps the ward’s rules, its leave and the days that are fixed.")
             ]
-            return lines + [_("Changing only your own shifts would go against: %s.") % join_remarks(named)] * bool(
-                named
-            )
+            if obstacles:
+                lines.append(_("Changing only your own shifts would go against: %s.") % obstacles)
         case "rivals":
-            return [_("Within the rules, you could have it only in place of a colleague who asked for the same.")]
+            lines = [_("Within the rules, you could have it only in place of a colleague who asked for the same.")]
         case "wishes":
-            return [_("Within the rules, you could have it only in place of another wish, yours or a colleague’s.")]
+            lines = [_("Within the rules, you could have it only in place of another wish, yours or a colleague’s.")]
         case "cost":
-            against = [_("That change goes against: %s.") % join_remarks(named)] * bool(named)
-            return [_("It could be done within the rules, but at a cost."), _size(facts), *against]
+            lines = [_("It could be done within the rules, but at a cost."), _describe_size(answer)]
+            if obstacles:
+                lines.append(_("That change goes against: %s.") % obstacles)
         case "free":
-            offered = [_("Your manager has been offered the change. Your shifts stand until she publishes it.")]
-            return [_("It could be done without making the roster any worse."), _size(facts), *offered * is_offered]
-    return [_("No way to grant it was found in the time allowed, and no proof that there is none.")]
+            lines = [_("It could be done without making the roster any worse."), _describe_size(answer)]
+            if is_offered:
+                lines.append(_("Your manager has been offered the change. Your shifts stand until she publishes it."))
+        case _:
+            lines = [_("No way to grant it was found in the time allowed, and no proof that there is none.")]
+    return lines
 
 
-def _size(facts: WhyNot) -> str:
-    if not facts.colleagues:
+def _describe_obstacles(answer: WhyNot) -> str:
+    """Return the list of what stands in the wish's way, or nothing."""
+    obstacles = [f"“{name}”" for name in answer.rules]
+    if answer.has_personal:
+        obstacles.append(_("a wish or rule that concerns a colleague"))
+    if answer.has_pin:
+        obstacles.append(_("a day that is pinned or has begun"))
+    if answer.has_agency:
+        obstacles.append(_("using agency staff last"))
+    return join_remarks(obstacles)
+
+
+def _describe_size(answer: WhyNot) -> str:
+    if not answer.colleagues:
         return _("The smallest change that was found touches only your own shifts.")
-    days = ngettext("%s day", "%s days", facts.days) % facts.days
-    colleagues = ngettext("%s colleague", "%s colleagues", facts.colleagues) % facts.colleagues
-    return _("The smallest change that was found alters %(days)s for %(colleagues)s.") % {
-        "days": days,
-        "colleagues": colleagues,
+    values = {
+        "days": ngettext("%s day", "%s days", answer.days) % answer.days,
+        "colleagues": ngettext("%s colleague", "%s colleagues", answer.colleagues) % answer.colleagues,
     }
+    return _("The smallest change that was found alters %(days)s for %(colleagues)s.") % values
 
 
-def _record(staff: StaffMember, period: Period) -> tuple[int, int]:
-    """How many of her last wishes, up to that period's end, the published rosters meet; and of how many."""
-    cells = Assignment.objects.current().filter(ward=staff.ward, nurse=staff.nurse)
-    wishes = list(staff.wishes.filter(day__lte=period.end, day__in=cells.values("day")).reverse()[:_LAST_WISHES])
-    days = {wish.day - timedelta(back) for wish in wishes for back in (0, 1)}
-    shifts = {cell.day: cell.shift_type for cell in cells.shifts().filter(day__in=days).select_related("shift_type")}
-    met = 0
+def _recent_wishes_met(staff: StaffMember, period: Period) -> list[bool]:
+    """Return, for each of the nurse's last wishes for published days up to that period's end, whether it was met."""
+    assignments = Assignment.objects.current().filter(ward=staff.ward, nurse=staff.nurse)
+    decided_wishes = staff.wishes.filter(day__lte=period.end, day__in=assignments.values("day"))
+    wishes = list(decided_wishes.reverse()[:_RECENT_WISHES])
+    days_and_eves = {day for wish in wishes for day in (wish.day, wish.day - timedelta(1))}
+    shifts = assignments.shifts().filter(day__in=days_and_eves).select_related("shift_type")
+    shift_type_by_day = {shift.day: shift.shift_type for shift in shifts}
+    were_met = []
     for wish in wishes:
-        shift, eve = shifts.get(wish.day), shifts.get(wish.day - timedelta(1))
-        met += wish.is_met_by(shift.code if shift else OFF, after_night=bool(eve and eve.takes_next_day))
-    return met, len(wishes)
+        shift_type = shift_type_by_day.get(wish.day)
+        shift_type_of_eve = shift_type_by_day.get(wish.day - timedelta(1))
+        is_after_night = shift_type_of_eve is not None and shift_type_of_eve.takes_next_day
+        were_met.append(wish.is_met_by(shift_type.code if shift_type else OFF, after_night=is_after_night))
+    return were_met

@@ -1,3 +1,5 @@
+"""The addresses of one nurse's wishes, and of the ward's."""
+
 from django.urls import path
 
 from roster.web.addresses import MONTH, WARD

@@ -10,7 +10,7 @@ from roster.models import Inquiry, Run, Version, audit
 from roster.planning.publishing.exchanges import Exchange, publish_exchange
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.runs.queueing import queue_run
-from roster.wishes.overview import Overview
+from roster.wishes.overview import WishOverview
 from wards.access import Actor, require_her_or_manager, require_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
@@ -20,18 +20,24 @@ INQUIRY_SECONDS = 12
 
 @transaction.atomic
 def ask_why_not(staff: StaffMember, day: date, *, by: Actor) -> Inquiry:
-    """A version gives the same answer each time, so each wish is tried in it once."""
+    """Queue a search for why the published roster refuses that day's wish.
+
+    A version gives the same answer each time, so each wish is tried in it once.
+    """
     require_her_or_manager(by, staff)
     staff.nurse.lock()
     ward = staff.ward
-    shown = Overview(ward, ward.period_of(day)).wishes_of(staff)
-    wish = next((each.wish for each in shown if each.wish.day == day and each.is_met is False), None)
+    period = ward.period_of(day)
+    refused = [shown.wish for shown in WishOverview(ward, period).wishes_of(staff) if shown.is_refused]
+    wish = next((wish for wish in refused if wish.day == day), None)
     if wish is None:
         raise RefusedError(_("The published roster refuses no wish on that day."))
-    roster = ward.rosters.get(start=ward.period_of(day).start)
-    version, asked = roster.latest_version(), {"day": day, "codes": wish.codes, "avoid": wish.avoid}
+    roster = ward.rosters.get(start=period.start)
+    version = roster.latest_version()
+    asked = {"day": day, "codes": wish.codes, "avoid": wish.avoid}
     earlier = staff.inquiries.filter(run__version=version, **asked)
-    if inquiry := earlier.exclude(run__state__in=[Run.State.FAILED, Run.State.CANCELLED]).last():
+    inquiry = earlier.exclude(run__state__in=[Run.State.FAILED, Run.State.CANCELLED]).last()
+    if inquiry:
         return inquiry
     run = queue_run(Run(roster=roster, purpose=Run.Purpose.INQUIRY, seconds=INQUIRY_SECONDS, version=version), by)
     return staff.inquiries.create(run=run, is_whole_day=wish.is_whole_day, **asked)
@@ -42,6 +48,7 @@ def _with_offers(ward: Ward) -> QuerySet[Inquiry]:
 
 
 def open_offers(ward: Ward) -> list[Inquiry]:
+    """Return the inquiries whose wish can still be granted at no cost, and waits for the manager's word."""
     to_come = _with_offers(ward).filter(day__gt=ward.today()).select_related("staff__nurse")
     # A wish that was asked about again, in a later version, is offered once.
     latest = {(inquiry.staff_id, inquiry.day): inquiry for inquiry in to_come}
@@ -50,10 +57,14 @@ def open_offers(ward: Ward) -> list[Inquiry]:
 
 @transaction.atomic
 def settle_offer(inquiry: Inquiry, *, grant: bool, by: Actor) -> None:
-    ward, exchange = inquiry.staff.ward, Exchange.from_stored(inquiry.offer or ())
+    """Grant a wish that costs nothing by publishing its change, or turn it down."""
+    ward = inquiry.staff.ward
+    exchange = Exchange.from_stored(inquiry.offer or ())
     require_manager(by, ward)
     lock_rosters(ward, exchange.days or [inquiry.day])
-    if not exchange.after or not _with_offers(ward).filter(staff=inquiry.staff, day=inquiry.day).update(offer=None):
+    offers_for_that_day = _with_offers(ward).filter(staff=inquiry.staff, day=inquiry.day)
+    # Two managers can answer at once: only one of them wins this update.
+    if not exchange.after or not offers_for_that_day.update(offer=None):
         raise RefusedError(_("This has been decided already."))
     if grant:
         publish_exchange(ward, exchange, Version.Cause.WISH, by=by)

@@ -15,20 +15,27 @@ from wards.models import Nurse, Ward
 from wards.periods import Period
 
 FURTHEST_AHEAD = timedelta(days=2 * 366)
+# Nurses are reminded this long before a deadline.
 _REMINDER = timedelta(days=2)
 
 
 def window_for(ward: Ward, period: Period) -> WishWindow | None:
+    """Return the window that the ward has opened for the period, if it has."""
     return ward.wish_windows.filter(start=period.start).first()
 
 
 def is_published(ward: Ward, period: Period) -> bool:
+    """Return whether the ward has published the period."""
     return bool(published_rosters(ward, period.start, period.end))
 
 
 def why_closed(ward: Ward, period: Period) -> str:
-    """Empty while a nurse can wish. A ward that has never opened a window takes wishes until it publishes."""
-    window, values = window_for(ward, period), {"period": period}
+    """Return why nurses cannot make wishes for the period, or nothing while they can.
+
+    A ward that has never opened a window takes wishes until it publishes.
+    """
+    window = window_for(ward, period)
+    values = {"period": period}
     if is_published(ward, period):
         return _("%(period)s is published, so it takes no more wishes. You can ask for a swap or for leave.") % values
     if period.end <= ward.today():
@@ -42,16 +49,20 @@ def why_closed(ward: Ward, period: Period) -> str:
 
 
 def period_to_wish_for(ward: Ward) -> Period:
-    """The first that is open; failing that, the next."""
+    """Return the first period that is open for wishes; or failing that, the one after today's."""
     for window in ward.wish_windows.filter(deadline__gte=ward.today()):
-        if not is_published(ward, period := ward.period_of(window.start)):
+        period = ward.period_of(window.start)
+        if not is_published(ward, period):
             return period
     return ward.period_of(ward.period_of(ward.today()).day_after)
 
 
 @transaction.atomic
 def open_window(ward: Ward, period: Period, *, deadline: date, allowance: int, stars: int, by: Actor) -> None:
-    """Or change it. Nurses are told of a new deadline. Wishes that are made already stay, whatever the allowance."""
+    """Open the period's window, or change it. Nurses are told of a new deadline.
+
+    Wishes that are made already stay, whatever the allowance.
+    """
     require_manager(by, ward)
     today = ward.today()
     if is_published(ward, period):
@@ -62,30 +73,35 @@ def open_window(ward: Ward, period: Period, *, deadline: date, allowance: int, s
         raise RefusedError(_("The deadline is after the end of %s.") % period, "deadline")
     if stars > allowance:
         raise RefusedError(_("A nurse cannot star more wishes than she may make."), "stars")
+    # Lock the ward, so that two managers cannot both make the window.
     Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
     window = window_for(ward, period) or WishWindow(ward=ward, start=period.start)
     if not window.pk or deadline != window.deadline:
         if deadline < today:
             raise RefusedError(_("That day has passed."), "deadline")
-        window.deadline, window.is_reminded = deadline, deadline - today <= _REMINDER
-        _tell(window, "window_open")
-    window.allowance, window.stars = allowance, stars
+        window.deadline = deadline
+        window.is_reminded = deadline - today <= _REMINDER
+        _tell_members(window, "window_open")
+    window.allowance = allowance
+    window.stars = stars
     window.save()
     audit("open_window", by, ward, period=period.key, deadline=deadline, allowance=allowance)
 
 
 def remind_of_deadlines() -> None:
+    """Tell nurses, once, of each window that is about to close."""
     for window in WishWindow.objects.filter(is_reminded=False, ward__retired=False).select_related("ward"):
         ward = window.ward
         if window.deadline - ward.today() <= _REMINDER:
             with transaction.atomic():
                 # Two workers can find the same window: only one of them wins this update.
-                is_mine = WishWindow.objects.filter(pk=window.pk, is_reminded=False).update(is_reminded=True)
-                if is_mine and not why_closed(ward, ward.period_of(window.start)):
-                    _tell(window, "window_closing")
+                is_claimed = WishWindow.objects.filter(pk=window.pk, is_reminded=False).update(is_reminded=True)
+                if is_claimed and not why_closed(ward, ward.period_of(window.start)):
+                    _tell_members(window, "window_closing")
 
 
-def _tell(window: WishWindow, kind: str) -> None:
+def _tell_members(window: WishWindow, kind: str) -> None:
+    """Send a notice of that kind about the window to every member of its period."""
     period = window.ward.period_of(window.start)
     members = window.ward.staff.between(period.start, period.end)
     tell(Nurse.objects.filter(staff__in=members), window.ward, kind, start=window.start, deadline=window.deadline)

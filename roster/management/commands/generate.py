@@ -1,3 +1,5 @@
+"""`generate`: have a worker generate a ward's period, and perhaps publish it."""
+
 import sys
 from argparse import ArgumentParser
 from typing import Any
@@ -19,6 +21,8 @@ from wards.access import CONSOLE
 
 
 class Command(base.Command):
+    """Queues the same run as the month's page does, and reports on it as `solve` does."""
+
     help = (
         "Queue a run for a ward's month, and wait for a worker to finish it. "
         "Exit status: 0 legal, 1 the run did not finish, 2 bad input, 3 a hard rule is broken."
@@ -26,13 +30,15 @@ class Command(base.Command):
     _last_line = ""
 
     def add_arguments(self, parser: ArgumentParser) -> None:
+        """Add the ward, the period and the options."""
         base.add_period_arguments(parser)
         parser.add_argument("--seconds", type=float, help="default: the ward's own setting")
         parser.add_argument("--publish", action="store_true", help="publish the result, if it breaks no hard rule")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        """Wait for the run, print its report, and publish it if that is asked for and it is legal."""
         ward, period = base.ward_and_period(options)
-        run = self._finished(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
+        run = self._wait_for_draft(request_run(ward, period, by=CONSOLE, seconds=options["seconds"]))
         snapshot = Snapshot(ward, period)
         problem = problem_of_run(run, snapshot)
         report = check_cells(snapshot, problem, result_cells(run))
@@ -46,14 +52,16 @@ class Command(base.Command):
         if run.lookahead_dropped:
             self.stdout.write(describe_dropped_lookahead(is_impossible=run.lookahead_impossible))
         if options["publish"]:
+            # Writing the draft raised the revision by one. Any other change refuses this.
             version = publish(run.roster, revision=run.revision + 1, by=CONSOLE)
             self.stdout.write(_("Published as version %s.") % version.number)
         else:
             self.stdout.write(_("The roster is a draft, and is not published."))
 
-    def _finished(self, run: Run) -> Run:
+    def _wait_for_draft(self, run: Run) -> Run:
+        """Return the run once its result is the draft. End the command if that does not come about."""
         try:
-            run = wait_for(run, by=CONSOLE, on_progress=self._show)
+            run = wait_for(run, by=CONSOLE, on_progress=self._print_progress)
         except NoWorkerError as refusal:
             raise CommandError(str(refusal), returncode=base.FAILED) from None
         if run.state != Run.State.DONE:
@@ -63,7 +71,8 @@ class Command(base.Command):
             raise CommandError(message, returncode=base.FAILED)
         return run
 
-    def _show(self, run: Run) -> None:
+    def _print_progress(self, run: Run) -> None:
+        """Print the run's progress, once for every ten percent."""
         line = _("Waiting for a worker…") if run.state == Run.State.QUEUED else f"{run.percent // 10 * 10}%"
         if line != self._last_line:
             self._last_line = line

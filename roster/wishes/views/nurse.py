@@ -1,4 +1,4 @@
-"""One nurse's wishes, for herself or for a manager who enters them."""
+"""One nurse's wishes, for the nurse or for a manager who enters them."""
 
 from datetime import date
 
@@ -19,8 +19,8 @@ from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import own_or_managed_staff, period_or_404
 from roster.wishes import actions
 from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
-from roster.wishes.overview import Overview
-from roster.wishes.reasons import reasons
+from roster.wishes.overview import WishOverview
+from roster.wishes.reasons import describe_answer
 from roster.wishes.why_not import ask_why_not
 from roster.wishes.windows import period_to_wish_for, why_closed, window_for
 from wards.access import places_of, require_nurse, user_of
@@ -28,11 +28,13 @@ from wards.models import StaffMember
 
 
 def _calendar_address(staff: StaffMember, day: date) -> str:
+    """Return the address of the nurse's calendar of wishes for that day's period."""
     return reverse("wishes", args=[staff.pk, staff.ward.period_of(day).key])
 
 
 @require_safe
 def my_wishes(request: HttpRequest) -> HttpResponse:
+    """Go to the user's own wishes for the open period. A nurse in several wards chooses one first."""
     places = places_of(require_nurse(user_of(request)))
     choices = [(_calendar_address(staff, period_to_wish_for(staff.ward).start), staff.ward.name) for staff in places]
     if len(choices) == 1:
@@ -42,27 +44,30 @@ def my_wishes(request: HttpRequest) -> HttpResponse:
 
 @form_page
 def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
-    staff, user = own_or_managed_staff(request, number), user_of(request)
+    """Show a nurse's calendar of wishes for a period, and take a standing wish."""
+    staff = own_or_managed_staff(request, number)
+    user = user_of(request)
     period = period_or_404(staff.ward, key)
-    form = StandingWishForm(actions.shifts_she_works(actions.present_membership(staff)), posted_data(request))
+    form = StandingWishForm(actions.shifts_to_wish_for(actions.present_membership(staff)), posted_data(request))
     if form.is_valid():
         with refusal_on(form):
-            actions.make_standing_wish(
-                staff, form.cleaned_data["weekday"], **read_want(form.cleaned_data["want"]), by=user
-            )
+            want = read_want(form.cleaned_data["want"])
+            actions.make_standing_wish(staff, form.cleaned_data["weekday"], want.code, avoid=want.avoid, by=user)
             messages.success(request, _("The standing wish is saved. It counts in each roster made from now on."))
             return redirect(request.path)
-    overview, window = Overview(staff.ward, period), window_for(staff.ward, period)
-    shown = overview.wishes_of(staff)
+    overview = WishOverview(staff.ward, period)
+    shown_wishes = overview.wishes_of(staff)
     context = {
-        "window": window,
+        "window": window_for(staff.ward, period),
         "closed": why_closed(staff.ward, period),
         "is_published": overview.is_published,
         "days": overview.days(staff),
-        "wishes": shown,
-        "made": sum(each.wish.pk is not None for each in shown),
+        "wishes": shown_wishes,
+        # A day of a standing wish is not stored, and uses none of the allowance.
+        "made": sum(shown.wish.pk is not None for shown in shown_wishes),
         "standing": [
-            (each.weekday, WEEKDAYS[each.weekday], overview.in_words(each)) for each in staff.standing_wishes.all()
+            (standing.weekday, WEEKDAYS[standing.weekday], overview.in_words(standing))
+            for standing in staff.standing_wishes.all()
         ],
         "form": form,
     }
@@ -75,47 +80,54 @@ def wishes(request: HttpRequest, number: int, key: str) -> HttpResponse:
 
 @form_page
 def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
-    staff, user = own_or_managed_staff(request, number), user_of(request)
+    """Show one day's wish with what others have asked of the day, and make, star or withdraw it."""
+    staff = own_or_managed_staff(request, number)
+    user = user_of(request)
     if request.method == "POST":
         with showing_refusal(request):
-            _change(request, staff, day)
+            _change_wish(request, staff, day)
             return redirect(_calendar_address(staff, day))
         return redirect(request.path)
-    overview = Overview(staff.ward, staff.ward.period_of(day))
-    hers = next((each for each in overview.wishes_of(staff) if each.wish.day == day), None)
+    overview = WishOverview(staff.ward, staff.ward.period_of(day))
+    own_wish = next((shown for shown in overview.wishes_of(staff) if shown.wish.day == day), None)
     context = {
         "day": day,
         "holiday": overview.snapshot.calendar.shown(day, overview.snapshot.holidays.get(day, "")),
         "back": _calendar_address(staff, day),
         "closed": actions.why_no_wish(staff, day, by=user),
-        "hers": hers,
-        "chosen": hers and key_of(hers.wish),
-        "choices": want_choices(actions.shifts_she_works(staff.membership_on(day))),
+        "own_wish": own_wish,
+        "chosen": key_of(own_wish.wish) if own_wish else None,
+        "choices": want_choices(actions.shifts_to_wish_for(staff.membership_on(day))),
         "others": overview.asked_by_others(day, staff).most_common(),
     }
     return render(request, "wishes/day.html", context | staff_page_context(request, staff))
 
 
-def _change(request: HttpRequest, staff: StaffMember, day: date) -> None:
-    user, values = user_of(request), {"day": short_date(day)}
+def _change_wish(request: HttpRequest, staff: StaffMember, day: date) -> None:
+    """Do what the pressed button says with that day's wish."""
+    user = user_of(request)
+    values = {"day": short_date(day)}
     if "withdraw" in request.POST:
         actions.withdraw_wish(staff, day, by=user)
         messages.success(request, _("The wish for %(day)s is withdrawn.") % values)
     elif "star" in request.POST:
         actions.star_wish(staff, day, starred=request.POST["star"] == "on", by=user)
     else:
-        actions.make_wish(staff, day, **read_want(request.POST.get("want", "")), by=user)
+        want = read_want(request.POST.get("want", ""))
+        actions.make_wish(staff, day, want.code, avoid=want.avoid, by=user)
         messages.success(request, _("The wish for %(day)s is saved.") % values)
 
 
 @require_POST
 def withdraw_standing_wish(request: HttpRequest, number: int, key: str, weekday: int) -> HttpResponse:
+    """Withdraw a standing wish, and go back to the calendar."""
     actions.withdraw_standing_wish(own_or_managed_staff(request, number), weekday, by=user_of(request))
     return redirect("wishes", number, key)
 
 
 @require_POST
 def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
+    """Ask why that day's wish was refused, and go to the page that waits for the answer."""
     staff = own_or_managed_staff(request, number)
     with showing_refusal(request):
         return redirect("inquiry", ask_why_not(staff, day, by=user_of(request)).pk)
@@ -124,17 +136,18 @@ def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
 
 @require_safe
 def inquiry(request: HttpRequest, number: int) -> HttpResponse:
+    """Show the answer to a "why not". While its run is under way, the page polls this same address."""
     sweep_runs()
     asked = get_object_or_404(Inquiry.objects.select_related("run__roster", "run__version"), pk=number)
     staff = own_or_managed_staff(request, asked.staff_id)
     if request.headers.get("HX-Request"):
         return HttpResponse(status=204) if asked.run.is_active else HttpResponseClientRefresh()
-    overview = Overview(staff.ward, asked.run.roster.period)
+    overview = WishOverview(staff.ward, asked.run.roster.period)
     context = {
         "inquiry": asked,
         "words": overview.in_words(asked),
         "is_met": overview.snapshot.is_wish_met(asked.wish, overview.snapshot.published.cells),
-        "reasons": asked.facts and reasons(asked),
+        "reasons": describe_answer(asked) if asked.facts else None,
         "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),
     }

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from datetime import timedelta
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -17,18 +16,23 @@ from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward, period_or_404
 from roster.wishes.actions import USUAL_STARS
 from roster.wishes.forms import WindowForm
-from roster.wishes.overview import Overview
+from roster.wishes.overview import WishOverview
 from roster.wishes.why_not import open_offers, settle_offer
 from roster.wishes.windows import open_window, period_to_wish_for, window_for
 from wards.access import user_of
 from wards.models import Ward
 from wards.periods import Period
 
-_USUAL_ALLOWANCE, _USUAL_LEAD, _LEAST_TIME = 5, timedelta(days=15), timedelta(days=3)
+_USUAL_ALLOWANCE = 5
+# A proposed deadline lies this long before the period, but leaves nurses at least a few days.
+_USUAL_LEAD = timedelta(days=15)
+_LEAST_TIME = timedelta(days=3)
 
 
-def _proposal(ward: Ward, period: Period) -> dict[str, Any]:
-    if window := window_for(ward, period):
+def _proposed_window(ward: Ward, period: Period) -> dict[str, object]:
+    """Return the window form's first values: the period's own window, or one like the ward's last."""
+    window = window_for(ward, period)
+    if window:
         return {"deadline": window.deadline, "allowance": window.allowance, "stars": window.stars}
     last = ward.wish_windows.last()
     return {
@@ -40,17 +44,19 @@ def _proposal(ward: Ward, period: Period) -> dict[str, Any]:
 
 @form_page
 def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
+    """Show who has asked for what in a period, and open or change its window."""
     ward = managed_ward(request, slug)
     period = period_or_404(ward, key) if key else period_to_wish_for(ward)
-    form = WindowForm(posted_data(request), initial=_proposal(ward, period))
+    form = WindowForm(posted_data(request), initial=_proposed_window(ward, period))
     if form.is_valid():
         with refusal_on(form):
             open_window(ward, period, **form.cleaned_data, by=user_of(request))
             messages.success(request, _("Wishes for %s are open.") % period)
             return redirect("period-wishes", slug, period.key)
-    overview = Overview(ward, period)
+    overview = WishOverview(ward, period)
     snapshot = overview.snapshot
-    made, standing = (Counter(wish.staff_id for wish in each) for each in (snapshot.wishes, snapshot.standing_wishes))
+    made = Counter(wish.staff_id for wish in snapshot.wishes)
+    standing = Counter(wish.staff_id for wish in snapshot.standing_wishes)
     context = {
         "ward": ward,
         "form": form,
@@ -60,8 +66,8 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
         "days": overview.days(),
         "nurses": [(staff, made[staff.pk], standing[staff.pk]) for staff in snapshot.team.members],
         "offers": [
-            (each, overview.in_words(each), Exchange.from_stored(each.offer or ()).changes_by_nurse(ward))
-            for each in open_offers(ward)
+            (inquiry, overview.in_words(inquiry), Exchange.from_stored(inquiry.offer or ()).changes_by_nurse(ward))
+            for inquiry in open_offers(ward)
         ],
     }
     return render(request, "wishes/ward.html", context | period_navigation(ward, period))
@@ -69,6 +75,7 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
 
 @require_POST
 def settle(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Grant a wish that costs nothing, or turn it down."""
     inquiry = get_object_or_404(Inquiry, pk=number, staff__ward=managed_ward(request, slug))
     with showing_refusal(request):
         settle_offer(inquiry, grant="grant" in request.POST, by=user_of(request))
