@@ -5,109 +5,159 @@ python -m benchmarks.compare FILE... [--seconds 10] [--threads 2] [--seeds 3] [-
 
 import json
 from argparse import ArgumentParser
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import inf
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
-from benchmarks.measure import Data, run_command, run_cp_sat
+from benchmarks.measure import MeasuredSolve, PrintedStage, measure_python, measure_solve
+from benchmarks.timing import print_table
 
-CP_SAT_WORKERS = (2, 8)
+# Where the two do equally well, the first is kept.
+_CP_SAT_WORKERS = (8, 2)
 # From the benchmark's own site, schedulingbenchmarks.org. Only the tables use them.
-BEST_KNOWN = dict(
-    zip(
-        (f"Instance{number}" for number in range(1, 20)),
-        (607, 828, 1001, 1716, 1143, 1950, 1056, 1300, 439, 4631, 3443, 4040, 1348, 1278, 3828, 3225, 5746, 4459, 3149),
-        strict=True,
-    )
-)
+BEST_KNOWN = {
+    "Instance1": 607,
+    "Instance2": 828,
+    "Instance3": 1001,
+    "Instance4": 1716,
+    "Instance5": 1143,
+    "Instance6": 1950,
+    "Instance7": 1056,
+    "Instance8": 1300,
+    "Instance9": 439,
+    "Instance10": 4631,
+    "Instance11": 3443,
+    "Instance12": 4040,
+    "Instance13": 1348,
+    "Instance14": 1278,
+    "Instance15": 3828,
+    "Instance16": 3225,
+    "Instance17": 5746,
+    "Instance18": 4459,
+    "Instance19": 3149,
+}
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Both solvers' results for one problem. A run that found no legal roster has an infinite cost."""
+
     name: str
-    runs: list[Data]
-    # Infinite for no legal roster; None if it was not run.
+    # One for each seed.
+    runs: list[MeasuredSolve]
+    # The median of its costs, or None if it was not run.
     cp_sat: float | None
 
     @property
     def costs(self) -> list[float]:
+        """The product's costs, lowest first."""
         return sorted(inf if run["hard"] else run["cost"] for run in self.runs)
 
     @property
     def bound(self) -> float:
-        return float(median(-inf if run["bound"] is None else run["bound"] for run in self.runs))
+        """The median of the product's bounds."""
+        return median(-inf if run["bound"] is None else run["bound"] for run in self.runs)
 
-    def stages(self, name: str) -> list[Data]:
-        return [stage for run in self.runs if (stage := _first_stage(run, name))]
-
-
-def _first_stage(run: Data, name: str) -> Data | None:
-    return next((stage for stage in run["stages"] if stage["name"] == name), None)
-
-
-def compare(path: Path, seconds: float, threads: int, seeds: int, *, with_rival: bool) -> Comparison:
-    runs = [run_command(path, "--seconds", seconds, "--threads", threads, "--seed", seed) for seed in range(seeds)]
-    return Comparison(path.stem, runs, _cp_sat_cost(path, seconds, seeds) if with_rival else None)
+    def stages(self, name: str) -> list[PrintedStage]:
+        """Return the first stage of that name in each run that has one."""
+        stages = []
+        for run in self.runs:
+            stages += [stage for stage in run["stages"] if stage["name"] == name][:1]
+        return stages
 
 
-def _cp_sat_cost(path: Path, seconds: float, seeds: int) -> float:
-    """The first seed runs with each number of workers, and the others with whichever did better."""
-
-    def cost(workers: int, seed: int) -> float:
-        found = run_cp_sat(path, seconds, workers, seed)["cost"]
-        return inf if found is None else float(found)
-
-    first, workers = min((cost(workers, 0), -workers) for workers in CP_SAT_WORKERS)
-    return median([first, *(cost(-workers, seed) for seed in range(1, seeds))])
+def compare(path: Path, seconds: float, threads: int, seeds: int, *, with_cp_sat: bool) -> Comparison:
+    """Solve one problem with each seed."""
+    runs = [measure_solve(path, "--seconds", seconds, "--threads", threads, "--seed", seed) for seed in range(seeds)]
+    return Comparison(path.stem, runs, _median_cp_sat_cost(path, seconds, seeds) if with_cp_sat else None)
 
 
-def _number(value: float) -> str:
-    return f"{value:g}" if abs(value) < inf else "none"
+def _median_cp_sat_cost(path: Path, seconds: float, seeds: int) -> float:
+    """Run the first seed with each number of workers, and the others with whichever did better."""
+
+    def cost_with(workers: int, seed: int) -> float:
+        cost = json.loads(measure_python("-m", "benchmarks.cp_sat", path, seconds, workers, seed).output)
+        return inf if cost is None else float(cost)
+
+    first_costs = {workers: cost_with(workers, seed=0) for workers in _CP_SAT_WORKERS}
+    best_workers = min(first_costs, key=first_costs.__getitem__)
+    return median([first_costs[best_workers], *(cost_with(best_workers, seed) for seed in range(1, seeds))])
 
 
-def _first_legal(run: Data) -> float:
-    """Seconds from the annealer's start."""
-    start = run["stages"][0]["seconds"]
-    return float(max(0, min((point["seconds"] for point in run["trace"] if point["legal"]), default=inf) - start))
+def _write_cost(cost: float) -> str:
+    return f"{cost:g}" if abs(cost) < inf else "none"
 
 
-def result_row(each: Comparison) -> list[str]:
-    annealers = [stage for stage in each.stages("annealer") if stage["details"]["moves"]]
-    speed = (
-        f"{median(stage['details']['moves'] / stage['seconds'] for stage in annealers) / 1e6:.0f}" if annealers else ""
-    )
-    spread = "" if each.costs[0] == each.costs[-1] else f" ({_number(each.costs[0])}–{_number(each.costs[-1])})"
+def _seconds_to_first_legal(run: MeasuredSolve) -> float:
+    """Return the time from the annealer's start to the first legal roster."""
+    first_legal = min((point["seconds"] for point in run["trace"] if point["legal"]), default=inf)
+    return max(0, first_legal - run["stages"][0]["seconds"])
+
+
+def _result_row(comparison: Comparison) -> list[str]:
+    costs = comparison.costs
+    cost = _write_cost(median(costs))
+    if costs[0] != costs[-1]:
+        cost += f" ({_write_cost(costs[0])}–{_write_cost(costs[-1])})"
+    annealers = [stage for stage in comparison.stages("annealer") if stage["details"]["moves"]]
+    speeds = [stage["details"]["moves"] / stage["seconds"] for stage in annealers]
     return [
-        each.name,
-        _number(median(each.costs)) + spread,
-        _number(each.bound),
-        str(BEST_KNOWN.get(each.name, "")),
-        "not run" if each.cp_sat is None else _number(each.cp_sat),
-        f"{median(map(_first_legal, each.runs)):.2f}",
-        speed,
-        f"{max(run['wall'] for run in each.runs):.1f}",
-        str(max(run["megabytes"] for run in each.runs)),
+        comparison.name,
+        cost,
+        _write_cost(comparison.bound),
+        str(BEST_KNOWN.get(comparison.name, "")),
+        "not run" if comparison.cp_sat is None else _write_cost(comparison.cp_sat),
+        f"{median(map(_seconds_to_first_legal, comparison.runs)):.2f}",
+        f"{median(speeds) / 1e6:.0f}" if speeds else "",
+        f"{max(run['wall'] for run in comparison.runs):.1f}",
+        str(max(run["megabytes"] for run in comparison.runs)),
     ]
 
 
-def stage_row(each: Comparison) -> list[str]:
-    cells = []
-    for name in ("qubo", "annealer", "columns"):
-        stages = each.stages(name)
-        cost = median(stage["cost"] if stage["legal"] else inf for stage in stages) if stages else None
-        seconds = f", {median(stage['seconds'] for stage in stages):.1f} s" if stages else ""
-        cells.append("not needed" if cost is None else (_number(cost) if cost < inf else "not legal") + seconds)
-    return [each.name, *cells]
+def _stage_row(comparison: Comparison) -> list[str]:
+    return [comparison.name, *(_write_stage(comparison.stages(name)) for name in ("qubo", "annealer", "columns"))]
 
 
-def print_table(headings: list[str], rows: list[list[str]]) -> None:
-    for row in (headings, ["---"] * len(headings), *rows):
-        print("| " + " | ".join(row) + " |")
-    print(flush=True)
+def _write_stage(stages: list[PrintedStage]) -> str:
+    """Write one stage's median cost and time, over the runs that had it."""
+    if not stages:
+        return "not needed"
+    cost = median(stage["cost"] if stage["legal"] else inf for stage in stages)
+    seconds = median(stage["seconds"] for stage in stages)
+    return f"{_write_cost(cost) if cost < inf else 'not legal'}, {seconds:.1f} s"
+
+
+def _print_report(comparisons: list[Comparison]) -> None:
+    headings = ["Problem", "Cost", "Bound", "Best known", "CP-SAT", "First legal, s", "M moves/s", "Longest, s", "MB"]
+    print_table(headings, map(_result_row, comparisons))
+    print_table(
+        ["Problem", "After neal", "After the annealer", "After column generation"], map(_stage_row, comparisons)
+    )
+    with_best_known = [comparison for comparison in comparisons if comparison.name in BEST_KNOWN]
+    gaps = [100 * (median(comparison.costs) / BEST_KNOWN[comparison.name] - 1) for comparison in with_best_known]
+    if gaps:
+        print(f"Gap to the best known: mean {fmean(gaps):.3f}%, worst {max(gaps):.3f}%.")
+
+
+def _draw_plot(comparisons: list[Comparison], path: Path) -> None:
+    # matplotlib is slow to load, and adds to the memory that each measured child starts from.
+    from benchmarks.plot import PlottedProblem, plot_gaps
+
+    problems = [
+        PlottedProblem(
+            name=comparison.name,
+            own_cost=median(comparison.costs),
+            cp_sat_cost=comparison.cp_sat or 0,
+            reference_cost=BEST_KNOWN.get(comparison.name, comparison.bound),
+        )
+        for comparison in comparisons
+    ]
+    plot_gaps(problems, path)
 
 
 def main() -> None:
+    """Compare the solvers on each file, and print the tables."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("files", type=Path, nargs="+")
     parser.add_argument("--seconds", type=float, default=10)
@@ -120,34 +170,16 @@ def main() -> None:
 
     comparisons = []
     for path in options.files:
-        comparisons.append(
-            compare(path.resolve(), options.seconds, options.threads, options.seeds, with_rival=not options.alone)
+        comparison = compare(
+            path.resolve(), options.seconds, options.threads, options.seeds, with_cp_sat=not options.alone
         )
+        comparisons.append(comparison)
         if options.log:
             with options.log.open("a") as log:
-                print(json.dumps(vars(comparisons[-1])), file=log)
-    report(comparisons, options.plot)
-
-
-def report(comparisons: list[Comparison], plot: Path | None) -> None:
-    headings = ["Problem", "Cost", "Bound", "Best known", "CP-SAT", "First legal, s", "M moves/s", "Longest, s", "MB"]
-    print_table(headings, [result_row(each) for each in comparisons])
-    print_table(
-        ["Problem", "After neal", "After the annealer", "After column generation"], list(map(stage_row, comparisons))
-    )
-    gaps = [100 * (median(each.costs) / BEST_KNOWN[each.name] - 1) for each in comparisons if each.name in BEST_KNOWN]
-    if gaps:
-        print(f"Gap to the best known: mean {sum(gaps) / len(gaps):.3f}%, worst {max(gaps):.3f}%.")
-    if plot and all(each.cp_sat is not None for each in comparisons):
-        from benchmarks.plot import plot_gaps
-
-        plot_gaps(
-            [
-                (each.name, median(each.costs), each.cp_sat or 0, BEST_KNOWN.get(each.name, each.bound))
-                for each in comparisons
-            ],
-            plot,
-        )
+                print(json.dumps(asdict(comparison)), file=log)
+    _print_report(comparisons)
+    if options.plot and not options.alone:
+        _draw_plot(comparisons, options.plot)
 
 
 if __name__ == "__main__":

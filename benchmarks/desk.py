@@ -9,39 +9,69 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from random import Random
 from time import perf_counter
+from typing import NamedTuple
 from unittest.mock import patch
 
 from django.db import transaction
 from django.test import Client
 
 import benchmarks.application  # noqa: F401
-from benchmarks.compare import print_table
 from benchmarks.months import add_requests, generate_and_publish
-from benchmarks.server import Fetch, served
-from benchmarks.timing import row, seconds_of
+from benchmarks.server import Fetch, running_server
+from benchmarks.timing import print_table, seconds_of, times_row
 from roster.absences.leave import mark_absent
 from roster.absences.repairs import mended_cells
 from roster.models import Roster, Run
 from roster.planning.drafts.results import use_result
 from roster.planning.runs.repair import RosterToRepair, request_repair
-from roster.planning.snapshot.contents import working_contents
+from roster.planning.snapshot.contents import CellKey, working_contents
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
-from solver import read_problem
+from solver import Problem, read_problem
+from solver.vocabulary import OFF
 from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward
 
-_TIMES, _SICK_CALLS = 30, 20
+_REQUESTS = 30
+_SICK_CALLS = 20
+_RUN_SECONDS = 10
 
 
-def page_times(fetch: Fetch, address: str) -> list[float]:
-    assert b"data-nurse" in fetch(address) or b"is_whole" in fetch(address)
-    return [seconds_of(lambda: fetch(address)) for _ in range(_TIMES)]
+class _SickCallResult(NamedTuple):
+    """What one sick call took, and how good its repair was."""
+
+    repair_seconds: float
+    page_seconds: float
+    is_fewest: bool
+    changed_cells: int
+    gaps_left: int
 
 
-def edit_time(fetch: Fetch, roster: Roster, random: Random) -> float:
+def _publish_two_months(problem: Problem) -> Run:
+    """Return the second month's run. That month has a published one before it, and the fairness record."""
+    ward = load_ward(problem, "desk", by=CONSOLE)
+    first = ward.period_of(problem.start)
+    generate_and_publish(ward, first, _RUN_SECONDS)
+    second = ward.period_of(first.day_after)
+    add_requests(ward, second, month_number=1, seed=0)
+    return generate_and_publish(ward, second, _RUN_SECONDS)
+
+
+def _cells_with_shifts(roster: Roster) -> list[CellKey]:
+    return [key for key, code in working_contents(roster).cells.items() if code != OFF]
+
+
+def _time_grid(fetch: Fetch, address: str) -> list[float]:
+    """Time the grid as a page, or as its script fetches it."""
+    content = fetch(address)
+    assert b"data-nurse" in content or b"is_whole" in content
+    return [seconds_of(lambda: fetch(address)) for _request in range(_REQUESTS)]
+
+
+def _time_edit(fetch: Fetch, roster: Roster, random: Random) -> float:
+    """Time turning one shift into a day off, or one day off into a night."""
     (nurse, day), seen = random.choice(sorted(working_contents(roster).cells.items()))
-    edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == "OFF" else "OFF", "seen": seen}]
+    edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == OFF else OFF, "seen": seen}]
     address = f"{roster.get_absolute_url()}cells/?revision={Roster.objects.get(pk=roster.pk).revision}"
     began = perf_counter()
     answer = fetch(address, edits)
@@ -50,11 +80,11 @@ def edit_time(fetch: Fetch, roster: Roster, random: Random) -> float:
     return seconds
 
 
-def swap_times(fetch: Fetch, roster: Roster, user: User, random: Random) -> list[float]:
-    """Each for another nurse and shift, anywhere in the month."""
+def _time_swaps(fetch: Fetch, roster: Roster, user: User, random: Random) -> list[float]:
+    """Time the swaps on offer, each for another nurse and shift, anywhere in the month."""
     seconds = []
-    shifts = sorted(key for key, code in working_contents(roster).cells.items() if code != "OFF")
-    for nurse, day in random.sample(shifts, _TIMES):
+    for nurse, day in random.sample(sorted(_cells_with_shifts(roster)), _REQUESTS):
+        # The one account becomes each nurse in turn.
         Nurse.objects.filter(user=user).update(user=None)
         Nurse.objects.filter(pk=nurse).update(user=user)
         began = perf_counter()
@@ -64,52 +94,62 @@ def swap_times(fetch: Fetch, roster: Roster, user: User, random: Random) -> list
     return seconds
 
 
-def sick_call(client: Client, roster: Roster, random: Random) -> tuple[float, float, Run, int, int]:
-    """At 03:00, for one to seven days. Gives the seconds for the repair and the page, the changes and the gaps left."""
-    ward = roster.ward
-    nurse, day = random.choice([key for key, code in working_contents(roster).cells.items() if code != "OFF"])
-    with patch.object(Ward, "now", lambda ward: datetime.combine(day, time(3), ward.zone)), transaction.atomic():
-        mark_absent(ward.staff.get(nurse=nurse), day, day + timedelta(random.randrange(7)), by=CONSOLE)
+def _take_sick_call(client: Client, roster: Roster, random: Random) -> _SickCallResult:
+    """Mark a nurse absent at 03:00, for one to seven days; find the repair; and take it all back."""
+    nurse, day = random.choice(_cells_with_shifts(roster))
+    last_day = day + timedelta(random.randrange(7))
+    at_three = patch.object(Ward, "now", lambda ward: datetime.combine(day, time(3), ward.zone))
+    with at_three, transaction.atomic():
+        mark_absent(roster.ward.staff.get(nurse=nurse), day, last_day, by=CONSOLE)
         run = request_repair(roster, by=CONSOLE)
         repair_seconds = seconds_of(lambda: execute_run(run.pk))
         page_seconds = seconds_of(lambda: client.get(roster.get_absolute_url() + "mend/"))
         run.refresh_from_db()
-        mending = RosterToRepair.read(roster)
-        cells = mended_cells(mending, [], run)
-        outcome = len(mending.changes_in(cells)), len(mending.shortfalls(cells))
+        to_repair = RosterToRepair.read(roster)
+        cells = mended_cells(to_repair, [], run)
+        changed_cells = len(to_repair.changes_in(cells))
+        gaps_left = len(to_repair.shortfalls(cells))
         transaction.set_rollback(True)
-    return repair_seconds, page_seconds, run, *outcome
+    return _SickCallResult(repair_seconds, page_seconds, run.is_fewest, changed_cells, gaps_left)
 
 
 def main() -> None:
+    """Time each of the desk's jobs in the ward's second month, and print the table."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    original, random = read_problem(parser.parse_args().file), Random(0)
-    ward = load_ward(original, "desk", by=CONSOLE)
+    problem = read_problem(parser.parse_args().file)
+    random = Random(0)
+    run = _publish_two_months(problem)
+    roster = Roster.objects.get(pk=run.roster_id)
+    address = roster.get_absolute_url()
+    user = User.objects.create_superuser("manager")
     client = Client(SERVER_NAME="localhost")
-    client.force_login(user := User.objects.create_superuser("manager"))
-    # The second month has a published one before it, and the fairness record.
-    second = ward.period_of(generate_and_publish(ward, ward.period_of(original.start), 10).roster.period.day_after)
-    add_requests(ward, second, 1, seed=0)
-    run = generate_and_publish(ward, second, 10)
-    roster, address = Roster.objects.get(pk=run.roster_id), run.roster.get_absolute_url()
+    client.force_login(user)
 
-    calls = [sick_call(client, roster, random) for _ in range(_SICK_CALLS)]
-    with served() as site:
+    calls = [_take_sick_call(client, roster, random) for _call in range(_SICK_CALLS)]
+    with running_server() as site:
         fetch = site.client_for(user)
-        rows = [row("The grid, published", page_times(fetch, address))]
-        swaps = row("The swaps for one shift", swap_times(fetch, roster, user, random))
+        published_grid = _time_grid(fetch, address)
+        swaps = _time_swaps(fetch, roster, user, random)
         use_result(run, revision=roster.revision, by=CONSOLE)
-        rows.append(row("The grid, a run's draft", page_times(fetch, address)))
-        rows.append(row("An edit, with what it breaks", [edit_time(fetch, roster, random) for _ in range(_TIMES)]))
-        rows.append(
-            row("The other rows and the preferences, after a pause", page_times(fetch, address + "cells/?whole"))
-        )
-    repairs, pages, runs, changes, gaps = zip(*calls, strict=True)
-    rows += [row("A sick call's stand-ins", list(pages)), row("A sick call's repair", list(repairs)), swaps]
-    print_table([f"{len(original.nurses)} nurses", "Median ms", "Longest ms"], rows)
-    print(f"Repairs proved the fewest: {sum(run.is_fewest for run in runs)} of {len(runs)}.")
-    print(f"Cells changed: {min(changes)} to {max(changes)}. Repairs that left a gap: {sum(map(bool, gaps))}.")
+        drafted_grid = _time_grid(fetch, address)
+        edits = [_time_edit(fetch, roster, random) for _request in range(_REQUESTS)]
+        after_pause = _time_grid(fetch, address + "cells/?whole")
+
+    rows = [
+        times_row("The grid, published", published_grid),
+        times_row("The grid, a run's draft", drafted_grid),
+        times_row("An edit, with what it breaks", edits),
+        times_row("The other rows and the preferences, after a pause", after_pause),
+        times_row("A sick call's stand-ins", [call.page_seconds for call in calls]),
+        times_row("A sick call's repair", [call.repair_seconds for call in calls]),
+        times_row("The swaps for one shift", swaps),
+    ]
+    print_table([f"{len(problem.nurses)} nurses", "Median ms", "Longest ms"], rows)
+    changes = [call.changed_cells for call in calls]
+    with_gaps = sum(call.gaps_left > 0 for call in calls)
+    print(f"Repairs proved the fewest: {sum(call.is_fewest for call in calls)} of {len(calls)}.")
+    print(f"Cells changed: {min(changes)} to {max(changes)}. Repairs that left a gap: {with_gaps}.")
 
 
 if __name__ == "__main__":

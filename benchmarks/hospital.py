@@ -13,29 +13,36 @@ from pathlib import Path
 from random import Random
 from statistics import median, quantiles
 from time import monotonic, sleep
-from typing import Any
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.db import connection
 from django.utils import timezone
 
 import benchmarks.application  # noqa: F401
-from benchmarks.compare import print_table
-from benchmarks.server import Site, served, session_of
-from benchmarks.timing import seconds_of
+from benchmarks.server import Site, running_server, session_of
+from benchmarks.timing import in_milliseconds, print_table, seconds_of
 from roster.feeds.actions import feed_of
 from roster.hospital.gaps import refresh_gaps
 from roster.models import Assignment, Run
 from roster.planning.runs.queueing import cancel_run, request_run
 from roster.planning.ward_files.loading import load_ward
 from roster.site.demo.ward_files import rotating_ward
-from solver import parse_problem
+from solver import Problem, parse_problem
+from solver.vocabulary import CoverRule, NurseEntry
 from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward
 from wards.periods import Period
 
-_WARDS, _FEW_WARDS, _NURSES, _MONTHS, _CLIENTS, _TIMES = 50, 5, 40, 36, 50, 41
-_LOAD_SECONDS, _PAUSES = 30, (5.0, 3.0, 0.0)
+_WARDS = 50
+_FEW_WARDS = 5
+_NURSES = 40
+_MONTHS = 36
+_FETCHES = 41
+_CLIENTS = 50
+_CLIENTS_FOR_EACH_MANAGER = 10
+_LOAD_SECONDS = 30
+_MEAN_PAUSES = (5.0, 3.0, 0.0)
 # Four shifts of each kind in turn, with two days off after each four.
 _ROTATION = """
     INSERT INTO roster_assignment
@@ -56,15 +63,34 @@ _ROTATION = """
 """
 
 
+# Each fetches one page, under its name in the table.
+Pages = dict[str, Callable[[], bytes]]
+
+
+class _WardPages(NamedTuple):
+    """The pages that one ward's people fetch."""
+
+    of_manager: Pages
+    of_nurse: Pages
+
+
+def _ward_problem(number: int, month: Period) -> Problem:
+    """Return the demo's rotating ward at twice the size, with every other nurse a senior."""
+    demo = parse_problem(
+        {**rotating_ward(month.days), "name": f"Ward {number}", "start": month.start, "days": month.days}
+    )
+    nurses = [NurseEntry(id=f"N{index}", groups=("senior",) if index % 2 else ()) for index in range(_NURSES)]
+    rules = [
+        rule.model_copy(update={"max": 3 * rule.max}) if isinstance(rule, CoverRule) and rule.max else rule
+        for rule in demo.rules
+    ]
+    return demo.model_copy(update={"nurses": tuple(nurses), "rules": tuple(rules)})
+
+
 def add_ward(number: int) -> None:
-    """The demo's rotating ward at twice the size, with three years that end with this month."""
+    """Add a ward with three years of rosters that end with this month, a manager, and one nurse who can log in."""
     month = Period.month_of(timezone.localdate())
-    data: dict[str, Any] = rotating_ward(month.days)
-    data |= {"name": f"Ward {number}", "start": month.start, "days": month.days}
-    data["nurses"] = [{"id": f"N{each}", "groups": ["senior"] * (each % 2)} for each in range(_NURSES)]
-    for rule in (rule for rule in data["rules"] if rule["kind"] == "cover" and "max" in rule):
-        rule["max"] *= 3
-    ward = load_ward(parse_problem(data), f"w{number}", by=CONSOLE)
+    ward = load_ward(_ward_problem(number, month), f"w{number}", by=CONSOLE)
     for _month in range(_MONTHS):
         ward.rosters.create(start=month.start, days=month.days).versions.create(number=1)
         month = ward.period_of(month.day_before)
@@ -77,6 +103,7 @@ def add_ward(number: int) -> None:
 
 
 def add_wards(numbers: range) -> None:
+    """Add those wards, and leave the database as it would be after a night's upkeep."""
     for number in numbers:
         add_ward(number)
     with connection.cursor() as cursor:
@@ -84,31 +111,37 @@ def add_wards(numbers: range) -> None:
     refresh_gaps()
 
 
-def pages_of(site: Site, number: int) -> dict[str, Callable[[], bytes]]:
-    manager, nurse = (User.objects.get(username=f"{role}{number}") for role in ("manager", "nurse"))
-    as_manager, as_nurse, month = (
-        site.client_for(manager),
-        site.client_for(nurse),
-        Period.month_of(timezone.localdate()).key,
+def pages_of(site: Site, number: int) -> _WardPages:
+    """Return the pages of the ward with that number, on that server."""
+    nurse = User.objects.get(username=f"nurse{number}")
+    as_nurse = site.client_for(nurse)
+    as_manager = site.client_for(User.objects.get(username=f"manager{number}"))
+    month = Period.month_of(timezone.localdate()).key
+    return _WardPages(
+        of_manager={
+            "The month's grid": partial(as_manager, f"/wards/w{number}/{month}/"),
+            "The manager's home page": partial(as_manager, "/"),
+            "The ward's nurses": partial(as_manager, f"/wards/w{number}/nurses/"),
+        },
+        of_nurse={
+            "A nurse's shifts": partial(as_nurse, "/me/"),
+            "The ward's roster, for a nurse": partial(as_nurse, f"/me/wards/w{number}/{month}/"),
+            "A nurse's feed": partial(as_nurse, f"/feeds/{feed_of(nurse).token}.ics"),
+        },
     )
-    return {
-        "The month's grid": partial(as_manager, f"/wards/w{number}/{month}/"),
-        "The manager's home page": partial(as_manager, "/"),
-        "The ward's nurses": partial(as_manager, f"/wards/w{number}/nurses/"),
-        "A nurse's shifts": partial(as_nurse, "/me/"),
-        "The ward's roster, for a nurse": partial(as_nurse, f"/me/wards/w{number}/{month}/"),
-        "A nurse's feed": partial(as_nurse, f"/feeds/{feed_of(nurse).token}.ics"),
-    }
 
 
 @contextmanager
 def copy_of_the_database() -> Iterator[str]:
-    """Gives its address. The first ward's log-ins and feed are made first, so that they work in both."""
+    """Copy the database for the length of the block, and yield the copy's address."""
+    # The first ward's log-ins and feed are made first, so that they work in both.
     session_of(User.objects.get(username="manager0"))
-    session_of(nurse := User.objects.get(username="nurse0"))
+    nurse = User.objects.get(username="nurse0")
+    session_of(nurse)
     feed_of(nurse)
     name = connection.settings_dict["NAME"]
-    original, copy = map(connection.ops.quote_name, (name, f"{name}_copy"))
+    original = connection.ops.quote_name(name)
+    copy = connection.ops.quote_name(f"{name}_copy")
     with connection.cursor() as cursor:
         cursor.execute(f"CREATE DATABASE {copy} TEMPLATE {original}")
     try:
@@ -118,38 +151,41 @@ def copy_of_the_database() -> Iterator[str]:
             cursor.execute(f"DROP DATABASE {copy} WITH (FORCE)")
 
 
-def compared(few: Site, many: Site) -> Iterator[list[str]]:
-    """The two servers take turns, since a shared machine's speed drifts by more than they differ."""
+def compare_sizes(small_site: Site, large_site: Site) -> Iterator[list[str]]:
+    """Yield a row for each page. The servers take turns, since a machine's speed drifts by more than they differ."""
     director = User.objects.get(username="manager0")
-    pages = [
-        pages_of(site, 0) | {"The hospital overview": partial(site.client_for(director), "/hospital/")}
-        for site in (few, many)
-    ]
-    for name in pages[0]:
-        turns = [[seconds_of(each[name]) for each in pages] for _time in range(_TIMES)]
-        with_few, with_many = (1000 * median(seconds) for seconds in zip(*turns, strict=True))
-        yield [name, f"{with_few:.0f}", f"{with_many:.0f}", f"{with_many / with_few:.2f}"]
+
+    def all_pages(site: Site) -> Pages:
+        pages = pages_of(site, 0)
+        overview = partial(site.client_for(director), "/hospital/")
+        return {**pages.of_manager, **pages.of_nurse, "The hospital overview": overview}
+
+    small_pages = all_pages(small_site)
+    large_pages = all_pages(large_site)
+    for name in small_pages:
+        turns = [(seconds_of(small_pages[name]), seconds_of(large_pages[name])) for _fetch in range(_FETCHES)]
+        when_small = median(seconds for seconds, _large in turns)
+        when_large = median(seconds for _small, seconds in turns)
+        yield [name, in_milliseconds(when_small), in_milliseconds(when_large), f"{when_large / when_small:.2f}"]
 
 
-def browse(pages: dict[str, Callable[[], bytes]], pause: float, seed: int) -> list[float]:
-    """A failed request raises, and so ends the benchmark."""
-    random, seconds, end = Random(seed), [], monotonic() + _LOAD_SECONDS
+def browse(pages: Pages, mean_pause: float, seed: int) -> list[float]:
+    """Fetch pages at random for a while, and return each one's time. A failed request ends the benchmark."""
+    random = Random(seed)
+    seconds = []
+    end = monotonic() + _LOAD_SECONDS
     while monotonic() < end:
-        sleep(random.uniform(0, 2 * pause))
+        sleep(random.uniform(0, 2 * mean_pause))
         seconds.append(seconds_of(random.choice(list(pages.values()))))
     return seconds
 
 
-def under_load(site: Site, pause: float) -> list[str]:
-    """Every tenth client is a manager, and the rest are nurses."""
-    clients = [
-        {
-            name: page
-            for name, page in pages_of(site, number).items()
-            if ("nurse's" in name or "for a nurse" in name) == bool(number % 10)
-        }
-        for number in range(_CLIENTS)
-    ]
+def measure_under_load(site: Site, pause: float) -> list[str]:
+    """Return the row for many clients at once, each in a ward of its own, while the worker is busy."""
+    clients = []
+    for number in range(_CLIENTS):
+        pages = pages_of(site, number)
+        clients.append(pages.of_manager if number % _CLIENTS_FOR_EACH_MANAGER == 0 else pages.of_nurse)
     # As when a director generates for every ward: the worker goes from one run to the next throughout.
     runs = [
         request_run(ward, ward.period_of(ward.period_of(ward.today()).day_after), by=CONSOLE)
@@ -161,30 +197,33 @@ def under_load(site: Site, pause: float) -> list[str]:
         seconds = list(chain.from_iterable(pool.map(browse, clients, [pause] * _CLIENTS, range(_CLIENTS))))
     unfinished = [cancel_run(run, by=CONSOLE) for run in reversed(runs)]
     assert any(unfinished), "The runs should have lasted throughout."
-    return [
-        f"{pause:g}",
-        str(len(seconds)),
-        *(f"{1000 * each:.0f}" for each in (median(seconds), quantiles(seconds, n=20)[-1])),
-    ]
+    percentile_95 = quantiles(seconds, n=20)[-1]
+    return [f"{pause:g}", str(len(seconds)), in_milliseconds(median(seconds)), in_milliseconds(percentile_95)]
+
+
+def peak_megabytes(pid: int) -> int:
+    """Return the most memory that a running process has held."""
+    status = Path(f"/proc/{pid}/status").read_text().splitlines()
+    _name, kilobytes, _unit = next(line for line in status if line.startswith("VmHWM")).split()
+    return int(kilobytes) // 1024
 
 
 def main() -> None:
+    """Build the hospital, measure it, and print the tables."""
     assert connection.vendor == "postgresql", __doc__
     add_wards(range(_FEW_WARDS))
     with copy_of_the_database() as copy:
         add_wards(range(_FEW_WARDS, _WARDS))
-        with served(DATABASE_URL=copy) as few, served() as many:
-            print_table(["Median ms", "5 wards", "50 wards", "Ratio"], list(compared(few, many)))
-    with served() as site:
+        with running_server(DATABASE_URL=copy) as few, running_server() as many:
+            print_table(["Median ms", "5 wards", "50 wards", "Ratio"], list(compare_sizes(few, many)))
+    with running_server() as site:
         print_table(
             ["Mean pause, s", "Requests", "Median ms", "95th percentile, ms"],
-            [under_load(site, pause) for pause in _PAUSES],
+            [measure_under_load(site, pause) for pause in _MEAN_PAUSES],
         )
-        peak = next(
-            line for line in Path(f"/proc/{site.pid}/status").read_text().splitlines() if line.startswith("VmHWM")
-        )
+        peak = peak_megabytes(site.pid)
     print(f"{Nurse.objects.count()} nurses, {Assignment.objects.count()} published days.")
-    print(f"The first web process's peak: {int(peak.split()[1]) // 1024} MB.")
+    print(f"The first web process's peak: {peak} MB.")
 
 
 if __name__ == "__main__":

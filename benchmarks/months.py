@@ -12,31 +12,34 @@ from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents
 from roster.planning.tasks import execute_run
-from solver.problem.fields import OFF
+from solver.vocabulary import OFF
 from wards.access import CONSOLE
 from wards.models import Ward
 from wards.periods import Period
 
-_WISHES, _MONTHS_BETWEEN_LEAVE = 3, 6
+_WISHES = 3
+_MONTHS_BETWEEN_LEAVE = 6
 
 
-def add_requests(ward: Ward, period: Period, number: int, seed: int, leave_days: int = 5) -> None:
-    """Three wishes for each nurse, and one stretch of leave for each twice a year."""
-    random, kind = Random(f"{seed} {period.key}"), ward.absence_kinds.get(code="AL")
-    staff = list(ward.staff.all())
+def add_requests(ward: Ward, period: Period, month_number: int, seed: int, leave_days: int = 5) -> None:
+    """Add three wishes for each nurse, and a stretch of leave for those whose turn it is: each has two a year."""
+    random = Random(f"{seed} {period.key}")
+    annual_leave = ward.absence_kinds.get(code="AL")
+    members = list(ward.staff.all())
     Wish.objects.bulk_create(
-        Wish(staff=each, day=day) for each in staff for day in random.sample(period.dates, _WISHES)
+        Wish(staff=staff, day=day) for staff in members for day in random.sample(period.dates, _WISHES)
     )
-    away = staff[number % _MONTHS_BETWEEN_LEAVE :: _MONTHS_BETWEEN_LEAVE]
-    for place, each in enumerate(random.sample(away, len(away))):
-        first = period.start + timedelta(place * (period.days - leave_days) // len(away) + random.randrange(3))
-        Leave.objects.create(
-            nurse_id=each.nurse_id, kind=kind, first_day=first, last_day=first + timedelta(leave_days - 1)
-        )
+    leave_takers = members[month_number % _MONTHS_BETWEEN_LEAVE :: _MONTHS_BETWEEN_LEAVE]
+    for turn, staff in enumerate(random.sample(leave_takers, len(leave_takers))):
+        # Spread over the month, so that few are away at once.
+        offset = turn * (period.days - leave_days) // len(leave_takers) + random.randrange(3)
+        first_day = period.start + timedelta(offset)
+        last_day = first_day + timedelta(leave_days - 1)
+        Leave.objects.create(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
 
 
 def generate_and_publish(ward: Ward, period: Period, seconds: float) -> Run:
-    """The task that a worker would run, in this process. Raises RefusedError if the roster breaks a rule."""
+    """Do a worker's task in this process, and publish its result. Raises RefusedError if that breaks a rule."""
     run = request_run(ward, period, by=CONSOLE, seconds=seconds)
     execute_run(run.pk)
     run.refresh_from_db()
@@ -46,11 +49,13 @@ def generate_and_publish(ward: Ward, period: Period, seconds: float) -> Run:
 
 def store_rotation(ward: Ward, period: Period) -> None:
     """Publish a fixed rotation without a run, where only the number of records matters."""
-    shift_types = {each.code: each for each in ward.shift_types.all()}
-    pattern = [code for each in shift_types for code in (each, each, each, each, OFF, OFF)]
+    shift_types = {shift_type.code: shift_type for shift_type in ward.shift_types.all()}
+    rotation = []
+    for code in shift_types:
+        rotation += [code, code, code, code, OFF, OFF]
     cells = {
-        (staff.nurse_id, day): pattern[(place + day.toordinal()) % len(pattern)]
-        for place, staff in enumerate(ward.staff.all())
+        (staff.nurse_id, day): rotation[(position + day.toordinal()) % len(rotation)]
+        for position, staff in enumerate(ward.staff.all())
         for day in period.dates
     }
     with transaction.atomic():

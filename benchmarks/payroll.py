@@ -4,15 +4,14 @@ python -m benchmarks.payroll WARD_FILE
 """
 
 from argparse import ArgumentParser
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from random import Random
 
 import benchmarks.application  # noqa: F401
-from benchmarks.compare import print_table
 from benchmarks.months import add_requests, store_rotation
-from benchmarks.timing import row, seconds_of
+from benchmarks.timing import print_table, seconds_of, times_row
 from roster.hours.payroll import export_hours
 from roster.models import Assignment
 from roster.models.hours import TimeRecord
@@ -21,48 +20,54 @@ from roster.planning.ward_files.loading import load_ward
 from roster.worked.ledger import year_after
 from solver import read_problem
 from wards.access import CONSOLE
+from wards.models import Ward
 
-_TIMES, _RECORDS_A_MONTH = 5, 3
+_EXPORTS = 5
+_RECORDS_A_NURSE = 3 * 12
+
+
+def _add_overtime(ward: Ward, since: date) -> None:
+    """Have nurses stay late after some of their shifts, by ten minutes to two hours."""
+    random = Random(0)
+    staff_by_nurse = {staff.nurse_id: staff for staff in ward.staff.all()}
+    shifts = list(standing_shifts().filter(day__gte=since))
+    records = []
+    for shift in random.sample(shifts, _RECORDS_A_NURSE * len(staff_by_nurse)):
+        assert shift.ends_at
+        minutes = random.randrange(10, 120)
+        record = TimeRecord(
+            staff=staff_by_nurse[shift.nurse_id],
+            day=shift.day,
+            kind="late",
+            starts_at=shift.ends_at,
+            ends_at=shift.ends_at + timedelta(minutes=minutes),
+            minutes=minutes,
+        )
+        records.append(record)
+    TimeRecord.objects.bulk_create(records)
 
 
 def main() -> None:
+    """Store a year for the ward, time its export in both formats, and print the table."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    original, random = read_problem(parser.parse_args().file), Random(0)
-    ward = load_ward(original, "payroll", by=CONSOLE)
-    first, last = original.start, year_after(original.start) - timedelta(1)
-    for number, period in enumerate(ward.periods_over(first, last)):
-        if number:
-            add_requests(ward, period, number, seed=0)
+    problem = read_problem(parser.parse_args().file)
+    ward = load_ward(problem, "payroll", by=CONSOLE)
+    first = problem.start
+    last = year_after(first) - timedelta(1)
+    for month_number, period in enumerate(ward.periods_over(first, last)):
+        # The first month has the file's own leave and wishes.
+        if month_number > 0:
+            add_requests(ward, period, month_number, seed=0)
         store_rotation(ward, period)
-    staff = {each.nurse_id: each for each in ward.staff.all()}
-    shifts = random.sample(list(standing_shifts().filter(day__gte=first)), 12 * _RECORDS_A_MONTH * len(staff))
-    TimeRecord.objects.bulk_create(
-        TimeRecord(
-            staff=staff[each.nurse_id],
-            day=each.day,
-            kind="late",
-            starts_at=each.ends_at,
-            ends_at=each.ends_at + timedelta(minutes=minutes),
-            minutes=minutes,
-        )
-        for each in shifts
-        if each.ends_at and (minutes := random.randrange(10, 120))
-    )
-    rows = [
-        row(
-            name,
-            [
-                seconds_of(partial(export_hours, ward, first, last, as_xlsx=name == ".xlsx", by=CONSOLE))
-                for _ in range(_TIMES)
-            ],
-        )
-        for name in ("CSV", ".xlsx")
-    ]
-    print_table(
-        [f"A year for {len(staff)} nurses, {Assignment.objects.shifts().count()} shifts", "Median ms", "Longest ms"],
-        rows,
-    )
+    _add_overtime(ward, since=first)
+
+    rows = []
+    for name, as_xlsx in (("CSV", False), (".xlsx", True)):
+        export = partial(export_hours, ward, first, last, as_xlsx=as_xlsx, by=CONSOLE)
+        rows.append(times_row(name, [seconds_of(export) for _export in range(_EXPORTS)]))
+    title = f"A year for {ward.staff.count()} nurses, {Assignment.objects.shifts().count()} shifts"
+    print_table([title, "Median ms", "Longest ms"], rows)
 
 
 if __name__ == "__main__":

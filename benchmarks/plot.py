@@ -2,6 +2,7 @@
 
 from math import inf
 from pathlib import Path
+from typing import NamedTuple
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -10,18 +11,31 @@ from matplotlib.figure import Figure
 _NOTHING_FOUND = 30_000
 
 
-def plot_gaps(results: list[tuple[str, float, float, float]], path: Path) -> None:
-    """Each result is a name, the product's cost, CP-SAT's, and the cost to measure both against."""
-    figure = Figure(figsize=(7.5, 1 + 0.22 * len(results)), layout="constrained")
+class PlottedProblem(NamedTuple):
+    """One row of the plot."""
+
+    name: str
+    own_cost: float
+    cp_sat_cost: float
+    # The cost to measure both against.
+    reference_cost: float
+
+    def gap_of(self, cost: float) -> float:
+        """Return how many per cent a cost lies above the reference."""
+        if cost == inf:
+            return _NOTHING_FOUND
+        return 100 * (cost - self.reference_cost) / (abs(self.reference_cost) or 1)
+
+
+def plot_gaps(problems: list[PlottedProblem], path: Path) -> None:
+    """Draw each solver's distance from the reference costs, as an SVG file that is the same for the same results."""
+    figure = Figure(figsize=(7.5, 1 + 0.22 * len(problems)), layout="constrained")
     axes = figure.subplots()
-    names = [name for name, *_ in results]
-    for label, column, style in (
-        ("CP-SAT", 0, {"marker": "s", "c": "#d08b2b", "s": 46}),
-        ("Wardroster", 1, {"c": "#11636b", "s": 22}),
-    ):
-        costs = [((rival, own)[column], base) for _name, own, rival, base in results]
-        gaps = [100 * (cost - base) / (abs(base) or 1) if cost < inf else _NOTHING_FOUND for cost, base in costs]
-        axes.scatter(gaps, names, label=label, zorder=2, **style)  # type: ignore[arg-type]
+    names = [problem.name for problem in problems]
+    cp_sat_gaps = [problem.gap_of(problem.cp_sat_cost) for problem in problems]
+    own_gaps = [problem.gap_of(problem.own_cost) for problem in problems]
+    axes.scatter(cp_sat_gaps, names, label="CP-SAT", zorder=2, marker="s", c="#d08b2b", s=46)
+    axes.scatter(own_gaps, names, label="Wardroster", zorder=2, c="#11636b", s=22)
     axes.set_xscale("symlog", linthresh=0.1)
     axes.set_xticks([0, 0.1, 1, 10, 100, 1000, _NOTHING_FOUND], ["0", "0.1", "1", "10", "100", "1000", "no roster"])
     axes.set_xlabel("Per cent above the best known cost, or above the bound where none is published")

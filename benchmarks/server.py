@@ -18,6 +18,7 @@ Fetch = Callable[..., bytes]
 
 @cache
 def session_of(user: User) -> str:
+    """Log the user in, once, and return the session's cookie."""
     client = Client()
     client.force_login(user)
     return client.cookies["sessionid"].value
@@ -25,11 +26,13 @@ def session_of(user: User) -> str:
 
 @dataclass(frozen=True)
 class Site:
+    """A running server."""
+
     address: str
     pid: int
 
     def client_for(self, user: User) -> Fetch:
-        """Gives a function that fetches a page with her log-in, or posts JSON to it."""
+        """Return a function that fetches a page as that user, or posts JSON to it."""
         token = "t" * 32
         headers = {"Cookie": f"sessionid={session_of(user)}; csrftoken={token}", "X-CSRFToken": token}
 
@@ -43,13 +46,14 @@ class Site:
 
 
 @contextmanager
-def served(**variables: str) -> Iterator[Site]:
-    with subprocess.Popen(
-        command_line("serve", "--port", "0"), env=child_environment() | variables, stdout=subprocess.PIPE, text=True
-    ) as server:
+def running_server(**variables: str) -> Iterator[Site]:
+    """Run `serve` on a free port for the length of the block, with those variables added to its environment."""
+    command = command_line("serve", "--port", "0")
+    with subprocess.Popen(command, env=child_environment() | variables, stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout
         try:
-            yield Site(next(line for line in server.stdout if "running at" in line).split()[-1].rstrip("/"), server.pid)
+            announcement = next(line for line in server.stdout if "running at" in line)
+            yield Site(address=announcement.split()[-1].rstrip("/"), pid=server.pid)
         finally:
             server.terminate()
             server.communicate()
