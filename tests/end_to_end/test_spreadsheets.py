@@ -69,6 +69,8 @@ def test_thirty_nurses_print_on_one_landscape_a4_page_and_sixty_repeat_the_headi
         page.goto(f"/wards/of-{size}/2027-03/")
         page.get_by_text("More").click()
         follow(page, "Print")
+        # A PDF of a page that is still loading lacks its last rows, or its stylesheet.
+        page.wait_for_url(lambda address: "/print/" in address)
         pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
         assert [
             (round(each.mediabox.width / 72 * 25.4), round(each.mediabox.height / 72 * 25.4)) for each in pages
