@@ -1,1 +1,4 @@
-"""The problem: a ward's period and its rules, parsed from plain data."""
+"""The problem: a ward's period and its rules, parsed from plain data.
+
+`definition` and `rules` hold the records, and `parsing` makes them. `changes` and `joining` make problems from others.
+"""

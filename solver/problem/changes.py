@@ -1,9 +1,13 @@
-"""The small changes to a problem that can be offered as fixes."""
+"""The small changes to a problem that can be offered as fixes.
 
+Each fix is plain data, whose `applied_to` returns the changed problem. A `rule` here is a position in `problem.rules`.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from itertools import count, islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from solver.problem.definition import MemberDates, NurseEntry, Problem
 from solver.problem.fields import OFF
@@ -19,93 +23,137 @@ class CoverChange:
     nurses: int
 
     def shortfall(self, problem: Problem) -> int:
-        """Negative for nurses too many."""
+        """Return how many nurses short of the cover's range this is. It is negative for nurses too many."""
         cover = problem.rules[self.rule]
         assert isinstance(cover, CoverRule)
-        return max(0, (cover.min or 0) - self.nurses) or (cover.max or 0) - self.nurses
+        if cover.min is not None and self.nurses < cover.min:
+            return cover.min - self.nurses
+        return (cover.max or 0) - self.nurses
 
 
 @dataclass(frozen=True)
 class AcceptCover:
+    """The fix that accepts too few nurses, or too many, on some days."""
+
     changes: tuple[CoverChange, ...]
     kind: Literal["accept_cover"] = "accept_cover"
 
     def applied_to(self, problem: Problem) -> Problem:
-        accepted: dict[int, dict[date, int]] = {}
+        """Return the problem with those covers widened. That adds rules, so later rules change their positions."""
+        accepted_by_rule: dict[int, dict[date, int]] = defaultdict(dict)
         for change in self.changes:
-            accepted.setdefault(change.rule, {})[change.day] = change.nurses
-        rules = [
-            each
-            for index, rule in enumerate(problem.rules)
-            for each in with_accepted_cover(rule, accepted.get(index, {}))
-        ]
+            accepted_by_rule[change.rule][change.day] = change.nurses
+        rules: list[AnyRule] = []
+        for index, rule in enumerate(problem.rules):
+            rules += with_accepted_cover(rule, accepted_by_rule.get(index, {}))
         return problem.model_copy(update={"rules": tuple(rules)})
 
 
 def with_accepted_cover(rule: AnyRule, nurses_by_day: dict[date, int]) -> list[AnyRule]:
-    """A cover rule without those days, and a wider copy of it for each of them that it applied to."""
+    """Return a cover rule without those days, and a wider copy of it for each of them that it applied to.
+
+    A rule of any other kind comes back alone and unchanged.
+    """
     if not isinstance(rule, CoverRule) or not nurses_by_day:
         return [rule]
-    rules: list[AnyRule] = [rule.model_copy(update={"except_": (*rule.except_, *nurses_by_day)})]
+    on_other_days = rule.model_copy(update={"except_": (*rule.except_, *nurses_by_day)})
+    rules: list[AnyRule] = [on_other_days]
     for day, nurses in nurses_by_day.items():
         if rule.applies_on(day):
-            widened = {
-                "min": rule.min and min(rule.min, nurses),
-                "max": None if rule.max is None else max(rule.max, nurses),
-            }
-            rules.append(rule.model_copy(update={"on": (day,), **widened}))
+            least = None if rule.min is None else min(rule.min, nurses)
+            most = None if rule.max is None else max(rule.max, nurses)
+            rules.append(rule.model_copy(update={"on": (day,), "min": least, "max": most}))
     return rules
 
 
 @dataclass(frozen=True)
 class LeaveDay:
+    """One day of a nurse's leave, and the date that it moves to."""
+
     nurse: str
     day: date
     # None if the day has to be taken in another period.
     to: date | None
 
 
+# By a nurse's id and a date: the date that it moves to, or None if it leaves the period.
+_Moves = Mapping[tuple[str, date], date | None]
+
+
 @dataclass(frozen=True)
 class MoveLeave:
+    """The fix that moves some days of leave."""
+
     days: tuple[LeaveDay, ...]
     kind: Literal["move_leave"] = "move_leave"
 
     def applied_to(self, problem: Problem) -> Problem:
+        """Return the problem with the days moved, whether they are written as requests or as days away."""
         moves = {(moved.nurse, moved.day): moved.to for moved in self.days}
-        rules = list(problem.rules)
-        for index, rule in enumerate(rules):
-            if nurse := _leave_taker(rule):
-                days = (moves.get((nurse, day), day) for day in _dates_of(rule))
-                rules[index] = rule.model_copy(update={"on": tuple(filter(None, days))})
-        nurses = []
-        for each in problem.nurses:
-            targets = [(away, moves.get((each.id, away.on), away.on)) for away in each.away]
-            away_days = tuple(away.model_copy(update={"on": day}) for away, day in targets if day)
-            nurses.append(each.model_copy(update={"away": away_days}))
-        return problem.model_copy(update={"rules": tuple(rules), "nurses": tuple(nurses)})
+        rules = tuple(_with_requested_days_moved(rule, moves) for rule in problem.rules)
+        nurses = tuple(_with_away_days_moved(nurse, moves) for nurse in problem.nurses)
+        return problem.model_copy(update={"rules": rules, "nurses": nurses})
 
 
-def _leave_taker(rule: AnyRule) -> str | None:
-    """The nurse, if the rule is leave: a hard request for one nurse to be off on plain dates."""
-    if not isinstance(rule, RequestRule) or rule.weight is not None or rule.nurses is None or len(rule.nurses) != 1:
+def _with_requested_days_moved(rule: AnyRule, moves: _Moves) -> AnyRule:
+    leave = _requested_leave(rule)
+    if leave is None:
+        return rule
+    new_dates = [moves.get((leave.nurse, day), day) for day in leave.dates]
+    return rule.model_copy(update={"on": tuple(day for day in new_dates if day is not None)})
+
+
+def _with_away_days_moved(nurse: NurseEntry, moves: _Moves) -> NurseEntry:
+    away_days = []
+    for away in nurse.away:
+        new_date = moves.get((nurse.id, away.on), away.on)
+        if new_date is not None:
+            away_days.append(away.model_copy(update={"on": new_date}))
+    return nurse.model_copy(update={"away": tuple(away_days)})
+
+
+class _RequestedLeave(NamedTuple):
+    nurse: str
+    dates: list[date]
+
+
+def _requested_leave(rule: AnyRule) -> _RequestedLeave | None:
+    """Return the nurse and dates if the rule is leave: a hard, unpinned request for one nurse to be off on dates."""
+    if not isinstance(rule, RequestRule) or rule.weight is not None or rule.pinned:
         return None
-    is_off = rule.of == "work" if rule.avoid else rule.of in ("off", (OFF,))
-    return rule.nurses[0] if is_off and rule.plain_dates is not None and not rule.pinned else None
+    if rule.nurses is None or len(rule.nurses) != 1:
+        return None
+    dates = rule.plain_dates
+    if dates is None or not _asks_for_days_off(rule):
+        return None
+    return _RequestedLeave(rule.nurses[0], dates)
 
 
-def _dates_of(rule: AnyRule) -> list[date]:
-    return (isinstance(rule, RequestRule) and rule.plain_dates) or []
+def _asks_for_days_off(request: RequestRule) -> bool:
+    if request.avoid:
+        return request.of == "work"
+    return request.of in ("off", (OFF,))
 
 
 def leave_days(problem: Problem) -> set[tuple[str, date]]:
-    requested = {(nurse, day) for rule in problem.rules if (nurse := _leave_taker(rule)) for day in _dates_of(rule)}
-    away = [(nurse.id, away) for nurse in problem.nurses for away in nurse.away]
-    return requested | {(nurse, day.on) for nurse, day in away if day.role == "absence" and not day.pinned}
+    """Return each day of leave that a fix could move, as the nurse's id and the date."""
+    requested: set[tuple[str, date]] = set()
+    for rule in problem.rules:
+        leave = _requested_leave(rule)
+        if leave is not None:
+            requested.update((leave.nurse, day) for day in leave.dates)
+
+    absent = set()
+    for nurse in problem.nurses:
+        for away in nurse.away:
+            if away.role == "absence" and not away.pinned:
+                absent.add((nurse.id, away.on))
+    return requested | absent
 
 
 @dataclass(frozen=True)
 class Borrow:
-    """More nurses, who may work any shift on these days."""
+    """The fix that brings in more nurses, who may work any shift on these days."""
 
     nurses: int
     days: tuple[date, ...]
@@ -115,20 +163,26 @@ class Borrow:
     kind: Literal["borrow"] = "borrow"
 
     def applied_to(self, problem: Problem) -> Problem:
+        """Return the problem with the borrowed nurses listed after the ward's own."""
         member = tuple(MemberDates(since=day, until=day) for day in self.days)
-        lent = [
-            NurseEntry(id=key, groups=self.groups, member=member)
-            for key in self.ids({nurse.id for nurse in problem.nurses})
-        ]
-        # She is there for a few days, so totals for a whole period are not meant for her.
-        rules = [
-            with_exemptions(rule, *(Exemption(nurse=nurse.id) for nurse in lent)) if is_period_total(rule) else rule
-            for rule in problem.rules
-        ]
-        return problem.model_copy(update={"nurses": (*problem.nurses, *lent), "rules": tuple(rules)})
+        new_ids = self.ids(taken={nurse.id for nurse in problem.nurses})
+        borrowed = [NurseEntry(id=nurse_id, groups=self.groups, member=member) for nurse_id in new_ids]
+
+        # A borrowed nurse is there for a few days, so totals for a whole period are not meant for them.
+        exemptions = [Exemption(nurse=nurse_id) for nurse_id in new_ids]
+        rules = [with_exemptions(rule, *exemptions) if is_period_total(rule) else rule for rule in problem.rules]
+        return problem.model_copy(update={"nurses": (*problem.nurses, *borrowed), "rules": tuple(rules)})
 
     def ids(self, taken: set[str]) -> list[str]:
-        return list(islice((key for number in count(1) if (key := f"lent-{number}") not in taken), self.nurses))
+        """Return an id for each borrowed nurse: "lent-1", "lent-2" and so on, leaving out those that are taken."""
+        ids: list[str] = []
+        number = 0
+        while len(ids) < self.nurses:
+            number += 1
+            nurse_id = f"lent-{number}"
+            if nurse_id not in taken:
+                ids.append(nurse_id)
+        return ids
 
 
 @dataclass(frozen=True)
@@ -143,26 +197,32 @@ class Waiver:
 
 @dataclass(frozen=True)
 class Exempt:
-    """Some waivers; and perhaps some cover gives way too."""
+    """The fix that waives some nurses' own rules on some days. Some cover may give way too."""
 
     waivers: tuple[Waiver, ...]
     changes: tuple[CoverChange, ...] = ()
     kind: Literal["exempt"] = "exempt"
 
     def applied_to(self, problem: Problem) -> Problem:
+        """Return the problem with an exemption for each waiver, and with the covers widened."""
         rules = list(problem.rules)
         for waiver in self.waivers:
             exemption = Exemption(nurse=waiver.nurse, since=waiver.first, until=waiver.last)
             rules[waiver.rule] = with_exemptions(rules[waiver.rule], exemption)
-        return AcceptCover(self.changes).applied_to(problem.model_copy(update={"rules": tuple(rules)}))
+        # Cover comes last, since widening it changes the rules' positions.
+        with_waivers = problem.model_copy(update={"rules": tuple(rules)})
+        return AcceptCover(self.changes).applied_to(with_waivers)
 
 
 def with_exemptions(rule: AnyRule, *exemptions: Exemption) -> AnyRule:
-    return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)}) if exemptions else rule
+    """Return the rule with these exemptions added to its own."""
+    if not exemptions:
+        return rule
+    return rule.model_copy(update={"exempt": (*rule.exempt, *exemptions)})
 
 
 def is_period_total(rule: AnyRule) -> bool:
-    """Whether it is a count over the whole period that names no nurse."""
+    """Return whether the rule is a count over the whole period that names no nurse."""
     return isinstance(rule, CountRule) and not rule.reach and rule.nurses is None
 
 

@@ -1,5 +1,7 @@
 """Bad input, described so that the application can translate the message."""
 
+_MOST_QUOTED_CHARACTERS = 60
+
 
 def gettext_noop(message: str) -> str:
     """Mark a message for the translation catalogue; the solver itself never translates."""
@@ -16,18 +18,24 @@ class InputError(ValueError):
         self.values = values
 
     def at(self, place: str) -> "InputError":
-        """The same error, inside a wider place such as a file."""
-        return InputError(self.template, place=": ".join(filter(None, [place, self.place])), **self.values)
+        """Return the same error, inside a wider place such as a file."""
+        return InputError(self.template, place=_join_with_colons(place, self.place), **self.values)
 
     def worded(self, template: str) -> str:
-        """The message, from a translation of its template."""
-        return ": ".join(filter(None, [self.place, template % self.values]))
+        """Return the place and the cause, with the cause filled into a translation of the error's template."""
+        return _join_with_colons(self.place, template % self.values)
 
     def __str__(self) -> str:
         return self.worded(self.template)
 
 
+def _join_with_colons(*parts: str) -> str:
+    return ": ".join(part for part in parts if part)
+
+
 def quoted(value: object) -> str:
-    """A user's value, short and on one line, for use in a message."""
+    """Return a user's value in quotes, short and on one line, for use in a message."""
     text = "".join(character if character.isprintable() else " " for character in str(value))
-    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+    if len(text) > _MOST_QUOTED_CHARACTERS:
+        text = text[:_MOST_QUOTED_CHARACTERS] + "…"
+    return f'"{text}"'

@@ -21,26 +21,37 @@ from solver.problem import limits
 from solver.problem.errors import InputError, quoted
 from solver.problem.errors import gettext_noop as _
 
+# The code of a day off.
 OFF = "OFF"
+# In the order of `date.weekday`.
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+# Such as 8:00, 08:00 or 08:00:00.
+_CLOCK = re.compile(r"(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])(:00)?")
+_CONTROL_CATEGORY = "Cc"
 
 
 class Record(BaseModel):
+    """An object in a ward file. It refuses unknown keys, and never changes once it is made."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-def _number(value: Any) -> int | float:
+def _parse_number(value: Any) -> int | float:
+    """Return a number within the limit, as an int if it is whole."""
+    # NaN alone differs from itself.
     if value is None or value != value:
         raise InputError(_("A number is needed here."))
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(_("%(value)s is not a number. Write numbers without quotes."), value=quoted(value))
-    if not abs(value) <= limits.NUMBER:
+    if abs(value) > limits.NUMBER:
         raise InputError(_("%(value)s is beyond the limit of %(limit)s."), value=quoted(value), limit=limits.NUMBER)
     return int(value) if value == int(value) else value
 
 
-def _date(value: Any) -> date:
+def _parse_date(value: Any) -> date:
     try:
+        # Not isinstance, which would let a datetime through.
         day = value if type(value) is date else date.fromisoformat(value)
     except (TypeError, ValueError):
         raise InputError(_("%(value)s is not a date. Write it as YYYY-MM-DD."), value=quoted(value)) from None
@@ -54,50 +65,53 @@ def _date(value: Any) -> date:
     return day
 
 
-def _day_name(value: Any) -> date | str:
-    if isinstance(value, str) and not value[:1].isdigit():
-        if value not in WEEKDAYS:
-            raise InputError(
-                _("%(value)s is neither a date (YYYY-MM-DD) nor a weekday (%(weekdays)s)."),
-                value=quoted(value),
-                weekdays=", ".join(WEEKDAYS),
-            )
-        return value
-    return _date(value)
+def _parse_day_name(value: Any) -> date | str:
+    """Return a date, or a weekday's name. Text that begins with a digit is taken to be a date."""
+    if not isinstance(value, str) or value[:1].isdigit():
+        return _parse_date(value)
+    if value not in WEEKDAYS:
+        raise InputError(
+            _("%(value)s is neither a date (YYYY-MM-DD) nor a weekday (%(weekdays)s)."),
+            value=quoted(value),
+            weekdays=", ".join(WEEKDAYS),
+        )
+    return value
 
 
-def _clock(value: Any) -> time:
+def _parse_clock(value: Any) -> time:
     if isinstance(value, time):
         return value
-    if isinstance(value, str) and (found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?", value)):
-        return time(int(found[1]), int(found[2]))
-    raise InputError(_("%(value)s is not a time from 00:00 to 23:59."), value=quoted(value))
+    match = _CLOCK.fullmatch(value) if isinstance(value, str) else None
+    if match is None:
+        raise InputError(_("%(value)s is not a time from 00:00 to 23:59."), value=quoted(value))
+    return time(int(match["hour"]), int(match["minute"]))
 
 
-def _selection(value: Any) -> str | tuple[str, ...]:
+def _parse_selection(value: Any) -> str | tuple[str, ...]:
     if value in ("work", "off"):
         return str(value)
-    if isinstance(value, list | tuple) and value and all(isinstance(code, str) for code in value):
+    is_list_of_text = isinstance(value, list | tuple) and all(isinstance(code, str) for code in value)
+    if is_list_of_text and value:
         return tuple(value)
     raise InputError(_('%(value)s is not "work", "off" or a list of codes such as ["N"].'), value=quoted(value))
 
 
-def _text(value: str) -> str:
+def _check_text(value: str) -> str:
     # No database stores a NUL.
     if "\0" in value:
         raise InputError(_("%(value)s holds a control character."), value=quoted(value))
     return value
 
 
-def _label(value: str) -> str:
-    if any(unicodedata.category(character) == "Cc" for character in value):
+def _check_label(value: str) -> str:
+    if any(unicodedata.category(character) == _CONTROL_CATEGORY for character in value):
         raise InputError(_("%(value)s holds a control character."), value=quoted(value))
     if not value.strip():
         raise InputError(_("This may not be empty."))
     return value
 
 
-def _zone(name: str) -> str:
+def _check_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -105,21 +119,29 @@ def _zone(name: str) -> str:
     return name
 
 
-def refuse_reversed(first: date | None, last: date | None) -> None:
-    if first and last and first > last:
-        raise InputError(_('"since" (%(since)s) is after "until" (%(until)s).'), since=first, until=last)
+def refuse_reversed_dates(since: date | None, until: date | None) -> None:
+    """Refuse a `since` that is after its `until`. Either may be left open."""
+    if since and until and since > until:
+        raise InputError(_('"since" (%(since)s) is after "until" (%(until)s).'), since=since, until=until)
 
 
-Number = Annotated[int | float, PlainValidator(_number), PlainSerializer(lambda number: number)]
-Whole = Annotated[int, BeforeValidator(_number)]
+_WRITTEN_AS_IT_IS = PlainSerializer(lambda value: value)
+
+Number = Annotated[int | float, PlainValidator(_parse_number), _WRITTEN_AS_IT_IS]
+Whole = Annotated[int, BeforeValidator(_parse_number)]
 Amount = Annotated[Whole, Field(ge=0)]
-Date = Annotated[date, BeforeValidator(_date)]
-DayName = Annotated[date | str, PlainValidator(_day_name), PlainSerializer(str)]
-Clock = Annotated[time, BeforeValidator(_clock), PlainSerializer(lambda clock: f"{clock:%H:%M}")]
-Selection = Annotated[
-    Literal["work", "off"] | tuple[str, ...], PlainValidator(_selection), PlainSerializer(lambda value: value)
-]
-Text = Annotated[StrictStr, Field(max_length=200), AfterValidator(_text)]
-Label = Annotated[StrictStr, Field(max_length=64), AfterValidator(_label)]
-Code = Annotated[StrictStr, Field(max_length=16), AfterValidator(_label)]
-Zone = Annotated[StrictStr, Field(max_length=64), AfterValidator(_zone)]
+
+Date = Annotated[date, BeforeValidator(_parse_date)]
+# One date, or every such weekday.
+DayName = Annotated[date | str, PlainValidator(_parse_day_name), PlainSerializer(str)]
+Clock = Annotated[time, BeforeValidator(_parse_clock), PlainSerializer(lambda clock: f"{clock:%H:%M}")]
+
+# A choice of codes: any work, a day off, or those listed.
+Selection = Annotated[Literal["work", "off"] | tuple[str, ...], PlainValidator(_parse_selection), _WRITTEN_AS_IT_IS]
+
+# A name, for people to read.
+Text = Annotated[StrictStr, Field(max_length=limits.TEXT_CHARACTERS), AfterValidator(_check_text)]
+# An id or a group, which other parts of the file refer to.
+Label = Annotated[StrictStr, Field(max_length=limits.LABEL_CHARACTERS), AfterValidator(_check_label)]
+Code = Annotated[StrictStr, Field(max_length=limits.CODE_CHARACTERS), AfterValidator(_check_label)]
+Zone = Annotated[StrictStr, Field(max_length=limits.LABEL_CHARACTERS), AfterValidator(_check_zone)]

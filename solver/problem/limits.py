@@ -13,17 +13,25 @@ LOOKAHEAD_DAYS = 14
 REACH_DAYS = 366
 # For the kinds whose work grows with the square of their window.
 SHORT_REACH_DAYS = 14
+
+# The most that a rule's `pattern`, `hours` and `rank` may be, and any other number.
 PATTERN_STEPS = 31
 REST_HOURS = 336
 TEXT_LENGTH = 200
 RANK = 100
 NUMBER = 1_000_000
 
-# A few rules over many nurses and windows can be as much work as many rules: see Rule.checks.
+# The longest code, id or group, and name.
+CODE_CHARACTERS = 16
+LABEL_CHARACTERS = 64
+TEXT_CHARACTERS = 200
+
+# A few rules over many nurses and windows can be as much work as many rules: see BaseRule.checks.
 CHECKS = 500_000
 
 FIRST_YEAR = 1971
 LAST_YEAR = 2200
 
+# What one call of `solve` may ask for.
 SECONDS = 3600
 THREADS = 64

@@ -1,8 +1,12 @@
-"""The rule kinds as a ward file writes them. `translation/` says what each one means."""
+"""The rule kinds as a ward file writes them. docs/ward-file.md describes their keys.
 
-from collections.abc import Iterable, Iterator
+A new kind is a class here, named in `AnyRule` at the end, and a function in `solver/model/translation/` that says
+what it means. tests/solver/test_rule_kinds.py names any part that is missing.
+"""
+
+from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
@@ -20,39 +24,56 @@ from solver.problem.fields import (
     Selection,
     Text,
     Whole,
-    refuse_reversed,
+    refuse_reversed_dates,
 )
 
 # A `next_day` shift of 24 hours ends on the second day after the date it is listed under.
 SHIFT_REACH = 2
 
+_DAY_HOURS = 24
+# Counting a nurse on a day for cover is far less work than a check of the nurse's own rules, so those go in bulk.
+_COVER_DAYS_PER_CHECK = 8
+# The work of some kinds grows with the number of shifts. `checks` does not know the ward's, and assumes this many.
+_USUAL_SHIFTS = 4
 
-def _hours(hours: float) -> float:
+
+def _check_hours(hours: float) -> float:
     if not 0 <= hours <= limits.REST_HOURS:
         raise InputError(_('"hours" must be from 0 to %(limit)s.'), limit=limits.REST_HOURS)
     return hours
 
 
-Hours = Annotated[Number, AfterValidator(_hours)]
+Hours = Annotated[Number, AfterValidator(_check_hours)]
+# The length of a window or a run, in days.
 Reach = Annotated[Whole, Field(ge=1, le=limits.REACH_DAYS)]
 ShortReach = Annotated[Whole, Field(ge=1, le=limits.SHORT_REACH_DAYS)]
 
 
 class Exemption(Record):
+    """A nurse whom a rule does not concern after all, and when."""
+
     nurse: Label
     since: Date | None = None
     until: Date | None = None
 
 
+# What several kinds share.
+
+
 class BaseRule(Record):
+    """The keys that every rule takes, and the facts that a kind may state about itself."""
+
+    # Whether a negative weight is allowed.
     may_reward: ClassVar[bool] = False
 
     kind: str
     id: Label | None = None
     name: Text = ""
+    # With neither a group nor nurses, the rule concerns everyone.
     group: Label | None = None
     nurses: tuple[Label, ...] | None = None
     exempt: tuple[Exemption, ...] = Field(default=(), max_length=limits.NURSES)
+    # With no weight, the rule is hard.
     weight: Number | None = None
     square: StrictBool = False
     since: Date | None = None
@@ -66,11 +87,12 @@ class BaseRule(Record):
             raise InputError(_('"nurses" is empty. Leave it out to mean everyone.'))
         if self.weight is not None and self.weight < 0 and not self.may_reward:
             raise InputError(_('Only a "sequence" may have a negative weight.'))
-        refuse_reversed(self.since, self.until)
+        refuse_reversed_dates(self.since, self.until)
         return self
 
     @property
     def title(self) -> str:
+        """What messages call the rule: its name, or failing that its kind."""
         return self.name or self.kind
 
     @property
@@ -78,43 +100,56 @@ class BaseRule(Record):
         """How many days on either side of the period can matter to this rule."""
         return 0
 
+    @property
+    def give_way_rank(self) -> int:
+        """When no legal roster exists, rules with a rank give way, lowest first. 0 for a rule that holds."""
+        return 0
+
     def selections(self) -> Iterator[Selection]:
-        """Each choice of codes that the rule makes."""
+        """Yield each choice of codes that the rule makes, so that they can be checked against the ward's."""
         yield from ()
 
     def checks(self, days: int) -> int:
-        """Roughly how many checks one nurse's period needs, to refuse huge input before any work."""
+        """Estimate how many checks one nurse needs in a period of that length, to refuse huge input before any work."""
         return 1
 
 
 class RuleOnDays(BaseRule):
+    """A rule that can be kept to some dates and weekdays."""
+
+    # None for every day.
     on: tuple[DayName, ...] | None = None
-    except_: tuple[DayName, ...] = Field(default=(), alias="except")
+    except_: tuple[DayName, ...] = Field((), alias="except")
 
     def applies_on(self, day: date) -> bool:
-        names = (day, WEEKDAYS[day.weekday()])
-        is_named = self.on is None or any(name in self.on for name in names)
-        return is_named and not any(name in self.except_ for name in names)
-
-    def except_on(self, days: Iterable[date]) -> Self:
-        """Return the rule with those dates added to its `except`."""
-        return self.model_copy(update={"except_": (*self.except_, *days)})
+        """Return whether `on` and `except` leave that day. `since` and `until` are not looked at."""
+        weekday = WEEKDAYS[day.weekday()]
+        if day in self.except_ or weekday in self.except_:
+            return False
+        return self.on is None or day in self.on or weekday in self.on
 
     @property
     def plain_dates(self) -> list[date] | None:
-        """Its `on`, if that holds dates and no weekdays."""
-        dates = [name for name in self.on or () if isinstance(name, date)]
-        return dates if self.on is not None and len(dates) == len(self.on) else None
+        """The rule's `on`, if that is given and holds no weekdays."""
+        if self.on is None:
+            return None
+        dates = [name for name in self.on if isinstance(name, date)]
+        return dates if len(dates) == len(self.on) else None
 
 
 class RuleOfCodes(BaseRule):
+    """A rule about the days that hold one of the codes in `of`."""
+
     of: Selection = "work"
 
     def selections(self) -> Iterator[Selection]:
+        """Yield `of`, the rule's only choice of codes."""
         yield self.of
 
 
 class BoundedRule(RuleOfCodes):
+    """A rule that keeps a number within a range, which may be open at one end."""
+
     min: Amount | None = None
     max: Amount | None = None
 
@@ -127,21 +162,13 @@ class BoundedRule(RuleOfCodes):
         return self
 
 
-class CoverRule(BoundedRule, RuleOnDays):
-    kind: Literal["cover"]
-    rank: Annotated[Whole, Field(ge=1, le=limits.RANK)] = 1
-
-    def checks(self, days: int) -> int:
-        # Counting a nurse on a day is far less work than a check of her own, so those go in bulk.
-        if self.on is not None:
-            days = sum(days // 7 + 1 if isinstance(name, str) else 1 for name in set(self.on))
-        return days // 8 + 1
-
-
 class WindowedRule(BaseRule):
+    """A rule that is judged in windows: any `rolling` days in a row, blocks of `every` days, or the whole period."""
+
     rolling: Reach | None = None
     every: Reach | None = None
-    from_: Date | None = Field(default=None, alias="from")
+    # The first day of any one block.
+    from_: Date | None = Field(None, alias="from")
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -153,13 +180,43 @@ class WindowedRule(BaseRule):
 
     @property
     def reach(self) -> int:
+        """The length of a window, or 0 if the window is the whole period."""
         return self.rolling or self.every or 0
 
     def checks(self, days: int) -> int:
-        return days + self.rolling if self.rolling else days // (self.every or days) + 1
+        """Estimate one check for each window that meets the period."""
+        if self.rolling:
+            return days + self.rolling
+        window_days = self.every or days
+        return days // window_days + 1
+
+
+# The kinds.
+
+
+class CoverRule(BoundedRule, RuleOnDays):
+    """How many nurses are on `of` on each day."""
+
+    kind: Literal["cover"]
+    rank: Annotated[Whole, Field(ge=1, le=limits.RANK)] = 1
+
+    @property
+    def give_way_rank(self) -> int:
+        """The cover's `rank`: cover gives way so that the nurses' own rules can hold."""
+        return self.rank
+
+    def checks(self, days: int) -> int:
+        """Estimate one check for every few days that the cover applies to."""
+        covered_days = days
+        if self.on is not None:
+            weeks = days // len(WEEKDAYS) + 1
+            covered_days = sum(weeks if isinstance(name, str) else 1 for name in set(self.on))
+        return covered_days // _COVER_DAYS_PER_CHECK + 1
 
 
 class CountRule(BoundedRule, RuleOnDays, WindowedRule):
+    """How many days or minutes of `of` each nurse has in each window."""
+
     kind: Literal["count"]
     unit: Literal["shifts", "minutes"] = "shifts"
     # Whether minutes are counted as they were planned, whatever was really worked.
@@ -167,19 +224,29 @@ class CountRule(BoundedRule, RuleOnDays, WindowedRule):
 
 
 class RunRule(BoundedRule):
+    """How many days of `of` a nurse has in a row."""
+
     kind: Literal["run"]
     min: Annotated[Amount, Field(le=limits.REACH_DAYS)] | None = None
+    # Whether an unknown day ends a run, so that a run beside one must reach `min` too.
     closed: StrictBool = False
 
     @property
     def reach(self) -> int:
-        return min(max(self.min or 0, self.max or 0), limits.REACH_DAYS)
+        """The longest run that the rule names, as far as a history can go back."""
+        longest = max(self.min or 0, self.max or 0)
+        return min(longest, limits.REACH_DAYS)
 
     def checks(self, days: int) -> int:
-        return 2 * self.reach + (days if self.square else 1)
+        """Estimate the runs that cross either edge of the period. A squared cost adds a pattern for each day."""
+        at_the_edges = 2 * self.reach
+        within = days if self.square else 1
+        return at_the_edges + within
 
 
 class SequenceRule(RuleOnDays):
+    """Codes on consecutive days that a nurse should not have; or with a negative weight, should."""
+
     may_reward: ClassVar[bool] = True
 
     kind: Literal["sequence"]
@@ -187,16 +254,21 @@ class SequenceRule(RuleOnDays):
 
     @property
     def reach(self) -> int:
+        """The length of the pattern."""
         return len(self.pattern)
 
     def selections(self) -> Iterator[Selection]:
+        """Yield each step of the pattern."""
         yield from self.pattern
 
     def checks(self, days: int) -> int:
+        """Estimate one check for each step of the pattern."""
         return len(self.pattern)
 
 
 class RestRule(RuleOfCodes):
+    """The hours that must pass between the end of a shift in `of` and the start of the nurse's next shift."""
+
     kind: Literal["rest"]
     hours: Hours
     # The rest is due only at the end of a run of `of` that is at least this long.
@@ -205,17 +277,24 @@ class RestRule(RuleOfCodes):
     @property
     def idle_days(self) -> int:
         """How many days after a shift the next can still be too soon."""
-        return int(self.hours // 24) + SHIFT_REACH + 1
+        whole_days = int(self.hours // _DAY_HOURS)
+        # The last day is for the hours left over.
+        return SHIFT_REACH + whole_days + 1
 
     @property
     def reach(self) -> int:
-        return self.idle_days + (self.run or 1) - 1
+        """The days of the rest, and those of any run that leads up to the shift before it."""
+        lead_days = (self.run or 1) - 1
+        return lead_days + self.idle_days
 
     def checks(self, days: int) -> int:
-        return 4 * self.reach
+        """Estimate one check for each shift and each day of the reach."""
+        return _USUAL_SHIFTS * self.reach
 
 
 class BreakRule(WindowedRule):
+    """The hours in a row, free of shifts, that a nurse must have somewhere in each window."""
+
     kind: Literal["break"]
     hours: Hours
     rolling: ShortReach | None = None
@@ -223,38 +302,48 @@ class BreakRule(WindowedRule):
 
     @model_validator(mode="after")
     def _check_room(self) -> Self:
-        window = self.rolling or self.every
-        if window is None:
+        window_days = self.rolling or self.every
+        if window_days is None:
             raise InputError(_('A "break" needs "rolling", or "every" and "from".'))
-        if self.hours >= 24 * window:
-            raise InputError(_("%(hours)s hours do not fit in %(days)s days."), hours=self.hours, days=window)
+        if self.hours >= _DAY_HOURS * window_days:
+            raise InputError(_("%(hours)s hours do not fit in %(days)s days."), hours=self.hours, days=window_days)
         return self
 
     @property
     def reach(self) -> int:
+        """The length of a window, and the days before it whose shifts can run into it."""
         return super().reach + SHIFT_REACH
 
     def checks(self, days: int) -> int:
+        """Estimate one check for each day of each window, since the break may begin on any of them."""
         return self.reach * super().checks(days)
 
 
 class SteadyRule(BaseRule):
+    """A nurse keeps to one shift within each block of `every` days."""
+
     kind: Literal["steady"]
     every: ShortReach
+    # The first day of any one block.
     from_: Date = Field(alias="from")
 
     @property
     def reach(self) -> int:
+        """The length of a block."""
         return self.every
 
     def checks(self, days: int) -> int:
-        return 4 * self.every
+        """Estimate one check for each shift and each day of a block."""
+        return _USUAL_SHIFTS * self.every
 
 
 class WeekendsRule(BaseRule):
+    """The most weekends that a nurse works in the period, or the fewest that the nurse has `free`."""
+
     kind: Literal["weekends"]
     max: Amount | None = None
     free: Amount | None = None
+    # Whether any hour of Saturday or Sunday counts, so that a Friday night does.
     clock: StrictBool = False
 
     @model_validator(mode="after")
@@ -265,6 +354,8 @@ class WeekendsRule(BaseRule):
 
 
 class RequestRule(RuleOfCodes, RuleOnDays):
+    """Days on which a nurse is on `of`; or with `avoid`, is not. It is a wish, or if hard, leave or a pin."""
+
     kind: Literal["request"]
     avoid: StrictBool = False
     # A day that is settled, and is not leave that could be moved.
@@ -272,21 +363,27 @@ class RequestRule(RuleOfCodes, RuleOnDays):
 
 
 class PairRule(RuleOnDays):
+    """The first nurse works each shift with one of the others; or with `apart`, never with the second."""
+
     kind: Literal["pair"]
     nurses: tuple[Label, ...]
     apart: StrictBool = False
+    # Whether another shift counts as the same one, if it takes more than half of the first nurse's.
     overlap: StrictBool = False
 
     @model_validator(mode="after")
     def _check_two(self) -> Self:
-        if len(self.nurses) < 2 or (self.apart and len(self.nurses) > 2):
+        has_deputies = len(self.nurses) > 2
+        if len(self.nurses) < 2 or (self.apart and has_deputies):
             raise InputError(_('A "pair" names two nurses. Unless they are "apart", the second may have deputies.'))
         return self
 
     def checks(self, days: int) -> int:
+        """Estimate two checks a day: the nurses of a pair share a sum for each day and shift."""
         return 2 * days
 
 
+# The one list of kinds, in the order that messages give them. It is a union written out, so that mypy can read it.
 AnyRule = Annotated[
     CoverRule
     | CountRule
@@ -300,4 +397,14 @@ AnyRule = Annotated[
     | PairRule,
     Field(discriminator="kind"),
 ]
-KINDS = ("cover", "count", "run", "sequence", "rest", "break", "steady", "weekends", "request", "pair")
+
+
+def kind_of(rule_class: type[BaseRule]) -> str:
+    """Return the word that a ward file gives as `kind` for rules of that class."""
+    (kind,) = get_args(rule_class.model_fields["kind"].annotation)
+    return str(kind)
+
+
+_RULE_UNION, _DISCRIMINATOR = get_args(AnyRule)
+RULE_CLASSES: tuple[type[BaseRule], ...] = get_args(_RULE_UNION)
+KINDS = tuple(kind_of(rule_class) for rule_class in RULE_CLASSES)
