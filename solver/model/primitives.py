@@ -1,44 +1,36 @@
 """The two things that every rule compiles to: a pattern that costs something, and a bounded sum.
 
-A *cell* is one nurse's day. Sets of days and sets of codes are both bit masks: bit 0 is the
-period's first day, or the code OFF. History and other fixed days are already worked into the
-primitives, so whatever reads them needs to know neither those nor the rule kinds.
+A *cell* is one nurse's day. A *step* is a set of codes, which a cell matches by holding any one of them. Sets of days
+and of codes are bit masks, which `masks.py` explains. A nurse is a position in `problem.nurses`.
+
+History and other fixed days are already worked into the primitives, so whatever reads them needs to know neither
+those nor the rule kinds.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import gcd
-from typing import Any
+from typing import Any, NamedTuple
 
-OFF_ONLY = 1
+from solver.model.masks import CodeMask, DayMask, days_covered
+from solver.model.masks import bit_positions as bit_positions
+
+# The `most` of a sum that has no upper limit; and negated, the `least` of one that has no lower limit.
 UNBOUNDED = 2**40
 
 
-def bit_positions(mask: int) -> Iterator[int]:
-    """The positions of a mask's bits, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+class DayRange(NamedTuple):
+    """The numbers of a first and a last day, both included."""
 
-
-def placements(
-    literal: Callable[[int, int, int], Any], nurse: int, steps: tuple[int, ...], starts: int
-) -> Iterator[list[Any]]:
-    """For each start from which the steps can still match, the literals that decide it.
-
-    `literal` takes a nurse, a day and a set of codes. It gives a model's variable, or a bool if the cell is settled.
-    """
-    for start in bit_positions(starts):
-        literals = [literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
-        if not any(each is False for each in literals):
-            yield [each for each in literals if each is not True]
+    first: int
+    last: int
 
 
 @dataclass(frozen=True, slots=True)
 class Charge:
     """Which rule a primitive comes from, and what missing it costs."""
 
+    # The rule's position in the problem. None for what needs no rule, such as a nurse's absence.
     rule: int | None
     kind: str
     name: str
@@ -49,28 +41,38 @@ class Charge:
 
     @property
     def gives_way(self) -> bool:
+        """Whether this is cover, which is missed before any nurse's own rule is."""
         return self.rank > 0
 
     @property
     def hard(self) -> bool:
+        """Whether a miss makes the roster illegal."""
         return self.weight is None
 
     def cost(self, miss: int) -> float:
-        return (self.weight or 0) * (miss * miss if self.square else miss)
+        """Return the cost of a miss of that size. A hard rule has none: its misses are strain."""
+        weight = self.weight or 0
+        size = miss * miss if self.square else miss
+        return weight * size
 
 
 @dataclass(frozen=True, slots=True)
 class Pattern:
-    """Missed wherever a nurse's days, from one of `starts` on, each hold a code of their step."""
+    """Consecutive days that one nurse should not have, or with a negative cost is rewarded for.
+
+    It matches wherever the nurse's days, from one of `starts` on, each hold a code of their step.
+    """
 
     charge: Charge
     nurse: int
-    steps: tuple[int, ...]
-    starts: int
+    steps: tuple[CodeMask, ...]
+    starts: DayMask
+    # The size and the cost of each match.
     miss: int
     cost: float
-    # The first and last day to name in a message, counted from the start.
-    shown: tuple[int, int]
+    # The days to name in a message, counted from the start of the match.
+    shown: DayRange
+    # Whether the miss is a shortfall and not an excess.
     short: bool = False
     # Matches that overlap or touch are one place, as the days of one overlong run are.
     joins: bool = False
@@ -81,29 +83,28 @@ class Pattern:
         return self.miss if self.charge.hard else 0
 
     @property
-    def days(self) -> int:
-        days = 0
-        for offset in range(len(self.steps)):
-            days |= self.starts << offset
-        return days
+    def days(self) -> DayMask:
+        """Every day that the pattern looks at."""
+        return days_covered(self.starts, len(self.steps))
 
-    def from_starts(self, starts: int) -> "Pattern":
+    def from_starts(self, starts: DayMask) -> "Pattern":
+        """Return the same pattern, looked for from these starts instead."""
         return replace(self, starts=starts)
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """Adds `value` to a sum for each of the nurses and each of the starts where the steps match."""
+    """One term of a sum. It adds `value` for each of the nurses and each of the starts where the steps match."""
 
     nurses: tuple[int, ...]
-    steps: tuple[int, ...]
-    starts: int
+    steps: tuple[CodeMask, ...]
+    starts: DayMask
     value: int = 1
 
 
 @dataclass(frozen=True, slots=True)
 class Sum:
-    """Missed by as much as the total of its parts lies outside `least` to `most`.
+    """A total of parts, which is missed by as much as it lies outside `least` to `most`.
 
     A sum over several nurses has parts of one step each.
     """
@@ -112,24 +113,27 @@ class Sum:
     parts: tuple[Part, ...]
     least: int
     most: int
-    shown: tuple[int, int]
-    # Whom a message names; None for whoever is counted.
+    # The days to name in a message.
+    shown: DayRange
+    # The nurses to name in a message; None for whoever is counted.
     named: tuple[int, ...] | None = None
 
     @property
     def owner(self) -> int | None:
-        """The one nurse whose cells it adds up, or None if it is shared."""
-        if not self.parts or len(self.parts[0].nurses) != 1:
+        """The one nurse whose cells the sum adds up, or None if it is shared."""
+        if not self.parts:
             return None
         nurses = self.parts[0].nurses
-        return nurses[0] if all(part.nurses == nurses for part in self.parts) else None
+        if len(nurses) == 1 and all(part.nurses == nurses for part in self.parts):
+            return nurses[0]
+        return None
 
     @property
-    def days(self) -> int:
+    def days(self) -> DayMask:
+        """Every day that the sum looks at."""
         days = 0
         for part in self.parts:
-            for offset in range(len(part.steps)):
-                days |= part.starts << offset
+            days |= days_covered(part.starts, len(part.steps))
         return days
 
     @property
@@ -138,6 +142,7 @@ class Sum:
         return max((abs(part.value) for part in self.parts), default=1)
 
     def miss(self, total: int) -> int:
+        """Return how far the total lies outside the range, or 0 if it is within."""
         return max(0, self.least - total, total - self.most)
 
     def allowing(self, total: int) -> "Sum":
@@ -145,24 +150,61 @@ class Sum:
         return replace(self, least=min(self.least, total), most=max(self.most, total)) if self.miss(total) else self
 
     def strain(self, total: int) -> int:
-        """What the total adds to the hard part of the energy, in the shape that is cheapest as a QUBO."""
-        miss = self.miss(total) if self.charge.hard else 0
-        return 2 * miss * miss if self.least == self.most else miss * (miss + 1) // 2
+        """Return what the total adds to the hard part of the energy, in the shape that is cheapest as a QUBO."""
+        if not self.charge.hard:
+            return 0
+        miss = self.miss(total)
+        if self.least == self.most:
+            return 2 * miss * miss
+        return miss * (miss + 1) // 2
 
     def in_whole_steps(self) -> list["Sum"]:
-        """The same rule in the coarsest unit that keeps it exact: shifts of 480 minutes count 1 each."""
-        unit = gcd(*(part.value for part in self.parts))
-        if not self.charge.hard:
-            unit = gcd(unit, *(bound for bound in (self.least, self.most) if abs(bound) < UNBOUNDED))
+        """Return the same rule in the coarsest unit that keeps it exact: shifts of 480 minutes count 1 each.
+
+        That is one sum, or two if no whole number of units lies in the range.
+        """
+        unit = self._coarsest_unit()
         if unit <= 1:
             return [self]
-        least = -(-self.least // unit) if self.least > -UNBOUNDED else -UNBOUNDED
+
+        least = _divide_rounding_up(self.least, unit) if self.least > -UNBOUNDED else -UNBOUNDED
         most = self.most // unit if self.most < UNBOUNDED else UNBOUNDED
         charge = self.charge if self.charge.hard else replace(self.charge, weight=self.charge.cost(unit))
         parts = tuple(Part(part.nurses, part.steps, part.starts, part.value // unit) for part in self.parts)
-        # A range that holds no whole step is missed from one side or the other.
-        ranges = [(least, most)] if least <= most else [(least, UNBOUNDED), (-UNBOUNDED, most)]
-        return [Sum(charge, parts, low, high, self.shown, self.named) for low, high in ranges]
+        if least <= most:
+            return [Sum(charge, parts, least, most, self.shown, self.named)]
+        # A range that holds no whole unit is missed from one side or the other.
+        return [
+            Sum(charge, parts, least, UNBOUNDED, self.shown, self.named),
+            Sum(charge, parts, -UNBOUNDED, most, self.shown, self.named),
+        ]
+
+    def _coarsest_unit(self) -> int:
+        unit = gcd(*(part.value for part in self.parts))
+        if self.charge.hard:
+            return unit
+        # A soft miss is priced by its size, so the bounds must divide exactly too.
+        bounds = [bound for bound in (self.least, self.most) if abs(bound) < UNBOUNDED]
+        return gcd(unit, *bounds)
 
 
 Primitive = Pattern | Sum
+
+
+def _divide_rounding_up(number: int, divisor: int) -> int:
+    return (number + divisor - 1) // divisor
+
+
+def placements(
+    literal: Callable[[int, int, CodeMask], Any], nurse: int, steps: tuple[CodeMask, ...], starts: DayMask
+) -> Iterator[list[Any]]:
+    """Yield, for each start from which the steps can still match, the literals that must all be true for a match.
+
+    `literal` takes a nurse, a day and a step. It gives a model's variable, or a bool if the cell is settled.
+    """
+    for start in bit_positions(starts):
+        literals = [literal(nurse, start + offset, step) for offset, step in enumerate(steps)]
+        # By identity, since a model's variable has no truth value of its own.
+        is_ruled_out = any(condition is False for condition in literals)
+        if not is_ruled_out:
+            yield [condition for condition in literals if condition is not True]

@@ -1,7 +1,8 @@
 """A roster in the solver's own form, and how primitives are measured against it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
+from solver.model.masks import CodeMask, DayMask
 from solver.model.primitives import Pattern, Primitive, Sum
 from solver.problem.definition import Problem, Roster
 from solver.problem.errors import InputError, quoted
@@ -12,9 +13,12 @@ Rows = list[list[int]]
 
 
 def to_rows(problem: Problem, roster: Roster) -> Rows:
+    """Return the roster with numbers for its nurses and codes. Raises InputError if it is not of this problem."""
+    unknown_nurses = roster.keys() - {nurse.id for nurse in problem.nurses}
+    if unknown_nurses:
+        raise InputError(_("The ward has no nurse %(nurse)s."), nurse=quoted(unknown_nurses.pop()))
+
     numbers = {code: number for number, code in enumerate(problem.codes)}
-    for stranger in roster.keys() - {nurse.id for nurse in problem.nurses}:
-        raise InputError(_("The ward has no nurse %(nurse)s."), nurse=quoted(stranger))
     rows = []
     for nurse in problem.nurses:
         codes = roster.get(nurse.id, ())
@@ -25,40 +29,52 @@ def to_rows(problem: Problem, roster: Roster) -> Rows:
                 found=len(codes),
                 days=problem.days,
             )
-        for code in set(codes) - numbers.keys():
-            raise InputError(_("There is no shift with the code %(code)s."), place=quoted(nurse.id), code=quoted(code))
+        unknown_codes = set(codes) - numbers.keys()
+        if unknown_codes:
+            raise InputError(
+                _("There is no shift with the code %(code)s."), place=quoted(nurse.id), code=quoted(unknown_codes.pop())
+            )
         rows.append([numbers[code] for code in codes])
     return rows
 
 
 def to_roster(problem: Problem, rows: Rows) -> dict[str, list[str]]:
-    """The period's days alone: any days planned ahead are dropped."""
-    return {
-        nurse.id: [problem.codes[number] for number in row[: problem.days]]
-        for nurse, row in zip(problem.nurses, rows, strict=True)
-    }
+    """Return each nurse's codes by id, for the period's days alone: any days planned ahead are dropped."""
+    roster = {}
+    for nurse, row in zip(problem.nurses, rows, strict=True):
+        roster[nurse.id] = [problem.codes[number] for number in row[: problem.days]]
+    return roster
 
 
 class Matcher:
-    """Finds patterns in one roster, with each nurse's days as a bit mask for each set of codes."""
+    """Measures primitives against one roster.
+
+    It remembers the days on which each nurse has each set of codes, so change a cell only through `change`.
+    """
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
-        self._days: list[dict[int, int]] = [{} for _ in rows]
+        self._days_by_codes: list[dict[CodeMask, DayMask]] = [{} for _row in rows]
 
     def change(self, nurse: int, day: int, code: int) -> None:
+        """Give one cell another code. This changes the rows that the matcher was given."""
         self.rows[nurse][day] = code
-        self._days[nurse].clear()
+        self._days_by_codes[nurse].clear()
 
-    def days_on(self, nurse: int, codes: int) -> int:
-        days = self._days[nurse].get(codes)
+    def days_on(self, nurse: int, codes: CodeMask) -> DayMask:
+        """Return the days on which the nurse has one of the codes."""
+        days = self._days_by_codes[nurse].get(codes)
         if days is None:
-            days = sum(1 << day for day, code in enumerate(self.rows[nurse]) if codes >> code & 1)
-            self._days[nurse][codes] = days
+            days = 0
+            for day, code in enumerate(self.rows[nurse]):
+                # `has_bit` and `single_bit`, spelt out.
+                if (codes >> code) & 1:
+                    days |= 1 << day
+            self._days_by_codes[nurse][codes] = days
         return days
 
-    def matches(self, nurse: int, steps: Sequence[int], starts: int) -> int:
-        """Those of `starts` from which the nurse's days follow the steps."""
+    def matches(self, nurse: int, steps: Sequence[CodeMask], starts: DayMask) -> DayMask:
+        """Return those of `starts` from which the nurse's days follow the steps. `masks.py` shows how."""
         for offset, step in enumerate(steps):
             starts &= self.days_on(nurse, step) >> offset
             if not starts:
@@ -66,25 +82,40 @@ class Matcher:
         return starts
 
     def total(self, bounded: Sum, among: Collection[int] | None = None) -> int:
-        """With `among`, what those nurses alone add to it."""
+        """Return the sum's total; or with `among`, what those nurses alone add to it."""
         total = 0
         for part in bounded.parts:
-            nurses = part.nurses if among is None else filter(part.nurses.__contains__, among)
+            nurses: Iterable[int] = part.nurses
+            if among is not None:
+                nurses = [nurse for nurse in among if nurse in part.nurses]
+
+            matches = 0
             if len(part.steps) == 1 and part.starts.bit_count() == 1:
-                # Cover: most of a check is spent here.
-                step, day, rows = part.steps[0], part.starts.bit_length() - 1, self.rows
-                total += part.value * sum([step >> rows[nurse][day] & 1 for nurse in nurses])
+                # One day, as in cover. Most of a check is spent here.
+                # So `highest_position` and `has_bit` are spelt out.
+                step = part.steps[0]
+                day = part.starts.bit_length() - 1
+                rows = self.rows
+                for nurse in nurses:
+                    if (step >> rows[nurse][day]) & 1:
+                        matches += 1
             else:
-                total += part.value * sum(self.matches(nurse, part.steps, part.starts).bit_count() for nurse in nurses)
+                for nurse in nurses:
+                    matches += self.matches(nurse, part.steps, part.starts).bit_count()
+            total += part.value * matches
         return total
 
     def is_missed(self, primitive: Primitive) -> bool:
+        """Return whether the pattern matches anywhere, or the sum lies outside its range."""
         if isinstance(primitive, Pattern):
             return bool(self.matches(primitive.nurse, primitive.steps, primitive.starts))
         return bool(primitive.miss(self.total(primitive)))
 
     def counted(self, bounded: Sum) -> list[int]:
-        """The nurses who add to the sum."""
-        return [
-            nurse for part in bounded.parts for nurse in part.nurses if self.matches(nurse, part.steps, part.starts)
-        ]
+        """Return the nurses who add to the sum, once for each part that they add to."""
+        nurses = []
+        for part in bounded.parts:
+            for nurse in part.nurses:
+                if self.matches(nurse, part.steps, part.starts):
+                    nurses.append(nurse)
+        return nurses

@@ -1,6 +1,8 @@
 """A head count, quick enough for a page: where the hard cover asks for more nurses than there are.
 
 Whatever it reports is certain. What it does not report may still be impossible: only a run can tell.
+
+A *need* is one hard cover on one day. A *pool* is a set of nurses: those who could meet a need, or several needs.
 """
 
 from collections import defaultdict
@@ -9,8 +11,10 @@ from dataclasses import dataclass
 from datetime import date
 from math import ceil
 
+from solver.model.capacity import most_shifts_by_nurse
 from solver.model.energy import Model, build_model
-from solver.model.primitives import OFF_ONLY, UNBOUNDED, Pattern, Sum, bit_positions
+from solver.model.masks import OFF_ONLY, CodeMask, NurseMask, bit_positions, is_subset, single_bit, union
+from solver.model.primitives import Sum
 from solver.problem.definition import Problem
 
 
@@ -38,6 +42,9 @@ class Demand:
 
 @dataclass(frozen=True)
 class Staffing:
+    """What the head count found, day by day and over the whole period."""
+
+    # In date order.
     shortages: tuple[Shortage, ...]
     # Of the whole ward, if it has any hard cover.
     demand: Demand | None
@@ -47,115 +54,137 @@ class Staffing:
 
 @dataclass(frozen=True)
 class _Need:
+    """One hard cover on one day: at least `least` nurses on one of the `codes`."""
+
     rule: int | None
     name: str
     least: int
-    codes: int
-    # A bit for each nurse who could work it on that day.
-    nurses: int
+    codes: CodeMask
+    # The nurses who could work it on that day.
+    pool: NurseMask
 
 
 def check_staffing(problem: Problem) -> Staffing:
+    """Count where the hard cover asks for more than the nurses can give, without solving anything.
+
+    Args:
+        problem: The ward and period, from `parse_problem` or `read_problem`. Its soft rules and its look-ahead are
+            left out of the count.
+
+    Returns:
+        The days that are short of nurses, and the shifts needed and available over the period. With any shortage or
+        overload, no legal roster exists. With none, there may still be no legal roster.
+    """
     model = build_model(problem)
-    needs: dict[int, list[_Need]] = defaultdict(list)
-    pools: dict[int | None, int] = defaultdict(int)
+    needs_by_day = _needs_by_day(model)
+    if not needs_by_day:
+        return Staffing(shortages=(), demand=None, overloads=())
+
+    shortages: list[Shortage] = []
+    for day in sorted(needs_by_day):
+        shortages += _shortages_on(problem.date_of(day), needs_by_day[day])
+
+    pool_by_rule = _pool_by_rule(needs_by_day)
+    everyone = union(pool_by_rule.values())
+    most_shifts = most_shifts_by_nurse(model)
+    demands = {}
+    for pool in {*pool_by_rule.values(), everyone}:
+        rules = {rule for rule, rule_pool in pool_by_rule.items() if is_subset(rule_pool, pool)}
+        demands[pool] = _demand_on(pool, rules, needs_by_day, most_shifts)
+
+    overloaded_pools = [pool for pool, demand in demands.items() if demand.shifts_needed > demand.shifts_available]
+    overloads = tuple(demands[pool] for pool in _smallest_pools(overloaded_pools))
+    return Staffing(tuple(shortages), demands[everyone], overloads)
+
+
+def _needs_by_day(model: Model) -> dict[int, list[_Need]]:
+    """Return each day's needs. A cover that a day off would meet needs nobody to work, and is left out."""
+    needs_by_day = defaultdict(list)
     for cover in model.sums:
         if cover.charge.gives_way and cover.charge.hard and cover.least > 0:
-            need = _need(model, cover)
+            need = _need_of(model, cover)
             if not need.codes & OFF_ONLY:
-                needs[cover.shown[0]].append(need)
-                pools[need.rule] |= need.nurses
-    shortages = [shortage for day in sorted(needs) for shortage in _shortages(problem.date_of(day), needs[day])]
-    if not needs:
-        return Staffing((), None, ())
-
-    most_shifts = _most_shifts(model)
-    everyone = _union(pools.values())
-    demands = {pool: _demand(pool, pools, needs.values(), most_shifts) for pool in {*pools.values(), everyone}}
-    overloaded = _smallest([pool for pool, demand in demands.items() if demand.shifts_needed > demand.shifts_available])
-    return Staffing(tuple(shortages), demands[everyone], tuple(demands[pool] for pool in overloaded))
+                needs_by_day[cover.shown.first].append(need)
+    return needs_by_day
 
 
-def _need(model: Model, cover: Sum) -> _Need:
-    day, codes = cover.shown[0], _union(part.steps[0] for part in cover.parts)
-    able = _union(1 << nurse for part in cover.parts for nurse in part.nurses if model.choices[nurse][day] & codes)
-    return _Need(cover.charge.rule, cover.charge.name, cover.least, codes, able)
+def _need_of(model: Model, cover: Sum) -> _Need:
+    day = cover.shown.first
+    codes = union(part.steps[0] for part in cover.parts)
+    pool = 0
+    for part in cover.parts:
+        for nurse in part.nurses:
+            if model.choices[nurse][day] & codes:
+                pool |= single_bit(nurse)
+    return _Need(cover.charge.rule, cover.charge.name, cover.least, codes, pool)
 
 
-def _union(masks: Iterable[int]) -> int:
-    union = 0
-    for mask in masks:
-        union |= mask
-    return union
+def _pool_by_rule(needs_by_day: dict[int, list[_Need]]) -> dict[int | None, NurseMask]:
+    """Return, for each cover rule, the nurses who could work it on any day."""
+    pools: dict[int | None, NurseMask] = defaultdict(int)
+    for needs in needs_by_day.values():
+        for need in needs:
+            pools[need.rule] |= need.pool
+    return pools
 
 
-def _separate(needs: Iterable[_Need]) -> list[_Need]:
-    """Needs that no one nurse can help with two of, so that they add up. The largest go first."""
+def _shortages_on(day: date, needs: list[_Need]) -> Iterator[Shortage]:
+    """Yield a shortage for each pool that is smaller than the needs which only its nurses can meet that day."""
+    pools = {need.pool for need in needs}
+    pools.add(union(pools))
+    shortages = {}
+    for pool in pools:
+        pool_needs = _needs_that_add_up(need for need in needs if is_subset(need.pool, pool))
+        needed = sum(need.least for need in pool_needs)
+        available = pool.bit_count()
+        if needed > available:
+            shortages[pool] = Shortage(day, _rule_names(pool_needs), needed, available)
+    for pool in _smallest_pools(list(shortages)):
+        yield shortages[pool]
+
+
+def _demand_on(
+    pool: NurseMask, rules: set[int | None], needs_by_day: dict[int, list[_Need]], most_shifts: list[int]
+) -> Demand:
+    """Return what those cover rules, which only the pool's nurses can meet, ask of the pool over the period."""
+    counted_needs: list[_Need] = []
+    busiest_day = 0
+    for needs in needs_by_day.values():
+        day_needs = _needs_that_add_up(need for need in needs if need.rule in rules)
+        counted_needs += day_needs
+        busiest_day = max(busiest_day, sum(need.least for need in day_needs))
+
+    nurses = pool.bit_count()
+    shifts_needed = sum(need.least for need in counted_needs)
+    shifts_available = sum(most_shifts[nurse] for nurse in bit_positions(pool))
+    nurses_for_all_shifts = ceil(shifts_needed * nurses / shifts_available) if shifts_available else 0
+    nurses_needed = max(busiest_day, nurses_for_all_shifts)
+    return Demand(_rule_names(counted_needs), shifts_needed, shifts_available, nurses, nurses_needed)
+
+
+def _needs_that_add_up(needs: Iterable[_Need]) -> list[_Need]:
+    """Choose from one day's needs, largest first, so that no one nurse can help with two of those chosen."""
     chosen: list[_Need] = []
-    for need in sorted(needs, key=lambda need: -need.least):
-        if not any(need.codes & other.codes and need.nurses & other.nurses for other in chosen):
+    for need in sorted(needs, key=lambda need: need.least, reverse=True):
+        if not any(_one_shift_can_meet_both(need, earlier) for earlier in chosen):
             chosen.append(need)
     return chosen
 
 
-def _smallest(pools: list[int]) -> list[int]:
-    """A set of nurses that is short only tells something if no smaller set within it is."""
-    return sorted(pool for pool in pools if not any(other != pool and not other & ~pool for other in pools))
+def _one_shift_can_meet_both(first: _Need, second: _Need) -> bool:
+    return bool(first.codes & second.codes and first.pool & second.pool)
 
 
-def _shortages(day: date, needs: list[_Need]) -> Iterator[Shortage]:
-    pools = {need.nurses for need in needs} | {_union(need.nurses for need in needs)}
-    within = {pool: _separate(need for need in needs if not need.nurses & ~pool) for pool in pools}
-    for pool in _smallest([pool for pool in pools if sum(need.least for need in within[pool]) > pool.bit_count()]):
-        names = tuple(dict.fromkeys(need.name for need in within[pool]))
-        yield Shortage(day, names, sum(need.least for need in within[pool]), pool.bit_count())
+def _smallest_pools(short_pools: list[NurseMask]) -> list[NurseMask]:
+    """Return the pools that hold none of the others. A short pool is news only if no smaller one within it is."""
+    smallest = []
+    for pool in sorted(short_pools):
+        holds_another = any(inner != pool and is_subset(inner, pool) for inner in short_pools)
+        if not holds_another:
+            smallest.append(pool)
+    return smallest
 
 
-def _demand(pool: int, pools: dict[int | None, int], days: Iterable[list[_Need]], most_shifts: list[int]) -> Demand:
-    chosen = [_separate(need for need in needs if not pools[need.rule] & ~pool) for needs in days]
-    daily = [sum(need.least for need in needs) for needs in chosen]
-    available = sum(most_shifts[nurse] for nurse in bit_positions(pool))
-    nurses_needed = max(*daily, ceil(sum(daily) * pool.bit_count() / available) if available else 0)
-    names = tuple(dict.fromkeys(need.name for needs in chosen for need in needs))
-    return Demand(names, sum(daily), available, pool.bit_count(), nurses_needed)
-
-
-def _most_shifts(model: Model) -> list[int]:
-    patterns = defaultdict(list)
-    for pattern in model.patterns:
-        patterns[pattern.nurse].append(pattern)
-    return [
-        _most_shifts_of(model.choices[nurse], patterns[nurse], model.sums_by_owner[nurse]) for nurse in model.nurses
-    ]
-
-
-def _most_shifts_of(choices: list[int], patterns: list[Pattern], sums: list[Sum]) -> int:
-    """Her rules each ask for some days off within a stretch. Taking every one as late as possible needs the fewest."""
-    shifts = _union(choices) & ~OFF_ONLY
-    open_days = _union(1 << day for day, codes in enumerate(choices) if codes & shifts)
-    stretches = [
-        (((1 << len(pattern.steps)) - 1) << start, len(pattern.steps) - 1)
-        for pattern in patterns
-        if pattern.charge.hard and all(not shifts & ~step for step in pattern.steps)
-        for start in bit_positions(pattern.starts)
-    ]
-    stretches += [(bounded.days, most) for bounded in sums if (most := _most_worked(bounded, shifts)) is not None]
-    worked = open_days
-    for days, most in sorted(stretches, key=lambda stretch: (stretch[0] & open_days).bit_length()):
-        days &= open_days
-        is_unbroken = days == open_days & (1 << days.bit_length()) - (days & -days)
-        while is_unbroken and (worked & days).bit_count() > max(0, most):
-            worked ^= 1 << (worked & days).bit_length() - 1
-    return worked.bit_count()
-
-
-def _most_worked(bounded: Sum, shifts: int) -> int | None:
-    """How many of its days the sum lets her work, if it limits that at all."""
-    if not bounded.charge.hard or any(len(part.steps) > 1 for part in bounded.parts):
-        return None
-    codes = _union(part.steps[0] for part in bounded.parts)
-    if codes == OFF_ONLY and bounded.least > 0:
-        return bounded.days.bit_count() - bounded.least
-    if shifts and not shifts & ~codes and bounded.most < UNBOUNDED:
-        return bounded.most // min(part.value for part in bounded.parts if part.steps[0] & shifts)
-    return None
+def _rule_names(needs: Iterable[_Need]) -> tuple[str, ...]:
+    """Return the names of the needs' rules, each once, in order."""
+    return tuple(dict.fromkeys(need.name for need in needs))

@@ -1,31 +1,28 @@
-"""What each rule kind means, as primitives. A new kind is one function in this package and one class in `rules.py`."""
+"""What each rule kind means, as primitives.
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+A kind's translation is one function, marked with `@translates(ItsRuleClass)`, in a module that is imported below.
+"""
+
+from collections.abc import Iterator
 
 from solver.model.primitives import Charge, Primitive
 from solver.model.timeline import Timeline
-from solver.model.translation import by_the_clock, patterns, totals
 
-_KINDS: dict[str, Callable[[Timeline, Any, Charge], Iterable[Primitive]]] = {
-    "cover": totals.cover,
-    "count": totals.count,
-    "run": patterns.run,
-    "sequence": patterns.sequence,
-    "rest": by_the_clock.rest,
-    "break": by_the_clock.unbroken_break,
-    "steady": patterns.steady,
-    "weekends": by_the_clock.weekends,
-    "request": patterns.request,
-    "pair": by_the_clock.pair,
-}
+# Importing a module registers the translations in it.
+from solver.model.translation import free_time, pairs, patterns, rest, totals  # noqa: F401
+from solver.model.translation.availability import availability_patterns
+from solver.model.translation.registry import TRANSLATIONS
 
 
 def translate(timeline: Timeline) -> Iterator[Primitive]:
-    """Every primitive of the timeline's problem. Days ahead are planned under hard rules alone."""
-    for line in timeline.lines:
-        yield from patterns.availability(timeline, line)
+    """Yield every primitive of the timeline's problem: each nurse's availability first, and then rule by rule.
+
+    Days ahead are planned under hard rules alone.
+    """
+    for nurse in timeline.nurses:
+        yield from availability_patterns(timeline, nurse)
     for index, rule in enumerate(timeline.problem.rules):
-        charge = Charge(index, rule.kind, rule.title, rule.weight, rule.square, getattr(rule, "rank", 0))
+        charge = Charge(index, rule.kind, rule.title, rule.weight, rule.square, rule.give_way_rank)
         if charge.hard or not timeline.looking_ahead:
-            yield from _KINDS[rule.kind](timeline, rule, charge)
+            translate_rule = TRANSLATIONS[type(rule)]
+            yield from translate_rule(timeline, rule, charge)

@@ -1,73 +1,94 @@
-"""The rule kinds about which codes a nurse has, and in what order."""
+"""The rule kinds about which codes a nurse has, and in what order: run, sequence, request and steady."""
 
 from collections.abc import Iterator
 
-from solver.model.primitives import OFF_ONLY, Charge, Pattern, bit_positions
-from solver.model.timeline import ORIGIN, NurseDays, Shape, Timeline, days_between
-from solver.problem import rules
+from solver.model.masks import ORIGIN, bit_positions, days_between, single_bit, union
+from solver.model.primitives import Charge, Pattern
+from solver.model.timeline import Timeline
+from solver.model.translation.registry import translates
+from solver.model.translation.shapes import Shape, fit_shape
+from solver.problem.rules import BaseRule, RequestRule, RunRule, SequenceRule, SteadyRule
 
 
-def availability(timeline: Timeline, line: NurseDays) -> Iterator[Pattern]:
-    """What needs no rule: a nurse works only her own shifts, and only on days when she is there."""
-    shifts = timeline.codes & ~OFF_ONLY
-    barred = 0 if line.nurse.shifts is None else shifts & ~timeline.select(line.nurse.shifts)
-    for kind, codes, days in (
-        ("absence", shifts, line.fixed_on(timeline.absent)),
-        ("elsewhere", shifts, line.fixed_on(timeline.elsewhere)),
-        ("member", shifts, line.fixed_on(timeline.unknown)),
-        ("shifts", barred, line.cells),
-    ):
-        if codes and days & timeline.judged:
-            starts = (days & timeline.judged) >> ORIGIN
-            yield Pattern(Charge(None, kind, kind), line.index, (codes,), starts, miss=1, cost=0, shown=(0, 0))
-
-
-def _fit_to_each(timeline: Timeline, rule: rules.BaseRule, charge: Charge, shapes: list[Shape]) -> Iterator[Pattern]:
-    for line, days in timeline.concerned(rule):
+def _fit_to_nurses(timeline: Timeline, rule: BaseRule, charge: Charge, shapes: list[Shape]) -> Iterator[Pattern]:
+    """Yield the patterns of the same shapes for each nurse whom the rule concerns."""
+    for nurse, concerned_days in timeline.concerned_nurses(rule):
         for shape in shapes:
-            yield from timeline.fit(shape, line, days, charge)
+            yield from fit_shape(timeline, shape, nurse, concerned_days, charge)
 
 
-def run(timeline: Timeline, rule: rules.RunRule, charge: Charge) -> Iterator[Pattern]:
-    inside = timeline.select(rule.of)
+@translates(RunRule)
+def translate_run(timeline: Timeline, rule: RunRule, charge: Charge) -> Iterator[Pattern]:
+    """Yield patterns for the runs that are too short, and for the days by which a run is too long."""
+    shapes = _short_run_shapes(timeline, rule) + _long_run_shapes(timeline, rule)
+    return _fit_to_nurses(timeline, rule, charge, shapes)
+
+
+def _short_run_shapes(timeline: Timeline, rule: RunRule) -> list[Shape]:
+    """Return a shape for each length below `min`: a run of that length, between two days that stop it."""
+    if rule.min is None:
+        return []
+    inside = timeline.symbols.select(rule.of)
+    stop = timeline.symbols.known & ~inside
     # The look-ahead's last day is not the end of any period, so it closes no run.
-    closed = rule.closed and not timeline.looking_ahead
-    stop = timeline.known & ~inside | (timeline.unknown if closed else 0)
-    shapes = [
-        Shape((stop, *[inside] * length, stop), miss=(rule.min or 0) - length, flank=1, short=True)
-        for length in range(1, rule.min or 0)
-    ]
-    if rule.max is not None and rule.max < ORIGIN + timeline.days:
-        shapes.append(Shape((inside,) * (rule.max + 1), joins=True))
-        if rule.square and rule.weight:
-            # n² is n, plus 2 for each pair of days past the limit. The earlier of the two lies in the period.
-            starts = days_between(-rule.max, timeline.days - 1)
-            shapes += [
-                Shape((inside,) * (rule.max + 1 + apart), starts, miss=0, cost=2 * rule.weight, joins=True)
-                for apart in range(1, timeline.days)
-            ]
-    return _fit_to_each(timeline, rule, charge, shapes)
+    if rule.closed and not timeline.looking_ahead:
+        stop |= timeline.symbols.unknown
+
+    shapes = []
+    for length in range(1, rule.min):
+        run = (inside,) * length
+        shapes.append(Shape((stop, *run, stop), miss=rule.min - length, flank=1, short=True))
+    return shapes
 
 
-def sequence(timeline: Timeline, rule: rules.SequenceRule, charge: Charge) -> Iterator[Pattern]:
-    steps = tuple(map(timeline.select, rule.pattern))
-    return _fit_to_each(timeline, rule, charge, [Shape(steps, timeline.applies(rule))])
+def _long_run_shapes(timeline: Timeline, rule: RunRule) -> list[Shape]:
+    """Return a shape that matches once for each day of a run beyond `max`, and any that square the cost of those."""
+    longest_possible_run = ORIGIN + timeline.days
+    if rule.max is None or rule.max >= longest_possible_run:
+        return []
+    inside = timeline.symbols.select(rule.of)
+    one_day_too_long = (inside,) * (rule.max + 1)
+    shapes = [Shape(one_day_too_long, joins=True)]
+
+    if rule.square and rule.weight:
+        # n² is n, plus 2 for each pair of days past the limit. The earlier of the two lies in the period.
+        starts = days_between(-rule.max, timeline.days - 1)
+        for days_apart in range(1, timeline.days):
+            steps = one_day_too_long + (inside,) * days_apart
+            shapes.append(Shape(steps, starts, miss=0, cost=2 * rule.weight, joins=True))
+    return shapes
 
 
-def request(timeline: Timeline, rule: rules.RequestRule, charge: Charge) -> Iterator[Pattern]:
-    selected = timeline.select(rule.of)
-    unwanted = timeline.codes & (selected if rule.avoid else ~selected)
-    return _fit_to_each(timeline, rule, charge, [Shape((unwanted,), timeline.applies(rule))])
+@translates(SequenceRule)
+def translate_sequence(timeline: Timeline, rule: SequenceRule, charge: Charge) -> Iterator[Pattern]:
+    """Yield the rule's own pattern, starting on the days that `on` and `except` leave."""
+    steps = tuple(timeline.symbols.select(selection) for selection in rule.pattern)
+    shape = Shape(steps, timeline.chosen_days(rule))
+    return _fit_to_nurses(timeline, rule, charge, [shape])
 
 
-def steady(timeline: Timeline, rule: rules.SteadyRule, charge: Charge) -> Iterator[Pattern]:
-    shifts = timeline.codes & ~OFF_ONLY
-    idle = OFF_ONLY | timeline.absent | timeline.unknown | timeline.elsewhere
+@translates(RequestRule)
+def translate_request(timeline: Timeline, rule: RequestRule, charge: Charge) -> Iterator[Pattern]:
+    """Yield patterns of one step, which holds the codes that go against the request."""
+    selected = timeline.symbols.select(rule.of)
+    all_codes = timeline.symbols.codes
+    unwanted = all_codes & selected if rule.avoid else all_codes & ~selected
+    shape = Shape((unwanted,), timeline.chosen_days(rule))
+    return _fit_to_nurses(timeline, rule, charge, [shape])
+
+
+@translates(SteadyRule)
+def translate_steady(timeline: Timeline, rule: SteadyRule, charge: Charge) -> Iterator[Pattern]:
+    """Yield patterns for a shift, then any days with no shift in this ward, then another shift in the same block."""
+    symbols = timeline.symbols
+    no_shift_here = symbols.idle | symbols.elsewhere
     blocks = timeline.blocks(rule.every, rule.from_)
-    shapes = [
-        Shape((1 << code, *[idle] * (gap - 1), shifts & ~(1 << code)), starts)
-        for gap in range(1, rule.every)
-        if (starts := sum(days_between(first, last - gap) for first, last in blocks))
-        for code in bit_positions(shifts)
-    ]
-    return _fit_to_each(timeline, rule, charge, shapes)
+    shapes = []
+    for days_apart in range(1, rule.every):
+        starts = union(days_between(block.first, block.last - days_apart) for block in blocks)
+        days_in_between = (no_shift_here,) * (days_apart - 1)
+        for code in bit_positions(symbols.shifts):
+            shift = single_bit(code)
+            other_shifts = symbols.shifts & ~shift
+            shapes.append(Shape((shift, *days_in_between, other_shifts), starts))
+    return _fit_to_nurses(timeline, rule, charge, shapes)

@@ -1,71 +1,140 @@
-"""The rule kinds that bound a total."""
+"""The rule kinds that bound a total: cover, over the nurses of a day, and count, over the days of a nurse."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from solver.model.primitives import OFF_ONLY, UNBOUNDED, Charge, Part, Sum
-from solver.model.timeline import ORIGIN, NurseDays, Timeline, days_between, days_in, single_day
-from solver.problem import rules
+from solver.model.masks import (
+    OFF_ONLY,
+    CodeMask,
+    TimelineMask,
+    days_between,
+    days_in,
+    single_bit,
+    single_day,
+    to_day_mask,
+)
+from solver.model.primitives import UNBOUNDED, Charge, DayRange, Part, Sum
+from solver.model.timeline import NurseDays, Timeline
+from solver.model.translation.registry import translates
+from solver.problem.rules import CountRule, CoverRule
 
 
-def cover(timeline: Timeline, rule: rules.CoverRule, charge: Charge) -> Iterator[Sum]:
-    steps = (timeline.select(rule.of) & timeline.codes,)
-    present = [
-        (line.index, days & (line.cells if steps[0] & OFF_ONLY else timeline.countable(line)))
-        for line, days in timeline.concerned(rule)
-    ]
-    least, most = rule.min or -UNBOUNDED, UNBOUNDED if rule.max is None else rule.max
-    for day in days_in(timeline.in_force(rule) & timeline.applies(rule)):
+@translates(CoverRule)
+def translate_cover(timeline: Timeline, rule: CoverRule, charge: Charge) -> Iterator[Sum]:
+    """Yield a sum for each day of the cover, over the nurses who count on that day."""
+    codes = timeline.symbols.select(rule.of) & timeline.symbols.codes
+    countable_nurses = []
+    for nurse, concerned_days in timeline.concerned_nurses(rule):
+        # The roster shows an absence as OFF, but it is never counted as a day off.
+        counted_days = nurse.cells if codes & OFF_ONLY else timeline.cover_days(nurse)
+        countable_nurses.append((nurse.index, concerned_days & counted_days))
+
+    least = rule.min or -UNBOUNDED
+    most = UNBOUNDED if rule.max is None else rule.max
+    for day in days_in(timeline.days_in_force(rule) & timeline.chosen_days(rule)):
         today = single_day(day)
-        nurses = tuple(nurse for nurse, days in present if days & today)
-        yield Sum(charge, (Part(nurses, steps, 1 << day),) if nurses else (), least, most, (day, day))
+        nurses = tuple(index for index, days in countable_nurses if days & today)
+        parts = (Part(nurses, (codes,), single_bit(day)),) if nurses else ()
+        yield Sum(charge, parts, least, most, DayRange(day, day))
 
 
-def count(timeline: Timeline, rule: rules.CountRule, charge: Charge) -> Iterator[Sum]:
-    if timeline.looking_ahead and not rule.reach:
+@translates(CountRule)
+def translate_count(timeline: Timeline, rule: CountRule, charge: Charge) -> Iterator[Sum]:
+    """Yield a sum for each nurse and window in which the count can be missed."""
+    is_whole_period = not rule.reach
+    if is_whole_period and timeline.looking_ahead:
         return
-    selected, applies = timeline.select(rule.of), timeline.applies(rule)
-    codes_by_value = _codes_by_value(timeline, selected, rule.unit)
-    best = max(codes_by_value, default=0)
-    windows = [(days_between(first, last), (first, last)) for first, last in timeline.windows(rule)]
-    for line, concerned in timeline.concerned(rule):
-        settled = _settled_values(timeline, line, rule, codes_by_value)
-        unknown = line.fixed[timeline.unknown]
-        for window, shown in windows:
-            if not window & concerned & line.cells:
+    chosen_days = timeline.chosen_days(rule)
+    codes_by_value = _codes_by_value(timeline, rule)
+    days_by_window = {window: days_between(window.first, window.last) for window in timeline.windows(rule)}
+
+    for nurse, concerned_days in timeline.concerned_nurses(rule):
+        count = _NurseCount(timeline, rule, nurse, codes_by_value)
+        for window, window_days in days_by_window.items():
+            if not window_days & concerned_days & nurse.cells:
                 continue
-            # A whole-period total is over the days on which the rule concerns her and she is in the ward.
-            days = applies & (window if rule.reach else concerned & ~unknown)
-            cells = days & line.cells
-            done = sum(value * (fixed & days).bit_count() for value, fixed in settled)
-            least = (rule.min or 0) - done - best * (days & unknown).bit_count()
-            if cells != days:
-                least = min(least, best * cells.bit_count())
-            most = UNBOUNDED if rule.max is None else max(0, rule.max - done)
-            if least > 0 or most < best * cells.bit_count():
-                nurse = (line.index,)
-                parts = tuple(Part(nurse, (codes,), cells >> ORIGIN, value) for value, codes in codes_by_value.items())
-                yield Sum(charge, parts, least if least > 0 else -UNBOUNDED, most, shown, nurse)
+            # A whole-period total is over the days on which the rule concerns the nurse and the nurse is in the ward.
+            days = concerned_days & ~count.unknown_days if is_whole_period else window_days
+            bounded = count.sum_over(days & chosen_days, window, charge)
+            if bounded is not None:
+                yield bounded
 
 
-def _codes_by_value(timeline: Timeline, selected: int, unit: str) -> dict[int, int]:
-    if unit == "shifts":
-        return {1: selected & timeline.codes}
-    codes: dict[int, int] = defaultdict(int)
+def _codes_by_value(timeline: Timeline, rule: CountRule) -> dict[int, CodeMask]:
+    """Return the codes that the rule counts, by what each of them adds: 1, or its minutes."""
+    selected = timeline.symbols.select(rule.of)
+    if rule.unit == "shifts":
+        return {1: selected & timeline.symbols.codes}
+    codes_by_minutes: dict[int, CodeMask] = defaultdict(int)
     for shift in timeline.problem.shifts:
-        if selected & timeline.symbols[shift.code] and shift.worked_minutes:
-            codes[shift.worked_minutes] |= timeline.symbols[shift.code]
-    return codes
+        code = timeline.symbols.by_code[shift.code]
+        if selected & code and shift.worked_minutes:
+            codes_by_minutes[shift.worked_minutes] |= code
+    return codes_by_minutes
 
 
-def _settled_values(
-    timeline: Timeline, line: NurseDays, rule: rules.CountRule, codes_by_value: dict[int, int]
-) -> list[tuple[int, int]]:
-    """What a nurse's fixed days add to a count: pairs of a value and the days that have it."""
-    settled = [(value, line.fixed_on(codes)) for value, codes in codes_by_value.items()]
-    if rule.of == "work" and rule.unit == "shifts":
-        settled.append((1, line.fixed_on(timeline.elsewhere)))
-    elif rule.of == "work":
-        settled += [(away.minutes, single_day(day)) for day, away in line.away.items() if away.minutes]
-        settled += [] if rule.planned else [(actual.minutes, single_day(day)) for day, actual in line.actual.items()]
-    return settled
+class _FixedValue(NamedTuple):
+    """What each of these days adds to a count, whatever the roster."""
+
+    value: int
+    days: TimelineMask
+
+
+class _NurseCount:
+    """One count rule for one nurse: what the fixed days add to it, and so what is left to ask of the cells."""
+
+    def __init__(
+        self, timeline: Timeline, rule: CountRule, nurse: NurseDays, codes_by_value: dict[int, CodeMask]
+    ) -> None:
+        self._rule = rule
+        self._nurse = nurse
+        self._codes_by_value = codes_by_value
+        self._most_a_day = max(codes_by_value, default=0)
+        self._fixed_values = _fixed_values(timeline, rule, nurse, codes_by_value)
+        self.unknown_days = nurse.fixed_on(timeline.symbols.unknown)
+
+    def sum_over(self, days: TimelineMask, window: DayRange, charge: Charge) -> Sum | None:
+        """Return the sum over the cells among those days, or None if no roster could miss it."""
+        cells = days & self._nurse.cells
+        most_from_cells = self._most_a_day * cells.bit_count()
+        from_fixed_days = 0
+        for fixed in self._fixed_values:
+            from_fixed_days += fixed.value * (fixed.days & days).bit_count()
+
+        # An unknown day adds the most that it could toward `min`, and nothing against `max`.
+        from_unknown_days = self._most_a_day * (days & self.unknown_days).bit_count()
+        least = (self._rule.min or 0) - from_fixed_days - from_unknown_days
+        if cells != days:
+            # Nothing is charged that the fixed days break by themselves.
+            least = min(least, most_from_cells)
+        most = UNBOUNDED if self._rule.max is None else max(0, self._rule.max - from_fixed_days)
+
+        if least <= 0:
+            if most >= most_from_cells:
+                return None
+            least = -UNBOUNDED
+        nurses = (self._nurse.index,)
+        starts = to_day_mask(cells)
+        parts = [Part(nurses, (codes,), starts, value) for value, codes in self._codes_by_value.items()]
+        return Sum(charge, tuple(parts), least, most, window, nurses)
+
+
+def _fixed_values(
+    timeline: Timeline, rule: CountRule, nurse: NurseDays, codes_by_value: dict[int, CodeMask]
+) -> list[_FixedValue]:
+    """Return what the history and the future add to a count; and to a count of work, the days away and real minutes."""
+    values = [_FixedValue(value, nurse.fixed_on(codes)) for value, codes in codes_by_value.items()]
+    if rule.of != "work":
+        return values
+    if rule.unit == "shifts":
+        values.append(_FixedValue(1, nurse.fixed_on(timeline.symbols.elsewhere)))
+        return values
+
+    for day, away in nurse.away_by_day.items():
+        if away.minutes:
+            values.append(_FixedValue(away.minutes, single_day(day)))
+    if not rule.planned:
+        for day, actual in nurse.actual_by_day.items():
+            values.append(_FixedValue(actual.minutes, single_day(day)))
+    return values

@@ -1,0 +1,179 @@
+"""The rule kinds that keep stretches of time free of shifts: break and weekends."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from solver.model.clock import HOUR_SECONDS, Interval
+from solver.model.masks import CodeMask, DayMask, TimelineMask, days_between, days_in, has_day, single_bit
+from solver.model.primitives import UNBOUNDED, Charge, DayRange, Part, Sum
+from solver.model.timeline import NurseDays, Timeline
+from solver.model.translation.registry import translates
+from solver.problem.rules import SHIFT_REACH, BreakRule, WeekendsRule
+
+# Some codes for each of a few days, in order of day.
+_CodesByDay = dict[int, CodeMask]
+
+
+@translates(BreakRule)
+def translate_break(timeline: Timeline, rule: BreakRule, charge: Charge) -> Iterator[Sum]:
+    """Yield a sum for each window and nurse: of the breaks that the window could hold, at least one is free."""
+    all_codes = timeline.symbols.codes
+    concerned = list(timeline.concerned_nurses(rule))
+    for window in timeline.windows(rule):
+        window_days = days_between(window.first, window.last)
+        breaks = _WindowBreaks(timeline, window, rule.hours)
+        for nurse, concerned_days in concerned:
+            if not window_days & concerned_days & nurse.cells:
+                continue
+            spoilers = breaks.spoilers_for(nurse)
+            # With no break left, the fixed days broke the rule by themselves. If no cell can spoil one, they keep it.
+            if not spoilers or not all(spoilers):
+                continue
+            free_breaks = [{day: all_codes & ~shifts for day, shifts in spoiler.items()} for spoiler in spoilers]
+            parts = _parts_counting(timeline, nurse, free_breaks)
+            yield Sum(charge, parts, 1, UNBOUNDED, window, (nurse.index,))
+
+
+class _WindowBreaks:
+    """The breaks of one length that one window could hold.
+
+    If a window holds a break at all, it holds one that begins with the window or with the end of some work. So only
+    those are tried.
+    """
+
+    def __init__(self, timeline: Timeline, window: DayRange, hours: float) -> None:
+        self._timeline = timeline
+        self._window = window
+        self._seconds = HOUR_SECONDS * hours
+        self._window_time = timeline.clock.whole_days(window.first, window.last)
+        self._planned_starts = {self._window_time.start}
+        for day in range(window.first - SHIFT_REACH, window.last + 1):
+            self._planned_starts.update(shift.end for shift in timeline.clock.planned_times(day).values())
+        # The nurses have most of their breaks in common.
+        self._shifts_by_break: dict[Interval, _CodesByDay] = {}
+
+    def spoilers_for(self, nurse: NurseDays) -> list[_CodesByDay]:
+        """Return, for each break that the nurse's fixed days leave free, the shifts in cells that would spoil it."""
+        own_starts = {work.end for work in nurse.recorded_work}
+        spoilers = []
+        for start in sorted(self._planned_starts | own_starts):
+            end = start + self._seconds
+            if start < self._window_time.start or end > self._window_time.end:
+                continue
+            break_time = Interval(start, end)
+            shifts = self._shifts_by_break.get(break_time)
+            if shifts is None:
+                shifts = _shifts_during(self._timeline, break_time, self._window)
+                self._shifts_by_break[break_time] = shifts
+            if not _is_already_worked(nurse, break_time, shifts):
+                spoilers.append(_only_on(shifts, nurse.cells))
+        return spoilers
+
+
+class _Weekend(NamedTuple):
+    """One Saturday and Sunday, and the shifts that count as working it."""
+
+    days: TimelineMask
+    time: Interval
+    shifts: _CodesByDay
+
+
+@translates(WeekendsRule)
+def translate_weekends(timeline: Timeline, rule: WeekendsRule, charge: Charge) -> Iterator[Sum]:
+    """Yield a sum of the weekends worked, for each nurse who could work too many."""
+    if timeline.looking_ahead:
+        return
+    weekends = _weekends_in_period(timeline, rule)
+    whole_period = DayRange(0, timeline.days - 1)
+    for nurse, concerned_days in timeline.concerned_nurses(rule):
+        judged = [weekend for weekend in weekends if _is_judged(rule, weekend, concerned_days)]
+        days_elsewhere = nurse.fixed_on(timeline.symbols.elsewhere) & concerned_days
+        already_worked = 0
+        undecided: list[_CodesByDay] = []
+        for weekend in judged:
+            if rule.clock:
+                is_worked = _is_already_worked(nurse, weekend.time, weekend.shifts)
+            else:
+                is_worked = bool(days_elsewhere & weekend.days)
+            if is_worked:
+                already_worked += 1
+            elif shifts_in_cells := _only_on(weekend.shifts, nurse.cells & concerned_days):
+                undecided.append(shifts_in_cells)
+
+        allowed = len(judged) - (rule.free or 0) if rule.max is None else rule.max
+        most = max(0, allowed - already_worked)
+        if len(undecided) > most:
+            ways = [way for shifts in undecided for way in _ways_to_work_weekend(timeline, shifts)]
+            parts = _parts_counting(timeline, nurse, ways)
+            yield Sum(charge, parts, -UNBOUNDED, most, whole_period, (nurse.index,))
+
+
+def _weekends_in_period(timeline: Timeline, rule: WeekendsRule) -> list[_Weekend]:
+    """Return each weekend that has a day in the period."""
+    # A period that begins on a Sunday has that weekend's Saturday at day -1.
+    saturdays = timeline.weekdays["sat"] & days_between(-1, timeline.days - 1)
+    weekends = []
+    for saturday in days_in(saturdays):
+        sunday = saturday + 1
+        time = timeline.clock.whole_days(saturday, sunday)
+        if rule.clock:
+            shifts = _shifts_during(timeline, time, DayRange(saturday, sunday))
+        else:
+            shifts = {saturday: timeline.symbols.shifts, sunday: timeline.symbols.shifts}
+        weekends.append(_Weekend(days_between(saturday, sunday), time, shifts))
+    return weekends
+
+
+def _is_judged(rule: WeekendsRule, weekend: _Weekend, concerned_days: TimelineMask) -> bool:
+    """Return whether the rule counts the weekend. One day is enough to work it, but it takes both to have it free."""
+    judged_days = weekend.days & concerned_days
+    if rule.free is None:
+        return bool(judged_days)
+    return judged_days == weekend.days
+
+
+def _ways_to_work_weekend(timeline: Timeline, shifts: _CodesByDay) -> Iterator[_CodesByDay]:
+    """Yield one way for each day that could be the first worked. At most one matches, so a weekend counts once."""
+    earlier_days_free: _CodesByDay = {}
+    for day, day_shifts in shifts.items():
+        yield {**earlier_days_free, day: day_shifts}
+        earlier_days_free[day] = timeline.symbols.codes & ~day_shifts
+
+
+# What both kinds use.
+
+
+def _shifts_during(timeline: Timeline, interval: Interval, within: DayRange) -> _CodesByDay:
+    """Return the shifts that take any of the interval, which lies within those days."""
+    shifts_by_day: _CodesByDay = {}
+    for day in range(within.first - SHIFT_REACH, within.last + 1):
+        shifts = 0
+        for shift, shift_time in timeline.clock.planned_times(day).items():
+            if shift_time.seconds_shared_with(interval) > 0:
+                shifts |= shift
+        if shifts:
+            shifts_by_day[day] = shifts
+    return shifts_by_day
+
+
+def _is_already_worked(nurse: NurseDays, interval: Interval, shifts_during: _CodesByDay) -> bool:
+    """Return whether a shift on a fixed day, a shift elsewhere or real work takes any of the interval."""
+    for day, shifts in shifts_during.items():
+        if has_day(nurse.fixed_on(shifts), day):
+            return True
+    return any(work.seconds_shared_with(interval) > 0 for work in nurse.recorded_work)
+
+
+def _only_on(codes_by_day: _CodesByDay, days: TimelineMask) -> _CodesByDay:
+    return {day: codes for day, codes in codes_by_day.items() if has_day(days, day)}
+
+
+def _parts_counting(timeline: Timeline, nurse: NurseDays, stretches: Iterable[_CodesByDay]) -> tuple[Part, ...]:
+    """Return parts that add 1 for each stretch whose days all have one of their codes. A day left out may have any."""
+    starts_by_steps: dict[tuple[CodeMask, ...], DayMask] = defaultdict(int)
+    for stretch in stretches:
+        first = min(stretch)
+        steps = tuple(stretch.get(day, timeline.symbols.codes) for day in range(first, max(stretch) + 1))
+        starts_by_steps[steps] |= single_bit(first)
+    return tuple(Part((nurse.index,), steps, starts) for steps, starts in starts_by_steps.items())
