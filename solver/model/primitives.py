@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Any, NamedTuple
 
+from solver.model.masks import OFF_ONLY as OFF_ONLY
 from solver.model.masks import CodeMask, DayMask, days_covered
 from solver.model.masks import bit_positions as bit_positions
 

@@ -56,8 +56,7 @@ def with_accepted_cover(rule: AnyRule, nurses_by_day: dict[date, int]) -> list[A
     """
     if not isinstance(rule, CoverRule) or not nurses_by_day:
         return [rule]
-    on_other_days = rule.model_copy(update={"except_": (*rule.except_, *nurses_by_day)})
-    rules: list[AnyRule] = [on_other_days]
+    rules: list[AnyRule] = [rule.except_on(nurses_by_day.keys())]
     for day, nurses in nurses_by_day.items():
         if rule.applies_on(day):
             least = None if rule.min is None else min(rule.min, nurses)

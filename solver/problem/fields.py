@@ -140,8 +140,8 @@ Clock = Annotated[time, BeforeValidator(_parse_clock), PlainSerializer(lambda cl
 Selection = Annotated[Literal["work", "off"] | tuple[str, ...], PlainValidator(_parse_selection), _WRITTEN_AS_IT_IS]
 
 # A name, for people to read.
-Text = Annotated[StrictStr, Field(max_length=limits.TEXT_CHARACTERS), AfterValidator(_check_text)]
+Text = Annotated[StrictStr, Field(max_length=limits.TEXT_LENGTH), AfterValidator(_check_text)]
 # An id or a group, which other parts of the file refer to.
-Label = Annotated[StrictStr, Field(max_length=limits.LABEL_CHARACTERS), AfterValidator(_check_label)]
-Code = Annotated[StrictStr, Field(max_length=limits.CODE_CHARACTERS), AfterValidator(_check_label)]
-Zone = Annotated[StrictStr, Field(max_length=limits.LABEL_CHARACTERS), AfterValidator(_check_zone)]
+Label = Annotated[StrictStr, Field(max_length=limits.LABEL_LENGTH), AfterValidator(_check_label)]
+Code = Annotated[StrictStr, Field(max_length=limits.CODE_LENGTH), AfterValidator(_check_label)]
+Zone = Annotated[StrictStr, Field(max_length=limits.LABEL_LENGTH), AfterValidator(_check_zone)]

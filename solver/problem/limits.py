@@ -21,10 +21,10 @@ TEXT_LENGTH = 200
 RANK = 100
 NUMBER = 1_000_000
 
-# The longest code, id or group, and name.
-CODE_CHARACTERS = 16
-LABEL_CHARACTERS = 64
-TEXT_CHARACTERS = 200
+# The longest code, id or group, and name, in characters.
+CODE_LENGTH = 16
+LABEL_LENGTH = 64
+TEXT_LENGTH = 200
 
 # A few rules over many nurses and windows can be as much work as many rules: see BaseRule.checks.
 CHECKS = 500_000

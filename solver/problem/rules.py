@@ -4,7 +4,7 @@ A new kind is a class here, named in `AnyRule` at the end, and a function in `so
 what it means. tests/solver/test_rule_kinds.py names any part that is missing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Annotated, ClassVar, Literal, Self, get_args
 
@@ -119,7 +119,7 @@ class RuleOnDays(BaseRule):
 
     # None for every day.
     on: tuple[DayName, ...] | None = None
-    except_: tuple[DayName, ...] = Field((), alias="except")
+    except_: tuple[DayName, ...] = Field(default=(), alias="except")
 
     def applies_on(self, day: date) -> bool:
         """Return whether `on` and `except` leave that day. `since` and `until` are not looked at."""
@@ -127,6 +127,10 @@ class RuleOnDays(BaseRule):
         if day in self.except_ or weekday in self.except_:
             return False
         return self.on is None or day in self.on or weekday in self.on
+
+    def except_on(self, days: Iterable[date]) -> Self:
+        """Return the rule with those dates added to its `except`."""
+        return self.model_copy(update={"except_": (*self.except_, *days)})
 
     @property
     def plain_dates(self) -> list[date] | None:
@@ -168,7 +172,7 @@ class WindowedRule(BaseRule):
     rolling: Reach | None = None
     every: Reach | None = None
     # The first day of any one block.
-    from_: Date | None = Field(None, alias="from")
+    from_: Date | None = Field(default=None, alias="from")
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
