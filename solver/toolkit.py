@@ -12,7 +12,7 @@ from solver.model.legality import ChangeChecker, worsened_between
 from solver.model.openings import Openings
 from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
 from solver.problem.joining import join_periods, problem_of_one_nurse
-from solver.problem.parsing import parse_label, parse_rule, parse_shift, parse_zone
+from solver.problem.parsing import as_input_errors, parse_label, parse_rule, parse_shift, parse_zone
 from solver.search.engine import EXPLAIN_SECONDS, compile_kernels
 from solver.search.repairing import Repair, find_repair
 
@@ -23,6 +23,7 @@ __all__ = [
     "ChangeChecker",
     "Openings",
     "Repair",
+    "as_input_errors",
     "compile_kernels",
     "csv_bytes",
     "find_repair",

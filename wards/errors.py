@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from django.utils.translation import gettext
 
 from solver import InputError
+from solver.toolkit import as_input_errors
 
 
 class RefusedError(Exception):
@@ -24,7 +25,8 @@ def refusing_bad_input(place: str = "") -> Iterator[None]:
     `place` says where the input came from, for the message.
     """
     try:
-        yield
+        with as_input_errors():
+            yield
     except InputError as error:
         message = error.at(place).worded(gettext(error.template))
         raise RefusedError(message) from None

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from math import fsum
 
-from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Primitive, Sum
 from solver.model.rows import Matcher, to_rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate

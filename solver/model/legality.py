@@ -16,7 +16,8 @@ from datetime import date
 from typing import NamedTuple, overload
 
 from solver.model.checker import Miss, misses_of, rounded_cost
-from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Primitive, Sum
 from solver.model.rows import Matcher, to_rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate

@@ -12,9 +12,7 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Any, NamedTuple
 
-from solver.model.masks import OFF_ONLY as OFF_ONLY
-from solver.model.masks import CodeMask, DayMask, days_covered
-from solver.model.masks import bit_positions as bit_positions
+from solver.model.masks import CodeMask, DayMask, bit_positions, days_covered
 
 # The `most` of a sum that has no upper limit; and negated, the `least` of one that has no lower limit.
 UNBOUNDED = 2**40
@@ -145,10 +143,6 @@ class Sum:
     def miss(self, total: int) -> int:
         """Return how far the total lies outside the range, or 0 if it is within."""
         return max(0, self.least - total, total - self.most)
-
-    def allowing(self, total: int) -> "Sum":
-        """The same sum, widened just enough for this total."""
-        return replace(self, least=min(self.least, total), most=max(self.most, total)) if self.miss(total) else self
 
     def strain(self, total: int) -> int:
         """Return what the total adds to the hard part of the energy, in the shape that is cheapest as a QUBO."""

@@ -1,6 +1,7 @@
 """Turn plain data into a Problem, or into one plain message that names the place at fault."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -63,6 +64,15 @@ def parse_rule(data: object, codes: Collection[str]) -> AnyRule:
 def problem_data(problem: Problem) -> dict[str, Any]:
     """Return the contents of the problem's ward file, without the keys that have their default."""
     return problem.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+
+
+@contextmanager
+def as_input_errors() -> Iterator[None]:
+    """Raise InputError, as parsing does, where the block makes a nurse or a rule with a value that it cannot hold."""
+    try:
+        yield
+    except ValidationError as failure:
+        raise input_error_from(failure.errors(include_url=False), data=None) from None
 
 
 def _validate(adapter: TypeAdapter[Parsed], data: object) -> Parsed:

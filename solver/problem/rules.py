@@ -65,6 +65,10 @@ class BaseRule(Record):
 
     # Whether a negative weight is allowed.
     may_reward: ClassVar[bool] = False
+    # How easily a reader sees its part in a conflict, from 0 to 3. An explanation prefers the plainer rules.
+    plainness: ClassVar[int] = 0
+    # How late a fix offers to waive it, from 0 to 4.
+    reluctance_to_waive: ClassVar[int] = 2
 
     kind: str
     id: Label | None = None
@@ -201,6 +205,8 @@ class WindowedRule(BaseRule):
 class CoverRule(BoundedRule, RuleOnDays):
     """How many nurses are on `of` on each day."""
 
+    plainness: ClassVar[int] = 2
+
     kind: Literal["cover"]
     rank: Annotated[Whole, Field(ge=1, le=limits.RANK)] = 1
 
@@ -221,6 +227,8 @@ class CoverRule(BoundedRule, RuleOnDays):
 class CountRule(BoundedRule, RuleOnDays, WindowedRule):
     """How many days or minutes of `of` each nurse has in each window."""
 
+    plainness: ClassVar[int] = 1
+
     kind: Literal["count"]
     unit: Literal["shifts", "minutes"] = "shifts"
     # Whether minutes are counted as they were planned, whatever was really worked.
@@ -229,6 +237,8 @@ class CountRule(BoundedRule, RuleOnDays, WindowedRule):
 
 class RunRule(BoundedRule):
     """How many days of `of` a nurse has in a row."""
+
+    reluctance_to_waive: ClassVar[int] = 3
 
     kind: Literal["run"]
     min: Annotated[Amount, Field(le=limits.REACH_DAYS)] | None = None
@@ -272,6 +282,8 @@ class SequenceRule(RuleOnDays):
 
 class RestRule(RuleOfCodes):
     """The hours that must pass between the end of a shift in `of` and the start of the nurse's next shift."""
+
+    reluctance_to_waive: ClassVar[int] = 4
 
     kind: Literal["rest"]
     hours: Hours
@@ -360,6 +372,9 @@ class WeekendsRule(BaseRule):
 class RequestRule(RuleOfCodes, RuleOnDays):
     """Days on which a nurse is on `of`; or with `avoid`, is not. It is a wish, or if hard, leave or a pin."""
 
+    plainness: ClassVar[int] = 3
+    reluctance_to_waive: ClassVar[int] = 0
+
     kind: Literal["request"]
     avoid: StrictBool = False
     # A day that is settled, and is not leave that could be moved.
@@ -368,6 +383,8 @@ class RequestRule(RuleOfCodes, RuleOnDays):
 
 class PairRule(RuleOnDays):
     """The first nurse works each shift with one of the others; or with `apart`, never with the second."""
+
+    reluctance_to_waive: ClassVar[int] = 1
 
     kind: Literal["pair"]
     nurses: tuple[Label, ...]

@@ -1,7 +1,8 @@
 """Rough rosters for a search to begin from."""
 
 from solver.model.energy import Model
-from solver.model.primitives import Part, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Part
 from solver.model.rows import Rows
 
 # The number of the code OFF in a row.

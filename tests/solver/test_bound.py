@@ -9,7 +9,7 @@ import pytest
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import parse_problem, read_problem, solve
 from solver.model.energy import build_model
-from solver.model.primitives import bit_positions
+from solver.model.masks import bit_positions
 from solver.search.annealer.tables import build_tables
 from solver.search.columns import plan as planning
 from solver.search.columns.bound import lower_bound

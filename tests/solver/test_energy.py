@@ -8,7 +8,7 @@ import pytest
 
 from solver import check, parse_problem
 from solver.model.energy import build_model
-from solver.model.primitives import bit_positions
+from solver.model.masks import bit_positions
 from solver.model.rows import to_roster
 from solver.search.annealer.chain import BEST, CURRENT
 from solver.search.annealer.kernel import anneal

@@ -10,13 +10,14 @@ from solver.model.timeline import Timeline
 from solver.model.translation import translate
 from solver.problem.fields import Record
 from tests.samples import ward_data
-from tests.solver import test_bound, test_energy
+from tests.solver import test_bound, test_energy, test_legality
 from tests.solver.random_wards import random_ward
 
 # Each of these takes a `seed`, and holds some part of the solver to an independent answer.
 PROPERTY_TESTS = [
     test_energy.test_qubo_annealer_and_checker_agree,
     test_bound.test_bound_never_passes_cp_sats_proven_optimum,
+    test_legality.test_trial_agrees_with_checking_the_whole_roster,
 ]
 # The models have these keys, but no valid ward can use them.
 UNUSABLE_KEYS = {"PairRule.group"}

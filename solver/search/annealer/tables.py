@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.model.energy import Model
-from solver.model.primitives import Part, Pattern, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Part, Pattern, Sum
 from solver.search.annealer.days import split
 
 Array = NDArray[Any]

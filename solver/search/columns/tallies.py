@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.energy import Model
-from solver.model.primitives import UNBOUNDED, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import UNBOUNDED, Sum
 from solver.search.annealer.tables import Array, Tables
 from solver.search.columns.loads import charges_at
 

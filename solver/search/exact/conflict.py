@@ -8,6 +8,7 @@ from enum import Enum, auto
 from itertools import groupby
 
 from solver.model.rows import Rows
+from solver.problem.rules import RequestRule
 from solver.search.exact.places import HardRules, Place, broken_places
 from solver.search.exact.rotation import needed_places
 from solver.search.exact.sat import Answer
@@ -58,7 +59,8 @@ def _dropping_order(place: Place) -> tuple[int, str, tuple[int, ...], int]:
 
 def _plainness(place: Place) -> int:
     """Return how easily a reader sees the place's part in a conflict, from 0 to 3."""
-    return {"count": 1, "cover": 2, "request": 3, "absence": 3}.get(place.charge.kind, 0)
+    # Leave is as plain as a request to be off.
+    return place.rule.plainness if place.rule else RequestRule.plainness
 
 
 class _Rest(Enum):

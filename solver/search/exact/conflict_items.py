@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from solver.model.primitives import Pattern, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern
 from solver.problem.definition import Problem
 from solver.search.exact.places import Place
 from solver.search.explanation import ConflictItem

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from math import ceil
 
-from solver.model.primitives import Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Sum
 from solver.model.rows import Matcher, Rows
 from solver.problem.changes import AcceptCover, Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.problem.rules import BaseRule
 from solver.search.exact.leave import LeavePlan, leave_places, plan_leave_moves
 from solver.search.exact.places import HardRules, Place, broken_places
 from solver.search.exact.time_budget import TimeBudget
@@ -136,7 +138,7 @@ def _exemption_ideas(
 
 def _reluctance_to_waive(place: Place) -> int:
     """Return how late the place's rule is waived, from 0 to 4: a pin goes first, and a rule on rest last."""
-    return {"request": 0, "pair": 1, "run": 3, "rest": 4}.get(place.charge.kind, 2)
+    return place.rule.reluctance_to_waive if place.rule else BaseRule.reluctance_to_waive
 
 
 def _waivers(hard_rules: HardRules, places: list[Place]) -> tuple[Waiver, ...]:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from solver.model.primitives import OFF_ONLY, Pattern
+from solver.model.masks import OFF_ONLY
+from solver.model.primitives import Pattern
 from solver.model.rows import Rows
 from solver.problem.changes import LeaveDay, leave_days
+from solver.problem.rules import RequestRule
 from solver.search.exact.places import HardRules, Place, broken_places
 from solver.search.exact.sat import SatModel, choices_on_free_days
 from solver.search.exact.time_budget import TimeBudget
@@ -41,7 +43,7 @@ def leave_places(hard_rules: HardRules) -> list[Place]:
 
 def _is_request_or_absence(place: Place) -> bool:
     """Return whether the place speaks for one day of one nurse, as leave and a pin do."""
-    return place.charge.kind in ("request", "absence")
+    return place.rule is None or isinstance(place.rule, RequestRule)
 
 
 def plan_leave_moves(

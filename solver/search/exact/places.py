@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from solver.model.energy import Model, choices_under
-from solver.model.primitives import Charge, Pattern, Primitive, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Charge, Pattern, Primitive, Sum
 from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
 from solver.problem import limits
 from solver.problem.definition import Problem
+from solver.problem.rules import AnyRule
 from solver.search.annealer.stage import run_annealer_stage
 from solver.search.exact.sat import Answer, Limit, SatModel
 from solver.search.first_rows import with_allowed_codes
@@ -24,6 +26,8 @@ class Place:
     """The smallest part of a hard rule that can be kept or let go: a sum, or a pattern from one start."""
 
     primitive: Primitive
+    # None for a day of leave that is in a nurse's `away`.
+    rule: AnyRule | None
     # Empty for cover, which is about no nurse in particular.
     nurses: tuple[int, ...]
     # A mask.
@@ -60,7 +64,7 @@ class HardRules:
         self.places: list[Place] = []
         for primitive in hard:
             if not _is_given(primitive):
-                self.places += _split_into_places(primitive)
+                self.places += _split_into_places(problem, primitive)
 
     @property
     def all_days(self) -> int:
@@ -121,13 +125,14 @@ def _is_given(primitive: Primitive) -> bool:
     return primitive.charge.rule is None and primitive.charge.kind != "absence"
 
 
-def _split_into_places(primitive: Primitive) -> list[Place]:
+def _split_into_places(problem: Problem, primitive: Primitive) -> list[Place]:
     """Return a place for each start of a pattern, or the one place of a sum."""
+    rule = None if primitive.charge.rule is None else problem.rules[primitive.charge.rule]
     if isinstance(primitive, Pattern):
         singles = [primitive.from_starts(1 << start) for start in bit_positions(primitive.starts)]
-        return [Place(single, (primitive.nurse,), single.days) for single in singles]
+        return [Place(single, rule, (primitive.nurse,), single.days) for single in singles]
     days = primitive.days
     if not days and primitive.charge.gives_way:
         # Cover on a day when no nurse can count for it has no cells, but it still has that day.
         days = 1 << primitive.shown[0]
-    return [Place(primitive, primitive.named or (), days)]
+    return [Place(primitive, rule, primitive.named or (), days)]

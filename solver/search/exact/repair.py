@@ -8,7 +8,8 @@ from typing import NamedTuple
 from solver.model.checker import Miss, misses_of
 from solver.model.energy import choices_under
 from solver.model.legality import tolerating
-from solver.model.primitives import Pattern, Primitive, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Primitive, Sum
 from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate

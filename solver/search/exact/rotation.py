@@ -8,7 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from solver.model.primitives import Pattern, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Sum
 from solver.model.rows import Matcher, Rows
 from solver.search.exact.places import HardRules, Place
 from solver.search.exact.time_budget import TimeBudget

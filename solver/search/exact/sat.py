@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from solver.model.primitives import Pattern, Primitive, Sum, bit_positions, placements
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Primitive, Sum, placements
 from solver.model.rows import Rows
 from solver.search.first_rows import with_allowed_codes
 

@@ -14,7 +14,8 @@ from dimod import BinaryQuadraticModel
 from pyqubo import Binary
 
 from solver.model.energy import Model
-from solver.model.primitives import Pattern, Sum, bit_positions, placements
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Sum, placements
 from solver.model.rows import Rows
 from solver.search.first_rows import first_code
 from solver.search.qubo import penalties

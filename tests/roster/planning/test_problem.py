@@ -155,3 +155,10 @@ class TestWholePeriodCounts:
         ward = self.ward(of="off", max=10)
         add_leave(ward, self.APRIL, date(2027, 4, 15), is_rest=True)
         assert self.numbers(ward) == {("A",): (None, 20), ("B",): (None, 10)}
+
+
+def test_record_that_no_problem_can_hold_is_refused_with_its_cause():
+    ward = make_ward()
+    add_leave(ward, march(3), minutes=3000)
+    with pytest.raises(RefusedError, match='minutes: "3000" is beyond the limit of 2880'):
+        problem_for(ward)

@@ -173,7 +173,7 @@ def test_saving_any_rule_of_a_ward_file_unchanged_keeps_its_meaning(admin_client
     random = Random(seed)
     original = parse_problem(random_ward(random))
     original = original.model_copy(
-        update={"nurses": [nurse.model_copy(update={"member": None}) for nurse in original.nurses]}
+        update={"nurses": [nurse.model_copy(update={"member": None, "actual": ()}) for nurse in original.nurses]}
     )
     ward = load_ward(original, "w", by=CONSOLE)
     before = problem_for(ward, original.start)
