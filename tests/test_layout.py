@@ -1,7 +1,9 @@
 """What import-linter cannot hold: the solver's two doors stay small, and a class's name means one thing."""
 
 import ast
+import re
 from collections import defaultdict
+from xml.etree import ElementTree
 
 import pytest
 
@@ -35,3 +37,20 @@ def test_no_two_classes_have_one_name():
             if isinstance(node, ast.ClassDef) and node.name not in FRAMEWORK_NAMES:
                 paths_by_name[node.name.lstrip("_")].append(str(path))
     assert {name: paths for name, paths in paths_by_name.items() if len(paths) > 1} == {}
+
+
+ARCHITECTURE = ROOT / "docs" / "architecture.md"
+
+
+def test_picture_shows_every_room_and_no_other():
+    packages = ("roster", "roster/planning", "solver", "wards")
+    folders = [path.parent for package in packages for path in (ROOT / package).glob("*/__init__.py")]
+    rooms = [folder.name for folder in folders if folder.name not in ("migrations", "planning")]
+    labels = ElementTree.parse(ARCHITECTURE.with_name("rooms.svg")).iterfind("{*}text")
+    assert sorted(label.text for label in labels if "class" not in label.attrib) == sorted(rooms)
+
+
+def test_every_path_that_the_architecture_names_exists():
+    paths = re.findall(r"`([\w./]+(?:/|\.py|\.toml))`", ARCHITECTURE.read_text())
+    assert len(paths) > 30
+    assert [path for path in paths if not (ROOT / path).exists() and not (ROOT / "roster" / path).exists()] == []
