@@ -15,7 +15,7 @@ from wards.access import Actor, require_manager
 from wards.meanings import HOLIDAY
 from wards.models import Group, Rule, Ward
 from wards.priorities import WEIGHTS, priority_of
-from wards.sentences.words import dates_among
+from wards.words import dates_among
 
 # The least and the most nurses. None for no limit above.
 Need = tuple[int, int | None]

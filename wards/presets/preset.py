@@ -9,7 +9,7 @@ from django.utils.translation import pgettext_lazy
 
 from wards.meanings import NIGHTS
 from wards.priorities import Priority
-from wards.sentences.slots import Data, Text
+from wards.slots import Data, Text
 
 # Stands for the day that the ward counts its cycles from.
 CYCLE_START = "cycle start"

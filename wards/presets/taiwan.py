@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from wards.meanings import NIGHTS
 from wards.presets.preset import CONTRACT, GOOD_PRACTICE, THREE_SHIFTS, Preset, PresetRule, rule
 from wards.priorities import SHIFT_MINUTES, Priority
-from wards.sentences.slots import Text
+from wards.slots import Text
 
 _ARTICLE_34 = _("Labor Standards Act, Art. 34")
 _CUSTOM = _("Custom in Taiwan’s hospitals, not law")

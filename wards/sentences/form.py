@@ -14,10 +14,10 @@ from wards.models import Rule, StaffMember
 from wards.models.validation import as_validation_error
 from wards.priorities import WEIGHTS, Priority, per_minute, priority_of
 from wards.public_holidays import Holidays
-from wards.sentences.kinds import PLACEHOLDER, SENTENCES
-from wards.sentences.slots import Data, Fields, Frame, SlotError, Text, frame_of
+from wards.rule_kinds import PLACEHOLDER, SENTENCES
 from wards.sentences.text import shown_parameters
-from wards.sentences.words import Words
+from wards.slots import Data, Fields, Frame, SlotError, Text, frame_of
+from wards.words import Words
 
 _EVERYONE, _SAME = "", "same"
 _NOTE_LENGTH = 2000

@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import npgettext
 
 from wards.models import Rule
-from wards.sentences.kinds import PLACEHOLDER, SENTENCES
-from wards.sentences.slots import Data
-from wards.sentences.words import Words, join_with_and
+from wards.rule_kinds import PLACEHOLDER, SENTENCES
+from wards.slots import Data
 from wards.text import join_clauses
+from wards.words import Words, join_with_and
 
 
 def shown_parameters(rule: Rule) -> Data:

@@ -10,8 +10,8 @@ from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, Row
 from solver.vocabulary import WEEKDAYS, limits
 from wards.fields import DayField
 from wards.meanings import HOLIDAY
-from wards.sentences.words import dates_among
 from wards.text import folded
+from wards.words import dates_among
 
 _NEED = re.compile(r"(\d{1,4})(?: ?(\+)| ?(?:[-–—~]|to) ?(\d{1,4}))?")
 _NEW_DATES, _MOST_DATES = 2, 100

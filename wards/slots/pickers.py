@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from solver.vocabulary import OFF, WEEKDAYS
 from wards.fields import DayField
 from wards.meanings import HOLIDAY, NIGHTS
-from wards.sentences.words import Selection, Words
+from wards.words import Selection, Words
 
 # Codes are the ward's own, so "work" may be one. In a form they carry this mark.
 _CODE = "="

@@ -14,9 +14,9 @@ from django.utils.translation import pgettext
 
 from solver.vocabulary import OFF, limits
 from wards.fields import ClockField, DayField, in_hours
-from wards.sentences.pickers import DaysField, ShiftsField
-from wards.sentences.words import Words
+from wards.slots.pickers import DaysField, ShiftsField
 from wards.text import join_list
+from wards.words import Words
 
 Data = dict[str, Any]
 Fields = dict[str, forms.Field]

@@ -9,7 +9,7 @@ from solver.vocabulary import limits
 from wards.meanings import NIGHTS
 from wards.measures import Measure
 from wards.priorities import Priority
-from wards.sentences.slots import (
+from wards.slots import (
     Between,
     Choice,
     Data,
