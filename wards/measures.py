@@ -6,6 +6,8 @@ from django.utils.translation import pgettext_lazy
 
 
 class Measure(models.TextChoices):
+    """One thing that is shared fairly among a ward's nurses over the year."""
+
     NIGHTS = "nights", _("nights")
     WEEKENDS = "weekends", _("weekend days")
     HOLIDAYS = "holidays", _("holidays")

@@ -1,10 +1,11 @@
 """The cover table: a view of the plain cover rules, by shift and weekday, with holidays and single dates."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db import transaction
 
@@ -12,17 +13,32 @@ from roster.models import audit
 from roster.setup.actions.rules import end_rules
 from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
-from wards.meanings import HOLIDAY
 from wards.models import Group, Rule, Ward
+from wards.parameters import HOLIDAY, dates_among
 from wards.priorities import WEIGHTS, priority_of
-from wards.words import dates_among
+from wards.rule_kinds.cover import COVER, CoverParameters
 
-# The least and the most nurses. None for no limit above.
-Need = tuple[int, int | None]
+
+class Need(NamedTuple):
+    """How many nurses a shift needs on one day."""
+
+    least: int
+    # None for no limit above.
+    most: int | None
+
+
+ANY_NUMBER = Need(least=0, most=None)
+
 # A shift's needs by weekday, "holiday" and ISO date. A holiday or a date that is missing is like its weekday.
 Row = dict[str, Need]
 
-ANY_NUMBER: Need = (0, None)
+
+def without_unlimited_weekdays(row: Row) -> Row:
+    """Return the row without the weekdays that take any number, which goes without saying.
+
+    A holiday or a date that takes any number stays, since it overrides its weekday.
+    """
+    return {day_name: need for day_name, need in row.items() if need != ANY_NUMBER or day_name not in WEEKDAYS}
 
 
 @dataclass
@@ -35,97 +51,148 @@ class CoverTable:
     day: date
 
     @cached_property
-    def _at_any_time(self) -> dict[str, list[Rule]]:
+    def _rules_at_any_time(self) -> dict[str, list[Rule]]:
+        """The table's rules by the code of their shift, with those that have ended or not begun."""
         by_code = defaultdict(list)
-        for rule in self.ward.rules.filter(kind="cover", active=True, group=self.group, nurses=None):
-            codes = rule.parameters.get("of")
+        for rule in self.ward.rules.filter(kind=COVER.key, active=True, group=self.group, nurses=None):
+            codes = COVER.parameters_of(rule).get("of")
             if isinstance(codes, list) and len(codes) == 1 and priority_of(rule.weight) == self.priority:
                 by_code[codes[0]].append(rule)
         return by_code
 
     def rules(self, code: str) -> list[Rule]:
-        return [rule for rule in self._at_any_time[code] if rule.covers(self.day)]
+        """Return the shift's rules that hold on the table's day."""
+        return [rule for rule in self._rules_at_any_time[code] if rule.covers(self.day)]
 
     def later_changes(self, *codes: str) -> list[date]:
-        rules = [rule for code in codes or self._at_any_time for rule in self._at_any_time[code]]
-        days = {rule.since for rule in rules} | {rule.until + timedelta(1) for rule in rules if rule.until}
-        return sorted(day for day in days if day and day > self.day)
+        """Return the days after the table's on which the cover of those shifts changes; without codes, of any."""
+        changes = set()
+        for code in codes or self._rules_at_any_time:
+            for rule in self._rules_at_any_time[code]:
+                if rule.since:
+                    changes.add(rule.since)
+                if rule.until:
+                    changes.add(rule.until + timedelta(1))
+        return sorted(day for day in changes if day > self.day)
 
     def row(self, code: str) -> Row:
-        rules = self.rules(code)
-        named = {name for rule in rules for key in ("on", "except") for name in rule.parameters.get(key, ())}
-        row = {weekday: _need(rules, {weekday}) for weekday in WEEKDAYS}
-        if HOLIDAY in named:
-            row[HOLIDAY] = _need(rules, {HOLIDAY, WEEKDAYS[0]})
-        for day in dates_among(named):
+        """Return the shift's needs: on weekdays, and on the holidays and the dates to come that its rules name."""
+        covers = [COVER.parameters_of(rule) for rule in self.rules(code)]
+        named_days: set[str] = set()
+        for cover in covers:
+            named_days.update(cover.get("on", ()), cover.get("except", ()))
+
+        row = {weekday: _need_on(covers, {weekday}) for weekday in WEEKDAYS}
+        if HOLIDAY in named_days:
+            # The table has one line for all holidays, so a holiday on a Monday stands for them.
+            row[HOLIDAY] = _need_on(covers, {HOLIDAY, WEEKDAYS[0]})
+        for day in dates_among(named_days):
             if day >= self.day:
-                row[str(day)] = _need(rules, {str(day), WEEKDAYS[day.weekday()]})
-        return {column: need for column, need in row.items() if need != ANY_NUMBER or column not in WEEKDAYS}
+                row[str(day)] = _need_on(covers, {str(day), WEEKDAYS[day.weekday()]})
+        return without_unlimited_weekdays(row)
 
 
-def _need(rules: list[Rule], names: set[str]) -> Need:
-    """What all the rules that apply to such a day leave."""
-    applying = [
-        rule.parameters
-        for rule in rules
-        if names & set(rule.parameters.get("on", names)) and not names & set(rule.parameters.get("except", ()))
-    ]
-    least = max((each.get("min") or 0 for each in applying), default=0)
-    return least, min((each["max"] for each in applying if each.get("max") is not None), default=None)
+def _need_on(covers: list[CoverParameters], day_names: set[str]) -> Need:
+    """Return the numbers that all the rules together allow on a day that has those names."""
+    on_that_day = [cover for cover in covers if _applies_on(cover, day_names)]
+    minima = [cover.get("min") or 0 for cover in on_that_day]
+    maxima = [cover["max"] for cover in on_that_day if cover.get("max") is not None]
+    return Need(least=max(minima, default=0), most=min(maxima, default=None))
+
+
+def _applies_on(cover: CoverParameters, day_names: set[str]) -> bool:
+    is_named = "on" not in cover or not day_names.isdisjoint(cover["on"])
+    return is_named and day_names.isdisjoint(cover.get("except", ()))
 
 
 @transaction.atomic
 def set_cover(table: CoverTable, rows: Mapping[str, Row], *, by: Actor) -> None:
-    """From the table's day until any change that is set for later. Earlier rosters keep the cover that they had."""
+    """Store the needs of each shift, by its code, from the table's day until any change that is set for later.
+
+    Earlier rosters keep the cover that they had.
+    """
     ward = table.ward
     require_manager(by, ward)
-    since = table.day if ward.rosters.filter(start__lt=table.day).exists() or table.day > ward.today() else None
+    has_earlier_roster = ward.rosters.filter(start__lt=table.day).exists()
+    # With nothing to keep as it was, the new rules need no first day.
+    since = table.day if has_earlier_roster or table.day > ward.today() else None
     for code, row in rows.items():
-        if row == table.row(code):
-            continue
-        old, later = table.rules(code), table.later_changes(code)
-        until = later[0] - timedelta(1) if later else None
-        for rule in (rule for rule in old if until and rule.overlaps(later[0], None)):
+        if row != table.row(code):
+            _replace_rules(table, code, row, since)
+    audit("set_cover", by, ward, since=since)
+
+
+def _replace_rules(table: CoverTable, code: str, row: Row, since: date | None) -> None:
+    """End one shift's rules, and store the row in their place until the next change. The highest rank is kept."""
+    old_rules = table.rules(code)
+    later_changes = table.later_changes(code)
+    until = None
+    if later_changes:
+        until = later_changes[0] - timedelta(1)
+        _resume_rules(table.ward, old_rules, later_changes[0])
+    old_covers = [COVER.parameters_of(rule) for rule in old_rules]
+    ranks = [cover["rank"] for cover in old_covers if "rank" in cover]
+    end_rules(table.ward.rules.filter(pk__in=[rule.pk for rule in old_rules]), since)
+
+    for cover in _covers_for(row):
+        cover["of"] = [code]
+        if ranks:
+            cover["rank"] = max(ranks)
+        table.ward.rules.create(
+            kind=COVER.key,
+            parameters=cover,
+            weight=WEIGHTS[table.priority],
+            group=table.group,
+            since=since,
+            until=until,
+        )
+
+
+def _resume_rules(ward: Ward, rules: list[Rule], first_day: date) -> None:
+    """Store a copy, from that day on, of each rule that lasts so long. The rules themselves are about to be ended."""
+    for rule in rules:
+        if rule.overlaps(first_day, None):
             Rule.objects.create(
                 ward=ward,
-                kind="cover",
+                kind=COVER.key,
                 parameters=rule.parameters,
                 weight=rule.weight,
                 group=rule.group,
                 name=rule.name,
-                since=later[0],
+                since=first_day,
                 until=rule.until,
             )
-        ranks = [rule.parameters["rank"] for rule in old if "rank" in rule.parameters]
-        end_rules(ward.rules.filter(pk__in=[rule.pk for rule in old]), since)
-        for parameters in _as_rules(row):
-            parameters |= {"of": [code], **({"rank": max(ranks)} if ranks else {})}
-            ward.rules.create(
-                kind="cover",
-                parameters=parameters,
-                weight=WEIGHTS[table.priority],
-                group=table.group,
-                since=since,
-                until=until,
-            )
-    audit("set_cover", by, ward, since=since)
 
 
-def _as_rules(row: Row) -> list[dict[str, object]]:
-    """A date comes before a holiday, and a holiday before its weekday."""
+def _covers_for(row: Row) -> list[CoverParameters]:
+    """Return the parameters of the rules that make up a row. A date overrides a holiday, and both their weekday."""
     dates = [str(day) for day in dates_among(row)]
-    rules: list[dict[str, object]] = []
-    for columns, overriding in ((WEEKDAYS, [HOLIDAY] * (HOLIDAY in row) + dates), ([HOLIDAY], dates), (dates, [])):
-        by_need = defaultdict(list)
-        for column in columns:
-            by_need[row.get(column, ANY_NUMBER)].append(column)
-        for (least, most), names in by_need.items():
-            keys = {
-                "min": least or None,
-                "max": most,
-                "on": None if names == list(WEEKDAYS) else names,
-                "except": overriding or None,
-            }
-            if (least, most) != ANY_NUMBER:
-                rules.append({key: value for key, value in keys.items() if value is not None})
-    return rules
+    holidays = [HOLIDAY] if HOLIDAY in row else []
+    return [
+        *_cover_per_need(row, WEEKDAYS, overridden_on=holidays + dates),
+        *_cover_per_need(row, holidays, overridden_on=dates),
+        *_cover_per_need(row, dates, overridden_on=[]),
+    ]
+
+
+def _cover_per_need(row: Row, day_names: Sequence[str], *, overridden_on: list[str]) -> list[CoverParameters]:
+    """Return one rule's parameters for each different need among those days. Any number takes no rule."""
+    days_by_need: dict[Need, list[str]] = defaultdict(list)
+    for day_name in day_names:
+        need = row.get(day_name, ANY_NUMBER)
+        if need != ANY_NUMBER:
+            days_by_need[need].append(day_name)
+
+    covers = []
+    for need, days in days_by_need.items():
+        cover: CoverParameters = {}
+        if need.least:
+            cover["min"] = need.least
+        if need.most is not None:
+            cover["max"] = need.most
+        if days != list(WEEKDAYS):
+            cover["on"] = days
+        if overridden_on:
+            cover["except"] = overridden_on
+        covers.append(cover)
+    return covers

@@ -1,46 +1,52 @@
 """The ward of Lin, Shu, Lu and Fang's paper, with k = 5."""
 
+from datetime import time
+
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from wards.presets.preset import Preset, rule, shift
+from wards.parameters import ANY_SHIFT
+from wards.presets.preset import Preset, PresetRule, PresetShift
 from wards.priorities import Priority
+from wards.rule_kinds.cover import COVER
+from wards.rule_kinds.hours import COUNT
+from wards.rule_kinds.patterns import RUN, SEQUENCE
+from wards.rule_kinds.personal import ONE_SHIFT
 
-_GROUPS = {"graveyard": ("N", 2), "night": ("E", 2), "day": ("D", 3)}
+_FIXED_GROUPS = _("Lin, Shu, Lu and Fang: fixed groups")
+_TERM_1 = _("Lin, Shu, Lu and Fang, term T1")
+_TERM_2 = _("Lin, Shu, Lu and Fang, term T2")
+_TERM_3 = _("Lin, Shu, Lu and Fang, term T3")
+_TERM_4 = _("Lin, Shu, Lu and Fang, term T4")
+_COST = _("Lin, Shu, Lu and Fang: the cost")
+
+# The paper's weeks run from Saturday to Friday.
 _A_SATURDAY = "2024-01-06"
 
 PAPER = Preset(
-    _("The paper’s ward"),
-    _("Fixed graveyard, night and day groups, as in “Solving Nurse Scheduling Problem via PyQUBO”."),
-    (
-        shift("D", pgettext_lazy("the paper’s shift", "Day"), "08:00", "16:00"),
-        shift("E", pgettext_lazy("the paper’s shift", "Night"), "16:00", "00:00"),
-        shift("N", pgettext_lazy("the paper’s shift", "Graveyard"), "00:00", "08:00"),
+    name=_("The paper’s ward"),
+    summary=_("Fixed graveyard, night and day groups, as in “Solving Nurse Scheduling Problem via PyQUBO”."),
+    shifts=(
+        PresetShift(code="D", name=pgettext_lazy("the paper’s shift", "Day"), start=time(8), end=time(16)),
+        PresetShift(code="E", name=pgettext_lazy("the paper’s shift", "Night"), start=time(16), end=time(0)),
+        PresetShift(code="N", name=pgettext_lazy("the paper’s shift", "Graveyard"), start=time(0), end=time(8)),
     ),
-    (
-        *(
-            rule("one_shift", _("Lin, Shu, Lu and Fang: fixed groups"), group=group, of=[code])
-            for group, (code, _count) in _GROUPS.items()
-        ),
-        *(
-            rule("cover", _("Lin, Shu, Lu and Fang, term T1"), of=[code], min=count, max=count)
-            for code, count in _GROUPS.values()
-        ),
-        *(
-            rule("run", _("Lin, Shu, Lu and Fang, term T2"), group=group, min=2, closed=True)
-            for group in ("graveyard", "night")
-        ),
-        *(rule("run", _("Lin, Shu, Lu and Fang, term T3"), group=group, max=5) for group in ("graveyard", "night")),
-        rule("count", _("Lin, Shu, Lu and Fang, term T4"), max=5, every=7, from_=_A_SATURDAY),
-        rule(
-            "sequence",
-            _("Lin, Shu, Lu and Fang: the cost"),
-            Priority.LOW,
-            "graveyard",
-            pattern=["work", "work"],
-            reward=True,
+    rules=(
+        PresetRule(ONE_SHIFT, {"of": ["N"]}, _FIXED_GROUPS, group="graveyard"),
+        PresetRule(ONE_SHIFT, {"of": ["E"]}, _FIXED_GROUPS, group="night"),
+        PresetRule(ONE_SHIFT, {"of": ["D"]}, _FIXED_GROUPS, group="day"),
+        PresetRule(COVER, {"of": ["N"], "min": 2, "max": 2}, _TERM_1),
+        PresetRule(COVER, {"of": ["E"], "min": 2, "max": 2}, _TERM_1),
+        PresetRule(COVER, {"of": ["D"], "min": 3, "max": 3}, _TERM_1),
+        PresetRule(RUN, {"min": 2, "closed": True}, _TERM_2, group="graveyard"),
+        PresetRule(RUN, {"min": 2, "closed": True}, _TERM_2, group="night"),
+        PresetRule(RUN, {"max": 5}, _TERM_3, group="graveyard"),
+        PresetRule(RUN, {"max": 5}, _TERM_3, group="night"),
+        PresetRule(COUNT, {"max": 5, "every": 7, "from": _A_SATURDAY}, _TERM_4),
+        PresetRule(
+            SEQUENCE, {"pattern": [ANY_SHIFT, ANY_SHIFT], "reward": True}, _COST, Priority.LOW, group="graveyard"
         ),
     ),
-    (_("Any law. It has no rule on rest or hours."),),
+    unchecked=(_("Any law. It has no rule on rest or hours."),),
     needs_its_shifts=True,
 )

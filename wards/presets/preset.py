@@ -2,75 +2,97 @@
 
 from dataclasses import dataclass
 from datetime import time
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from wards.meanings import NIGHTS
+from wards.parameters import DAY_OFF, NIGHTS, AnyParameters
 from wards.priorities import Priority
-from wards.slots import Data, Text
+from wards.rule_kinds import RuleKind
+from wards.rule_kinds.cover import SPREAD
+from wards.rule_kinds.hours import CONTRACT
+from wards.rule_kinds.patterns import RUN
+from wards.slots.base import Text
 
-# Stands for the day that the ward counts its cycles from.
+# As a rule's `from`, this stands for the day that the ward counts its cycles from.
 CYCLE_START = "cycle start"
 
 
 @dataclass(frozen=True)
 class PresetRule:
-    kind: str
+    """One rule of a preset. Any codes in it are those of the preset's own shifts."""
+
+    kind: RuleKind[Any]
+    # In the kind's shape.
+    parameters: AnyParameters
+    # The law, guideline or custom that it comes from.
     source: Text
-    parameters: Data
     priority: Priority = Priority.MUST
+    # The name of the group that it is for, which the ward then gets. Empty for everyone.
     group: str = ""
 
 
-def rule(kind: str, source: Text, priority: Priority = Priority.MUST, group: str = "", **keys: Any) -> PresetRule:
-    if "every" in keys:
-        keys["from"] = keys.pop("from_", CYCLE_START)
-    return PresetRule(kind, source, keys, priority, group)
+class PresetShift(TypedDict):
+    """The fields that a preset gives a `ShiftType`. It leaves the others as they are."""
+
+    code: str
+    name: Text
+    start: time
+    end: time
+    minutes: NotRequired[int]
+    night: NotRequired[bool]
 
 
-@dataclass(frozen=True)
+class PresetAbsence(TypedDict):
+    """The fields that a preset gives an `AbsenceKind`."""
+
+    code: Text
+    name: Text
+    minutes: NotRequired[int]
+    is_private: NotRequired[bool]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Preset:
+    """The shifts and rules that a ward can start from."""
+
     name: Text
     summary: Text
-    # For a ward that has no shifts yet: the fields of each shift type.
-    shifts: tuple[Data, ...]
+    # For a ward that has no shifts yet.
+    shifts: tuple[PresetShift, ...]
     rules: tuple[PresetRule, ...]
     # The provisions that it does not check.
     unchecked: tuple[Text, ...] = ()
     # What a day of annual leave counts toward contracted hours. With 0, the hours shrink by a seventh of a week.
     leave_minutes: int = 0
+    # Holidays by their English names. Each becomes a peak day if the ward's calendar has it.
     peak_days: tuple[str, ...] = ()
-    # Beyond those that every ward has: the fields of each kind of absence.
-    absences: tuple[Data, ...] = ()
+    # Beyond the kinds that every ward has.
+    absences: tuple[PresetAbsence, ...] = ()
     # Whether its rules name shifts by their codes, and so need exactly these.
     needs_its_shifts: bool = False
 
 
-def shift(code: str, name: Text, start: str, end: str, **keys: Any) -> Data:
-    return {"code": code, "name": name, "start": time.fromisoformat(start), "end": time.fromisoformat(end), **keys}
-
-
 THREE_SHIFTS = (
-    shift("D", pgettext_lazy("shift", "Day"), "08:00", "16:00"),
-    shift("E", pgettext_lazy("shift", "Evening"), "16:00", "00:00"),
-    shift("N", pgettext_lazy("shift", "Night"), "00:00", "08:00"),
+    PresetShift(code="D", name=pgettext_lazy("shift", "Day"), start=time(8), end=time(16)),
+    PresetShift(code="E", name=pgettext_lazy("shift", "Evening"), start=time(16), end=time(0)),
+    PresetShift(code="N", name=pgettext_lazy("shift", "Night"), start=time(0), end=time(8)),
 )
+
+CONTRACTED_HOURS = PresetRule(CONTRACT, {"hours": 8}, _("Each nurse’s contract"), Priority.HIGH)
 
 _PRACTICE = _("Common practice, not law")
-CONTRACT = rule("contract", _("Each nurse’s contract"), Priority.HIGH, hours=8)
-GOOD_PRACTICE = (
-    rule("run", _PRACTICE, Priority.NORMAL, min=2),
-    rule("run", _PRACTICE, Priority.NORMAL, of=NIGHTS, min=2),
-    rule("run", _PRACTICE, Priority.LOW, of="off", min=2),
-    rule("spread", _PRACTICE, Priority.LOW),
-)
+NO_LONE_SHIFT = PresetRule(RUN, {"min": 2}, _PRACTICE, Priority.NORMAL)
+NO_LONE_NIGHT = PresetRule(RUN, {"of": NIGHTS, "min": 2}, _PRACTICE, Priority.NORMAL)
+NO_LONE_DAY_OFF = PresetRule(RUN, {"of": DAY_OFF, "min": 2}, _PRACTICE, Priority.LOW)
+SPREAD_SPARE_NURSES = PresetRule(SPREAD, {}, _PRACTICE, Priority.LOW)
+GOOD_PRACTICE = (NO_LONE_SHIFT, NO_LONE_NIGHT, NO_LONE_DAY_OFF, SPREAD_SPARE_NURSES)
 
 OWN = Preset(
-    _("My own rules"),
-    _("Only contracted hours and some preferences. It checks no law."),
-    THREE_SHIFTS,
-    (CONTRACT, *GOOD_PRACTICE),
-    (_("Every limit on hours, rest and days off, until you add it."),),
+    name=_("My own rules"),
+    summary=_("Only contracted hours and some preferences. It checks no law."),
+    shifts=THREE_SHIFTS,
+    rules=(CONTRACTED_HOURS, *GOOD_PRACTICE),
+    unchecked=(_("Every limit on hours, rest and days off, until you add it."),),
 )

@@ -1,7 +1,6 @@
-"""Each kind of rule as a sentence with slots. One declaration gives both its words and its form."""
+"""A stored rule as its kind's sentence: in words, or as a form with a field in each slot."""
 
-from wards.rule_kinds import SENTENCES
 from wards.sentences.text import sentence_of, title_of
 from wards.words import Words
 
-__all__ = ["SENTENCES", "Words", "sentence_of", "title_of"]
+__all__ = ["Words", "sentence_of", "title_of"]

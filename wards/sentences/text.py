@@ -1,67 +1,97 @@
 """A rule in words."""
 
 from collections.abc import Sequence
+from typing import TypedDict
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import npgettext
 
 from wards.models import Rule
-from wards.rule_kinds import PLACEHOLDER, SENTENCES
-from wards.slots import Data
+from wards.parameters import REWARD, RangeKeys
+from wards.rule_kinds import kind_of
+from wards.rule_kinds.sentence import PLACEHOLDER
 from wards.text import join_clauses
 from wards.words import Words, join_with_and
 
 
-def shown_parameters(rule: Rule) -> Data:
-    """A reward is stored as a negative weight."""
-    return {**rule.parameters, "reward": True} if (rule.weight or 0) < 0 else dict(rule.parameters)
+class _PeopleWords(TypedDict):
+    """What fills each placeholder of a sentence that stands for people."""
+
+    who: str
+    nurse: str
+    partner: str
+    deputy: str
+
+
+def shown_parameters(rule: Rule) -> dict[str, object]:
+    """Return a copy of the parameters as the slots take them: with "reward" where the weight is negative."""
+    parameters = dict(rule.parameters)
+    if rule.weight is not None and rule.weight < 0:
+        parameters[REWARD] = True
+    return parameters
 
 
 def sentence_of(rule: Rule, words: Words) -> str:
-    """For a ward's managers. It says whom the rule is for."""
+    """Return the rule's whole sentence, which says whom it is for. Only the ward's managers may see it."""
     names = [staff.nurse.name for staff in rule.nurses.all()]
-    people = {
-        "who": _who(rule, join_with_and(names)),
-        "nurse": join_with_and(names),
-        "partner": rule.partner.nurse.name if rule.partner else "",
-        "deputy": rule.deputy.nurse.name if rule.deputy else "",
-    }
-    text, placeholders = _filled(rule, words, people), SENTENCES[rule.kind].placeholders
-    if "nurse" in placeholders:
+    named_nurses = join_with_and(names)
+    people = _PeopleWords(
+        who=_who(rule, named_nurses),
+        nurse=named_nurses,
+        partner=rule.partner.nurse.name if rule.partner else "",
+        deputy=rule.deputy.nurse.name if rule.deputy else "",
+    )
+    text = _fill_sentence(rule, words, people)
+    sentence = kind_of(rule).sentence
+    if sentence.is_about_pair:
+        # It begins with a name, which stays as it is written.
         return text
-    if "who" not in placeholders and (rule.group or names):
+    if (rule.group or names) and not sentence.says_whom:
         return _("For %(who)s: %(rule)s") % {"who": people["who"], "rule": text}
     return str(capfirst(text))
 
 
 def title_of(rule: Rule, words: Words, nurses: Sequence[str] | None) -> str:
-    """What messages and ward files call it. That holds no nurse's name, and nothing private."""
-    if SENTENCES[rule.kind].is_private:
+    """Return what messages and ward files call the rule. That holds no nurse's name, and nothing private.
+
+    Of `nurses`, it matters only whether the rule names any.
+    """
+    kind = kind_of(rule)
+    if kind.is_private:
         return _("Personal restriction")
     if rule.name:
         return rule.name
-    is_trainee = rule.kind == "trainee"
-    people = {
-        "who": _who(rule, _("the named nurses") if nurses else ""),
-        "nurse": _("a trainee") if is_trainee else _("one nurse"),
-        "partner": _("her preceptor") if is_trainee else _("another"),
-        "deputy": "",
-    }
-    return str(capfirst(_filled(rule, words, people)))
+    people = _PeopleWords(
+        who=_who(rule, _("the named nurses") if nurses else ""),
+        nurse=str(kind.sentence.unnamed_nurse),
+        partner=str(kind.sentence.unnamed_partner),
+        deputy="",
+    )
+    return str(capfirst(_fill_sentence(rule, words, people)))
 
 
-def _who(rule: Rule, named: str) -> str:
+def _who(rule: Rule, named_nurses: str) -> str:
+    """Return whom the rule concerns: its group, the nurses that it names, or everyone."""
     if rule.group:
         return rule.group.name
-    if rule.kind != "cover":
-        return named or _("the nurses")
-    count = rule.parameters.get("max") or rule.parameters.get("min") or 0
-    return _("of %s") % named if named else npgettext("after a number", "nurse", "nurses", count)
+    if not kind_of(rule).sentence.counts_nurses:
+        return named_nurses or _("the nurses")
+    if named_nurses:
+        return _("of %s") % named_nurses
+    numbers: RangeKeys = rule.parameters
+    last_number = numbers.get("max") or numbers.get("min") or 0
+    return npgettext("after a number", "nurse", "nurses", last_number)
 
 
-def _filled(rule: Rule, words: Words, people: dict[str, str]) -> str:
-    sentence, parameters = SENTENCES[rule.kind], shown_parameters(rule)
-    values = {key: slot.text(parameters, words) for key, slot in sentence.slots.items()} | people
-    clauses = [clause for clause in map(str, sentence.clauses) if all(map(values.get, PLACEHOLDER.findall(clause)))]
-    return join_clauses(part % values for part in (str(sentence.template), *clauses))
+def _fill_sentence(rule: Rule, words: Words, people: _PeopleWords) -> str:
+    """Return the template, and each clause that has something to say, with their placeholders filled."""
+    sentence = kind_of(rule).sentence
+    parameters = shown_parameters(rule)
+    slot_texts = {name: slot.text(parameters, words) for name, slot in sentence.slots.items()}
+    values = {**slot_texts, **people}
+    parts = [str(sentence.template)]
+    for clause in map(str, sentence.clauses):
+        if all(values.get(name) for name in PLACEHOLDER.findall(clause)):
+            parts.append(clause)
+    return join_clauses(part % values for part in parts)

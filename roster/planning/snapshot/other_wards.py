@@ -1,34 +1,42 @@
-"""A shared nurse's musts follow her: those of her other wards, in this ward's shifts."""
+"""A shared nurse's musts follow them: those of their other wards, in this ward's shifts."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from datetime import date
-from typing import Any
+from datetime import date, timedelta
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from roster.planning.rule_ids import OTHER_WARD_RULE
-from solver.vocabulary import OFF, AnyRule, CountRule, RequestRule, RunRule
+from solver.vocabulary import OFF, AnyRule
 from wards.meanings import Meanings
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
+from wards.parameters import Selection
 from wards.periods import Period
 from wards.public_holidays import Holidays
-from wards.sentences import SENTENCES, Words, title_of
+from wards.rule_kinds import kind_of, solver_meaning_of
+from wards.rule_kinds.record import FollowsNurse
+from wards.sentences import title_of
+from wards.words import Words
 
-# Every ward that she is in limits her rest and hours. Only her home ward says which shifts she may work anywhere.
-_OF_ANY_WARD = ("break", "count", "labels", "rest", "run")
-_OF_HER_HOME = (*_OF_ANY_WARD, "length", "request", "restriction", "sequence")
-_SCOPE = {"id", "name", "nurses", "since", "until"}
+# The keys of a solver's rule that name it and say whom and when it binds. The others say what it asks.
+_SCOPE_KEYS = {"id", "name", "nurses", "since", "until"}
 
 
 def alike_codes(shift_type: ShiftType, others: Mapping[str, ShiftType], day: date) -> list[str]:
-    """Another ward's shifts that share half of its hours; or failing that, the nearest."""
+    """Return the codes of another ward's shifts that share half of this shift's hours; or failing that, the nearest."""
     start, end = shift_type.instants(day)
-    spans = {code: each.instants(day) for code, each in others.items() if not each.retired}
-    shared = {code: min(end, last) - max(start, first) for code, (first, last) in spans.items()}
-    nearest = sorted(shared, key=shared.__getitem__)[-1:]
-    return [code for code, length in shared.items() if 2 * length >= end - start] or nearest
+    # For a shift that does not touch this one, that is less than none: the time between the two.
+    shared_time: dict[str, timedelta] = {}
+    for code, other_shift_type in others.items():
+        if not other_shift_type.retired:
+            other_start, other_end = other_shift_type.instants(day)
+            shared_time[code] = min(end, other_end) - max(start, other_start)
+    sharing_half = [code for code, length in shared_time.items() if 2 * length >= end - start]
+    if sharing_half:
+        return sharing_half
+    nearest_last = sorted(shared_time, key=lambda code: shared_time[code])
+    return nearest_last[-1:]
 
 
 def rules_of_other_wards(
@@ -38,82 +46,97 @@ def rules_of_other_wards(
     shift_types: Mapping[str, ShiftType],
     own: Sequence[AnyRule],
 ) -> Iterator[AnyRule]:
-    """Those that this ward's `own` rules already ask of everyone are left out."""
-    numbers = {each.nurse_id: each.number for each in staff}
-    memberships = (
+    """Yield the musts that follow this ward's staff from their other wards, each for one nurse.
+
+    Those that this ward's `own` rules already ask of everyone, at all times, are left out.
+    """
+    numbers = {member.nurse_id: member.number for member in staff}
+    asked_of_everyone = [
+        rule.model_dump(exclude=_SCOPE_KEYS) for rule in own if not (rule.nurses or rule.since or rule.until)
+    ]
+    for membership in _memberships_elsewhere(ward, horizon):
+        if membership.staff.nurse_id not in numbers:
+            continue
+        for rule in _protections(membership, numbers[membership.staff.nurse_id], horizon, shift_types):
+            if rule.model_dump(exclude=_SCOPE_KEYS) not in asked_of_everyone:
+                yield rule.model_copy(update={"id": OTHER_WARD_RULE})
+
+
+def _memberships_elsewhere(ward: Ward, horizon: Period) -> QuerySet[Membership]:
+    """Return the memberships that the nurses on this ward's list have in other wards, within the horizon."""
+    return (
         Membership.objects.filter(staff__nurse__staff__ward=ward, staff__ward__retired=False)
         .exclude(Q(staff__ward=ward) | Q(since__gt=horizon.end) | Q(until__lt=horizon.start))
         .select_related("staff__ward")
         .prefetch_related("groups", "staff__ward__shift_types", "staff__ward__rules__nurses")
     )
-    known = [rule.model_dump(exclude=_SCOPE) for rule in own if not (rule.nurses or rule.since or rule.until)]
-    for membership in (each for each in memberships if each.staff.nurse_id in numbers):
-        words = Words(membership.staff.ward)
-        meanings = Meanings(shift_types, Holidays(words.ward), horizon)
-        alike = {code: alike_codes(each, words.shift_types, horizon.start) for code, each in shift_types.items()}
-        for rule in _musts_for(membership, horizon):
-            meant = meanings.of(
-                _moved(rule, membership, alike), _title(rule, words), [numbers[membership.staff.nurse_id]]
-            )
-            for each in filter(None, map(_as_protection, meant)):
-                if each.model_dump(exclude=_SCOPE) not in known:
-                    yield each.model_copy(update={"id": OTHER_WARD_RULE})
 
 
-def _musts_for(membership: Membership, horizon: Period) -> Iterator[Rule]:
-    kinds = _OF_HER_HOME if membership.kind == Membership.Kind.HOME else _OF_ANY_WARD
-    groups = {None, *(group.pk for group in membership.groups.all())}
-    for rule in membership.staff.ward.rules.all():
-        if (
-            rule.active
-            and rule.weight is None
-            and rule.kind in kinds
-            and rule.overlaps(horizon.start, horizon.end)
-            and rule.overlaps(membership.since or date.min, membership.until)
-            and rule.group_id in groups
-            and membership.staff in (rule.nurses.all() or [membership.staff])
-        ):
-            yield rule
+def _protections(
+    membership: Membership, number: str, horizon: Period, shift_types: Mapping[str, ShiftType]
+) -> Iterator[AnyRule]:
+    """Yield what the membership's ward does to limit the nurse's work. `number` and `shift_types` are this ward's."""
+    other_ward = membership.staff.ward
+    other_words = Words(other_ward)
+    meanings = Meanings(shift_types, Holidays(other_ward), horizon)
+    alike = {
+        code: alike_codes(shift_type, other_words.shift_types, horizon.start)
+        for code, shift_type in shift_types.items()
+    }
+    for rule in other_ward.rules.all():
+        if _is_must_that_follows(rule, membership) and _binds_nurse(rule, membership, horizon):
+            moved = _moved_to_this_ward(rule, membership, alike)
+            for meant in meanings.of(moved, _title(rule, other_words), [number]):
+                protection = solver_meaning_of(meant).protective_part(meant)
+                if protection is not None:
+                    yield protection
 
 
-def _title(rule: Rule, words: Words) -> str:
-    if SENTENCES[rule.kind].is_private:
+def _is_must_that_follows(rule: Rule, membership: Membership) -> bool:
+    """Return whether the rule is a must in use, of a kind that follows a nurse from such a membership."""
+    if not rule.active or rule.weight is not None:
+        return False
+    follows = kind_of(rule).follows_nurse
+    if follows is FollowsNurse.FROM_HOME_WARD:
+        return membership.kind == Membership.Kind.HOME
+    return follows is FollowsNurse.FROM_ANY_WARD
+
+
+def _binds_nurse(rule: Rule, membership: Membership, horizon: Period) -> bool:
+    """Return whether the rule is for the membership's nurse, and holds in both the horizon and the membership."""
+    if not rule.overlaps(horizon.start, horizon.end) or not rule.overlaps(membership.since, membership.until):
+        return False
+    group_ids = {group.pk for group in membership.groups.all()}
+    if rule.group_id is not None and rule.group_id not in group_ids:
+        return False
+    named_staff = rule.nurses.all()
+    return not named_staff or membership.staff in named_staff
+
+
+def _title(rule: Rule, other_words: Words) -> str:
+    """Return the rule's title with its ward's name. A private rule gives away neither."""
+    if kind_of(rule).is_private:
         return _("A rule of her other ward")
-    return _("%(rule)s, in %(ward)s") % {"rule": title_of(rule, words, None), "ward": words.ward.name}
+    return _("%(rule)s, in %(ward)s") % {"rule": title_of(rule, other_words, None), "ward": other_words.ward.name}
 
 
-def _moved(rule: Rule, membership: Membership, alike: Mapping[str, list[str]]) -> Rule:
-    """An unsaved copy with this ward's codes, for as long as she is in that one."""
+def _moved_to_this_ward(rule: Rule, membership: Membership, alike: Mapping[str, list[str]]) -> Rule:
+    """Return an unsaved copy with this ward's codes, which holds for as long as the nurse is in the other ward.
 
-    def here(selection: Any) -> Any:
+    `alike` gives the other ward's codes for each of this ward's.
+    """
+
+    def in_this_wards_codes(selection: Selection) -> Selection:
         if isinstance(selection, str):
             return selection
-        return [OFF] * (OFF in selection) + [code for code, theirs in alike.items() if set(theirs) & set(selection)]
+        codes = [code for code, other_codes in alike.items() if set(other_codes) & set(selection)]
+        return [OFF, *codes] if OFF in selection else codes
 
+    first_days = [day for day in (rule.since, membership.since) if day]
+    last_days = [day for day in (rule.until, membership.until) if day]
     moved = copy(rule)
-    moved.group, moved.parameters = None, dict(rule.parameters)
-    moved.since = max(filter(None, (rule.since, membership.since)), default=None)
-    moved.until = min(filter(None, (rule.until, membership.until)), default=None)
-    if "of" in rule.parameters:
-        moved.parameters["of"] = here(rule.parameters["of"])
-    if "pattern" in rule.parameters:
-        moved.parameters["pattern"] = list(map(here, rule.parameters["pattern"]))
+    moved.group = None
+    moved.parameters = kind_of(rule).with_selections(rule.parameters, in_this_wards_codes)
+    moved.since = max(first_days, default=None)
+    moved.until = min(last_days, default=None)
     return moved
-
-
-def _as_protection(rule: AnyRule) -> AnyRule | None:
-    """The part that limits her work. What another ward wants her to work, and its totals for a roster, stay its own."""
-    if not isinstance(rule, CountRule | RequestRule | RunRule):
-        return rule
-    is_of_rest = rule.of == "off" or (rule.of != "work" and OFF in rule.of)
-    if isinstance(rule, RequestRule):
-        return rule if rule.avoid != is_of_rest and (rule.avoid or rule.of == "off") else None
-    if isinstance(rule, CountRule) and not rule.reach:
-        return None
-    if is_of_rest:
-        return (
-            rule.model_copy(update={"max": None})
-            if isinstance(rule, CountRule) and rule.of == "off" and rule.min
-            else None
-        )
-    return None if rule.max is None else rule.model_copy(update={"min": None})

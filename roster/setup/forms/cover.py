@@ -1,107 +1,170 @@
+"""The cover table as a form."""
+
 import re
+from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
+from django.http import QueryDict
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
-from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, Row
+from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, Row, without_unlimited_weekdays
 from solver.vocabulary import WEEKDAYS, limits
 from wards.fields import DayField
-from wards.meanings import HOLIDAY
+from wards.models import ShiftType
+from wards.parameters import HOLIDAY, dates_among
 from wards.text import folded
-from wards.words import dates_among
 
-_NEED = re.compile(r"(\d{1,4})(?: ?(\+)| ?(?:[-–—~]|to) ?(\d{1,4}))?")
-_NEW_DATES, _MOST_DATES = 2, 100
+# "3", "3+", "3-4" or "3 to 4".
+_NEED = re.compile(r"(?P<least>\d{1,4})(?: ?(?P<or_more>\+)| ?(?:[-–—~]|to) ?(?P<most>\d{1,4}))?")
+# The form offers this many lines for new dates, until the table has the most that it takes.
+_NEW_DATES = 2
+_MOST_DATES = 100
 
 
 class NeedField(forms.CharField):
+    """One cell of the table. "3" means at least three and "3-4" three or four, but "0" nobody and "0+" any number."""
+
     widget = forms.TextInput({"size": 3})
 
     def prepare_value(self, value: Any) -> Any:
-        if not isinstance(value, tuple):
+        """Return a stored need as it would be typed, and anything that was typed as it is."""
+        if not isinstance(value, Need):
             return value
-        least, most = value
-        return "0+" if value == ANY_NUMBER else str(least) if most is None or not most else f"{least}-{most}"
+        if value == ANY_NUMBER:
+            return "0+"
+        if not value.most:
+            return str(value.least)
+        return f"{value.least}-{value.most}"
 
     def clean(self, value: Any) -> Need | None:
-        if not (text := folded(value or "")):
+        """Return the need that was typed, or None for an empty cell."""
+        text = folded(value or "")
+        if not text:
             return None
-        if not (found := _NEED.fullmatch(text)):
-            raise forms.ValidationError(_("Write a number, or a range such as 3-4."))
-        least = int(found[1])
-        most = int(found[3]) if found[3] else None if least or found[2] else 0
-        if most is not None and most < least:
+        need = _read_need(text)
+        if need.most is not None and need.most < need.least:
             raise forms.ValidationError(_("The upper number is below the lower one."))
-        if max(least, most or 0) > limits.NURSES:
+        if max(need.least, need.most or 0) > limits.NURSES:
             raise forms.ValidationError(_("A ward can have %s nurses at most.") % limits.NURSES)
-        return least, most
+        return need
+
+
+def _read_need(text: str) -> Need:
+    found = _NEED.fullmatch(text)
+    if not found:
+        raise forms.ValidationError(_("Write a number, or a range such as 3-4."))
+    least = int(found["least"])
+    if found["most"]:
+        return Need(least, most=int(found["most"]))
+    if least == 0 and not found["or_more"]:
+        return Need(least, most=0)
+    return Need(least, most=None)
+
+
+class CoverLine(NamedTuple):
+    """One line of the table on the page."""
+
+    # The name of a weekday, "Holidays", or the field for a single date.
+    heading: str | forms.BoundField
+    cells: list[forms.BoundField]
 
 
 class CoverForm(forms.Form):
-    """A line for each weekday, for holidays and for each single date, with a field for each shift."""
+    """A line for each weekday, for holidays and for each single date, with a field for each shift.
 
-    def __init__(self, data: Any, table: CoverTable) -> None:
+    A line is named "mon" to "sun", "holiday", or "date0" and so on, which is also the name of its date's field.
+    """
+
+    def __init__(self, data: QueryDict | None, table: CoverTable) -> None:
         super().__init__(data)
         self._table = table
         self.shift_types = list(table.ward.shift_types.filter(retired=False))
-        stored = {shift_type.pk: table.row(shift_type.code) for shift_type in self.shift_types}
-        dates: list[date | None] = list(dates_among({column for row in stored.values() for column in row}))
-        self._headings = {**dict(zip(WEEKDAYS, map(str, WEEKDAYS_ABBR.values()), strict=True)), HOLIDAY: _("Holidays")}
-        self._dates = {
-            f"date{number}": day for number, day in enumerate(dates + [None] * _NEW_DATES * (len(dates) < _MOST_DATES))
-        }
-        for line, day in self._dates.items():
+        self._stored_rows = {shift_type.code: table.row(shift_type.code) for shift_type in self.shift_types}
+        self._headings_by_line = {weekday: str(WEEKDAYS_ABBR[number]) for number, weekday in enumerate(WEEKDAYS)}
+        self._headings_by_line[HOLIDAY] = _("Holidays")
+        self._dates_by_line = _dates_by_line(self._stored_rows)
+
+        for line, day in self._dates_by_line.items():
             self.fields[line] = DayField(label=_("A single date"), required=False, initial=day)
-        for line in (*self._headings, *self._dates):
-            for shift_type in self.shift_types:
-                label = f"{shift_type.title}, {self._headings.get(line) or self._dates[line] or _('new date')}"
-                initial = stored[shift_type.pk].get(str(self._dates.get(line) or line))
-                self.fields[f"{line}-{shift_type.code}"] = NeedField(label=label, required=False, initial=initial)
+        for line, heading in self._headings_by_line.items():
+            self._add_cells(line, heading, day_name=line)
+        for line, day in self._dates_by_line.items():
+            iso_date = str(day) if day else ""
+            self._add_cells(line, iso_date, day_name=iso_date)
         for field in self.fields.values():
             field.widget.attrs["aria-label"] = field.label
 
+    def _add_cells(self, line: str, heading: str, *, day_name: str) -> None:
+        """Add the line's field for each shift. A line for a new date has neither a heading nor a day's name."""
+        for shift_type in self.shift_types:
+            label = f"{shift_type.title}, {heading or _('new date')}"
+            stored_need = self._stored_rows[shift_type.code].get(day_name)
+            self.fields[_cell_name(line, shift_type)] = NeedField(label=label, required=False, initial=stored_need)
+
     def _cells(self, line: str) -> list[forms.BoundField]:
-        return [self[f"{line}-{shift_type.code}"] for shift_type in self.shift_types]
+        return [self[_cell_name(line, shift_type)] for shift_type in self.shift_types]
 
     @property
-    def weekly_lines(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(heading, self._cells(line)) for line, heading in self._headings.items()]
+    def weekly_lines(self) -> list[CoverLine]:
+        """The lines for the weekdays and for holidays."""
+        return [CoverLine(heading, self._cells(line)) for line, heading in self._headings_by_line.items()]
 
     @property
-    def date_lines(self) -> list[tuple[forms.BoundField, list[forms.BoundField]]]:
-        return [(self[line], self._cells(line)) for line in self._dates]
+    def date_lines(self) -> list[CoverLine]:
+        """The lines for single dates, the empty ones last."""
+        return [CoverLine(self[line], self._cells(line)) for line in self._dates_by_line]
 
     def clean(self) -> dict[str, Any]:
-        data, seen = self.cleaned_data, set()
-        for line in (line for line in self._dates if line in data):
-            if (
-                data[line] is None
-                and self._dates[line] is None
-                and any(data.get(cell.name) for cell in self._cells(line))
-            ):
-                self.add_error(line, _("Give the date."))
-            elif data[line] and data[line] < self._table.day:
+        """Refuse new numbers without a date, and a date that is too early or is given twice."""
+        cleaned_data = self.cleaned_data
+        seen_dates = set()
+        for line, stored_date in self._dates_by_line.items():
+            if line not in cleaned_data:
+                # The date could not be read, and its field says so already.
+                continue
+            day = cleaned_data[line]
+            if day is None:
+                # Emptying a stored date is how its line is removed.
+                has_numbers = any(cleaned_data.get(cell.name) for cell in self._cells(line))
+                if has_numbers and stored_date is None:
+                    self.add_error(line, _("Give the date."))
+            elif day < self._table.day:
                 self.add_error(line, _("This is before the day that the table starts on."))
-            elif data[line] and data[line] in seen:
+            elif day in seen_dates:
                 self.add_error(line, _("Another row has this already."))
             else:
-                seen.add(data[line])
-        return data
+                seen_dates.add(day)
+        return cleaned_data
 
     @property
     def rows(self) -> dict[str, Row]:
-        data = self.cleaned_data
-        columns = {line: line for line in self._headings} | {
-            line: str(data[line]) for line in self._dates if data[line]
-        }
-        return {
-            shift_type.code: {
-                column: need
-                for line, column in columns.items()
-                if (need := data[f"{line}-{shift_type.code}"]) and (need != ANY_NUMBER or column not in WEEKDAYS)
-            }
-            for shift_type in self.shift_types
-        }
+        """What was typed for each shift, by its code, once the form is valid."""
+        day_names_by_line = {line: line for line in self._headings_by_line}
+        for line in self._dates_by_line:
+            if day := self.cleaned_data[line]:
+                day_names_by_line[line] = str(day)
+        return {shift_type.code: self._row(shift_type, day_names_by_line) for shift_type in self.shift_types}
+
+    def _row(self, shift_type: ShiftType, day_names_by_line: Mapping[str, str]) -> Row:
+        row: Row = {}
+        for line, day_name in day_names_by_line.items():
+            need = self.cleaned_data[_cell_name(line, shift_type)]
+            if need is not None:
+                row[day_name] = need
+        return without_unlimited_weekdays(row)
+
+
+def _cell_name(line: str, shift_type: ShiftType) -> str:
+    return f"{line}-{shift_type.code}"
+
+
+def _dates_by_line(rows: Mapping[str, Row]) -> dict[str, date | None]:
+    """Return a line for each date that any shift's row has, and after them the lines for new dates."""
+    day_names = {day_name for row in rows.values() for day_name in row}
+    dates: list[date | None] = [*dates_among(day_names)]
+    if len(dates) < _MOST_DATES:
+        dates += [None] * _NEW_DATES
+    return {f"date{number}": day for number, day in enumerate(dates)}

@@ -1,9 +1,10 @@
-"""The cover table."""
+"""The page of the cover table."""
 
 from datetime import date
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -16,47 +17,61 @@ from roster.web.forms import form_page, posted_data
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.fields import DayField
-from wards.models import Ward
+from wards.models import Rule, ShiftType, Ward
 from wards.priorities import Priority
-
-
-def _table(request: HttpRequest, ward: Ward) -> CoverTable:
-    try:
-        day = DayField(required=False).clean(request.GET.get("from"))
-    except ValidationError as error:
-        messages.error(request, error.messages[0])
-        day = None
-    group = next((each for each in ward.groups.all() if str(each.pk) == request.GET.get("group")), None)
-    priority = request.GET.get("priority", "")
-    return CoverTable(
-        ward, group, priority if priority in Priority.values else Priority.MUST, day or _first_open_day(ward)
-    )
-
-
-def _first_open_day(ward: Ward) -> date:
-    """A change should not make what is published wrong, unless the manager asks for that."""
-    last = ward.rosters.filter(versions__is_history=False).last()
-    return max(last.period.day_after, ward.today()) if last else ward.today()
+from wards.rule_kinds.cover import CHARGE, COVER
 
 
 @form_page
 def cover(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the cover table for one group, priority and day, above the rules on cover that it cannot show."""
     ward = managed_ward(request, slug)
-    table = _table(request, ward)
+    table = _requested_table(request, ward)
     form = CoverForm(posted_data(request), table)
     if form.is_valid():
         set_cover(table, form.rows, by=user_of(request))
         messages.success(request, _("The cover is saved."))
-        return onward(ward, "cover") if is_guided(ward) and not table.group else redirect(request.get_full_path())
-    shown = [rule.pk for shift_type in form.shift_types for rule in table.rules(shift_type.code)]
-    others = (
-        ward.rules.filter(kind__in=["cover", "charge"], active=True).exclude(pk__in=shown).exclude(until__lt=table.day)
-    )
+        if is_guided(ward) and not table.group:
+            return onward(ward, "cover")
+        return redirect(request.get_full_path())
     context = {
         "form": form,
         "table": table,
         "groups": ward.groups.filter(retired=False),
         "priorities": Priority.choices,
-        "others": listed_rules(ward, others),
+        "others": listed_rules(ward, _rules_outside(table, form.shift_types)),
     }
     return render(request, "setup/cover.html", context | guide_context(ward, "cover"))
+
+
+def _requested_table(request: HttpRequest, ward: Ward) -> CoverTable:
+    """Return the table that the address asks for. By default, that is everyone's musts from the first open day."""
+    try:
+        day = DayField(required=False).clean(request.GET.get("from"))
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        day = None
+    groups_by_id = {str(group.pk): group for group in ward.groups.all()}
+    group = groups_by_id.get(request.GET.get("group", ""))
+    priority = request.GET.get("priority", "")
+    if priority not in Priority.values:
+        priority = Priority.MUST
+    return CoverTable(ward, group, priority, day or _first_open_day(ward))
+
+
+def _first_open_day(ward: Ward) -> date:
+    """Return the first day that is neither past nor published.
+
+    A change should not make what is published wrong, unless the manager asks for that.
+    """
+    last_published = ward.rosters.filter(versions__is_history=False).last()
+    if last_published is None:
+        return ward.today()
+    return max(last_published.period.day_after, ward.today())
+
+
+def _rules_outside(table: CoverTable, shift_types: list[ShiftType]) -> QuerySet[Rule]:
+    """Return the rules on cover and on who is in charge that have not ended, and that the table does not show."""
+    shown_ids = [rule.pk for shift_type in shift_types for rule in table.rules(shift_type.code)]
+    rules = table.ward.rules.filter(kind__in=[COVER.key, CHARGE.key], active=True)
+    return rules.exclude(pk__in=shown_ids).exclude(until__lt=table.day)

@@ -18,12 +18,17 @@ from wards.access import user_of
 from wards.models import Rule, Ward
 from wards.presets import PRESETS
 from wards.priorities import Priority
-from wards.sentences import SENTENCES, Words, sentence_of
+from wards.rule_kinds import RULE_KINDS, kind_of
+from wards.rule_kinds.record import BY_PRIORITY, Section
+from wards.sentences import sentence_of
 from wards.sentences.form import RuleForm, priority_of_rule
+from wards.words import Words
 
 
 @dataclass(frozen=True)
 class ListedRule:
+    """One line of a list of rules, as the ward's managers see it."""
+
     rule: Rule
     sentence: str
     priority: Priority
@@ -32,100 +37,110 @@ class ListedRule:
 
 
 def listed_rules(ward: Ward, rules: QuerySet[Rule]) -> list[ListedRule]:
-    words, today = Words(ward), ward.today()
+    """Return a line for each of the ward's given rules, in a fixed number of queries."""
+    words = Words(ward)
+    today = ward.today()
+    with_people = rules.select_related("group", "partner__nurse", "deputy__nurse").prefetch_related("nurses__nurse")
     return [
         ListedRule(
-            rule,
-            sentence_of(rule, words),
-            priority_of_rule(rule),
-            SENTENCES[rule.kind].is_private,
-            not rule.overlaps(today, None),
+            rule=rule,
+            sentence=sentence_of(rule, words),
+            priority=priority_of_rule(rule),
+            is_private=kind_of(rule).is_private,
+            has_ended=not rule.overlaps(today, None),
         )
-        for rule in rules.select_related("group", "partner__nurse", "deputy__nurse").prefetch_related("nurses__nurse")
+        for rule in with_people
     ]
 
 
 @require_safe
 def rules(request: HttpRequest, slug: str) -> HttpResponse:
+    """List the ward's rules by section, and after them those that have ended."""
     ward = managed_ward(request, slug)
-    sections: dict[str, list[ListedRule]] = {}
-    headings = [_("Cover"), _("Hours and rest"), _("Preferences"), _("Fairness"), _("Single nurses")]
-    listed = listed_rules(ward, ward.rules.all())
-    for each in (each for each in listed if not each.has_ended):
-        sections.setdefault(headings[_section(each.rule)], []).append(each)
+    by_section: dict[Section, list[ListedRule]] = {section: [] for section in Section}
+    ended = []
+    for listed in listed_rules(ward, ward.rules.all()):
+        if listed.has_ended:
+            ended.append(listed)
+        else:
+            by_section[_section_of(listed.rule)].append(listed)
     context = {
         "ward": ward,
-        "sections": {heading: sections[heading] for heading in headings if heading in sections},
-        "ended": [each for each in listed if each.has_ended],
+        "sections": {str(section.label): lines for section, lines in by_section.items() if lines},
+        "ended": ended,
         "preset": PRESETS.get(ward.preset),
-        "kinds": {kind: sentence.heading for kind, sentence in SENTENCES.items()},
+        "kinds": {key: kind.heading for key, kind in RULE_KINDS.items()},
     }
     return render(request, "setup/rules.html", context)
 
 
-def _section(rule: Rule) -> int:
-    if rule.kind in ("cover", "charge", "spread"):
-        return 0
-    if rule.nurses.all():
-        return 4
-    if rule.kind in ("fair", "peaks", "payback"):
-        return 3
-    return 1 if rule.weight is None or rule.kind == "contract" else 2
+def _section_of(rule: Rule) -> Section:
+    """Return where the rule is listed: under its kind's section, unless it is for single nurses and is not cover."""
+    section = kind_of(rule).section
+    if section != Section.COVER and rule.nurses.all():
+        return Section.SINGLE_NURSES
+    if section is BY_PRIORITY:
+        return Section.HOURS_AND_REST if rule.weight is None else Section.PREFERENCES
+    return section
 
 
 @form_page
 def new_rule(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the form for a new rule of the kind that the address names."""
     ward = managed_ward(request, slug)
-    if request.GET.get("kind") not in SENTENCES:
+    if request.GET.get("kind") not in RULE_KINDS:
         raise Http404
-    return _edit(request, Rule(ward=ward, kind=request.GET["kind"]))
-
-
-def _rule(request: HttpRequest, slug: str, number: int) -> Rule:
-    return get_object_or_404(managed_ward(request, slug).rules, pk=number)
+    return _rule_page(request, Rule(ward=ward, kind=request.GET["kind"]))
 
 
 @form_page
 def rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    return _edit(request, _rule(request, slug, number))
+    """Show and save the form for a stored rule."""
+    return _rule_page(request, _managed_rule(request, slug, number))
 
 
-def _edit(request: HttpRequest, stored: Rule) -> HttpResponse:
-    form = RuleForm(stored, posted_data(request), who=request.GET.get("who", ""))
+def _managed_rule(request: HttpRequest, slug: str, number: int) -> Rule:
+    return get_object_or_404(managed_ward(request, slug).rules, pk=number)
+
+
+def _rule_page(request: HttpRequest, original: Rule) -> HttpResponse:
+    """Show and save a rule's form. A manager who came from a nurse's page goes to that of the rule's one nurse."""
+    ward = original.ward
+    suggested_nurse = request.GET.get("who", "")
+    form = RuleForm(original, posted_data(request), who=suggested_nurse)
     if form.is_valid():
         with refusal_on(form):
             actions.save_rule(form.rule, form.nurses, by=user_of(request))
-            messages.success(request, _("Saved: %s.") % sentence_of(form.rule, Words(stored.ward)))
-            if request.GET.get("who") and len(form.nurses) == 1:
-                return redirect("nurse", stored.ward.slug, form.nurses[0].pk)
-            return redirect("rules", stored.ward.slug)
-    return render(request, "setup/rule.html", {"ward": stored.ward, "rule": stored, "form": form})
+            messages.success(request, _("Saved: %s.") % sentence_of(form.rule, Words(ward)))
+            if suggested_nurse and len(form.nurses) == 1:
+                return redirect("nurse", ward.slug, form.nurses[0].pk)
+            return redirect("rules", ward.slug)
+    return render(request, "setup/rule.html", {"ward": ward, "rule": original, "form": form})
 
 
 @require_POST
 def switch_rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    actions.switch_rule(_rule(request, slug, number), on="on" in request.POST, by=user_of(request))
+    """Switch a rule on or off, and go back to its line in the list."""
+    actions.switch_rule(_managed_rule(request, slug, number), on="on" in request.POST, by=user_of(request))
     return redirect(f"{reverse('rules', args=[slug])}#rule-{number}")
 
 
 @require_POST
 def delete_rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    deleted = _rule(request, slug, number)
-    sentence = sentence_of(deleted, Words(deleted.ward))
-    actions.delete_rule(deleted, by=user_of(request))
+    """Delete a rule, and say what its sentence was."""
+    stored = _managed_rule(request, slug, number)
+    sentence = sentence_of(stored, Words(stored.ward))
+    actions.delete_rule(stored, by=user_of(request))
     messages.success(request, _("Deleted: %s.") % sentence)
     return redirect("rules", slug)
 
 
 @form_page
 def month_shifts(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Show and save who works one shift all through a period. With `copy`, start from the period before."""
     ward, period = managed_period(request, slug, key)
-    source = ward.period_of(period.day_before) if "copy" in request.GET else period
-    chosen = {
-        staff: parameters["of"][0]
-        for staff, parameters in actions.month_shifts(ward, source).values_list("nurses", "parameters")
-    }
-    form = MonthShiftsForm(posted_data(request), ward, period, chosen)
+    shown_period = ward.period_of(period.day_before) if "copy" in request.GET else period
+    form = MonthShiftsForm(posted_data(request), ward, period, actions.chosen_month_shifts(ward, shown_period))
     if form.is_valid():
         actions.choose_month_shifts(ward, period, form.codes, by=user_of(request))
         messages.success(request, _("It is saved, and holds for the next run."))

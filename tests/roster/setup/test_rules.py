@@ -22,7 +22,7 @@ from tests.records import (
 from tests.samples import SHIFTS
 from tests.solver.random_wards import random_ward
 from wards.access import CONSOLE
-from wards.sentences import SENTENCES
+from wards.rule_kinds import RULE_KINDS
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -165,7 +165,7 @@ def test_preferences_that_cannot_be_musts_are_made_too(admin_client, ward, kind,
 
 
 def test_every_kind_is_tried():
-    assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(SENTENCES)
+    assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(RULE_KINDS)
 
 
 @pytest.mark.parametrize("seed", range(8))

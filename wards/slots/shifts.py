@@ -1,0 +1,111 @@
+"""Slots that choose shifts. A kind that has one declares its key among its `code_parameters`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.dates import WEEKDAYS_ABBR
+from django.utils.translation import gettext as _
+
+from solver.vocabulary import WEEKDAYS, limits
+from wards.parameters import ANY_SHIFT, AnyParameters, PatternKeys, Selection, ShiftKeys, WeekKeys, includes_day_off
+from wards.slots.base import Frame, Slot, SlotError, SlotField
+from wards.slots.pickers import ShiftsField
+from wards.text import join_list
+from wards.words import Words
+
+_LEAST_STEPS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class ShiftsSlot(Slot[ShiftKeys]):
+    """A rule's `of`: the shifts that it is about."""
+
+    offers_day_off: bool = True
+    # Whether it reads "on Night" or "off", and not "Night" or "a day off".
+    reads_as_state: bool = False
+
+    def text(self, parameters: ShiftKeys, words: Words) -> str:
+        """Return the shifts by their names."""
+        selection = parameters.get("of", ANY_SHIFT)
+        return words.name_state(selection) if self.reads_as_state else words.name_shifts(selection)
+
+    def fields(self, parameters: ShiftKeys, words: Words) -> list[SlotField]:
+        """Return one picker. A rule from a ward file may hold a day off that is not on offer, and may keep it."""
+        selection = parameters.get("of", ANY_SHIFT)
+        field = ShiftsField(
+            words,
+            label=_("Shifts"),
+            initial=selection,
+            offers_day_off=self.offers_day_off or includes_day_off(selection),
+            empty_text=_("choose…"),
+        )
+        return [SlotField("of", field, Frame(before=_("on") if self.reads_as_state else ""))]
+
+    def read(self, cleaned_data: Mapping[str, Any]) -> AnyParameters:
+        """Return the chosen shifts, and refuse a choice of none."""
+        if cleaned_data["of"] is None:
+            raise SlotError("of", _("Choose a shift."))
+        return {"of": cleaned_data["of"]}
+
+
+class PatternSlot(Slot[PatternKeys]):
+    """A rule's `pattern`: the shifts of some days that follow one another."""
+
+    def text(self, parameters: PatternKeys, words: Words) -> str:
+        """Return the steps in order, such as "any night, then a day off"."""
+        return _(", then ").join(words.name_shifts(step) for step in parameters["pattern"])
+
+    def fields(self, parameters: PatternKeys, words: Words) -> list[SlotField]:
+        """Return a picker for each step, and one or more empty ones for making the pattern longer."""
+        steps: list[Selection | None] = [*parameters["pattern"], None]
+        while len(steps) < _LEAST_STEPS_SHOWN:
+            steps.append(None)
+        fields = []
+        for number, step in enumerate(steps[: limits.PATTERN_STEPS], 1):
+            is_first = number == 1
+            field = ShiftsField(
+                words, label=_("Day %s") % number, initial=step, required=is_first, offers_day_off=True, empty_text="…"
+            )
+            fields.append(SlotField(f"step{number}", field, Frame(before="" if is_first else _("then"))))
+        return fields
+
+    def read(self, cleaned_data: Mapping[str, Any]) -> AnyParameters:
+        """Return the steps that are filled in. Refuse a pattern that has a gap, or no step at all."""
+        step_fields = [field for field in cleaned_data if field.startswith("step")]
+        pattern = [cleaned_data[field] for field in step_fields if cleaned_data[field]]
+        needed_steps = max(len(pattern), 1)
+        for field in step_fields[:needed_steps]:
+            if not cleaned_data[field]:
+                raise SlotError(field, _("Choose something for this day, or leave the later ones empty."))
+        return {"pattern": pattern}
+
+
+class WeekSlot(Slot[WeekKeys]):
+    """A rule's `week`: the shifts of each weekday."""
+
+    def text(self, parameters: WeekKeys, words: Words) -> str:
+        """Return the weekdays that are not left open, such as "Mon on Day, Wed off"."""
+        return join_list(
+            f"{WEEKDAYS_ABBR[weekday]} {words.name_state(selection)}"
+            for weekday, selection in enumerate(parameters["week"])
+            if selection
+        )
+
+    def fields(self, parameters: WeekKeys, words: Words) -> list[SlotField]:
+        """Return a picker for each weekday."""
+        fields = []
+        for weekday, selection in enumerate(parameters["week"]):
+            label = WEEKDAYS_ABBR[weekday]
+            field = ShiftsField(
+                words, label=label, initial=selection, required=False, offers_day_off=True, empty_text=_("anything")
+            )
+            fields.append(SlotField(f"day{weekday}", field, Frame(before=label)))
+        return fields
+
+    def read(self, cleaned_data: Mapping[str, Any]) -> AnyParameters:
+        """Return all seven days, and refuse a week in which every one is left open."""
+        week = [cleaned_data[f"day{weekday}"] for weekday in range(len(WEEKDAYS))]
+        if not any(week):
+            raise SlotError("day0", _("Choose a shift or a day off for one day at least."))
+        return {"week": week}
