@@ -24,7 +24,7 @@ from wards.models import Group, Membership, Rule, StaffMember, User, Ward
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.sentences import sentence_of
 from wards.sentences.form import priority_of_rule
-from wards.sentences.words import Words
+from wards.words import Words
 
 
 class ShiftTypeSerializer(serializers.Serializer[Any]):

@@ -18,17 +18,17 @@ from roster.models import Assignment
 from roster.planning.snapshot.contents import read_contents
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
-from roster.setup.cover_table import CoverTable, Row, set_cover
+from roster.setup.cover_table import CoverTable, Need, Row, set_cover
 from roster.sheets.importing.rosters import count_toward_fairness
 from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
-from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
+from wards.parameters import HOLIDAY, NIGHTS
 from wards.periods import Period, is_weekend, stretches
 from wards.priorities import WEIGHTS, Priority
 from wards.public_holidays import Holidays
 from wards.sentences import title_of
-from wards.sentences.words import Words
+from wards.words import Words
 
 _LOOKED_BACK = timedelta(days=92)
 # With fewer shifts than this, it could be chance that she worked only one kind.
@@ -81,8 +81,8 @@ class Proposals:
         for code, shift_type in self._shift_types.items():
             counts = [[on_duty[day, code] for day in days or self._days] for days in (working, quiet)]
             weekday, weekend = ((min(each), max(each)) for each in counts)
-            row: Row = dict(zip(WEEKDAYS, [weekday] * 5 + [weekend] * 2, strict=True))
-            row |= {HOLIDAY: weekend} if weekend != weekday and ward.country else {}
+            row: Row = dict(zip(WEEKDAYS, [Need(*weekday)] * 5 + [Need(*weekend)] * 2, strict=True))
+            row |= {HOLIDAY: Need(*weekend)} if weekend != weekday and ward.country else {}
             if row != table.row(code):
                 text = _("%(shift)s: %(weekday)s on weekdays, and %(weekend)s at weekends and on holidays")
                 values = {

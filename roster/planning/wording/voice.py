@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from roster.notices.wording import short_date
 from wards.periods import stretches
-from wards.sentences.words import join_with_and
 from wards.text import join_list
+from wards.words import join_with_and
 
 _MOST_NAMES = 8
 

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
 from roster.models.hospital import Loan
-from roster.setup.actions.rules import end_rules, with_codes
+from roster.setup.actions.rules import changed_codes, end_rules, with_codes
 from roster.setup.actions.words import free_names
 from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import ShiftType, Ward
+from wards.rule_kinds import kind_of
 
 _Wanted = TypeVar("_Wanted", Wish, StandingWish)
 
@@ -61,16 +62,14 @@ def _end_its_cover(shift_type: ShiftType) -> None:
     """With every other rule that would go on demanding it."""
     ward = shift_type.ward
     demanding = [
-        rule.pk
-        for rule in ward.rules.all()
-        if rule.parameters.get("of") == [shift_type.code] or [shift_type.code] in rule.parameters.get("week", ())
+        rule.pk for rule in ward.rules.all() if kind_of(rule).depends_on_shift(rule.parameters, shift_type.code)
     ]
     end_rules(ward.rules.filter(pk__in=demanding), ward.today())
 
 
 def _change_codes(ward: Ward, codes: Mapping[str, str | None]) -> None:
     for rule in ward.rules.all() if codes else ():
-        if (parameters := with_codes(rule.parameters, codes)) is None:
+        if (parameters := with_codes(kind_of(rule), rule.parameters, codes)) is None:
             rule.delete()
         elif parameters != rule.parameters:
             ward.rules.filter(pk=rule.pk).update(parameters=parameters)
@@ -83,5 +82,5 @@ def _change_wishes(stored: QuerySet[_Wanted], codes: Mapping[str, str | None]) -
     wishes = [wish for wish in stored if codes.keys() & wish.codes]
     stored.filter(pk__in=[wish.pk for wish in wishes]).delete()
     for wish in wishes:
-        wish.codes = (with_codes({"of": wish.codes}, codes) or {}).get("of")
+        wish.codes = changed_codes(wish.codes, codes)
     stored.bulk_create([wish for wish in wishes if wish.codes], ignore_conflicts=True)

@@ -2,7 +2,6 @@
 
 from datetime import date, time
 from itertools import count
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -20,7 +19,7 @@ from wards.errors import RefusedError
 from wards.languages import in_every_language, untranslated
 from wards.models import ShiftType, Ward
 from wards.presets import PRESETS, Preset
-from wards.presets.preset import CYCLE_START
+from wards.presets.preset import CYCLE_START, PresetShift
 from wards.priorities import WEIGHTS
 from wards.public_holidays import Holidays, names_of
 
@@ -72,9 +71,9 @@ def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date 
     _copy_rules(ward, key, cycle_start, since)
     if not last:
         ward.absence_kinds.filter(code__in=in_every_language("AL"), is_rest=False).update(minutes=preset.leave_minutes)
-    for fields in preset.absences:
-        if not ward.absence_kinds.filter(code__in=in_every_language(untranslated(fields["code"]))).exists():
-            ward.absence_kinds.create(**fields | {"code": str(fields["code"]), "name": str(fields["name"])})
+    for absence in preset.absences:
+        if not ward.absence_kinds.filter(code__in=in_every_language(untranslated(absence["code"]))).exists():
+            ward.absence_kinds.create(**{**absence, "code": str(absence["code"]), "name": str(absence["name"])})
     _add_peak_days(ward, preset)
     ward.preset = key
     ward.save(update_fields=["preset"])
@@ -82,7 +81,7 @@ def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date 
     return since
 
 
-def _is_as_given(shift_type: ShiftType, fields: dict[str, Any]) -> bool:
+def _is_as_given(shift_type: ShiftType, fields: PresetShift) -> bool:
     return all(getattr(shift_type, name) == fields.get(name) for name in ("code", "start", "end", "minutes", "night"))
 
 
@@ -103,9 +102,9 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
             name: str(cycle_start) if value == CYCLE_START else value for name, value in rule.parameters.items()
         }
         weight, sign = WEIGHTS[rule.priority], -1 if parameters.pop("reward", False) else 1
-        if (fitted := with_codes(parameters, codes)) is not None:
+        if (fitted := with_codes(rule.kind, parameters, codes)) is not None:
             ward.rules.create(
-                kind=rule.kind,
+                kind=rule.kind.key,
                 parameters=fitted,
                 weight=weight and sign * weight,
                 group=ward.groups.update_or_create(name=rule.group, defaults={"retired": False})[0]

@@ -20,7 +20,7 @@ from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
-from wards.sentences import SENTENCES
+from wards.rule_kinds import RULE_KINDS
 from wards.text import folded
 
 
@@ -106,7 +106,7 @@ def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
         "staff": staff,
         "memberships": _in_order(staff),
         "rules": listed_rules(staff.ward, hers),
-        "kinds": {kind: sentence.heading for kind, sentence in SENTENCES.items() if sentence.is_personal},
+        "kinds": {key: kind.heading for key, kind in RULE_KINDS.items() if kind.is_personal},
         "has_history": actions.has_history(staff),
         "can_mail": can_mail(),
     }
