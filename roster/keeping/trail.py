@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from roster.models import AuditEntry, Swap
 from roster.planning.wording.voice import Voice
 from wards.models import Nurse, Role, Rule, User
-from wards.sentences import SENTENCES
+from wards.rule_kinds import kind_of
 
 # What each action is called on the page, by the name that `audit` stored.
 ACTIONS = {
@@ -226,10 +226,10 @@ def _describe_account_or_record(details: _ShownDetails, records: _MentionedRecor
 
 def _describe_rule(rule: Rule) -> str:
     """Return the rule's name, or else its kind's heading. Of a private rule, say only that it is one."""
-    sentence = SENTENCES[rule.kind]
-    if sentence.is_private:
+    kind = kind_of(rule)
+    if kind.is_private:
         return gettext("Personal restriction")
-    return rule.name or str(sentence.heading)
+    return rule.name or str(kind.heading)
 
 
 def _describe_dates(details: _ShownDetails) -> str:

@@ -13,7 +13,7 @@ from roster.models.hours import TimeRecord
 from roster.notices.versions import untold_rosters
 from roster.planning.publishing.published import published_rosters
 from roster.planning.snapshot.payback import undecided_paybacks
-from roster.setup.guide import Step, next_step
+from roster.setup.guide import GuideStep, next_step
 from roster.swaps.actions import open_swaps
 from roster.wishes.why_not import open_offers
 from wards.errors import RefusedError
@@ -45,7 +45,7 @@ class ManagerAgenda:
 
     periods: list[PeriodProgress]
     # Where to go on, in a ward that is still being set up.
-    setup_step: Step | None
+    setup_step: GuideStep | None
     due: DuePeriod | None
     # How many of each are waiting.
     leave_requests: int

@@ -12,6 +12,7 @@ import polib
 import pytest
 from django.utils import translation
 
+from roster.planning.problem.fair_targets import WORKED_OUT_LAST
 from roster.setup.actions.rules import with_codes
 from solver import Miss
 from solver.vocabulary import AnyRule
@@ -230,30 +231,11 @@ def test_text_has_its_chinese(kind, translated_into_chinese):
             assert english in translated_into_chinese, f"{kind.key}: “{english}” has no Chinese"
 
 
-# docs/rules.md gives a kind a row that begins with its heading. It describes these under other words.
-DESCRIBED_AS = {
-    "cover": "Cover, totals",
-    "count": "### Totals over a whole roster",
-    "run": "days in a row, rest",
-    "rest": "rest, unbroken time off",
-    "break": "unbroken time off",
-    "sequence": "sequences",
-    "steady": "one kind of shift a week",
-    "weekends": "weekends, always or never",
-    "request": "always or never",
-    "pair": "together or apart",
-    "labels": "### Labelled days off",
-    "fair": "## Fairness",
-    "peaks": "Peak days are named",
-}
-
-
 @each_kind
 def test_docs_describe_the_kind(kind):
     page = " ".join((ROOT / "docs/rules.md").read_text().split())
     row = f"| {untranslated(kind.heading)} |"
-    is_described = row in page or DESCRIBED_AS.get(kind.key, row) in page
-    assert is_described, f"{kind.key}: docs/rules.md has no row “{row}”"
+    assert row in page, f"{kind.key}: docs/rules.md has no row “{row}”"
 
 
 def spelt_out_kinds(node):
@@ -314,3 +296,8 @@ def test_no_kind_is_a_bare_string_outside_its_record():
     """Rules written in a ward file's own form, such as {"kind": "count"}, are left to the solver's parser."""
     found = dict.fromkeys([*bare_kinds_in_python(), *bare_kinds_in_templates()])
     assert not found, "Use the kind's record, or a field of it:\n" + "\n".join(found)
+
+
+def test_planning_works_out_each_kind_that_leaves_that_to_it():
+    left_to_planning = {kind for kind in RULE_KINDS.values() if isinstance(kind.meaning, PlanningMeaning)}
+    assert left_to_planning == {RULE_KINDS["contract"], *WORKED_OUT_LAST}

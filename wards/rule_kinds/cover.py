@@ -62,7 +62,6 @@ COVER = RuleKind(
         protective_part=no_part,
         excuses_real_times=False,
         is_upset_by_absence=False,
-        is_judged_by_place=False,
         lists_counted_nurses=True,
     ),
     follows_nurse=FollowsNurse.NEVER,

@@ -127,7 +127,6 @@ COUNT = RuleKind(
         protective_part=_protective_part_of_count,
         excuses_real_times=True,
         is_upset_by_absence=False,
-        is_judged_by_place=False,
     ),
     follows_nurse=FollowsNurse.FROM_ANY_WARD,
     section=BY_PRIORITY,

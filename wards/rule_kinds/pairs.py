@@ -61,7 +61,6 @@ PAIR: RuleKind[PairParameters] = RuleKind(
         protective_part=no_part,
         excuses_real_times=False,
         is_upset_by_absence=True,
-        is_judged_by_place=False,
     ),
     follows_nurse=FollowsNurse.NEVER,
     section=BY_PRIORITY,

@@ -74,7 +74,6 @@ REQUEST = RuleKind(
         protective_part=_protective_part_of_request,
         excuses_real_times=False,
         is_upset_by_absence=False,
-        is_judged_by_place=False,
     ),
     follows_nurse=FollowsNurse.FROM_HOME_WARD,
     section=BY_PRIORITY,

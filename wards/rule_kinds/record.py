@@ -61,8 +61,6 @@ class SolverMeaning:
     excuses_real_times: bool
     # Whether an absence can cause a miss that is not a shortfall, which a repair then has to mend.
     is_upset_by_absence: bool
-    # Whether a miss in a new place makes a change worse, even if the rule's misses add up to no more than before.
-    is_judged_by_place: bool
     # Whether a miss's nurses are those who were counted, and not those whom the rule failed.
     lists_counted_nurses: bool = False
 

@@ -12,6 +12,7 @@ from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF, CoverRule
 from wards.measures import Measure
+from wards.rule_kinds.cover import CHARGE
 
 # How many turns one roster may add or take away to even out the year.
 _MOST_TURNS_TO_EVEN_OUT = 3
@@ -75,7 +76,7 @@ def _candidates(snapshot: Snapshot, cells: Cells) -> _Candidates:
     """Return who could take charge of each shift that needs someone to. Agency staff do only where nobody else can."""
     own_staff: dict[_DatedShift, list[UUID]] = defaultdict(list)
     agency_staff: dict[_DatedShift, list[UUID]] = defaultdict(list)
-    for rule in snapshot.rules.of_kind("charge"):
+    for rule in snapshot.rules.of_kind(CHARGE):
         covers = [cover for cover in rule.solver_rules if isinstance(cover, CoverRule)]
         shifts = {(day, cover.of[0]) for cover in covers for day in snapshot.dates if cover.applies_on(day)}
         for staff, days in snapshot.rules.staff_concerned(rule):

@@ -12,6 +12,7 @@ from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import Period, dates_from, is_weekend
+from wards.rule_kinds.time_off import LABELS
 
 # What the grid shows for each label.
 LABEL_MARKS: dict[str, str] = {Label.REGULAR: "例", Label.REST: "息", Label.HOLIDAY: "國"}
@@ -24,8 +25,8 @@ def labels_for(snapshot: Snapshot, cells: Cells) -> dict[CellKey, str]:
         for (nurse, day), label in snapshot.published.labels.items()
         if (nurse, day) in cells and day <= snapshot.today
     }
-    for rule in snapshot.rules.of_kind("labels"):
-        parameters = rule.stored.parameters
+    for rule in snapshot.rules.of_kind(LABELS):
+        parameters = LABELS.parameters_of(rule.stored)
         counted_from = date.fromisoformat(parameters["from"])
         regular_blocks = _blocks(snapshot.period, parameters["every"], counted_from)
         cycles = _blocks(snapshot.period, parameters["cycle"], counted_from)
@@ -45,8 +46,8 @@ def labels_for(snapshot: Snapshot, cells: Cells) -> dict[CellKey, str]:
 
 def fixed_regular_days(snapshot: Snapshot, cells: Cells) -> Iterator[tuple[StaffMember, date]]:
     """Yield each published 例假 to come that has no other day off to move to, and so may not be worked."""
-    for rule in snapshot.rules.of_kind("labels"):
-        parameters = rule.stored.parameters
+    for rule in snapshot.rules.of_kind(LABELS):
+        parameters = LABELS.parameters_of(rule.stored)
         blocks = _blocks(snapshot.period, parameters["every"], date.fromisoformat(parameters["from"]))
         for staff, terms_by_day in snapshot.rules.staff_concerned(rule):
             row = _LabelledRow(snapshot, staff, cells, _days_with_cells(staff, terms_by_day, cells), {})

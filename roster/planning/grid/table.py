@@ -18,6 +18,8 @@ from roster.planning.wording.misses import describe_miss, describe_wish
 from roster.planning.wording.voice import Voice
 from solver import Miss, Problem, Report
 from solver.vocabulary import OFF, CoverRule
+from wards.rule_kinds.cover import SPREAD
+from wards.rule_kinds.time_off import LABELS
 
 # A miss over more days than this frames the nurse's name, and only underscores the cells.
 _MOST_DAYS_FRAMED = 10
@@ -83,7 +85,7 @@ class Grid:
     @property
     def has_labels(self) -> bool:
         """Whether the legend needs the labels of days off."""
-        return bool(self._snapshot.rules.of_kind("labels") or self._contents.labels)
+        return bool(self._snapshot.rules.of_kind(LABELS) or self._contents.labels)
 
     @property
     def has_work_elsewhere(self) -> bool:
@@ -109,7 +111,7 @@ class Grid:
         """Add what the checker found: broken rules on their cells, and missed preferences by rule."""
         voice = Voice(self._snapshot.team.names)
         # Some spare nurses on a shift are no fault, though the solver charges for each.
-        unmentioned_rules = {rule.stored.solver_id for rule in self._snapshot.rules.of_kind("spread")}
+        unmentioned_rules = {rule.stored.solver_id for rule in self._snapshot.rules.of_kind(SPREAD)}
         preferences = defaultdict(list)
         for miss in report.misses:
             rule_id = rule_id_of(problem, miss)

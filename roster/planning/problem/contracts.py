@@ -14,6 +14,7 @@ from solver.vocabulary import OFF, AnyRule, CountRule
 from wards.models import StaffMember
 from wards.periods import is_weekend
 from wards.priorities import per_minute
+from wards.rule_kinds.hours import CONTRACT
 
 _DAYS_A_WEEK = 7
 _WORKING_DAYS_A_WEEK = 5
@@ -37,7 +38,7 @@ def contract_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
     """Yield a count of minutes for each nurse whom a rule of contracted hours is for."""
     for rule, staff, contract in _contracts_by_rule(snapshot):
         weight = None if rule.stored.weight is None else per_minute(rule.stored.weight, square=False)
-        leeway = 60 * rule.stored.parameters["hours"]
+        leeway = 60 * CONTRACT.parameters_of(rule.stored)["hours"]
         yield from under_rule(snapshot, rule, [hours_rule(snapshot, staff, contract, leeway=leeway, weight=weight)])
 
 
@@ -123,8 +124,8 @@ def hours_rule(
 
 def _contracts_by_rule(snapshot: Snapshot) -> Iterator[tuple[RuleInForce, StaffMember, Contract]]:
     """Yield each rule of contracted hours with each nurse whom it is for, and the contract under it."""
-    for rule in snapshot.rules.of_kind("contract"):
-        less_holidays = rule.stored.parameters.get("holidays", False)
+    for rule in snapshot.rules.of_kind(CONTRACT):
+        less_holidays = CONTRACT.parameters_of(rule.stored).get("holidays", False)
         for staff, days_concerned in snapshot.rules.staff_concerned(rule):
             days = contracted_days(days_concerned)
             if days:

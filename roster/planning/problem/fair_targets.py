@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
+from typing import Any
 
 from roster.models import Assignment
 from roster.planning.problem.chances import DAY_MEASURES, Chances
@@ -15,6 +16,9 @@ from roster.planning.snapshot.rules import RuleInForce
 from solver.vocabulary import AnyRule, CoverRule, RequestRule
 from wards.measures import Measure
 from wards.priorities import per_minute
+from wards.rule_kinds import RuleKind
+from wards.rule_kinds.cover import SPREAD
+from wards.rule_kinds.fairness import FAIR, PAYBACK, PEAKS
 
 # For each wish refused beyond a fair part, a nurse's wishes weigh this much more; and less for each one spared.
 _WISH_GROWTH = 1.3
@@ -26,23 +30,23 @@ _SPREAD_SHARE = 1 / 3
 def fairness_rules(chances: Chances) -> Iterator[AnyRule]:
     """Yield the preferences for each of the ward's rules that depends on the fairness record or on the cover."""
     for rule in chances.snapshot.rules.in_period:
-        work_out = WORKED_OUT_LAST.get(rule.stored.kind)
+        work_out = WORKED_OUT_LAST.get(rule.kind)
         if work_out:
             yield from under_rule(chances.snapshot, rule, work_out(chances, rule))
 
 
 def evened_measures(snapshot: Snapshot) -> set[str]:
     """Return the measures that some rule evens out over the year in this period."""
-    return {rule.stored.parameters["measure"] for rule in snapshot.rules.in_period if rule.stored.kind == "fair"}
+    return {FAIR.parameters_of(rule.stored)["measure"] for rule in snapshot.rules.in_period if rule.kind is FAIR}
 
 
 def wish_factors(snapshot: Snapshot) -> dict[int, float]:
     """Return what each staff member's wishes are weighed by, for those whose refused wishes are evened out."""
     factors = {}
-    for rule in snapshot.rules.of_kind("fair"):
-        if rule.stored.parameters["measure"] != Measure.WISHES:
+    for rule in snapshot.rules.of_kind(FAIR):
+        if FAIR.parameters_of(rule.stored)["measure"] != Measure.WISHES:
             continue
-        step = min(rule.stored.parameters["step"], _MOST_WISH_STEPS)
+        step = min(FAIR.parameters_of(rule.stored)["step"], _MOST_WISH_STEPS)
         for staff, _days in snapshot.rules.staff_concerned(rule):
             refused_too_often = snapshot.fairness_balances.excess(staff, Measure.WISHES)
             factors[staff.pk] = round(_WISH_GROWTH ** limit_to_step(refused_too_often, step), 1)
@@ -51,8 +55,8 @@ def wish_factors(snapshot: Snapshot) -> dict[int, float]:
 
 def _even_out(chances: Chances, rule: RuleInForce) -> Iterable[AnyRule]:
     """Return the targets that even out one measure. Wishes need none: `wish_factors` weighs them."""
-    measure = Measure(rule.stored.parameters["measure"])
-    step = rule.stored.parameters["step"]
+    measure = Measure(FAIR.parameters_of(rule.stored)["measure"])
+    step = FAIR.parameters_of(rule.stored)["step"]
     if measure in DAY_MEASURES:
         return fair_day_rules(chances, rule, measure, step)
     if measure == Measure.HOURS:
@@ -127,9 +131,9 @@ def _spread_spare_nurses(chances: Chances, rule: RuleInForce) -> Iterator[AnyRul
 
 
 # The kinds of rule whose numbers depend on what all the others leave open.
-WORKED_OUT_LAST: Mapping[str, Callable[[Chances, RuleInForce], Iterable[AnyRule]]] = {
-    "fair": _even_out,
-    "peaks": _spare_last_years_peaks,
-    "spread": _spread_spare_nurses,
-    "payback": _pay_back,
+WORKED_OUT_LAST: Mapping[RuleKind[Any], Callable[[Chances, RuleInForce], Iterable[AnyRule]]] = {
+    FAIR: _even_out,
+    PEAKS: _spare_last_years_peaks,
+    SPREAD: _spread_spare_nurses,
+    PAYBACK: _pay_back,
 }

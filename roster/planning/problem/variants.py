@@ -13,6 +13,7 @@ from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from solver.toolkit import with_exemptions
 from solver.vocabulary import OFF, AnyRule, Exemption
+from wards.rule_kinds import solver_meaning_of
 
 
 def with_rules(problem: Problem, rules: Iterable[AnyRule]) -> Problem:
@@ -87,4 +88,4 @@ def _with_past_overruns_excused(snapshot: Snapshot, problem: Problem) -> Problem
 
 def _real_times_can_break(rule: AnyRule) -> bool:
     """Return whether it is a must that real times can break on days that are past."""
-    return rule.weight is None and rule.kind in ("rest", "break", "count") and rule.reach > 0
+    return rule.weight is None and solver_meaning_of(rule).excuses_real_times and rule.reach > 0

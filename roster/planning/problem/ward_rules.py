@@ -11,6 +11,8 @@ from roster.planning.snapshot.rules import RuleInForce
 from solver.toolkit import is_period_total, with_exemptions
 from solver.vocabulary import OFF, AnyRule, CountRule, CoverRule, Exemption, RequestRule
 from wards.periods import stretches
+from wards.rule_kinds.pairs import TRAINEE
+from wards.rule_kinds.personal import WEEK
 
 
 def standing_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
@@ -27,7 +29,7 @@ def standing_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
                 solver_rule = with_exemptions(solver_rule, *trainees)
             elif is_period_total(solver_rule):
                 solver_rule = with_exemptions(solver_rule, *agency_staff)
-            elif isinstance(solver_rule, RequestRule) and rule.stored.kind == "week":
+            elif isinstance(solver_rule, RequestRule) and rule.kind is WEEK:
                 solver_rule = with_exemptions(solver_rule, *_leave_before_pattern(snapshot, rule, solver_rule))
             for fitted in _fitted_to_period(snapshot, rule, solver_rule):
                 yield from with_concessions(snapshot, rule, fitted)
@@ -43,7 +45,7 @@ def _trainee_exemptions(snapshot: Snapshot) -> list[Exemption]:
     """Return the days on which each trainee does not count toward cover."""
     return [
         Exemption(nurse=number, since=rule.stored.since, until=rule.stored.until)
-        for rule in snapshot.rules.of_kind("trainee")
+        for rule in snapshot.rules.of_kind(TRAINEE)
         for number in rule.nurses or ()
     ]
 

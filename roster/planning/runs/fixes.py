@@ -19,7 +19,8 @@ from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward
 from wards.periods import dates_from, stretches
-from wards.sentences import SENTENCES
+from wards.rule_kinds import kind_of
+from wards.rule_kinds.cover import CHARGE
 
 
 @transaction.atomic
@@ -80,7 +81,7 @@ def _accept_cover(roster: Roster, problem: Problem, change: CoverChange) -> None
     rule = _rule_that_may_give_way(roster.ward, problem, change.rule)
     cover = problem.rules[change.rule]
     # A rule for a nurse in charge is one cover for each of its shifts, and only this one gives way.
-    code = cover.of[0] if isinstance(cover, CoverRule) and rule.kind == "charge" else ""
+    code = cover.of[0] if isinstance(cover, CoverRule) and kind_of(rule) is CHARGE else ""
     roster.concessions.create(rule=rule, first_day=change.day, last_day=change.day, nurses=change.nurses, code=code)
 
 
@@ -94,7 +95,7 @@ def _waive_rule(roster: Roster, problem: Problem, waiver: Waiver) -> None:
 def _rule_that_may_give_way(ward: Ward, problem: Problem, position: int) -> Rule:
     """Return the ward's rule behind one of the problem's. Refuse a private one, and one that the application adds."""
     for rule in ward.rules.all():
-        if rule.solver_id == problem.rules[position].id and not SENTENCES[rule.kind].is_private:
+        if rule.solver_id == problem.rules[position].id and not kind_of(rule).is_private:
             return rule
     raise RefusedError(_("This rule has no exceptions."))
 

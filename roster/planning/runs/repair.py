@@ -24,8 +24,9 @@ from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from solver import Miss, Problem, format_problem
 from solver.toolkit import Repair, find_repair
-from solver.vocabulary import OFF, CoverRule, PairRule, RestRule, SequenceRule
+from solver.vocabulary import OFF, CoverRule, RestRule
 from wards.access import Actor, require_deputy
+from wards.rule_kinds import solver_meaning_of
 
 REPAIR_SECONDS = 4
 # Today and the next two days: too soon for a nurse to rearrange their life.
@@ -172,8 +173,9 @@ class RosterToRepair(PublishedRoster):
 
     def _is_left_by_absence(self, miss: Miss) -> bool:
         """Return whether the miss is of a nurse who has a vacated cell on or beside its days, which could cause it."""
-        # An absence can leave too little of something, a trainee alone, or a lone day. It never causes too much.
-        if not (miss.short or isinstance(rule_of(self.problem, miss), PairRule | SequenceRule)):
+        # An absence can leave too little of anything, and upsets some kinds otherwise: it can leave a trainee alone.
+        is_upset = miss.rule is not None and solver_meaning_of(miss).is_upset_by_absence
+        if not (miss.short or is_upset):
             return False
         first = miss.first - timedelta(1)
         last = miss.last + timedelta(1)

@@ -10,6 +10,7 @@ from roster.planning.snapshot.balances import limit_to_step
 from roster.planning.snapshot.rules import RulesInForce
 from roster.worked.ledger import balances
 from wards.models import Ward
+from wards.rule_kinds.fairness import PAYBACK
 
 
 def payback_aims(rules: RulesInForce) -> dict[int, int]:
@@ -20,8 +21,8 @@ def payback_aims(rules: RulesInForce) -> dict[int, int]:
     ward = rules.team.ward
     start = rules.team.period.start
     most_minutes = {
-        staff.pk: 60 * rule.stored.parameters["hours"]
-        for rule in rules.of_kind("payback")
+        staff.pk: 60 * PAYBACK.parameters_of(rule.stored)["hours"]
+        for rule in rules.of_kind(PAYBACK)
         for staff, _days in rules.staff_concerned(rule)
     }
     if not most_minutes:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.other_wards import rules_of_other_wards
@@ -13,6 +14,8 @@ from wards.errors import refusing_bad_input
 from wards.meanings import Meanings
 from wards.models import Rule, ShiftType, StaffMember
 from wards.public_holidays import Holidays
+from wards.rule_kinds import RuleKind, kind_of
+from wards.rule_kinds.pairs import TRAINEE
 from wards.sentences import Words, title_of
 
 _LEAST_REACH_DAYS = 7
@@ -28,6 +31,11 @@ class RuleInForce:
     nurses: tuple[str, ...] | None
     # Empty for a kind whose numbers planning works out, and for a rule that has nothing to be about.
     solver_rules: tuple[AnyRule, ...]
+
+    @property
+    def kind(self) -> RuleKind[Any]:
+        """The record of its kind."""
+        return kind_of(self.stored)
 
     @property
     def group_name(self) -> str | None:
@@ -92,14 +100,14 @@ class RulesInForce:
         """The cells in which a nurse is a trainee, and so does not count toward cover."""
         return frozenset(
             (staff.nurse_id, day)
-            for rule in self.of_kind("trainee")
+            for rule in self.of_kind(TRAINEE)
             for staff, days in self.staff_concerned(rule)
             for day in days
         )
 
-    def of_kind(self, kind: str) -> list[RuleInForce]:
+    def of_kind(self, kind: RuleKind[Any]) -> list[RuleInForce]:
         """Return the ward's own rules of that kind."""
-        return [rule for rule in self.own if rule.stored.kind == kind]
+        return [rule for rule in self.own if rule.kind is kind]
 
     def staff_concerned(self, rule: RuleInForce) -> Iterator[tuple[StaffMember, MemberDays]]:
         """Yield each staff member whom the rule is for, with the days of the period on which it is."""
