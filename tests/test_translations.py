@@ -64,3 +64,15 @@ def test_nothing_is_translated_as_its_module_loads():
         calls = [each for each in nodes if isinstance(each, ast.Call) and getattr(each.func, "id", "") in eager]
         found += [f"{path.relative_to(ROOT)}:{call.lineno}" for call in calls[:1]]
     assert found == []
+
+
+def test_nothing_is_translated_inside_an_f_string():
+    """xgettext does not look there, so the text would be in no catalogue."""
+    found = []
+    for path in (path for package in ("roster", "wards") for path in (ROOT / package).rglob("*.py")):
+        for text in (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.JoinedStr)):
+            if any(
+                isinstance(node, ast.Call) and getattr(node.func, "id", "") in {"_", *EAGER} for node in ast.walk(text)
+            ):
+                found.append(f"{path.relative_to(ROOT)}:{text.lineno}")
+    assert found == []

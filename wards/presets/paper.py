@@ -48,5 +48,4 @@ PAPER = Preset(
         ),
     ),
     unchecked=(_("Any law. It has no rule on rest or hours."),),
-    needs_its_shifts=True,
 )

@@ -70,8 +70,6 @@ class Preset:
     peak_days: tuple[str, ...] = ()
     # Beyond the kinds that every ward has.
     absences: tuple[PresetAbsence, ...] = ()
-    # Whether its rules name shifts by their codes, and so need exactly these.
-    needs_its_shifts: bool = False
 
 
 THREE_SHIFTS = (

@@ -28,7 +28,7 @@ def save_rule(rule: Rule, nurses: Iterable[StaffMember], *, by: Actor) -> None:
     rule.nurses.set(nurses)
     first_day_to_come = max(ward.today(), rule.since or date.min)
     snapshot = Snapshot(ward, ward.period_of(first_day_to_come))
-    if snapshot.shift_types and snapshot.staff:
+    if snapshot.shift_types and snapshot.team.members:
         # The problem is built only for its refusal, which undoes the saving.
         build_problem(snapshot)
     audit("save_rule", by, ward, rule=rule.pk)

@@ -17,32 +17,36 @@ from wards.errors import RefusedError
 from wards.models import ShiftType, Ward
 from wards.rule_kinds import kind_of
 
-_Wanted = TypeVar("_Wanted", Wish, StandingWish)
+_AnyWish = TypeVar("_AnyWish", Wish, StandingWish)
+
+# The new code for each old one, or None for a shift type that is deleted.
+_CodeChanges = Mapping[str, str | None]
 
 
 def is_in_use(shift_type: ShiftType) -> bool:
-    """A run's result holds codes too."""
-    cells = (model.objects.filter(shift_type=shift_type) for model in (Assignment, DraftCell, Loan))
-    return any(stored.exists() for stored in (Run.objects.filter(roster__ward=shift_type.ward_id), *cells))
+    """Return whether a roster or a loan holds the shift type. So may any run of its ward, whose result holds codes."""
+    if Run.objects.filter(roster__ward=shift_type.ward_id).exists():
+        return True
+    return any(model.objects.filter(shift_type=shift_type).exists() for model in (Assignment, DraftCell, Loan))
 
 
 @transaction.atomic
-def save_shift_types(ward: Ward, kept: Iterable[ShiftType], *, by: Actor) -> None:
-    """Those marked as retired are deleted if no roster holds them."""
+def save_shift_types(ward: Ward, edited: Iterable[ShiftType], *, by: Actor) -> None:
+    """Store the ward's new and edited shift types. Those marked as retired are deleted if no roster holds them."""
     require_manager(by, ward)
-    kept, stored = list(kept), {each.pk: each for each in ward.shift_types.all()}
-    for shift_type in (each for each in kept if each.retired and each.pk):
-        if not is_in_use(shift_type):
-            remove_shift_type(stored.pop(shift_type.pk))
-        elif not stored[shift_type.pk].retired:
-            _end_its_cover(shift_type)
-    kept = [each for each in kept if each.pk in stored or not each.retired]
-    renamed = [each for each in kept if each.pk and each.code != stored[each.pk].code]
-    for shift_type in renamed:
-        if is_in_use(shift_type):
-            raise RefusedError(_("A roster holds the code “%s”, so it cannot change.") % stored[shift_type.pk].code)
-    free_names(ward.shift_types.all(), renamed, "code")
-    _change_codes(ward, {stored[each.pk].code: each.code for each in renamed})
+    stored = {shift_type.pk: shift_type for shift_type in ward.shift_types.all()}
+    kept = []
+    for shift_type in edited:
+        if not shift_type.retired:
+            kept.append(shift_type)
+        elif shift_type.pk and is_in_use(shift_type):
+            if not stored[shift_type.pk].retired:
+                _end_rules_demanding(shift_type)
+            kept.append(shift_type)
+        elif shift_type.pk:
+            remove_shift_type(stored[shift_type.pk])
+
+    _prepare_new_codes(ward, kept, stored)
     for shift_type in kept:
         shift_type.ward = ward
         shift_type.save()
@@ -54,12 +58,26 @@ def save_shift_types(ward: Ward, kept: Iterable[ShiftType], *, by: Actor) -> Non
 
 
 def remove_shift_type(shift_type: ShiftType) -> None:
+    """Delete a shift type that is not in use, and take its code out of the ward's rules and wishes."""
     _change_codes(shift_type.ward, {shift_type.code: None})
     shift_type.delete()
 
 
-def _end_its_cover(shift_type: ShiftType) -> None:
-    """With every other rule that would go on demanding it."""
+def _prepare_new_codes(ward: Ward, shift_types: Iterable[ShiftType], stored: Mapping[int, ShiftType]) -> None:
+    """Have rules and wishes follow each edited code, and refuse to change one that is in use."""
+    recoded = [
+        shift_type for shift_type in shift_types if shift_type.pk and shift_type.code != stored[shift_type.pk].code
+    ]
+    for shift_type in recoded:
+        if is_in_use(shift_type):
+            raise RefusedError(_("A roster holds the code “%s”, so it cannot change.") % stored[shift_type.pk].code)
+    free_names(ward.shift_types.all(), recoded, "code")
+    if recoded:
+        _change_codes(ward, {stored[shift_type.pk].code: shift_type.code for shift_type in recoded})
+
+
+def _end_rules_demanding(shift_type: ShiftType) -> None:
+    """End a retired shift's cover today, with every other rule that would go on demanding it."""
     ward = shift_type.ward
     demanding = [
         rule.pk for rule in ward.rules.all() if kind_of(rule).depends_on_shift(rule.parameters, shift_type.code)
@@ -67,20 +85,22 @@ def _end_its_cover(shift_type: ShiftType) -> None:
     end_rules(ward.rules.filter(pk__in=demanding), ward.today())
 
 
-def _change_codes(ward: Ward, codes: Mapping[str, str | None]) -> None:
-    for rule in ward.rules.all() if codes else ():
-        if (parameters := with_codes(kind_of(rule), rule.parameters, codes)) is None:
+def _change_codes(ward: Ward, changes: _CodeChanges) -> None:
+    """Change the codes in the ward's rules and wishes. One that is left with no shift is deleted."""
+    for rule in ward.rules.all():
+        parameters = with_codes(kind_of(rule), rule.parameters, changes)
+        if parameters is None:
             rule.delete()
         elif parameters != rule.parameters:
             ward.rules.filter(pk=rule.pk).update(parameters=parameters)
-    if codes:
-        _change_wishes(Wish.objects.filter(staff__ward=ward), codes)
-        _change_wishes(StandingWish.objects.filter(staff__ward=ward), codes)
+    _change_codes_in_wishes(Wish.objects.filter(staff__ward=ward), changes)
+    _change_codes_in_wishes(StandingWish.objects.filter(staff__ward=ward), changes)
 
 
-def _change_wishes(stored: QuerySet[_Wanted], codes: Mapping[str, str | None]) -> None:
-    wishes = [wish for wish in stored if codes.keys() & wish.codes]
-    stored.filter(pk__in=[wish.pk for wish in wishes]).delete()
-    for wish in wishes:
-        wish.codes = changed_codes(wish.codes, codes)
-    stored.bulk_create([wish for wish in wishes if wish.codes], ignore_conflicts=True)
+def _change_codes_in_wishes(stored: QuerySet[_AnyWish], changes: _CodeChanges) -> None:
+    affected = [wish for wish in stored if changes.keys() & wish.codes]
+    # They are stored anew, so that two which have become the same can merge.
+    stored.filter(pk__in=[wish.pk for wish in affected]).delete()
+    for wish in affected:
+        wish.codes = changed_codes(wish.codes, changes)
+    stored.bulk_create([wish for wish in affected if wish.codes], ignore_conflicts=True)

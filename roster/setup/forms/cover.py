@@ -100,7 +100,8 @@ class CoverForm(forms.Form):
     def _add_cells(self, line: str, heading: str, *, day_name: str) -> None:
         """Add the line's field for each shift. A line for a new date has neither a heading nor a day's name."""
         for shift_type in self.shift_types:
-            label = f"{shift_type.title}, {heading or _('new date')}"
+            line_name = heading or _("new date")
+            label = f"{shift_type.title}, {line_name}"
             stored_need = self._stored_rows[shift_type.code].get(day_name)
             self.fields[_cell_name(line, shift_type)] = NeedField(label=label, required=False, initial=stored_need)
 
