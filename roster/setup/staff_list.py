@@ -1,9 +1,15 @@
-"""Read a pasted list of nurses. What it makes of each column is only a proposal, which the manager then checks."""
+"""Read a pasted list of nurses. What it makes of each column is only a proposal, which the manager then checks.
+
+A column holds one field: "name", "number", "groups", "hours" or "email". The empty string stands for a column that is
+not understood.
+"""
 
 import csv
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +18,7 @@ from wards.errors import RefusedError
 from wards.fields import in_hours
 from wards.text import folded
 
+# The headings that wards give to each field.
 _HEADINGS = {
     "name": (
         "name",
@@ -55,96 +62,201 @@ _HEADINGS = {
     "hours": ("hours", "hours a week", "weekly hours", "contract", "fte", "wte", "wymiar czasu pracy", "工時"),
     "email": ("email", "e-mail", "mail", "email address", "電子郵件", "信箱"),
 }
-_HOURS = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(%|h|hrs?|hours?|小時)?")
-_LEAST_HOURS, _MOST_HOURS = 4, 60
+_HOURS = re.compile(r"(?P<digits>\d{1,3}(?:[.,]\d+)?) ?(?P<unit>%|h|hrs?|hours?|小時)?")
+# In a list without headings, a bare number outside this range is not taken for hours a week.
+_LEAST_HOURS = 4
+_MOST_HOURS = 60
 # With fewer rows than this, a column of different words could as well be groups as surnames.
 _ENOUGH_ROWS = 4
+# What may stand between columns, in order of preference.
+_SEPARATORS = "\t;,，"
+# A line of nothing but these is empty. The last is the ideographic space.
+_FILLERS = " \t,;\u3000"
+_BYTE_ORDER_MARK = "\ufeff"
+
+
+class PastedList(NamedTuple):
+    """What was read from a pasted list."""
+
+    # For each nurse, the text of every field.
+    nurses: list[dict[str, str]]
+    # The heading, or else the first cell, of each column that was not understood.
+    left_out: list[str]
+
+
+class _Amount(NamedTuple):
+    """A number with an optional unit, as in a column of hours."""
+
+    digits: str
+    unit: str
+
+    @property
+    def number(self) -> float:
+        """The value of the digits, which may have a decimal comma."""
+        return float(self.digits.replace(",", "."))
 
 
 def field_of(heading: str) -> str:
-    """What a column with that heading holds, or nothing. A corner cell can have two headings, as in "Name / Date"."""
-    parts = [folded(heading), *re.split(r"[/\\(（]", folded(heading))]
-    return next((name for part in parts for name, words in _HEADINGS.items() if _bare(part) in map(_bare, words)), "")
+    """Return the field that a column with that heading holds, or "" if the heading is unknown.
+
+    A corner cell can have two headings, as in "Name / Date", so each part of the heading is tried too.
+    """
+    whole = folded(heading)
+    for part in [whole, *re.split(r"[/\\(（]", whole)]:
+        bare_part = _without_punctuation(part)
+        for field, known_headings in _HEADINGS.items():
+            if any(bare_part == _without_punctuation(known) for known in known_headings):
+                return field
+    return ""
 
 
-def _bare(heading: str) -> str:
+def _without_punctuation(heading: str) -> str:
     return re.sub(r"[\s_.:)]", "", heading)
 
 
-def read_staff_list(text: str, week_minutes: int) -> tuple[list[dict[str, str]], list[str]]:
-    """Each nurse's fields; and for each column that was left out, its heading or first cell."""
-    lines = [line for line in text.replace("\ufeff", "").splitlines() if line.strip(" \t,;\u3000")]
+def read_staff_list(text: str, week_minutes: int) -> PastedList:
+    """Read one nurse from each line. Refuse a list that is too long, or has no names.
+
+    The first line may hold headings. `week_minutes` is the ward's full-time week, for hours that are given as a share.
+    """
+    lines = _lines_of(text)
+    separator = _separator_in(lines)
+    columns = _columns_of(lines, separator)
+
+    fields = [field_of(column[0]) for column in columns]
+    has_headings = "name" in fields
+    if not has_headings:
+        fields = _guess_fields(columns)
+    first_row = 1 if has_headings else 0
+    if "name" not in fields or len(lines) <= first_row:
+        raise RefusedError(_("No names were found. Put one nurse on each line."), "text")
+
+    # Without headings, a comma may be part of a name, as in "Smith, Ann", so it is put back.
+    keeps_commas = separator == "," and not has_headings
+    nurses = []
+    for row in range(first_row, len(lines)):
+        nurse = _join_cells([column[row] for column in columns], fields, keeps_commas=keeps_commas)
+        nurse["hours"] = as_hours(nurse["hours"], week_minutes)
+        nurses.append(nurse)
+
+    unknown_columns = [column for column, field in zip(columns, fields, strict=True) if not field]
+    left_out = [_filled_cells(column)[0] for column in unknown_columns]
+    return PastedList(nurses, left_out)
+
+
+def _lines_of(text: str) -> list[str]:
+    """Return the lines that are not empty. Refuse more than a ward's nurses and one line of headings."""
+    lines = [line for line in text.replace(_BYTE_ORDER_MARK, "").splitlines() if line.strip(_FILLERS)]
     if len(lines) > limits.NURSES + 1:
         raise RefusedError(
             _("The list has %(lines)s lines, and a ward can have %(limit)s nurses at most.")
             % {"lines": len(lines), "limit": limits.NURSES},
             "text",
         )
-    separator = next((each for each in "\t;,，" if any(each in line for line in lines)), "\t")
-    rows = [
-        [" ".join(cell.split()) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-        for line in lines
-    ]
-    columns = [
-        [row[index] if index < len(row) else "" for row in rows] for index in range(max(map(len, rows), default=0))
-    ]
-    columns = [column for column in columns if any(column)]
-    fields = [field_of(column[0]) for column in columns]
-    has_headings = "name" in fields
-    if not has_headings:
-        fields = _guessed(columns)
-    if "name" not in fields or len(rows) <= has_headings:
-        raise RefusedError(_("No names were found. Put one nurse on each line."), "text")
-
-    def joined(field: str, row: int) -> str:
-        between = ", " if field == "groups" or (separator == "," and not has_headings) else " "
-        return between.join(
-            column[row] for column, name in zip(columns, fields, strict=True) if name == field and column[row]
-        )
-
-    nurses = [{field: joined(field, row) for field in _HEADINGS} for row in range(has_headings, len(rows))]
-    left_out = [next(filter(None, column)) for column, name in zip(columns, fields, strict=True) if not name]
-    return [{**nurse, "hours": as_hours(nurse["hours"], week_minutes)} for nurse in nurses], left_out
+    return lines
 
 
-def _guessed(columns: Sequence[Sequence[str]]) -> list[str]:
+def _separator_in(lines: list[str]) -> str:
+    """Return the most preferred separator that any line holds, or a tab if the list has one column."""
+    for separator in _SEPARATORS:
+        if any(separator in line for line in lines):
+            return separator
+    return "\t"
+
+
+def _columns_of(lines: list[str], separator: str) -> list[list[str]]:
+    """Split the lines into columns, each with a cell for every line. Empty columns are dropped."""
+    rows = []
+    for line in lines:
+        # Each line has its own reader, so that a stray quotation mark cannot swallow the lines after it.
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        rows.append([" ".join(cell.split()) for cell in cells])
+    columns = [list(column) for column in zip_longest(*rows, fillvalue="")]
+    return [column for column in columns if any(column)]
+
+
+def _filled_cells(column: Sequence[str]) -> list[str]:
+    return [cell for cell in column if cell]
+
+
+def _join_cells(cells: list[str], fields: list[str], *, keeps_commas: bool) -> dict[str, str]:
+    """Return one row's text by field. Several columns can hold one field, such as first and last names."""
+    texts = {}
+    for wanted in _HEADINGS:
+        parts = [cell for cell, field in zip(cells, fields, strict=True) if field == wanted and cell]
+        between = ", " if wanted == "groups" or keeps_commas else " "
+        texts[wanted] = between.join(parts)
+    return texts
+
+
+def _guess_fields(columns: Sequence[Sequence[str]]) -> list[str]:
+    """Return the field that each column seems to hold, for a list without headings."""
     fields: list[str] = []
     for column in columns:
-        cells = list(filter(None, column))
-        is_distinct, has_digits = len(set(cells)) == len(column), all(re.search(r"\d", cell) for cell in cells)
-        if any("@" in cell for cell in cells):
-            field = "email"
-        elif "name" in fields and "hours" not in fields and all(map(_could_be_hours, cells)):
-            field = "hours"
-        elif has_digits and len(set(cells)) == len(cells) and columns[1:] and ("name" in fields or _is_code(cells)):
-            field = "" if "number" in fields else "number"
-        elif "name" not in fields or (fields[-1] == "name" and is_distinct and len(cells) >= _ENOUGH_ROWS):
-            field = "name"
-        else:
-            field = "groups"
-        fields.append(field)
+        fields.append(_guess_field(column, fields, is_only_column=len(columns) == 1))
     return fields
 
 
-def _is_code(cells: list[str]) -> bool:
-    return not any(" " in cell for cell in cells)
+def _guess_field(column: Sequence[str], earlier_fields: list[str], *, is_only_column: bool) -> str:
+    """Return the field that a column seems to hold, given those of the columns to its left."""
+    cells = _filled_cells(column)
+    is_after_name = "name" in earlier_fields
+    if any("@" in cell for cell in cells):
+        return "email"
+    if is_after_name and "hours" not in earlier_fields and all(_could_be_hours(cell) for cell in cells):
+        return "hours"
+    if not is_only_column and _could_be_staff_numbers(cells, is_after_name=is_after_name):
+        return "" if "number" in earlier_fields else "number"
+    if not is_after_name:
+        return "name"
+    differs_in_every_row = len(set(cells)) == len(column)
+    is_rest_of_name = earlier_fields[-1] == "name" and differs_in_every_row and len(cells) >= _ENOUGH_ROWS
+    return "name" if is_rest_of_name else "groups"
+
+
+def _could_be_staff_numbers(cells: list[str], *, is_after_name: bool) -> bool:
+    """Return whether the cells all differ and all have a digit.
+
+    Until a column of names is found, they must have no spaces either, since "Nurse 1" is a name.
+    """
+    all_have_digits = all(re.search(r"\d", cell) for cell in cells)
+    all_differ = len(set(cells)) == len(cells)
+    if not all_have_digits or not all_differ:
+        return False
+    return is_after_name or not any(" " in cell for cell in cells)
+
+
+def _read_amount(cell: str) -> _Amount | None:
+    found = _HOURS.fullmatch(folded(cell))
+    if not found:
+        return None
+    return _Amount(found["digits"], found["unit"] or "")
 
 
 def _could_be_hours(cell: str) -> bool:
-    found = _HOURS.fullmatch(folded(cell))
-    if not found:
+    """Return whether the cell has a unit, or is a share such as 0.8, or is a likely number of hours a week."""
+    amount = _read_amount(cell)
+    if amount is None:
         return False
-    number = float(found[1].replace(",", "."))
-    is_share = 0 < number <= 1 and not found[1].isdecimal()
-    return bool(found[2]) or is_share or (not found[1].startswith("0") and _LEAST_HOURS <= number <= _MOST_HOURS)
+    if amount.unit:
+        return True
+    is_share = 0 < amount.number <= 1 and not amount.digits.isdecimal()
+    if is_share:
+        return True
+    # A leading zero marks a staff number.
+    return not amount.digits.startswith("0") and _LEAST_HOURS <= amount.number <= _MOST_HOURS
 
 
 def as_hours(cell: str, week_minutes: int) -> str:
-    """A share of full time, as 80% or 0.8, becomes hours. What cannot be read is left for the form to point out."""
-    found = _HOURS.fullmatch(folded(cell))
-    if not found:
+    """Return the hours a week that the cell gives, as text for a form.
+
+    A share of full time, as 80% or 0.8, becomes hours. What cannot be read is left for the form to point out.
+    """
+    amount = _read_amount(cell)
+    if amount is None:
         return unicodedata.normalize("NFKC", cell)
-    number = float(found[1].replace(",", "."))
-    return in_hours(
-        week_minutes * number / 100 if found[2] == "%" else week_minutes * number if number <= 1 else 60 * number
-    )
+    if amount.unit == "%":
+        return in_hours(week_minutes * amount.number / 100)
+    if amount.number <= 1:
+        return in_hours(week_minutes * amount.number)
+    return in_hours(60 * amount.number)

@@ -1,3 +1,5 @@
+"""The addresses of the set-up pages."""
+
 from django.urls import path
 
 from roster.setup.views import cover, holidays, nurses, rules, ward

@@ -12,16 +12,21 @@ from wards.public_holidays import Holidays
 
 @transaction.atomic
 def set_holiday(ward: Ward, day: date, name: str, *, by: Actor) -> None:
-    """With no name, the day is no holiday in this ward."""
+    """Make the day a holiday of that name in this ward, or no holiday if the name is empty.
+
+    Only a difference from the country's calendar is stored.
+    """
     require_manager(by, ward)
     ward.holiday_changes.filter(day=day).delete()
-    if name != Holidays(ward).official(day.year).get(day, ""):
+    official_name = Holidays(ward).official(day.year).get(day, "")
+    if name != official_name:
         ward.holiday_changes.create(day=day, name=name)
     audit("set_holiday", by, ward, day=day, is_holiday=bool(name))
 
 
 @transaction.atomic
 def set_region(ward: Ward, region: str, *, by: Actor) -> None:
+    """Store the region whose public holidays the ward keeps. An empty one stands for the whole country."""
     require_manager(by, ward)
     ward.region = region
     ward.save(update_fields=["region"])
@@ -30,15 +35,20 @@ def set_region(ward: Ward, region: str, *, by: Actor) -> None:
 
 @transaction.atomic
 def add_peak_day(ward: Ward, name: str, *, on: date | None = None, by: Actor) -> None:
-    """It is `on` that day and month each year; or else whenever the holiday of that name is."""
+    """Add a peak day, or move the one that has this name.
+
+    It falls `on` that day and month each year. With no date, it falls whenever the holiday of that name does.
+    """
     require_manager(by, ward)
-    month, day = (on.month, on.day) if on else (None, None)
+    month = on.month if on else None
+    day = on.day if on else None
     ward.peak_days.update_or_create(name=name, defaults={"month": month, "day": day})
     audit("add_peak_day", by, ward)
 
 
 @transaction.atomic
 def remove_peak_day(ward: Ward, name: str, *, by: Actor) -> None:
+    """Delete the peak day of that name, if there is one. A holiday of the same name stays a holiday."""
     require_manager(by, ward)
     ward.peak_days.filter(name=name).delete()
     audit("remove_peak_day", by, ward)

@@ -1,4 +1,4 @@
-"""Nurses join, change their terms and leave, on any date. Nothing that she has worked is touched."""
+"""Let nurses join, change their terms and leave, on any date. Nothing that a nurse has worked is touched."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import count
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
@@ -20,9 +20,12 @@ from wards.text import folded
 
 @dataclass(frozen=True)
 class Newcomer:
+    """The details of a nurse who is to be added to a ward's list."""
+
     name: str
-    # Empty to have the next free one.
+    # The staff number. Empty to have the next free one.
     number: str = ""
+    # The names of the nurse's groups.
     groups: Collection[str] = ()
     # None for full time.
     week_minutes: int | None = None
@@ -33,39 +36,57 @@ class Newcomer:
 def add_nurses(
     ward: Ward, newcomers: Iterable[Newcomer], *, since: date | None = None, kind: str = Membership.Kind.HOME, by: Actor
 ) -> list[StaffMember]:
-    """A group that the ward does not have yet is made."""
+    """Add new nurses to the ward, and return their staff members in the same order.
+
+    They join on `since`, or with None have been there from the start. A group that the ward does not have yet is made.
+    A staff number that is taken is refused, and so are more nurses than a ward can have.
+    """
     require_manager(by, ward)
+    # Lock the ward, so that two requests cannot hand out the same staff number.
     Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
-    newcomers, taken = list(newcomers), set(ward.staff.values_list("number", flat=True))
-    for number in filter(None, (each.number for each in newcomers)):
-        if number in taken:
-            raise RefusedError(_("Another nurse has the staff number %s.") % number)
-        taken.add(number)
+    newcomers = list(newcomers)
+    taken_numbers = _reserve_numbers(ward, newcomers)
     if ward.staff.still_here(ward.today()).count() + len(newcomers) > limits.NURSES:
         raise RefusedError(_("A ward can have %s nurses at most.") % limits.NURSES)
-    free = (str(number) for number in count(1) if str(number) not in taken)
-    groups, added = {folded(group.name): group for group in ward.groups.all()}, []
-    for each in newcomers:
-        nurse = Nurse.objects.create(name=each.name, email=each.email)
-        added.append(staff := ward.staff.create(nurse=nurse, number=each.number or next(free)))
+
+    free_numbers = (str(number) for number in count(1) if str(number) not in taken_numbers)
+    groups_by_name = {folded(group.name): group for group in ward.groups.all()}
+    added = []
+    for newcomer in newcomers:
+        nurse = Nurse.objects.create(name=newcomer.name, email=newcomer.email)
+        staff = ward.staff.create(nurse=nurse, number=newcomer.number or next(free_numbers))
         membership = staff.memberships.create(
-            kind=kind, since=since, week_minutes=_own_minutes(ward, each.week_minutes)
+            kind=kind, since=since, week_minutes=_minutes_to_store(ward, newcomer.week_minutes)
         )
-        for name in each.groups:
-            if folded(name) not in groups:
-                groups[folded(name)] = ward.groups.create(name=name)
-            membership.groups.add(groups[folded(name)])
+        for name in newcomer.groups:
+            if folded(name) not in groups_by_name:
+                groups_by_name[folded(name)] = ward.groups.create(name=name)
+            membership.groups.add(groups_by_name[folded(name)])
+        added.append(staff)
     audit("add_nurses", by, ward, nurses=[staff.nurse_id for staff in added])
     return added
 
 
-def _own_minutes(ward: Ward, minutes: int | None) -> int | None:
-    """A full-timer follows the ward's week, should that change."""
-    return None if minutes == ward.week_minutes else minutes
+def _reserve_numbers(ward: Ward, newcomers: list[Newcomer]) -> set[str]:
+    """Return the ward's staff numbers together with those that the newcomers ask for. Refuse one that comes twice."""
+    taken_numbers = set(ward.staff.values_list("number", flat=True))
+    for newcomer in newcomers:
+        if not newcomer.number:
+            continue
+        if newcomer.number in taken_numbers:
+            raise RefusedError(_("Another nurse has the staff number %s.") % newcomer.number)
+        taken_numbers.add(newcomer.number)
+    return taken_numbers
+
+
+def _minutes_to_store(ward: Ward, week_minutes: int | None) -> int | None:
+    """Return the minutes, or None if they are full time, so that a full-timer follows a change to the ward's week."""
+    return None if week_minutes == ward.week_minutes else week_minutes
 
 
 @transaction.atomic
 def update_nurse(staff: StaffMember, *, name: str, number: str, email: str, phone: str, by: Actor) -> None:
+    """Store a nurse's name, staff number and contact details. Refuse a number that another nurse of the ward has."""
     require_manager(by, staff.ward)
     if staff.ward.staff.filter(number=number).exclude(pk=staff.pk).exists():
         raise RefusedError(_("Another nurse has the staff number %s.") % number, "number")
@@ -85,84 +106,114 @@ def change_terms(
     shift_types: Collection[ShiftType] | None,
     by: Actor,
 ) -> None:
-    """From that day until her next change, or her leaving. If she is not in the ward then, she joins it.
+    """Give the nurse new terms, from `since` until their next change or their leaving.
 
-    With no day, her first terms are corrected. With no `shift_types`, she works any shift.
+    A nurse who is not in the ward on that day joins it. With no day, the nurse's first terms are overwritten. With no
+    `shift_types`, the nurse works any shift.
     """
     require_manager(by, staff.ward)
-    memberships = _in_order(staff)
-    current = next((each for each in memberships if since is None or each.covers(since)), None)
-    if current and since in (None, current.since):
-        changed = current
-    else:
-        later = (each.since - timedelta(1) for each in memberships if each.since and since and each.since > since)
-        changed = Membership(staff=staff, since=since, until=current.until if current else next(later, None))
-        if current and since:
-            staff.memberships.filter(pk=current.pk).update(until=since - timedelta(1))
-    changed.kind, changed.week_minutes = kind, _own_minutes(staff.ward, week_minutes)
-    changed.works_any_shift = shift_types is None
-    changed.save()
-    changed.groups.set(groups)
-    changed.shift_types.set(shift_types or ())
+    membership = _start_membership(staff, since)
+    membership.kind = kind
+    membership.week_minutes = _minutes_to_store(staff.ward, week_minutes)
+    membership.works_any_shift = shift_types is None
+    membership.save()
+    membership.groups.set(groups)
+    membership.shift_types.set(shift_types or ())
     audit("change_terms", by, staff.ward, nurse=staff.nurse_id, since=since)
 
 
-def _in_order(staff: StaffMember) -> list[Membership]:
-    memberships = Membership.objects.select_for_update(no_key=True).filter(staff=staff)
-    return sorted(memberships, key=lambda each: each.since or date.min)
+def _start_membership(staff: StaffMember, since: date | None) -> Membership:
+    """Return the membership that starts on that day, or the first one if no day is given.
+
+    If there is none, a new one is returned unsaved, and the membership that held on that day ends the day before.
+    """
+    memberships = _lock_memberships(staff)
+    if since is None:
+        return memberships[0] if memberships else Membership(staff=staff)
+
+    current = next((membership for membership in memberships if membership.covers(since)), None)
+    if current is None:
+        later_starts = [membership.since for membership in memberships if membership.since and membership.since > since]
+        until = later_starts[0] - timedelta(1) if later_starts else None
+        return Membership(staff=staff, since=since, until=until)
+    if current.since == since:
+        return current
+    staff.memberships.filter(pk=current.pk).update(until=since - timedelta(1))
+    return Membership(staff=staff, since=since, until=current.until)
+
+
+def _lock_memberships(staff: StaffMember) -> list[Membership]:
+    """Lock the staff member's memberships until the transaction ends, and return them, earliest first."""
+    return earliest_first(Membership.objects.select_for_update(no_key=True).filter(staff=staff))
+
+
+def earliest_first(memberships: QuerySet[Membership]) -> list[Membership]:
+    """Return the memberships in order of their first days. One that holds from the start comes first."""
+    return sorted(memberships, key=lambda membership: membership.since or date.min)
 
 
 @transaction.atomic
 def leave_ward(staff: StaffMember, last_day: date, *, by: Actor) -> None:
-    """A later last day than she had extends her stay."""
-    require_manager(by, staff.ward)
-    begun = [each for each in _in_order(staff) if each.overlaps(None, last_day) or (each.until or date.max) < last_day]
+    """Set the nurse's last day in the ward, and delete their terms and draft cells after it.
+
+    A later last day than before extends the stay. A day before the nurse joins, or before a shift that they have
+    worked, is refused.
+    """
+    ward = staff.ward
+    require_manager(by, ward)
+    begun = [membership for membership in _lock_memberships(staff) if membership.overlaps(None, last_day)]
     if not begun:
         raise RefusedError(_("That is before she joins."), "last_day")
-    worked = Assignment.objects.current().filter(ward=staff.ward, nurse=staff.nurse, ends_at__lte=staff.ward.now())
-    if last := worked.filter(day__gt=last_day).last():
-        raise RefusedError(_("She worked on %s. Choose that day or a later one.") % date_format(last.day), "last_day")
+    worked = Assignment.objects.current().filter(ward=ward, nurse=staff.nurse, ends_at__lte=ward.now())
+    worked_later = worked.filter(day__gt=last_day).last()
+    if worked_later:
+        raise RefusedError(
+            _("She worked on %s. Choose that day or a later one.") % date_format(worked_later.day), "last_day"
+        )
+
     staff.memberships.filter(since__gt=last_day).delete()
     staff.memberships.filter(pk=begun[-1].pk).update(until=last_day)
-    DraftCell.objects.filter(draft__roster__ward=staff.ward, nurse=staff.nurse, day__gt=last_day).delete()
-    staff.ward.rosters.filter(start__gt=last_day - timedelta(limits.DAYS)).update(revision=F("revision") + 1)
-    audit("leave_ward", by, staff.ward, nurse=staff.nurse_id, last=last_day)
+    DraftCell.objects.filter(draft__roster__ward=ward, nurse=staff.nurse, day__gt=last_day).delete()
+    # Any roster that could reach beyond the last day may have changed, so a page that shows it is out of date.
+    ward.rosters.filter(start__gt=last_day - timedelta(limits.DAYS)).update(revision=F("revision") + 1)
+    audit("leave_ward", by, ward, nurse=staff.nurse_id, last=last_day)
 
 
 def has_history(staff: StaffMember) -> bool:
-    is_published = Assignment.objects.filter(nurse=staff.nurse).exists()
-    return (
-        is_published
-        or staff.time_records.exists()
-        or staff.adjustments.exists()
-        or staff.loans.exists()
-        or staff.nurse.user_id is not None
-        or staff.nurse.staff.count() > 1
-    )
+    """Return whether the nurse has anything that must be kept, and so cannot be removed."""
+    has_published_days = Assignment.objects.filter(nurse=staff.nurse).exists()
+    if has_published_days:
+        return True
+    has_records_here = staff.time_records.exists() or staff.adjustments.exists() or staff.loans.exists()
+    if has_records_here:
+        return True
+    has_account = staff.nurse.user_id is not None
+    if has_account:
+        return True
+    wards_listing_nurse = staff.nurse.staff.count()
+    return wards_listing_nurse > 1
 
 
 @transaction.atomic
 def remove_nurse(staff: StaffMember, *, by: Actor) -> None:
-    """For a name that was entered by mistake."""
-    ward, nurse = staff.ward, staff.nurse
+    """Delete a nurse who was entered by mistake, with their leave, wishes and rules. Refuse one who has a history."""
+    ward = staff.ward
+    nurse = staff.nurse
     require_manager(by, ward)
     if has_history(staff):
         raise RefusedError(
             _("%s has published days or an account, which are kept. Give her a last day instead.") % nurse
         )
     ward.rules.filter(deputy=staff).update(deputy=None)
-    # Without her, a rule for her alone would be everyone's.
-    hers = [rule.pk for rule in staff.rules.all() if rule.nurses.count() == 1]
-    ward.rules.filter(Q(pk__in=hers) | Q(partner=staff)).delete()
-    for records in (
-        DraftCell.objects.filter(nurse=nurse),
-        Leave.objects.filter(nurse=nurse),
-        Concession.objects.filter(staff=staff),
-        staff.wishes.all(),
-        staff.standing_wishes.all(),
-        staff.memberships.all(),
-    ):
-        records.delete()
+    # A rule for this nurse alone would be left naming nobody, and so would hold for everyone.
+    own_rule_ids = [rule.pk for rule in staff.rules.all() if rule.nurses.count() == 1]
+    ward.rules.filter(Q(pk__in=own_rule_ids) | Q(partner=staff)).delete()
+    DraftCell.objects.filter(nurse=nurse).delete()
+    Leave.objects.filter(nurse=nurse).delete()
+    Concession.objects.filter(staff=staff).delete()
+    staff.wishes.all().delete()
+    staff.standing_wishes.all().delete()
+    staff.memberships.all().delete()
     audit("remove_nurse", by, ward, nurse=nurse.pk)
     staff.delete()
     nurse.delete()

@@ -1,7 +1,7 @@
 """Make a ward, change its settings, and give it a preset's rules."""
 
+from collections.abc import Mapping
 from datetime import date, time
-from itertools import count
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -19,21 +19,24 @@ from wards.errors import RefusedError
 from wards.languages import in_every_language, untranslated
 from wards.models import ShiftType, Ward
 from wards.presets import PRESETS, Preset
-from wards.presets.preset import CYCLE_START, PresetShift
+from wards.presets.preset import CYCLE_START
 from wards.priorities import WEIGHTS
 from wards.public_holidays import Holidays, names_of
+
+# How much of a ward's name goes into its address.
+_SLUG_STEM_LENGTH = 40
+# A shift is still the preset's while these fields are unchanged. Its name may differ.
+_DEFINING_SHIFT_FIELDS = ("code", "start", "end", "minutes", "night")
 
 
 @transaction.atomic
 def create_ward(ward: Ward, *, by: Actor) -> None:
-    """Whoever makes it manages it."""
+    """Store a new ward, with the usual kinds of absence and fairness rules. Whoever makes the ward manages it."""
     if not may_add_wards(by):
         raise PermissionDenied
-    stem = slugify(ward.name)[:40].strip("-_") or "ward"
-    slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    ward.slug = next(slug for slug in slugs if not Ward.objects.filter(slug=slug).exists())
+    ward.slug = _free_slug(ward.name)
     user = account_of(by)
-    ward.is_demo = bool(user and user.is_demo)
+    ward.is_demo = user is not None and user.is_demo
     ward.save()
     if user:
         ward.roles.create(user=user)
@@ -42,11 +45,24 @@ def create_ward(ward: Ward, *, by: Actor) -> None:
     audit("create_ward", by, ward)
 
 
+def _free_slug(name: str) -> str:
+    """Return a slug for that name which no ward has: "icu", or else "icu-2", "icu-3" and so on."""
+    stem = slugify(name)[:_SLUG_STEM_LENGTH].strip("-_") or "ward"
+    slug = stem
+    number = 1
+    while Ward.objects.filter(slug=slug).exists():
+        number += 1
+        slug = f"{stem}-{number}"
+    return slug
+
+
 @transaction.atomic
 def update_ward(ward: Ward, *, by: Actor) -> None:
+    """Store the ward's settings. Refuse another period once it has a roster. A new country clears the region."""
     stored = Ward.objects.select_for_update(no_key=True).get(pk=ward.pk)
     require_manager(by, stored)
-    if (ward.cycle_days, ward.cycle_start) != (stored.cycle_days, stored.cycle_start) and stored.rosters.exists():
+    changes_period = ward.cycle_days != stored.cycle_days or ward.cycle_start != stored.cycle_start
+    if changes_period and stored.rosters.exists():
         raise RefusedError(_("The period cannot change once the ward has a roster, since rosters would overlap."))
     if ward.country != stored.country:
         ward.region = ""
@@ -56,24 +72,22 @@ def update_ward(ward: Ward, *, by: Actor) -> None:
 
 @transaction.atomic
 def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date | None:
-    """Its rules take the place of the last preset's, from the first day that is not published. That day is returned."""
+    """Give the ward a preset's rules in place of the last preset's, with its shifts, kinds of absence and peak days.
+
+    The rules hold from the first day that is not published, and that day is returned. If nothing is published, they
+    hold from the start, and None is returned. Limits for some weeks are counted from `cycle_start`.
+    """
     require_manager(by, ward)
     preset = PRESETS[key]
-    last = Version.objects.filter(roster__ward=ward, is_history=False).order_by("roster__start").last()
-    since = last.roster.period.day_after if last else None
+    since = _first_unpublished_day(ward)
     end_rules(ward.rules.exclude(preset=""), since)
     if _has_only_preset_shifts(ward):
-        for shift_type in ward.shift_types.all():
-            if not any(_is_as_given(shift_type, fields) for fields in preset.shifts):
-                remove_shift_type(shift_type)
-        for fields in preset.shifts:
-            ward.shift_types.update_or_create(code=fields["code"], defaults={**fields, "name": str(fields["name"])})
+        _replace_shifts(ward, preset)
     _copy_rules(ward, key, cycle_start, since)
-    if not last:
-        ward.absence_kinds.filter(code__in=in_every_language("AL"), is_rest=False).update(minutes=preset.leave_minutes)
-    for absence in preset.absences:
-        if not ward.absence_kinds.filter(code__in=in_every_language(untranslated(absence["code"]))).exists():
-            ward.absence_kinds.create(**{**absence, "code": str(absence["code"]), "name": str(absence["name"])})
+    if since is None:
+        annual_leave = ward.absence_kinds.filter(code__in=in_every_language("AL"), is_rest=False)
+        annual_leave.update(minutes=preset.leave_minutes)
+    _add_preset_absence_kinds(ward, preset)
     _add_peak_days(ward, preset)
     ward.preset = key
     ward.save(update_fields=["preset"])
@@ -81,54 +95,104 @@ def apply_preset(ward: Ward, key: str, *, cycle_start: date, by: Actor) -> date 
     return since
 
 
-def _is_as_given(shift_type: ShiftType, fields: PresetShift) -> bool:
-    return all(getattr(shift_type, name) == fields.get(name) for name in ("code", "start", "end", "minutes", "night"))
+def _first_unpublished_day(ward: Ward) -> date | None:
+    """Return the day after the ward's last published roster, or None if it has none. Imported rosters do not count."""
+    last_version = Version.objects.filter(roster__ward=ward, is_history=False).order_by("roster__start").last()
+    return last_version.roster.period.day_after if last_version else None
+
+
+def _is_among(shift_type: ShiftType, preset_shifts: tuple[Mapping[str, object], ...]) -> bool:
+    """Return whether the shift type is one of a preset's shifts, unchanged."""
+    for fields in preset_shifts:
+        if all(getattr(shift_type, name) == fields.get(name) for name in _DEFINING_SHIFT_FIELDS):
+            return True
+    return False
 
 
 def _has_only_preset_shifts(ward: Ward) -> bool:
-    """Shifts that the manager has changed, or that a roster holds, are hers and stay."""
-    given = PRESETS[ward.preset].shifts if ward.preset in PRESETS else ()
+    """Return whether the ward's shifts may be replaced: each is as the last preset gave it, and in no roster.
+
+    Shifts that the manager has changed, or that a roster holds, are the ward's own and stay.
+    """
+    preset_shifts = PRESETS[ward.preset].shifts if ward.preset in PRESETS else ()
     return all(
-        any(_is_as_given(shift_type, fields) for fields in given) and not is_in_use(shift_type)
-        for shift_type in ward.shift_types.all()
+        _is_among(shift_type, preset_shifts) and not is_in_use(shift_type) for shift_type in ward.shift_types.all()
     )
 
 
+def _replace_shifts(ward: Ward, preset: Preset) -> None:
+    """Give the ward the preset's shifts and no others. A shift that both have keeps its record."""
+    for shift_type in ward.shift_types.all():
+        if not _is_among(shift_type, preset.shifts):
+            remove_shift_type(shift_type)
+    for fields in preset.shifts:
+        ward.shift_types.update_or_create(code=fields["code"], defaults={**fields, "name": str(fields["name"])})
+
+
 def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> None:
-    preset, own = PRESETS[key], list(ward.shift_types.filter(retired=False))
-    codes = {fields["code"]: _nearest(own, fields["start"], fields["end"]) for fields in preset.shifts}
+    """Store the preset's rules as the ward's, with the ward's own shift codes in place of the preset's."""
+    preset = PRESETS[key]
+    shift_types = list(ward.shift_types.filter(retired=False))
+    ward_codes = {}
+    for fields in preset.shifts:
+        ward_codes[fields["code"]] = _nearest_code(shift_types, fields["start"], fields["end"])
+
     for rule in preset.rules:
         parameters = {
             name: str(cycle_start) if value == CYCLE_START else value for name, value in rule.parameters.items()
         }
-        weight, sign = WEIGHTS[rule.priority], -1 if parameters.pop("reward", False) else 1
-        if (fitted := with_codes(rule.kind, parameters, codes)) is not None:
-            ward.rules.create(
-                kind=rule.kind.key,
-                parameters=fitted,
-                weight=weight and sign * weight,
-                group=ward.groups.update_or_create(name=rule.group, defaults={"retired": False})[0]
-                if rule.group
-                else None,
-                source=untranslated(rule.source),
-                preset=key,
-                since=since,
-            )
+        is_reward = parameters.pop("reward", False)
+        weight = WEIGHTS[rule.priority]
+        if is_reward and weight is not None:
+            weight = -weight
+        ward_parameters = with_codes(parameters, ward_codes)
+        if ward_parameters is None:
+            # The ward has no shift for the rule to be about.
+            continue
+        group = None
+        if rule.group:
+            group, _is_new = ward.groups.update_or_create(name=rule.group, defaults={"retired": False})
+        ward.rules.create(
+            kind=rule.kind,
+            parameters=ward_parameters,
+            weight=weight,
+            group=group,
+            source=untranslated(rule.source),
+            preset=key,
+            since=since,
+        )
 
 
-def _nearest(shift_types: list[ShiftType], start: time, end: time) -> str | None:
-    """The ward's own shift that a preset's rule about one of its shifts is best taken to mean."""
+def _nearest_code(shift_types: list[ShiftType], start: time, end: time) -> str | None:
+    """Return the code of the shift whose times are nearest to these, or None if there are no shifts."""
 
-    def apart(one: time, other: time) -> int:
-        minutes = abs(minute_of_day(one) - minute_of_day(other))
-        return min(minutes, DAY_MINUTES - minutes)
+    def distance(shift_type: ShiftType) -> int:
+        return _minutes_apart(shift_type.start, start) + _minutes_apart(shift_type.end, end)
 
-    nearest = min(shift_types, key=lambda each: apart(each.start, start) + apart(each.end, end), default=None)
+    nearest = min(shift_types, key=distance, default=None)
     return nearest.code if nearest else None
 
 
+def _minutes_apart(first: time, second: time) -> int:
+    """Return the minutes between two times of day, by the shorter way round the clock."""
+    minutes = abs(minute_of_day(first) - minute_of_day(second))
+    return min(minutes, DAY_MINUTES - minutes)
+
+
+def _add_preset_absence_kinds(ward: Ward, preset: Preset) -> None:
+    """Add each of the preset's kinds of absence, unless the ward has its code already, in any language."""
+    for fields in preset.absences:
+        codes = in_every_language(untranslated(fields["code"]))
+        if not ward.absence_kinds.filter(code__in=codes).exists():
+            translated_fields = {**fields, "code": str(fields["code"]), "name": str(fields["name"])}
+            ward.absence_kinds.create(**translated_fields)
+
+
 def _add_peak_days(ward: Ward, preset: Preset) -> None:
-    known = {name for names in Holidays(ward).official(ward.today().year).values() for name in names_of(names)}
+    """Add those of the preset's peak days that are public holidays this year where the ward is."""
+    holiday_names = set()
+    for holiday in Holidays(ward).official(ward.today().year).values():
+        holiday_names.update(names_of(holiday))
     for name in preset.peak_days:
-        if name in known:
+        if name in holiday_names:
             ward.peak_days.get_or_create(name=name)

@@ -15,7 +15,7 @@ from wards.models import AbsenceKind, Group, Ward
 
 @transaction.atomic
 def save_groups(ward: Ward, groups: Iterable[Group], *, by: Actor) -> None:
-    """A retired group's rules end yesterday. Its members stay in it, so that past rosters are judged as they were."""
+    """Store new and changed groups, and retire those that are marked as retired."""
     require_manager(by, ward)
     groups = list(groups)
     free_names(ward.groups.all(), groups, "name")
@@ -23,14 +23,24 @@ def save_groups(ward: Ward, groups: Iterable[Group], *, by: Actor) -> None:
         group.ward = ward
         group.save()
         if group.retired:
-            end_rules(group.rule_set.all(), ward.today() if ward.rosters.exists() else None)
-            if not group.rule_set.exists() and not group.membership_set.exists():
-                group.delete()
+            _retire_group(ward, group)
     audit("save_groups", by, ward)
+
+
+def _retire_group(ward: Ward, group: Group) -> None:
+    """End the group's rules yesterday, and delete the group if it is left with no rules and no members.
+
+    Its members stay in it, so that past rosters are judged as they were. With no roster yet, its rules are deleted.
+    """
+    first_day_without = ward.today() if ward.rosters.exists() else None
+    end_rules(group.rule_set.all(), first_day_without)
+    if not group.rule_set.exists() and not group.membership_set.exists():
+        group.delete()
 
 
 @transaction.atomic
 def save_absence_kinds(ward: Ward, kinds: Iterable[AbsenceKind], *, by: Actor) -> None:
+    """Store new and changed kinds of absence. One that is marked as retired is deleted, unless a record uses it."""
     require_manager(by, ward)
     kinds = list(kinds)
     free_names(ward.absence_kinds.all(), kinds, "code")
@@ -44,6 +54,11 @@ def save_absence_kinds(ward: Ward, kinds: Iterable[AbsenceKind], *, by: Actor) -
 
 
 def free_names(stored: QuerySet[Any], records: Iterable[Model], field: str) -> None:
-    """Two records may be exchanging their names, which must stay unique at each step."""
+    """Put a placeholder in that unique field of each stored record, which the caller must then save.
+
+    Two records may be exchanging their names, which must stay unique at each step.
+    """
     for record in records:
-        stored.filter(pk=record.pk).update(**{field: f"\n{record.pk}"})
+        # No real name holds a line break.
+        placeholder = f"\n{record.pk}"
+        stored.filter(pk=record.pk).update(**{field: placeholder})

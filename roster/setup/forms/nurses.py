@@ -1,32 +1,45 @@
+"""The forms that add nurses, change their details and terms, and choose who works one shift for a period."""
+
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 from django import forms
+from django.db.models import QuerySet
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from roster.setup.actions.nurses import Newcomer
+from roster.setup.forms.tables import label_for_screen_readers
 from solver.vocabulary import limits
 from wards.fields import DayField, HoursField, NamedRecordsField, in_hours
-from wards.models import Membership, StaffMember, Ward
+from wards.models import Membership, ShiftType, StaffMember, Ward
 from wards.models.validation import validate_label
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.periods import Period
 from wards.text import folded
 
 _PASTE_LENGTH = 200_000
+# A pasted list may have one line more than a ward has nurses, for its headings.
+_MOST_ROWS = limits.NURSES + 1
+_BETWEEN_GROUPS = re.compile("[,;、，]")
 
 
-def _hours_field(**options: Any) -> HoursField:
+def _week_hours_field(**options: Any) -> HoursField:
     return HoursField(label=_("Hours a week"), least=1, most=MOST_WEEK_HOURS, required=False, **options)
 
 
 class PasteForm(forms.Form):
+    """A list of nurses, as the manager types or pastes it."""
+
     text = forms.CharField(
         label=_("One nurse on each line"), max_length=_PASTE_LENGTH, strip=False, widget=forms.Textarea({"rows": 12})
     )
 
 
 class JoiningForm(forms.Form):
+    """When the nurses of a list join, and whether they are the ward's own or an agency's."""
+
     since = DayField(
         label=_("They join on"), required=False, help_text=_("Leave it empty if they are in the ward already.")
     )
@@ -40,6 +53,8 @@ class JoiningForm(forms.Form):
 
 
 class NewcomerForm(forms.Form):
+    """One new nurse, as a row of a table. The name is optional, since emptying it leaves the row out."""
+
     name = forms.CharField(label=_("Name"), max_length=200, required=False)
     number = forms.CharField(
         label=_("Staff number"),
@@ -49,54 +64,78 @@ class NewcomerForm(forms.Form):
         widget=forms.TextInput({"size": 8}),
     )
     groups = forms.CharField(label=_("Groups"), required=False, widget=forms.TextInput({"size": 12}))
-    hours = _hours_field(widget=forms.TextInput({"size": 4, "inputmode": "decimal"}))
+    hours = _week_hours_field(widget=forms.TextInput({"size": 4, "inputmode": "decimal"}))
     email = forms.EmailField(label=_("Email"), required=False, max_length=254)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.widget.attrs["aria-label"] = field.label
+        label_for_screen_readers(self)
 
     def clean_groups(self) -> list[str]:
-        names = [name.strip() for name in re.split("[,;、，]", self.cleaned_data["groups"]) if name.strip()]
+        """Split the text into the names of groups, and check each name."""
+        parts = _BETWEEN_GROUPS.split(self.cleaned_data["groups"])
+        names = [part.strip() for part in parts if part.strip()]
         for name in names:
             validate_label(name)
         return names
 
+    @property
+    def newcomer(self) -> Newcomer:
+        """The nurse whom the form describes, once it is found valid."""
+        data = self.cleaned_data
+        return Newcomer(
+            name=data["name"],
+            number=data["number"],
+            groups=data["groups"],
+            week_minutes=data["hours"],
+            email=data["email"],
+        )
 
-class BaseNewcomers(forms.BaseFormSet):  # type: ignore[type-arg]
-    def __init__(self, ward: Ward, data: Any = None, initial: Any = None) -> None:
+
+class BaseNewcomerFormSet(forms.BaseFormSet):  # type: ignore[type-arg]
+    """The table in which the manager checks a pasted list before its nurses are added."""
+
+    def __init__(self, ward: Ward, data: QueryDict | None = None, initial: list[dict[str, str]] | None = None) -> None:
         super().__init__(data, initial=initial, prefix="rows")
         self._ward = ward
 
     def clean(self) -> None:
+        """Mark each row that cannot be told from a nurse of the ward, or from an earlier row."""
         known = list(self._ward.staff.values_list("number", "nurse__name"))
-        numbers, names = {number for number, _name in known}, {folded(name) for _number, name in known}
-        for form in self.forms:
-            if name := form.cleaned_data.get("name"):
-                number = form.cleaned_data.get("number")
-                if number in numbers:
-                    form.add_error("number", _("Another nurse has this number."))
-                elif not number and folded(name) in names:
-                    form.add_error(
-                        "name",
-                        _("This name is on the list already. For a second nurse of that name, give a staff number."),
-                    )
-                numbers |= {number} - {"", None}
-                names.add(folded(name))
+        taken_numbers = {number for number, _name in known}
+        taken_names = {folded(name) for _number, name in known}
+        for form in self._forms_with_names():
+            name = folded(form.cleaned_data["name"])
+            number = form.cleaned_data.get("number")
+            if number in taken_numbers:
+                form.add_error("number", _("Another nurse has this number."))
+            elif not number and name in taken_names:
+                form.add_error(
+                    "name",
+                    _("This name is on the list already. For a second nurse of that name, give a staff number."),
+                )
+            if number:
+                taken_numbers.add(number)
+            taken_names.add(name)
+
+    def _forms_with_names(self) -> list[NewcomerForm]:
+        return [form for form in self.forms if form.cleaned_data.get("name")]
 
     @property
     def newcomers(self) -> list[Newcomer]:
-        rows = (form.cleaned_data for form in self.forms if form.cleaned_data.get("name"))
-        return [Newcomer(row["name"], row["number"], row["groups"], row["hours"], row["email"]) for row in rows]
+        """The nurses to add: one for each row that has a name."""
+        return [form.newcomer for form in self._forms_with_names()]
 
 
-Newcomers: Any = forms.formset_factory(
-    NewcomerForm, BaseNewcomers, extra=0, max_num=limits.NURSES + 1, absolute_max=limits.NURSES + 1
+NewcomerFormSet = cast(
+    type[BaseNewcomerFormSet],
+    forms.formset_factory(NewcomerForm, BaseNewcomerFormSet, extra=0, max_num=_MOST_ROWS, absolute_max=_MOST_ROWS),
 )
 
 
 class PersonForm(forms.Form):
+    """A nurse's name, staff number and contact details."""
+
     name = forms.CharField(label=_("Name"), max_length=200)
     number = forms.CharField(label=_("Staff number"), max_length=64, validators=[validate_label])
     email = forms.EmailField(label=_("Email"), required=False, max_length=254)
@@ -104,62 +143,73 @@ class PersonForm(forms.Form):
         label=_("Phone"), required=False, max_length=32, help_text=_("Shown to whoever takes a sick call.")
     )
 
-    def __init__(self, data: Any, staff: StaffMember) -> None:
+    def __init__(self, data: Mapping[str, Any] | None, staff: StaffMember) -> None:
         nurse = staff.nurse
-        super().__init__(
-            data, initial={"name": nurse.name, "number": staff.number, "email": nurse.email, "phone": nurse.phone}
-        )
+        initial = {"name": nurse.name, "number": staff.number, "email": nurse.email, "phone": nurse.phone}
+        super().__init__(data, initial=initial)
 
 
 class TermsForm(forms.Form):
+    """A nurse's hours, groups and shifts from some day on. It starts with today's terms, or else the latest."""
+
     since = DayField(label=_("From"), required=False, help_text=_("Leave it empty to correct her first terms."))
     kind = forms.ChoiceField(label=_("She is"), choices=Membership.Kind.choices)
-    week_minutes = _hours_field()
+    week_minutes = _week_hours_field()
     groups = NamedRecordsField(label=_("Groups"))
     shift_types = NamedRecordsField(
         label=_("Shifts that she works"), required=True, error_messages={"required": _("Tick one at least.")}
     )
 
-    def __init__(self, data: Any, staff: StaffMember) -> None:
+    def __init__(self, data: QueryDict | None, staff: StaffMember) -> None:
         ward = staff.ward
-        latest = staff.membership_on(ward.today()) or staff.memberships.last() or Membership()
-        shift_types, groups = ward.shift_types.filter(retired=False), ward.groups.filter(retired=False)
+        terms = staff.membership_on(ward.today()) or staff.memberships.last() or Membership()
+        shift_types = ward.shift_types.filter(retired=False)
+        groups = ward.groups.filter(retired=False)
         initial = {
             "since": ward.today() if ward.rosters.exists() else None,
-            "kind": latest.kind,
-            "week_minutes": latest.week_minutes,
-            "groups": latest.groups.all() if latest.pk else [],
-            "shift_types": shift_types if latest.works_any_shift else latest.shift_types.all(),
+            "kind": terms.kind,
+            "week_minutes": terms.week_minutes,
+            "groups": terms.groups.all() if terms.pk else [],
+            "shift_types": shift_types if terms.works_any_shift else terms.shift_types.all(),
         }
         super().__init__(data, initial=initial)
-        self._all_shifts = set(shift_types)
-        self.fields["week_minutes"].help_text = _("Leave it empty for full time: %s hours.") % in_hours(
-            ward.week_minutes
-        )
-        self.fields["groups"].queryset, self.fields["shift_types"].queryset = groups, shift_types  # type: ignore[attr-defined]
+        self._all_shift_types = set(shift_types)
+        full_time_hours = in_hours(ward.week_minutes)
+        self.fields["week_minutes"].help_text = _("Leave it empty for full time: %s hours.") % full_time_hours
+        cast(NamedRecordsField, self.fields["groups"]).queryset = groups
+        cast(NamedRecordsField, self.fields["shift_types"]).queryset = shift_types
 
-    def clean_shift_types(self) -> Any:
-        """With all of them ticked, she also works any that is added later."""
-        ticked = self.cleaned_data["shift_types"]
-        return None if set(ticked) == self._all_shifts else ticked
+    def clean_shift_types(self) -> QuerySet[ShiftType] | None:
+        """Return the ticked shifts, or None if all are ticked, so that the nurse also works any that is added later."""
+        ticked: QuerySet[ShiftType] = self.cleaned_data["shift_types"]
+        return None if set(ticked) == self._all_shift_types else ticked
 
 
 class LeavingForm(forms.Form):
+    """A nurse's last day in the ward."""
+
     last_day = DayField(label=_("Her last day"))
 
 
 class MonthShiftsForm(forms.Form):
-    def __init__(self, data: Any, ward: Ward, period: Period, chosen: dict[int, str]) -> None:
+    """For each nurse, the one shift that they work all through a period, or none if they rotate.
+
+    `chosen` holds the codes to start with, by the staff member's id.
+    """
+
+    def __init__(self, data: QueryDict | None, ward: Ward, period: Period, chosen: dict[int, str]) -> None:
         super().__init__(data)
-        shifts = [("", _("rotates")), *((each.code, each.title) for each in ward.shift_types.filter(retired=False))]
-        self._staff = {
-            f"nurse-{staff.pk}": staff for staff in ward.staff.still_here(period.start).select_related("nurse")
-        }
-        for name, staff in self._staff.items():
-            self.fields[name] = forms.ChoiceField(
-                label=staff.nurse.name, choices=shifts, required=False, initial=chosen.get(staff.pk)
+        shifts = [(shift_type.code, shift_type.title) for shift_type in ward.shift_types.filter(retired=False)]
+        choices = [("", _("rotates")), *shifts]
+        self._staff_by_field: dict[str, StaffMember] = {}
+        for staff in ward.staff.still_here(period.start).select_related("nurse"):
+            field_name = f"nurse-{staff.pk}"
+            self._staff_by_field[field_name] = staff
+            self.fields[field_name] = forms.ChoiceField(
+                label=staff.nurse.name, choices=choices, required=False, initial=chosen.get(staff.pk)
             )
 
     @property
     def codes(self) -> dict[StaffMember, str]:
-        return {staff: self.cleaned_data[name] for name, staff in self._staff.items()}
+        """The code of each staff member's shift. It is empty for a nurse who rotates."""
+        return {staff: self.cleaned_data[field_name] for field_name, staff in self._staff_by_field.items()}

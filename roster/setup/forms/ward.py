@@ -1,10 +1,14 @@
+"""The forms for a ward's settings, its region and its preset."""
+
 import json
-from datetime import timedelta
+from collections.abc import Sequence
+from datetime import date, timedelta
 from functools import cache
-from typing import Any
+from typing import Any, cast
 from zoneinfo import available_timezones
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
@@ -14,15 +18,39 @@ from wards.models.wards import MOST_WEEK_HOURS
 from wards.presets import PRESETS
 from wards.public_holidays import countries, regions, zones_by_country
 
+# How many weeks a roster may cover, if it is not a calendar month.
 _CYCLE_WEEKS = (1, 2, 3, 4, 5, 6, 8, 12)
+# A new ward takes the defaults of these, so that its first page is short.
+_LATER_SETTINGS = ("run_seconds", "approves_swaps", "night_from", "night_until")
 
 
 @cache
-def _zones() -> list[str]:
-    return ["UTC", *sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))]
+def _usual_zones() -> list[str]:
+    """Return UTC and the time zones that are named for a place, such as Asia/Taipei."""
+    places = [name for name in available_timezones() if "/" in name and not name.startswith("Etc/")]
+    return ["UTC", *sorted(places)]
+
+
+def _zone_choices(ward: Ward) -> list[tuple[str, str]]:
+    """Return the usual time zones as choices, and the ward's own if it is not among them."""
+    zones = list(_usual_zones())
+    if ward.timezone and ward.timezone not in zones:
+        zones.append(ward.timezone)
+    return [(zone, zone.replace("_", " ")) for zone in zones]
+
+
+def _cycle_choices() -> list[tuple[int, str]]:
+    """Return each length of roster in days, with its length in weeks as the label."""
+    return [(7 * weeks, ngettext("%s week", "%s weeks", weeks) % weeks) for weeks in _CYCLE_WEEKS]
+
+
+def _set_choices(field: forms.Field, choices: Sequence[tuple[object, object]]) -> None:
+    cast(forms.ChoiceField, field).choices = choices
 
 
 class WardForm(forms.ModelForm):  # type: ignore[type-arg]
+    """A ward's settings. A new ward is asked for fewer, and one that has a roster cannot change its period."""
+
     country = forms.ChoiceField(label=_("Country"), required=False, help_text=_("For its public holidays."))
     timezone = forms.ChoiceField(label=_("Time zone"))
     week_minutes = HoursField(label=_("Hours in a full-time week"), least=1, most=MOST_WEEK_HOURS)
@@ -50,30 +78,30 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
         labels = {"name": _("Name of the ward"), "run_seconds": _("Seconds that Generate may take")}
         help_texts = {"approves_swaps": _("Untick it, and a legal swap is published as soon as the colleague accepts.")}
 
-    def __init__(self, data: Any, ward: Ward) -> None:
+    def __init__(self, data: QueryDict | None, ward: Ward) -> None:
         super().__init__(data, instance=ward, initial={"country": ward.country})
-        weeks = [(7 * count, ngettext("%s week", "%s weeks", count) % count) for count in _CYCLE_WEEKS]
-        zones = dict.fromkeys(filter(None, [*_zones(), ward.timezone]))
-        choices = {
-            "country": [("", _("No public holidays")), *countries()],
-            "timezone": [("", _("choose…")), *((zone, zone.replace("_", " ")) for zone in zones)],
-            "cycle_days": [("", _("A calendar month")), *weeks],
-        }
-        for name, options in choices.items():
-            self.fields[name].choices = options  # type: ignore[attr-defined]
+        _set_choices(self.fields["country"], [("", _("No public holidays")), *countries()])
+        _set_choices(self.fields["timezone"], [("", _("choose…")), *_zone_choices(ward)])
+        _set_choices(self.fields["cycle_days"], [("", _("A calendar month")), *_cycle_choices()])
         if not ward.pk:
+            # With these, the page's script can match the time zone and the country.
             self.fields["country"].widget.attrs["data-zones"] = json.dumps(zones_by_country())
-            for name in ("run_seconds", "approves_swaps", "night_from", "night_until"):
+            for name in _LATER_SETTINGS:
                 del self.fields[name]
         elif ward.rosters.exists():
-            del self.fields["cycle_days"], self.fields["cycle_start"]
+            del self.fields["cycle_days"]
+            del self.fields["cycle_start"]
 
     def clean(self) -> dict[str, Any]:
+        """Check the period and the night hours, and give the ward its country, which is not among `Meta.fields`."""
+        # A field is missing here if the form does not show it, or if it has an error already.
         data = self.cleaned_data
-        if "cycle_days" in data and not data["cycle_days"]:
-            data["cycle_start"] = None
-        elif data.get("cycle_days") and data.get("cycle_start", True) is None:
-            self.add_error("cycle_start", _("Give the day that one of the rosters starts on."))
+        if "cycle_days" in data:
+            is_monthly = not data["cycle_days"]
+            if is_monthly:
+                data["cycle_start"] = None
+            elif "cycle_start" in data and data["cycle_start"] is None:
+                self.add_error("cycle_start", _("Give the day that one of the rosters starts on."))
         if "night_from" in data and data["night_from"] == data.get("night_until"):
             self.add_error("night_until", _("Night hours cannot last all day."))
         self.instance.country = data.get("country", "")
@@ -81,17 +109,22 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
 
 
 class RegionForm(forms.Form):
+    """The region whose holidays the ward keeps. The field is left out if the ward's country has no regions."""
+
     region = forms.ChoiceField(label=_("Region, for its holidays"), required=False)
 
-    def __init__(self, data: Any, ward: Ward) -> None:
+    def __init__(self, data: QueryDict | None, ward: Ward) -> None:
         super().__init__(data, initial={"region": ward.region})
-        if options := regions(ward.country):
-            self.fields["region"].choices = [("", _("The whole country")), *options]  # type: ignore[attr-defined]
+        choices = regions(ward.country)
+        if choices:
+            _set_choices(self.fields["region"], [("", _("The whole country")), *choices])
         else:
             del self.fields["region"]
 
 
 class PresetForm(RegionForm):
+    """The choice of a preset, with the region and the day that the preset's cycles are counted from."""
+
     preset = forms.ChoiceField(
         choices=[(key, preset.name) for key, preset in PRESETS.items()], error_messages={"required": _("Choose one.")}
     )
@@ -102,8 +135,20 @@ class PresetForm(RegionForm):
         ),
     )
 
-    def __init__(self, data: Any, ward: Ward) -> None:
+    def __init__(self, data: QueryDict | None, ward: Ward) -> None:
         super().__init__(data, ward)
-        counted = (rule.parameters.get("from") for rule in ward.rules.exclude(preset="").reverse())
-        monday = ward.today() - timedelta(ward.today().weekday())
-        self.initial.update(preset=ward.preset, cycle_start=next(filter(None, counted), ward.cycle_start or monday))
+        self.initial.update(preset=ward.preset, cycle_start=_likely_cycle_start(ward))
+
+
+def _likely_cycle_start(ward: Ward) -> date | str:
+    """Return the day that the last preset's rules count from, or else the ward's cycle start, or this week's Monday.
+
+    A rule holds its day as ISO text, and it is returned as that.
+    """
+    for rule in ward.rules.exclude(preset="").reverse():
+        counted_from: str | None = rule.parameters.get("from")
+        if counted_from:
+            return counted_from
+    today = ward.today()
+    monday = today - timedelta(today.weekday())
+    return ward.cycle_start or monday

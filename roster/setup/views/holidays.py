@@ -1,6 +1,7 @@
-"""A year's holidays, and the peak days."""
+"""The page of a year's holidays and the peak days."""
 
 from datetime import date
+from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -17,54 +18,117 @@ from wards.periods import USABLE_YEARS
 from wards.public_holidays import Holidays, names_of
 
 
+class ListedHoliday(NamedTuple):
+    """One line in the list of a year's holidays."""
+
+    day: date
+    # In the reader's language.
+    name: str
+    # False for a public holiday that the ward has removed.
+    is_kept: bool
+    is_peak: bool
+
+
+class ListedPeakDay(NamedTuple):
+    """One line in the list of peak days."""
+
+    # As it is stored.
+    name: str
+    # In the reader's language.
+    title: str
+    # When it falls in the year that is shown.
+    dates: list[date]
+
+
 @form_page
 def holidays(request: HttpRequest, slug: str) -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
-    years = {str(year): year for year in USABLE_YEARS}
-    year = years.get(request.GET.get("year", ""), ward.period_of(ward.today()).day_after.year)
-    region = RegionForm(posted_data(request, "region"), ward)
-    holiday, peak = (NamedDayForm(posted_data(request, name), prefix=name) for name in ("holiday", "peak"))
-    if region.is_valid():
-        actions.set_region(ward, region.cleaned_data.get("region", ""), by=user)
-    elif holiday.is_valid():
-        actions.set_holiday(ward, **holiday.cleaned_data, by=user)
-        year = holiday.cleaned_data["day"].year
-    elif peak.is_valid():
-        actions.add_peak_day(ward, peak.cleaned_data["name"], on=peak.cleaned_data["day"], by=user)
-    elif not _pressed_in_list(request, ward, year, user):
-        calendar = Holidays(ward)
-        named = calendar.between(date(year, 1, 1), date(year, 12, 31))
-        peaks = {each.name: calendar.dates_of(each, year) for each in ward.peak_days.all()}
-        days = [
-            (day, calendar.shown(day, name), day in named, any(day in dates for dates in peaks.values()))
-            for day, name in sorted((calendar.official(year) | named).items())
-        ]
-        context = {
-            "ward": ward,
-            "year": year,
-            "days": days,
-            "peaks": [
-                (name, calendar.shown(dates[-1], name) if dates else name, dates) for name, dates in peaks.items()
-            ],
-            "region": region,
-            "holiday": holiday,
-            "peak": peak,
-        }
-        return render(request, "setup/holidays.html", context)
-    return redirect(f"{reverse('holidays', args=[slug])}?year={year}")
+    """Show a year's holidays and peak days, and carry out whichever of the page's forms or buttons was sent."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
+    year = _year_to_show(request, ward)
+    region_form = RegionForm(posted_data(request, "region"), ward)
+    holiday_form = NamedDayForm(posted_data(request, "holiday"), prefix="holiday")
+    peak_form = NamedDayForm(posted_data(request, "peak"), prefix="peak")
 
+    if region_form.is_valid():
+        actions.set_region(ward, region_form.cleaned_data.get("region", ""), by=user)
+        return _redirect_to_year(slug, year)
+    if holiday_form.is_valid():
+        day = holiday_form.cleaned_data["day"]
+        actions.set_holiday(ward, day, holiday_form.cleaned_data["name"], by=user)
+        return _redirect_to_year(slug, day.year)
+    if peak_form.is_valid():
+        actions.add_peak_day(ward, peak_form.cleaned_data["name"], on=peak_form.cleaned_data["day"], by=user)
+        return _redirect_to_year(slug, year)
+    if request.method == "POST":
+        _carry_out_list_button(request, ward, year, user)
+        # The three forms send "do". One that was not valid is shown again, with its errors.
+        if "do" not in request.POST:
+            return _redirect_to_year(slug, year)
 
-def _pressed_in_list(request: HttpRequest, ward: Ward, year: int, user: User) -> bool:
-    """Carry out a button beside one of the year's days, or beside a peak day. False if none was pressed."""
     calendar = Holidays(ward)
-    official = calendar.official(year)
-    for day, name in (official | calendar.between(date(year, 1, 1), date(year, 12, 31))).items():
+    peak_days = _listed_peak_days(ward, calendar, year)
+    context = {
+        "ward": ward,
+        "year": year,
+        "days": _listed_holidays(calendar, year, peak_days),
+        "peaks": peak_days,
+        "region": region_form,
+        "holiday": holiday_form,
+        "peak": peak_form,
+    }
+    return render(request, "setup/holidays.html", context)
+
+
+def _year_to_show(request: HttpRequest, ward: Ward) -> int:
+    """Return the year that the address asks for, if it is usable, or else the year in which the next period starts."""
+    usable_years = {str(year): year for year in USABLE_YEARS}
+    next_period_start = ward.period_of(ward.today()).day_after
+    return usable_years.get(request.GET.get("year", ""), next_period_start.year)
+
+
+def _redirect_to_year(slug: str, year: int) -> HttpResponse:
+    address = reverse("holidays", args=[slug])
+    return redirect(f"{address}?year={year}")
+
+
+def _kept_holidays(calendar: Holidays, year: int) -> dict[date, str]:
+    """Return the names of the ward's holidays in that year, by date, with its own changes made."""
+    return calendar.between(date(year, 1, 1), date(year, 12, 31))
+
+
+def _all_holidays(calendar: Holidays, year: int) -> dict[date, str]:
+    """Return the ward's holidays in that year together with the public holidays that it has removed."""
+    return calendar.official(year) | _kept_holidays(calendar, year)
+
+
+def _listed_peak_days(ward: Ward, calendar: Holidays, year: int) -> list[ListedPeakDay]:
+    listed = []
+    for peak_day in ward.peak_days.all():
+        dates = calendar.dates_of(peak_day, year)
+        title = calendar.shown(dates[-1], peak_day.name) if dates else peak_day.name
+        listed.append(ListedPeakDay(peak_day.name, title, dates))
+    return listed
+
+
+def _listed_holidays(calendar: Holidays, year: int, peak_days: list[ListedPeakDay]) -> list[ListedHoliday]:
+    kept = _kept_holidays(calendar, year)
+    peak_dates = {day for peak_day in peak_days for day in peak_day.dates}
+    return [
+        ListedHoliday(day, calendar.shown(day, name), is_kept=day in kept, is_peak=day in peak_dates)
+        for day, name in sorted(_all_holidays(calendar, year).items())
+    ]
+
+
+def _carry_out_list_button(request: HttpRequest, ward: Ward, year: int, user: User) -> None:
+    """Carry out the button that was pressed beside one of the year's holidays or beside a peak day, if any was."""
+    for day, name in _all_holidays(Holidays(ward), year).items():
         if request.POST.get("remove") == str(day):
             actions.set_holiday(ward, day, "", by=user)
         elif request.POST.get("restore") == str(day):
             actions.set_holiday(ward, day, name, by=user)
         elif request.POST.get("make-peak") == str(day):
             actions.add_peak_day(ward, names_of(name)[0], by=user)
-    if name := request.POST.get("end-peak", ""):
-        actions.remove_peak_day(ward, name, by=user)
-    return request.method == "POST" and "do" not in request.POST
+    ended_peak_day = request.POST.get("end-peak", "")
+    if ended_peak_day:
+        actions.remove_peak_day(ward, ended_peak_day, by=user)

@@ -1,9 +1,12 @@
-"""The staff list, and each nurse's page."""
+"""The staff list, the pages that add nurses to it, and each nurse's page."""
 
+from collections.abc import Callable
 from datetime import date
+from typing import NamedTuple
 
 from django.contrib import messages
 from django.db.models import Q
+from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -12,7 +15,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from roster.notices.mail import can_mail
 from roster.setup.actions import nurses as actions
-from roster.setup.forms.nurses import JoiningForm, LeavingForm, Newcomers, PasteForm, PersonForm, TermsForm
+from roster.setup.forms.nurses import JoiningForm, LeavingForm, NewcomerFormSet, PasteForm, PersonForm, TermsForm
 from roster.setup.guide import guide_context, onward
 from roster.setup.staff_list import read_staff_list
 from roster.setup.views.rules import listed_rules
@@ -20,102 +23,144 @@ from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
-from wards.rule_kinds import RULE_KINDS
+from wards.sentences import SENTENCES
 from wards.text import folded
 
 
-def _in_order(staff: StaffMember) -> list[Membership]:
-    return sorted(staff.memberships.all(), key=lambda each: each.since or date.min)
+class StaffListLine(NamedTuple):
+    """One line of the staff list, for a nurse who has not left."""
+
+    staff: StaffMember
+    # Today's terms, or the first that are to come.
+    terms: Membership
+    last_day: date | None
 
 
 @require_safe
 def nurses(request: HttpRequest, slug: str) -> HttpResponse:
+    """List the ward's nurses with their terms, and apart from them those who have left."""
     ward = managed_ward(request, slug)
-    today, present, gone = ward.today(), [], []
-    for staff in ward.staff.select_related("nurse__user").prefetch_related(
+    today = ward.today()
+    all_staff = ward.staff.select_related("nurse__user").prefetch_related(
         "memberships__groups", "memberships__shift_types"
-    ):
-        if coming := [each for each in _in_order(staff) if each.overlaps(today, None)]:
-            present.append((staff, coming[0], coming[-1].until))
+    )
+    present = []
+    gone = []
+    for staff in all_staff:
+        memberships = actions.earliest_first(staff.memberships.all())
+        not_ended = [membership for membership in memberships if membership.overlaps(today, None)]
+        if not_ended:
+            present.append(StaffListLine(staff, terms=not_ended[0], last_day=not_ended[-1].until))
         else:
             gone.append(staff)
-    context = {"ward": ward, "present": present, "gone": gone, "today": today, "can_mail": can_mail()}
-    return render(
-        request, "setup/nurses.html", {**context, "uninvited": any(not staff.nurse.user for staff, *_terms in present)}
-    )
+    context = {
+        "ward": ward,
+        "present": present,
+        "gone": gone,
+        "today": today,
+        "can_mail": can_mail(),
+        "uninvited": any(not line.staff.nurse.user for line in present),
+    }
+    return render(request, "setup/nurses.html", context)
 
 
 @form_page
 def add_nurses(request: HttpRequest, slug: str) -> HttpResponse:
-    """First the paste; then what was made of it, to check."""
+    """Add nurses in two steps: the manager pastes a list, and then checks what was made of it."""
     ward = managed_ward(request, slug)
-    paste, joining = PasteForm(posted_data(request, "read")), JoiningForm(posted_data(request, "add"))
-    context = {**guide_context(ward, "add-nurses"), "joining": joining, "count": ward.staff.count()}
-    if paste.is_valid():
-        with refusal_on(paste):
-            rows, left_out = read_staff_list(paste.cleaned_data["text"], ward.week_minutes)
-            new, known = _without_known(ward, rows)
-            return render(
-                request,
-                "setup/check_nurses.html",
-                {**context, "rows": Newcomers(ward, initial=new), "known": known, "left_out": left_out},
-            )
-    if joining.is_bound:
-        checked = Newcomers(ward, request.POST)
-        if checked.is_valid() and joining.is_valid():
-            with refusal_on(joining):
-                added = len(actions.add_nurses(ward, checked.newcomers, **joining.cleaned_data, by=user_of(request)))
-                messages.success(request, ngettext("%s nurse is added.", "%s nurses are added.", added) % added)
+    paste_form = PasteForm(posted_data(request, "read"))
+    joining_form = JoiningForm(posted_data(request, "add"))
+    context = {**guide_context(ward, "add-nurses"), "joining": joining_form, "count": ward.staff.count()}
+
+    if paste_form.is_valid():
+        with refusal_on(paste_form):
+            context_of_list = _pasted_list_context(ward, paste_form.cleaned_data["text"])
+            return render(request, "setup/check_nurses.html", {**context, **context_of_list})
+
+    if joining_form.is_bound:
+        rows = NewcomerFormSet(ward, request.POST)
+        if rows.is_valid() and joining_form.is_valid():
+            with refusal_on(joining_form):
+                added = actions.add_nurses(ward, rows.newcomers, **joining_form.cleaned_data, by=user_of(request))
+                count = len(added)
+                messages.success(request, ngettext("%s nurse is added.", "%s nurses are added.", count) % count)
                 return onward(ward, "add-nurses", otherwise="nurses")
-        return render(request, "setup/check_nurses.html", {**context, "rows": checked})
-    return render(request, "setup/add_nurses.html", {**context, "form": paste})
+        return render(request, "setup/check_nurses.html", {**context, "rows": rows})
+
+    return render(request, "setup/add_nurses.html", {**context, "form": paste_form})
 
 
-def _without_known(ward: Ward, rows: list[dict[str, str]]) -> tuple[list[dict[str, str]], list[str]]:
-    """Pasting the whole list again adds only those who are new."""
-    known = {
-        (folded(name), each)
-        for number, name in ward.staff.values_list("number", "nurse__name")
-        for each in (number, "")
-    }
-    new = [row for row in rows if (folded(row["name"]), row["number"]) not in known]
-    return new, [row["name"] for row in rows if row not in new]
+def _pasted_list_context(ward: Ward, text: str) -> dict[str, object]:
+    """Read a pasted list, and return the rows to check and what is left out of them.
+
+    Nurses whom the ward has already get no row, so that pasting the whole list again adds only those who are new.
+    """
+    pasted = read_staff_list(text, ward.week_minutes)
+    known_names_and_numbers = set()
+    for number, name in ward.staff.values_list("number", "nurse__name"):
+        known_names_and_numbers.add((folded(name), number))
+        # A row without a number is known by its name alone.
+        known_names_and_numbers.add((folded(name), ""))
+
+    new_rows = []
+    known_names = []
+    for row in pasted.nurses:
+        if (folded(row["name"]), row["number"]) in known_names_and_numbers:
+            known_names.append(row["name"])
+        else:
+            new_rows.append(row)
+    return {"rows": NewcomerFormSet(ward, initial=new_rows), "known": known_names, "left_out": pasted.left_out}
 
 
-def _staff(request: HttpRequest, slug: str, number: int) -> StaffMember:
-    return get_object_or_404(managed_ward(request, slug).staff.select_related("nurse__user"), pk=number)
+def _managed_staff_member(request: HttpRequest, slug: str, staff_id: int) -> StaffMember:
+    """Return the staff member with that id, from a ward that the user manages, or answer 404."""
+    ward = managed_ward(request, slug)
+    return get_object_or_404(ward.staff.select_related("nurse__user"), pk=staff_id)
 
 
 @form_page
 def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    staff = _staff(request, slug, number)
-    forms = {
-        "person": (PersonForm(posted_data(request, "person"), staff), actions.update_nurse),
-        "terms": (TermsForm(posted_data(request, "terms"), staff), actions.change_terms),
-        "leaving": (LeavingForm(posted_data(request, "leaving")), actions.leave_ward),
-    }
-    for form, action in forms.values():
+    """Show one nurse's details, terms and rules, and save whichever of the page's three forms was sent.
+
+    `number` is the staff member's id, and not the staff number.
+    """
+    staff = _managed_staff_member(request, slug, number)
+    person_form = PersonForm(posted_data(request, "person"), staff)
+    terms_form = TermsForm(posted_data(request, "terms"), staff)
+    leaving_form = LeavingForm(posted_data(request, "leaving"))
+    # Each form's fields are named as its action's arguments are.
+    forms_and_actions: list[tuple[Form, Callable[..., None]]] = [
+        (person_form, actions.update_nurse),
+        (terms_form, actions.change_terms),
+        (leaving_form, actions.leave_ward),
+    ]
+    for form, action in forms_and_actions:
         if form.is_valid():
             with refusal_on(form):
-                action(staff, **form.cleaned_data, by=user_of(request))  # type: ignore[operator]
+                action(staff, **form.cleaned_data, by=user_of(request))
                 messages.success(request, _("It is saved."))
                 return redirect("nurse", slug, number)
-    hers = staff.ward.rules.filter(Q(nurses=staff) | Q(partner=staff) | Q(deputy=staff)).distinct()
+
+    nurse_rules = staff.ward.rules.filter(Q(nurses=staff) | Q(partner=staff) | Q(deputy=staff)).distinct()
     context = {
         "ward": staff.ward,
         "staff": staff,
-        "memberships": _in_order(staff),
-        "rules": listed_rules(staff.ward, hers),
-        "kinds": {key: kind.heading for key, kind in RULE_KINDS.items() if kind.is_personal},
+        "memberships": actions.earliest_first(staff.memberships.all()),
+        "rules": listed_rules(staff.ward, nurse_rules),
+        "kinds": {kind: sentence.heading for kind, sentence in SENTENCES.items() if sentence.is_personal},
         "has_history": actions.has_history(staff),
         "can_mail": can_mail(),
+        "person": person_form,
+        "terms": terms_form,
+        "leaving": leaving_form,
     }
-    return render(request, "setup/nurse.html", context | {name: form for name, (form, _action) in forms.items()})
+    return render(request, "setup/nurse.html", context)
 
 
 @require_POST
 def remove_nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    staff = _staff(request, slug, number)
+    """Delete a nurse who was entered by mistake, and go back to the staff list."""
+    staff = _managed_staff_member(request, slug, number)
     with showing_refusal(request):
         actions.remove_nurse(staff, by=user_of(request))
         messages.success(request, _("%s is removed.") % staff.nurse.name)

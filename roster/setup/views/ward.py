@@ -1,4 +1,4 @@
-"""The ward itself, its preset, and its shifts, groups and kinds of absence."""
+"""The pages of the ward itself, its preset, and its shifts, groups and kinds of absence."""
 
 from copy import copy
 
@@ -13,7 +13,7 @@ from roster.setup.actions.holidays import set_region
 from roster.setup.actions.shifts import save_shift_types
 from roster.setup.actions.ward import apply_preset, create_ward, update_ward
 from roster.setup.actions.words import save_absence_kinds, save_groups
-from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, rows_form
+from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, table_formset
 from roster.setup.forms.ward import PresetForm, WardForm
 from roster.setup.guide import guide_context, onward
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
@@ -25,18 +25,22 @@ from wards.presets import PRESETS
 
 @form_page
 def new_ward(request: HttpRequest) -> HttpResponse:
-    if not may_add_wards(user_of(request)):
+    """Make a ward, and go on to the next step of the guide."""
+    user = user_of(request)
+    if not may_add_wards(user):
         raise PermissionDenied
     form = WardForm(posted_data(request), Ward())
     if form.is_valid():
-        create_ward(form.instance, by=user_of(request))
+        create_ward(form.instance, by=user)
         return onward(form.instance, "ward-settings")
     return render(request, "setup/ward.html", {"form": form})
 
 
 @form_page
 def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the ward's name, country, period and other settings."""
     ward = managed_ward(request, slug)
+    # The form writes into its instance, and the rest of the page must go on showing the ward as it is stored.
     form = WardForm(posted_data(request), copy(ward))
     if form.is_valid():
         with refusal_on(form):
@@ -48,13 +52,17 @@ def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def preset(request: HttpRequest, slug: str) -> HttpResponse:
+    """Offer the presets, and give the ward the chosen one, with the region for its holidays."""
     ward = managed_ward(request, slug)
     form = PresetForm(posted_data(request), ward)
     if form.is_valid():
-        data = form.cleaned_data
-        if data.get("region", ward.region) != ward.region:
-            set_region(ward, data["region"], by=user_of(request))
-        if since := apply_preset(ward, data["preset"], cycle_start=data["cycle_start"], by=user_of(request)):
+        user = user_of(request)
+        chosen = form.cleaned_data
+        # The form has no such field if the ward's country has no regions.
+        if "region" in chosen and chosen["region"] != ward.region:
+            set_region(ward, chosen["region"], by=user)
+        since = apply_preset(ward, chosen["preset"], cycle_start=chosen["cycle_start"], by=user)
+        if since:
             messages.success(
                 request, _("The new rules hold from %s, the first day that is not published.") % date_format(since)
             )
@@ -64,8 +72,9 @@ def preset(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def shifts(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the table of the ward's shift types."""
     ward = managed_ward(request, slug)
-    rows = rows_form(ShiftForm, ward.shift_types.all(), posted_data(request))
+    rows = table_formset(ShiftForm, ward.shift_types.all(), posted_data(request))
     if rows.is_valid():
         with showing_refusal(request):
             save_shift_types(ward, rows.records, by=user_of(request))
@@ -76,8 +85,9 @@ def shifts(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def groups(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the table of the ward's groups."""
     ward = managed_ward(request, slug)
-    rows = rows_form(GroupForm, ward.groups.all(), posted_data(request))
+    rows = table_formset(GroupForm, ward.groups.all(), posted_data(request))
     if rows.is_valid():
         save_groups(ward, rows.records, by=user_of(request))
         messages.success(request, _("The groups are saved."))
@@ -87,8 +97,9 @@ def groups(request: HttpRequest, slug: str) -> HttpResponse:
 
 @form_page
 def absence_kinds(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show and save the table of the ward's kinds of absence."""
     ward = managed_ward(request, slug)
-    rows = rows_form(AbsenceKindForm, ward.absence_kinds.all(), posted_data(request))
+    rows = table_formset(AbsenceKindForm, ward.absence_kinds.all(), posted_data(request))
     if rows.is_valid():
         save_absence_kinds(ward, rows.records, by=user_of(request))
         messages.success(request, _("The kinds of absence are saved."))
