@@ -1,1 +1,1 @@
-"""From what a sheet holds to the ward's records."""
+"""Turn what a sheet holds into the ward's records."""

@@ -1,14 +1,20 @@
-"""What an import did, or would do."""
+"""The report of what an import did, or would do."""
 
 from dataclasses import dataclass, field
 from hashlib import sha256
 
+_DIGEST_LENGTH = 16
+
 
 @dataclass
 class Outcome:
-    # What changes, and what is left out or needs a look.
+    """What an import did, in words and as a table. Each step of the import adds to it, and the preview shows it."""
+
+    # What changes in the ward's records. It is empty if the sheet holds nothing new.
     changes: list[str] = field(default_factory=list)
+    # What is left out, or needs a look.
     notes: list[str] = field(default_factory=list)
+    # The hard misses of an imported draft.
     broken: list[str] = field(default_factory=list)
     # How the sheet was read: its headings, and a row for each nurse.
     headings: list[str] = field(default_factory=list)
@@ -18,5 +24,6 @@ class Outcome:
 
     @property
     def digest(self) -> str:
-        """So that what is imported is what was previewed."""
-        return sha256(repr((self.changes, self.headings, self.rows)).encode()).hexdigest()[:16]
+        """A short hash of the changes and the table, to check that what is imported is what was previewed."""
+        text = repr((self.changes, self.headings, self.rows))
+        return sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
