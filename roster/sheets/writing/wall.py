@@ -1,7 +1,11 @@
-"""What all three show. It holds nothing that the ward's nurses may not see: no wishes, pins or balances."""
+"""The roster as it hangs on the ward's wall, which the workbook, the CSV file and the printed page all show.
+
+It holds nothing that the ward's nurses may not see: no wishes, pins or balances.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -11,73 +15,125 @@ from roster.models import Roster, Version
 from roster.planning.drafts.labels import LABEL_MARKS, labels_for
 from roster.planning.grid.cells import GridCell
 from roster.planning.grid.table import Grid
-from roster.planning.snapshot.contents import read_contents, working_contents
+from roster.planning.snapshot.contents import Contents, read_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
 from wards.periods import Period
 
+# The grid's classes that anyone may see, besides those of the shifts' colours.
 _SHOWN_CLASSES = ("weekend", "holiday", "leave", "absent", "charge", "trainee", "off")
 
 
 @dataclass(frozen=True)
 class WallRow:
+    """One nurse's row: the staff number, the name, and a cell for each day."""
+
     number: str
     name: str
     cells: list[GridCell]
 
 
+class WallShift(NamedTuple):
+    """A shift that the roster holds, with the class of its colour."""
+
+    shift_type: ShiftType
+    css: str
+
+
 @dataclass(frozen=True)
 class Wall:
+    """One version or draft of a roster, ready to be written out."""
+
     ward: Ward
     period: Period
-    # Its version and date.
+    # Its version and date, in words.
     edition: str
+    # The heading of each day.
     days: dict[date, GridCell]
     rows: list[WallRow]
-    # Each shift that it shows, with the class of its colour.
-    shifts: list[tuple[ShiftType, str]]
+    shifts: list[WallShift]
     # What else stands in a cell, with its meaning. None of it is worked here.
     marks: dict[str, str]
 
     def on_duty(self, code: str) -> list[int]:
-        return [sum(row.cells[place].code == code for row in self.rows) for place in range(len(self.days))]
+        """Return how many nurses work that shift on each day."""
+        counts = []
+        for place in range(len(self.days)):
+            counts.append(sum(row.cells[place].code == code for row in self.rows))
+        return counts
 
 
 def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
-    """Of that version, or with none of the draft."""
-    ward, snapshot = roster.ward, Snapshot(roster.ward, roster.period)
+    """Return the wall of that version of the roster, or of its draft if no version is given. It is for managers."""
+    ward = roster.ward
     require_manager(by, ward)
-    sheet = read_contents(version.assignments()) if version else working_contents(roster)
-    if version:
-        edition = _("Version %(number)s, %(when)s") % {
-            "number": version.number,
-            "when": date_format(version.published_at.astimezone(ward.zone), _("j M Y, H:i")),
-        }
-    else:
-        sheet = replace(sheet, labels=labels_for(snapshot, sheet.cells))
-        edition = _("Draft, not published, %s") % date_format(ward.now(), _("j M Y, H:i"))
-    grid, marks, rows = Grid(snapshot, sheet), dict[str, str](), []
+    snapshot = Snapshot(ward, roster.period)
+    grid = Grid(snapshot, _contents_of(roster, version, snapshot))
+
+    rows = []
+    marks = {}
+    codes_in_use = set()
     for staff in snapshot.team.members:
-        cells = [_plain(grid.rows[staff.number].cells[day]) for day in snapshot.dates]
+        grid_cells = grid.rows[staff.number].cells
+        cells = [_public_cell(grid_cells[day]) for day in snapshot.dates]
         rows.append(WallRow(staff.number, staff.nurse.name, cells))
-        marks |= {cell.text: cell.note for cell in cells if cell.text and cell.code in ("", OFF)}
-    used = {cell.code for row in rows for cell in row.cells}
-    shifts = [(each, css) for each, css in grid.legend if each.code in used]
-    return Wall(ward, roster.period, edition, {day: grid.days[day] for day in snapshot.dates}, rows, shifts, marks)
-
-
-def _plain(cell: GridCell) -> GridCell:
-    classes = [name for name in cell.css.split() if name in _SHOWN_CLASSES or name.startswith("shift-")]
-    is_labelled = "leave" in classes or cell.text in LABEL_MARKS.values()
-    note = cell.note.partition("\n")[0] if is_labelled else _("Day off")
-    return GridCell(
-        OFF if cell.text == "·" else cell.text, " ".join(classes), note if cell.code in ("", OFF) else "", cell.code
+        for cell in cells:
+            codes_in_use.add(cell.code)
+            if cell.text and not _is_worked(cell):
+                marks[cell.text] = cell.note
+    return Wall(
+        ward=ward,
+        period=roster.period,
+        edition=_describe_edition(ward, version),
+        days={day: grid.days[day] for day in snapshot.dates},
+        rows=rows,
+        shifts=[WallShift(shift_type, css) for shift_type, css in grid.legend if shift_type.code in codes_in_use],
+        marks=marks,
     )
 
 
+def _contents_of(roster: Roster, version: Version | None, snapshot: Snapshot) -> Contents:
+    """Return the version's contents, or else the draft's with labels for its days off, which a draft does not store."""
+    if version:
+        return read_contents(version.assignments())
+    contents = working_contents(roster)
+    return replace(contents, labels=labels_for(snapshot, contents.cells))
+
+
+def _describe_edition(ward: Ward, version: Version | None) -> str:
+    """Return the version's number and when it was published, or for a draft the present time."""
+    time_format = _("j M Y, H:i")
+    if version is None:
+        return _("Draft, not published, %s") % date_format(ward.now(), time_format)
+    published_at = date_format(version.published_at.astimezone(ward.zone), time_format)
+    return _("Version %(number)s, %(when)s") % {"number": version.number, "when": published_at}
+
+
+def _is_worked(cell: GridCell) -> bool:
+    return cell.code not in ("", OFF)
+
+
+def _public_cell(cell: GridCell) -> GridCell:
+    """Return a cell of the manager's grid without what is private. Its note only says what a day not worked is."""
+    classes = [name for name in cell.css.split() if name in _SHOWN_CLASSES or name.startswith("shift-")]
+    if _is_worked(cell):
+        note = ""
+    elif "leave" in classes or cell.text in LABEL_MARKS.values():
+        # The first line names the leave or the label. Later lines may tell of wishes and pins.
+        note = cell.note.partition("\n")[0]
+    else:
+        note = _("Day off")
+    text = OFF if cell.text == "·" else cell.text
+    return GridCell(text=text, css=" ".join(classes), note=note, code=cell.code)
+
+
 def wall_as_csv(wall: Wall) -> bytes:
-    """Any day that is not worked is OFF, as in a roster file."""
-    rows = ([row.number, row.name, *(cell.code or OFF for cell in row.cells)] for row in wall.rows)
-    return as_csv([[_("Staff number"), _("Name"), *wall.days], *rows])
+    """Return a CSV file with a line for each nurse. Any day that is not worked is OFF, as in a roster file."""
+    headings: list[str | date] = [_("Staff number"), _("Name"), *wall.days]
+    lines = []
+    for row in wall.rows:
+        codes = [cell.code or OFF for cell in row.cells]
+        lines.append([row.number, row.name, *codes])
+    return as_csv([headings, *lines])
