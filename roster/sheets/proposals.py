@@ -19,17 +19,21 @@ from roster.models import Assignment
 from roster.planning.snapshot.contents import Cells, read_contents
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
-from roster.setup.cover_table import CoverTable, Row, set_cover
+from roster.setup.cover_table import CoverTable, Need, Row, set_cover
 from roster.sheets.importing.storing import count_toward_fairness
 from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
-from wards.meanings import HOLIDAY, NIGHTS
 from wards.models import Membership, Rule, ShiftType, StaffMember, Ward
+from wards.parameters import HOLIDAY, NIGHTS
 from wards.periods import Period, is_weekend, stretches
 from wards.priorities import WEIGHTS, Priority
 from wards.public_holidays import Holidays
+from wards.rule_kinds.cover import SPREAD
+from wards.rule_kinds.hours import CONTRACT
+from wards.rule_kinds.patterns import RUN
+from wards.rule_kinds.time_off import REST
 from wards.sentences import title_of
-from wards.sentences.words import Words
+from wards.words import Words
 
 # How much of the imported past is looked at, back from its last day.
 _RECENT_PAST = timedelta(days=92)
@@ -94,10 +98,10 @@ class Proposals:
         working_days = [day for day in self._days if day not in quiet_days]
         table = CoverTable(self._ward, None, Priority.MUST, self._first_day_of_new_cover())
 
-        def fewest_and_most(code: str, days: list[date]) -> tuple[int, int]:
+        def fewest_and_most(code: str, days: list[date]) -> Need:
             # A short past may have no day of one sort. Then all of its days stand in.
             counts = [on_duty[day, code] for day in days or self._days]
-            return min(counts), max(counts)
+            return Need(min(counts), max(counts))
 
         for code, shift_type in self._shift_types.items():
             weekday_need = fewest_and_most(code, working_days)
@@ -119,7 +123,7 @@ class Proposals:
             return self.next_period.start
         return max(self.next_period.start, last_published.period.day_after)
 
-    def _cover_row(self, weekday_need: tuple[int, int], weekend_need: tuple[int, int]) -> Row:
+    def _cover_row(self, weekday_need: Need, weekend_need: Need) -> Row:
         """Return a row of the cover table, in which a holiday is like the weekend."""
         row: Row = {}
         for number, weekday in enumerate(WEEKDAYS):
@@ -166,14 +170,14 @@ class Proposals:
             "work": set(self._shift_types),
             NIGHTS: {code for code, shift_type in self._shift_types.items() if shift_type.is_night},
         }
-        musts = self._ward.rules.filter(kind="run", weight=None, active=True, group=None, nurses=None, until=None)
+        musts = self._ward.rules.filter(kind=RUN.key, weight=None, active=True, group=None, nurses=None, until=None)
         for selection, codes in codes_by_selection.items():
             longest = self._most_days_in_a_row(codes)
             if longest == 0 or _is_limited_to(longest, selection, musts):
                 continue
             rule = Rule(
                 ward=self._ward,
-                kind="run",
+                kind=RUN.key,
                 parameters={"of": selection, "max": longest},
                 source=gettext_noop("The ward’s own past rosters"),
             )
@@ -203,9 +207,11 @@ class Proposals:
         ward = self._ward
         present_kinds = set(ward.rules.values_list("kind", flat=True))
         rules = [
-            Rule(ward=ward, kind="contract", parameters={"hours": self._leeway_hours()}, weight=WEIGHTS[Priority.HIGH]),
-            Rule(ward=ward, kind="rest", parameters={"hours": self._rest_hours()}),
-            Rule(ward=ward, kind="spread", weight=WEIGHTS[Priority.LOW]),
+            Rule(
+                ward=ward, kind=CONTRACT.key, parameters={"hours": self._leeway_hours()}, weight=WEIGHTS[Priority.HIGH]
+            ),
+            Rule(ward=ward, kind=REST.key, parameters={"hours": self._rest_hours()}),
+            Rule(ward=ward, kind=SPREAD.key, weight=WEIGHTS[Priority.LOW]),
         ]
         for rule in rules:
             if rule.kind not in present_kinds:
@@ -238,13 +244,14 @@ class Proposals:
 def _is_limited_to(days: int, selection: str, musts: QuerySet[Rule]) -> bool:
     """Return whether one of the rules allows no more than so many days in a row of the selected shifts."""
     for rule in musts:
-        most = rule.parameters.get("max")
-        if rule.parameters.get("of", "work") == selection and most and most <= days:
+        parameters = RUN.parameters_of(rule)
+        most = parameters.get("max")
+        if parameters.get("of", "work") == selection and most and most <= days:
             return True
     return False
 
 
-def _describe_cover(shift_type: ShiftType, weekday_need: tuple[int, int], weekend_need: tuple[int, int]) -> str:
+def _describe_cover(shift_type: ShiftType, weekday_need: Need, weekend_need: Need) -> str:
     shift = shift_type.code
     if shift_type.title != shift_type.code:
         shift = f"{shift_type.code} {shift_type.title}"

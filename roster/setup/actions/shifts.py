@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
 from roster.models.hospital import Loan
+from roster.setup.actions.groups_and_absences import free_names
 from roster.setup.actions.rules import changed_codes, end_rules, with_codes
-from roster.setup.actions.words import free_names
 from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError

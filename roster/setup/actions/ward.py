@@ -1,6 +1,5 @@
 """Make a ward, change its settings, and give it a preset's rules."""
 
-from collections.abc import Mapping
 from datetime import date, time
 
 from django.core.exceptions import PermissionDenied
@@ -19,7 +18,7 @@ from wards.errors import RefusedError
 from wards.languages import in_every_language, untranslated
 from wards.models import ShiftType, Ward
 from wards.presets import PRESETS, Preset
-from wards.presets.preset import CYCLE_START
+from wards.presets.preset import CYCLE_START, PresetShift
 from wards.priorities import WEIGHTS
 from wards.public_holidays import Holidays, names_of
 
@@ -101,7 +100,7 @@ def _first_unpublished_day(ward: Ward) -> date | None:
     return last_version.roster.period.day_after if last_version else None
 
 
-def _is_among(shift_type: ShiftType, preset_shifts: tuple[Mapping[str, object], ...]) -> bool:
+def _is_among(shift_type: ShiftType, preset_shifts: tuple[PresetShift, ...]) -> bool:
     """Return whether the shift type is one of a preset's shifts, unchanged."""
     for fields in preset_shifts:
         if all(getattr(shift_type, name) == fields.get(name) for name in _DEFINING_SHIFT_FIELDS):
@@ -145,7 +144,7 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
         weight = WEIGHTS[rule.priority]
         if is_reward and weight is not None:
             weight = -weight
-        ward_parameters = with_codes(parameters, ward_codes)
+        ward_parameters = with_codes(rule.kind, parameters, ward_codes)
         if ward_parameters is None:
             # The ward has no shift for the rule to be about.
             continue
@@ -153,7 +152,7 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
         if rule.group:
             group, _is_new = ward.groups.update_or_create(name=rule.group, defaults={"retired": False})
         ward.rules.create(
-            kind=rule.kind,
+            kind=rule.kind.key,
             parameters=ward_parameters,
             weight=weight,
             group=group,

@@ -23,7 +23,7 @@ from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
-from wards.sentences import SENTENCES
+from wards.rule_kinds import RULE_KINDS
 from wards.text import folded
 
 
@@ -147,7 +147,7 @@ def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
         "staff": staff,
         "memberships": actions.earliest_first(staff.memberships.all()),
         "rules": listed_rules(staff.ward, nurse_rules),
-        "kinds": {kind: sentence.heading for kind, sentence in SENTENCES.items() if sentence.is_personal},
+        "kinds": {key: kind.heading for key, kind in RULE_KINDS.items() if kind.is_personal},
         "has_history": actions.has_history(staff),
         "can_mail": can_mail(),
         "person": person_form,

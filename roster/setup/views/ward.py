@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from roster.setup.actions.groups_and_absences import save_absence_kinds, save_groups
 from roster.setup.actions.holidays import set_region
 from roster.setup.actions.shifts import save_shift_types
 from roster.setup.actions.ward import apply_preset, create_ward, update_ward
-from roster.setup.actions.words import save_absence_kinds, save_groups
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, table_formset
 from roster.setup.forms.ward import PresetForm, WardForm
 from roster.setup.guide import guide_context, onward
