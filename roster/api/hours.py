@@ -1,6 +1,8 @@
 """Hours for payroll, and who is on duty."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -9,56 +11,107 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 
-from roster.api.base import Day, PageQuery, Resource, WardQuery, require_near, ward_field
-from roster.hours.payroll import COLUMNS, Line, payroll
+from roster.api.base import (
+    DATE_PATTERN,
+    PageQuery,
+    Resource,
+    StrictDateField,
+    WardQuery,
+    require_usable_year,
+    ward_field,
+)
+from roster.hours.payroll import COLUMNS, PayrollLine, payroll
 from roster.worked.days import days_around
+from roster.worked.spans import Span
 from wards.access import visible_wards
 from wards.models import ShiftType, StaffMember
 
-_INSTANT = r"[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})"
+_TIME_PATTERN = r"[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?"
+_OFFSET_PATTERN = "(Z|[+-][0-9]{2}:[0-9]{2})"
+_INSTANT_PATTERN = f"{DATE_PATTERN}T{_TIME_PATTERN}{_OFFSET_PATTERN}"
 
 
 class HoursQuery(PageQuery):
+    """The ward and the range of days whose hours are asked for."""
+
     ward = ward_field()
-    first_day = Day()
-    last_day = Day()
+    first_day = StrictDateField()
+    last_day = StrictDateField()
 
 
 class HoursSerializer(serializers.Serializer[Any]):
+    # One `PayrollLine`.
+
     number = serializers.CharField()
     name = serializers.CharField()
-    adjustment_for = serializers.DateField(source="corrects", allow_null=True)
+    adjustment_for = serializers.DateField(source="corrected_day", allow_null=True)
     minutes = serializers.SerializerMethodField(help_text="By the columns of the payroll export.")
 
-    def get_minutes(self, line: Line) -> dict[str, int]:
-        return {**dict.fromkeys(COLUMNS, 0), **line.minutes}
+    def get_minutes(self, line: PayrollLine) -> dict[str, int]:
+        # Every fixed column is there, even at zero. The columns for single kinds of leave follow them.
+        minutes = dict.fromkeys(COLUMNS, 0)
+        minutes.update(line.minutes)
+        return minutes
 
 
 @extend_schema_view(list=extend_schema(summary=_("A ward’s hours for payroll")))
-class Hours(Resource):
-    serializer_class, query = HoursSerializer, HoursQuery
+class PayrollHours(Resource):
+    # /hours/: the lines of the payroll export, in minutes.
 
-    def listed(self, asked: dict[str, Any]) -> Any:
-        return payroll(self.visible_ward(asked["ward"]), asked["first_day"], asked["last_day"], by=self.user)
+    serializer_class = HoursSerializer
+    query_class = HoursQuery
+
+    def get_view_name(self) -> str:
+        """Return the name in the answer to OPTIONS, which follows the address and not the name of this class."""
+        return "Hours List"
+
+    def items_for(self, query: Mapping[str, Any]) -> list[PayrollLine]:
+        """Return the ward's payroll lines for the range of days. Only a manager of the ward may have them."""
+        ward = self.visible_ward(query["ward"])
+        return payroll(ward, query["first_day"], query["last_day"], by=self.user)
 
 
-class Instant(serializers.DateTimeField):
+class StrictInstantField(serializers.DateTimeField):
+    """An instant as RFC 3339 writes it, with its seconds and its offset from UTC, in a usable year."""
+
     def to_internal_value(self, value: Any) -> datetime:
-        try:
-            instant = datetime.fromisoformat(value.upper()) if re.fullmatch(_INSTANT, value, re.IGNORECASE) else None
-        except ValueError:
-            instant = None
+        """Return the instant, and refuse the looser spellings that the framework would take."""
+        instant = _parse_instant(value)
         if instant is None:
             self.fail("invalid", format="2027-03-01T08:00:00+08:00")
-        require_near(instant.date())
+        require_usable_year(instant.date())
         return instant
 
 
+def _parse_instant(text: str) -> datetime | None:
+    """Return the instant, or None if the text is not of the right form or names no real date and time."""
+    if not re.fullmatch(_INSTANT_PATTERN, text, re.IGNORECASE):
+        return None
+    try:
+        return datetime.fromisoformat(text.upper())
+    except ValueError:
+        return None
+
+
 class OnDutyQuery(WardQuery):
-    at = Instant(required=False, help_text="With its offset from UTC. By default, now.")
+    """The instant at which, and perhaps the ward in which, the nurses on duty are asked for."""
+
+    at = StrictInstantField(required=False, help_text="With its offset from UTC. By default, now.")
+
+
+@dataclass(frozen=True)
+class NurseOnDuty:
+    """A staff member at work, and the unbroken stretch of a shift or of overtime that they are in."""
+
+    staff: StaffMember
+    span: Span
+    # The shift's code, or None for overtime.
+    code: str | None
 
 
 class OnDutySerializer(serializers.Serializer[Any]):
+    # One `NurseOnDuty`.
+
     ward = serializers.CharField(source="staff.ward.slug")
     nurse_uuid = serializers.UUIDField(source="staff.nurse_id")
     name = serializers.CharField(source="staff.nurse.name")
@@ -69,23 +122,31 @@ class OnDutySerializer(serializers.Serializer[Any]):
 
 @extend_schema_view(list=extend_schema(summary=_("Who is on duty at an instant, by the real times")))
 class OnDuty(Resource):
-    serializer_class, query = OnDutySerializer, OnDutyQuery
+    # /on-duty/: who is at work, by the published shifts and the time records.
 
-    def listed(self, asked: dict[str, Any]) -> Any:
-        wards = visible_wards(self.user).filter(**({"slug": asked["ward"]} if "ward" in asked else {}))
-        at, staff = asked.get("at") or timezone.now(), StaffMember.objects.filter(ward__in=wards)
-        codes, members = (
-            dict(ShiftType.objects.filter(ward__in=wards).values_list("pk", "code")),
-            staff.select_related("ward", "nurse").in_bulk(),
-        )
-        day = at.astimezone(UTC).date()
-        return [
-            {
-                "staff": members[key],
-                "span": span,
-                "code": codes.get(worked.shift_type or 0) if span in worked.on_shift else None,
-            }
-            for (key, _day), worked in sorted(days_around(staff, day - timedelta(1), day).items())
-            for span in worked.work
-            if span.start <= at < span.end
-        ]
+    serializer_class = OnDutySerializer
+    query_class = OnDutyQuery
+
+    def items_for(self, query: Mapping[str, Any]) -> list[NurseOnDuty]:
+        """Return the nurses who are at work at that instant, in the wards that the account may see."""
+        wards = visible_wards(self.user)
+        if "ward" in query:
+            wards = wards.filter(slug=query["ward"])
+        instant = query.get("at") or timezone.now()
+        staff = StaffMember.objects.filter(ward__in=wards)
+        codes_by_id = dict(ShiftType.objects.filter(ward__in=wards).values_list("pk", "code"))
+        staff_by_id = staff.select_related("ward", "nurse").in_bulk()
+        # A ward's date can be a day behind or ahead of the date in UTC. `days_around` reads a day ahead by itself.
+        utc_day = instant.astimezone(UTC).date()
+        worked_days = days_around(staff, utc_day - timedelta(days=1), utc_day)
+
+        on_duty = []
+        for (staff_id, _day), worked_day in sorted(worked_days.items()):
+            for span in worked_day.work:
+                if not span.start <= instant < span.end:
+                    continue
+                code = None
+                if worked_day.shift_type and span in worked_day.on_shift:
+                    code = codes_by_id.get(worked_day.shift_type)
+                on_duty.append(NurseOnDuty(staff_by_id[staff_id], span, code))
+        return on_duty

@@ -14,10 +14,13 @@ from wards.errors import RefusedError
 from wards.models import User
 
 MOST_TOKENS = 20
+# The words that may stand before a token in the Authorization header, in any case.
+_SCHEMES = ("bearer", "token")
 
 
 @transaction.atomic
 def make_token(name: str, *, by: User) -> str:
+    """Make a token for the account, and return it. Only its hash is stored, so it cannot be shown again."""
     if by.api_tokens.count() >= MOST_TOKENS:
         raise RefusedError(_("An account can have %s tokens. Revoke one first.") % MOST_TOKENS)
     token = new_token()
@@ -27,26 +30,34 @@ def make_token(name: str, *, by: User) -> str:
 
 
 @transaction.atomic
-def revoke_token(number: int, *, by: User) -> None:
-    if by.api_tokens.filter(pk=number).delete()[0]:
+def revoke_token(token_id: int, *, by: User) -> None:
+    """Delete one of the account's tokens. An id that is not one of its own changes nothing."""
+    deleted_count, _counts_by_model = by.api_tokens.filter(pk=token_id).delete()
+    if deleted_count:
         audit("revoke_token", by, None)
 
 
 class TokenAuthentication(BaseAuthentication):
+    """Authentication by a token in the Authorization header."""
+
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
-        scheme, _space, token = get_authorization_header(request).decode("latin-1").partition(" ")
-        if scheme.lower() not in ("bearer", "token"):
+        """Return the token's account and its record, and note the day of use. Refuse a token of no active account.
+
+        Return None if the request has no token, so that the framework tries its session instead.
+        """
+        header = get_authorization_header(request).decode("latin-1")
+        scheme, _space, token = header.partition(" ")
+        if scheme.lower() not in _SCHEMES:
             return None
-        found = (
-            ApiToken.objects.filter(token_hash=hashed(token.strip()), user__is_active=True)
-            .select_related("user")
-            .first()
-        )
-        if found is None:
+        matches = ApiToken.objects.filter(token_hash=hashed(token.strip()), user__is_active=True)
+        stored_token = matches.select_related("user").first()
+        if stored_token is None:
             raise AuthenticationFailed(_("This token is unknown or revoked."))
-        if found.last_used_on != (today := timezone.localdate()):
-            ApiToken.objects.filter(pk=found.pk).update(last_used_on=today)
-        return found.user, found
+        today = timezone.localdate()
+        if stored_token.last_used_on != today:
+            ApiToken.objects.filter(pk=stored_token.pk).update(last_used_on=today)
+        return stored_token.user, stored_token
 
     def authenticate_header(self, request: Request) -> str:
+        """Return the WWW-Authenticate header. With one, the framework answers an unknown caller 401 and not 403."""
         return "Bearer"

@@ -1,61 +1,101 @@
 """Turn a day and the times that a person typed into a record's instants."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from roster.models.hours import TimeRecord
 from roster.notices.wording import short_date
 from roster.worked.days import worked_days
+from roster.worked.spans import Span
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 
-# A later time than this after her shift is far likelier an earlier one, typed by mistake.
+# A later time than this after the shift is far likelier an earlier one, typed by mistake.
 _LONGEST_STAY = timedelta(hours=12)
-Instants = tuple[datetime, datetime]
+_MIDNIGHT = time(0)
+
+
+class RecordInstants(NamedTuple):
+    """When a time record starts and ends, in UTC."""
+
+    start: datetime
+    end: datetime
 
 
 def instants_for(
     staff: StaffMember, kind: str, day: date, start: time | None, end: time | None, *, ends_next_day: bool
-) -> Instants:
-    """Staying late and leaving early are placed by her shift of that day. The other kinds start on the day itself."""
+) -> RecordInstants:
+    """Return when a record of that kind starts and ends, from times on the ward's clock.
+
+    Staying late and time off a shift are placed by the nurse's shift of that day. The other kinds start on the day
+    itself, and only they heed `ends_next_day`.
+    """
     ward = staff.ward
-    if kind not in (TimeRecord.Kind.LATE, *TimeRecord.CUTS):
-        first, last = _needed(start, "start"), _needed(end, "end")
-        return _at(ward, day, first), _at(ward, day + timedelta(ends_next_day or last == time()), last)
-    worked = worked_days(ward.staff.filter(pk=staff.pk), day, day).get((staff.pk, day))
-    if worked is None or worked.shift is None:
-        raise RefusedError(
-            _("%(nurse)s has no published shift on %(day)s.") % {"nurse": staff.nurse, "day": short_date(day)}, "day"
-        )
-    shift = worked.shift
     if kind == TimeRecord.Kind.LATE:
-        until = _next(ward, shift.end, _needed(end, "end"))
-        if not shift.end < until <= shift.end + _LONGEST_STAY:
-            raise RefusedError(
-                _("That is not after her shift, which ends at %s.") % f"{shift.end.astimezone(ward.zone):%H:%M}", "end"
-            )
-        return shift.end, until
+        return _instants_after_shift(ward, _published_shift(staff, day), end)
+    if kind in TimeRecord.CUTS:
+        return _instants_in_shift(ward, _published_shift(staff, day), start, end)
+
+    start = _require_time(start, "start")
+    end = _require_time(end, "end")
+    end_day = day
+    if ends_next_day or end == _MIDNIGHT:
+        end_day += timedelta(days=1)
+    return RecordInstants(_instant_on(ward, day, start), _instant_on(ward, end_day, end))
+
+
+def _published_shift(staff: StaffMember, day: date) -> Span:
+    """Return the nurse's published shift of that day. Refuse if there is none, or if it no longer stands."""
+    days = worked_days(staff.ward.staff.filter(pk=staff.pk), day, day)
+    worked_day = days.get((staff.pk, day))
+    if worked_day is None or worked_day.shift is None:
+        message = _("%(nurse)s has no published shift on %(day)s.")
+        raise RefusedError(message % {"nurse": staff.nurse, "day": short_date(day)}, "day")
+    return worked_day.shift
+
+
+def _instants_after_shift(ward: Ward, shift: Span, end: time | None) -> RecordInstants:
+    """Return the stretch from the end of the shift until the time at which the nurse left."""
+    left_at = _next_instant(ward, shift.end, _require_time(end, "end"))
+    if not shift.end < left_at <= shift.end + _LONGEST_STAY:
+        shift_end = f"{shift.end.astimezone(ward.zone):%H:%M}"
+        raise RefusedError(_("That is not after her shift, which ends at %s.") % shift_end, "end")
+    return RecordInstants(shift.end, left_at)
+
+
+def _instants_in_shift(ward: Ward, shift: Span, start: time | None, end: time | None) -> RecordInstants:
+    """Return the part of the shift between those times. One may be None, for the shift's own start or end."""
     if start is None and end is None:
         raise RefusedError(_("Give the time."), "start")
-    after_start = shift.start + timedelta(minutes=1)
-    return (
-        shift.start if start is None else _next(ward, shift.start, start),
-        shift.end if end is None else _next(ward, after_start, end),
-    )
+    starts_at = shift.start
+    if start is not None:
+        starts_at = _next_instant(ward, shift.start, start)
+    ends_at = shift.end
+    if end is not None:
+        # A shift of 24 hours starts and ends at the same time on the clock, and here its end is meant.
+        just_after_start = shift.start + timedelta(minutes=1)
+        ends_at = _next_instant(ward, just_after_start, end)
+    return RecordInstants(starts_at, ends_at)
 
 
-def _needed(clock: time | None, field: str) -> time:
-    if clock is None:
+def _require_time(clock_time: time | None, field: str) -> time:
+    """Return the time, or refuse beside that field of the form if none was typed."""
+    if clock_time is None:
         raise RefusedError(_("Give the time."), field)
-    return clock
+    return clock_time
 
 
-def _at(ward: Ward, day: date, clock: time) -> datetime:
-    return datetime.combine(day, clock, ward.zone).astimezone(UTC)
+def _instant_on(ward: Ward, day: date, clock_time: time) -> datetime:
+    """Return when the ward's clock shows that time on that day, in UTC."""
+    return datetime.combine(day, clock_time, ward.zone).astimezone(UTC)
 
 
-def _next(ward: Ward, since: datetime, clock: time) -> datetime:
-    """When the ward's clock first shows that time, from then on."""
+def _next_instant(ward: Ward, since: datetime, clock_time: time) -> datetime:
+    """Return when the ward's clock first shows that time, from `since` on."""
     day = since.astimezone(ward.zone).date()
-    return next(instant for ahead in (0, 1) if (instant := _at(ward, day + timedelta(ahead), clock)) >= since)
+    on_same_day = _instant_on(ward, day, clock_time)
+    if on_same_day >= since:
+        return on_same_day
+    return _instant_on(ward, day + timedelta(days=1), clock_time)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -15,16 +16,18 @@ from django.utils.translation import gettext_lazy as _
 from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
 from roster.models import Leave, audit
 from roster.models.audit import account_of
-from roster.models.hours import Adjustment, TimeRecord
+from roster.models.hours import Adjustment, ClosedPeriod, TimeRecord
 from roster.planning.publishing.locks import lock_nurses
 from roster.worked.closing import last_closed_day
+from roster.worked.days import StaffId
 from roster.worked.totals import LEAVE_OF_KIND, Minutes, daily_minutes
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.periods import dates_from, stretches
 
-LONGEST_RANGE = timedelta(days=400)
+_LONGEST_RANGE = timedelta(days=400)
+# The columns of hours, in order. Each has a name for programs, and a heading for people.
 COLUMNS = {
     "planned": _("Planned"),
     "worked": _("Worked"),
@@ -43,101 +46,184 @@ COLUMNS = {
     "went_home": _("Went home early"),
     "leave": _("Leave"),
 }
-_LEADING = {"staff_number": _("Staff number"), "name": _("Name"), "adjustment_for": _("Adjustment for")}
+# The columns before the hours, which say what a line is about.
+_LEADING_COLUMNS = {
+    "staff_number": _("Staff number"),
+    "name": _("Name"),
+    "adjustment_for": _("Adjustment for"),
+}
 
 
 @dataclass(frozen=True)
-class Line:
+class PayrollLine:
+    """One line of the export: a nurse's minutes over the range of days, or one adjustment to closed days."""
+
+    # The nurse's staff number.
     number: str
     name: str
     minutes: Minutes
     # For an adjustment: the first closed day that it corrects.
-    corrects: date | None = None
+    corrected_day: date | None = None
 
     @property
     def hours(self) -> list[Decimal]:
+        """The decimal hours in each of `COLUMNS`, in order."""
         return [in_decimal_hours(self.minutes[column]) for column in COLUMNS]
 
 
-def require_range(first: date, last: date) -> None:
+class _NumberAndName(NamedTuple):
+    """Who a staff member is to payroll. A closed period stores it as a JSON list."""
+
+    number: str
+    name: str
+
+
+def payroll(ward: Ward, first: date, last: date, *, by: Actor) -> list[PayrollLine]:
+    """Return a line for each nurse and then one for each adjustment, from midnight on `first` to the end of `last`."""
+    require_manager(by, ward)
+    _require_range(first, last)
+    adjustments = _adjustments_booked(ward, first, last)
+    totals: defaultdict[StaffId, Minutes] = defaultdict(Counter)
+    people: dict[StaffId, _NumberAndName] = {}
+
+    open_days = set(dates_from(first, last))
+    for closed_period in ward.closed_periods.filter(first_day__lte=last, last_day__gte=first):
+        people |= _stored_people(closed_period)
+        _add_stored_minutes(totals, closed_period, first, last)
+        open_days -= set(dates_from(closed_period.first_day, closed_period.last_day))
+
+    for first_open, last_open in stretches(open_days):
+        for (staff_id, _day), minutes in daily_minutes(ward, first_open, last_open).items():
+            totals[staff_id].update(minutes)
+        people |= _people_to_list(ward, first_open, last_open, totals.keys(), adjustments)
+
+    lines = []
+    for staff_id, person in sorted(people.items()):
+        lines.append(PayrollLine(person.number, person.name, totals[staff_id]))
+    for adjustment in adjustments:
+        person = people[adjustment.staff_id]
+        lines.append(PayrollLine(person.number, person.name, Counter(adjustment.minutes), adjustment.corrected_day))
+    return lines
+
+
+def _require_range(first: date, last: date) -> None:
+    """Refuse a range of days that runs backwards or is too long."""
     if last < first:
         raise RefusedError(gettext("The last day is before the first."), "last_day")
-    if last - first >= LONGEST_RANGE:
-        raise RefusedError(gettext("Choose %s days at most.") % LONGEST_RANGE.days, "last_day")
+    if last - first >= _LONGEST_RANGE:
+        raise RefusedError(gettext("Choose %s days at most.") % _LONGEST_RANGE.days, "last_day")
 
 
-def _people(ward: Ward, first: date, last: date, with_minutes: Collection[int]) -> dict[int, list[str]]:
-    listed = ward.staff.filter(Q(pk__in=ward.staff.between(first, last)) | Q(pk__in=with_minutes))
-    return {key: [number, name] for key, number, name in listed.values_list("pk", "number", "nurse__name")}
-
-
-def _adjustments(ward: Ward, first: date, last: date) -> list[Adjustment]:
+def _adjustments_booked(ward: Ward, first: date, last: date) -> list[Adjustment]:
+    """Return the adjustments that payroll gets with those days. The days that they correct are earlier."""
     return list(Adjustment.objects.filter(staff__ward=ward, booked_on__range=(first, last)))
 
 
-def payroll(ward: Ward, first: date, last: date, *, by: Actor) -> list[Line]:
-    """From midnight on the first day to the end of the last: a line for each nurse, then one for each adjustment."""
-    require_manager(by, ward)
-    require_range(first, last)
-    totals: dict[int, Minutes] = defaultdict(Counter)
-    people: dict[int, list[str]] = {}
-    open_days, adjustments = set(dates_from(first, last)), _adjustments(ward, first, last)
-    for closed in ward.closed_periods.filter(first_day__lte=last, last_day__gte=first):
-        people |= {int(key): person for key, person in closed.people.items()}
-        for key, days in closed.minutes.items():
-            for minutes in (minutes for day, minutes in days.items() if str(first) <= day <= str(last)):
-                totals[int(key)].update(minutes)
-        open_days -= set(dates_from(closed.first_day, closed.last_day))
-    for span in stretches(open_days):
-        for (key, _day), minutes in daily_minutes(ward, *span).items():
-            totals[key].update(minutes)
-        people |= _people(ward, *span, {*totals, *(each.staff_id for each in adjustments)})
-    lines = [Line(number, name, totals[key]) for key, (number, name) in sorted(people.items())]
-    return lines + [
-        Line(people[each.staff_id][0], people[each.staff_id][1], Counter(each.minutes), each.corrected_day)
-        for each in adjustments
-    ]
+def _stored_people(closed_period: ClosedPeriod) -> dict[StaffId, _NumberAndName]:
+    """Return the staff members of a closed period, with the numbers and names that they had when it was closed."""
+    return {int(staff_id): _NumberAndName(number, name) for staff_id, (number, name) in closed_period.people.items()}
+
+
+def _add_stored_minutes(
+    totals: defaultdict[StaffId, Minutes], closed_period: ClosedPeriod, first: date, last: date
+) -> None:
+    """Add to `totals` what the closed period holds for the days from `first` to `last`."""
+    for staff_id, minutes_by_day in closed_period.minutes.items():
+        for iso_day, minutes in minutes_by_day.items():
+            # ISO dates sort as text just as they do as dates.
+            if first.isoformat() <= iso_day <= last.isoformat():
+                totals[int(staff_id)].update(minutes)
+
+
+def _people_to_list(
+    ward: Ward, first: date, last: date, ids_with_minutes: Collection[StaffId], adjustments: list[Adjustment]
+) -> dict[StaffId, _NumberAndName]:
+    """Return the staff members who are in the ward on any of those days, or who have minutes or an adjustment."""
+    ids_with_figures = set(ids_with_minutes) | {adjustment.staff_id for adjustment in adjustments}
+    listed_staff = ward.staff.filter(Q(pk__in=ward.staff.between(first, last)) | Q(pk__in=ids_with_figures))
+    rows = listed_staff.values_list("pk", "number", "nurse__name")
+    return {staff_id: _NumberAndName(number, name) for staff_id, number, name in rows}
 
 
 def export_hours(ward: Ward, first: date, last: date, *, as_xlsx: bool, by: Actor) -> bytes:
-    """The CSV's headings are for programs, and so are the same in every language."""
+    """Return the payroll lines as a workbook or as CSV, with a further column for each kind of leave that was taken.
+
+    The CSV's headings are for programs, and so are the same in every language.
+    """
     lines = payroll(ward, first, last, by=by)
-    kinds = sorted({column for line in lines for column in line.minutes if column.startswith(LEAVE_OF_KIND)})
-    rows: list[list[Value]] = [
-        [line.number, line.name, line.corrects, *line.hours, *(in_decimal_hours(line.minutes[kind]) for kind in kinds)]
-        for line in lines
-    ]
+    leave_columns = _leave_columns(lines)
+    rows: list[list[Value]] = []
+    for line in lines:
+        leave_hours = [in_decimal_hours(line.minutes[column]) for column in leave_columns]
+        rows.append([line.number, line.name, line.corrected_day, *line.hours, *leave_hours])
+
     if not as_xlsx:
-        return as_csv([[*_LEADING, *COLUMNS, *kinds], *rows])
-    by_kind = (f"{COLUMNS['leave']}: {kind.removeprefix(LEAVE_OF_KIND)}" for kind in kinds)
-    return as_workbook(f"{first} – {last}", [[*map(str, (*_LEADING.values(), *COLUMNS.values())), *by_kind], *rows])
+        column_names = [*_LEADING_COLUMNS, *COLUMNS, *leave_columns]
+        return as_csv([column_names, *rows])
+    headings = [str(heading) for heading in (_LEADING_COLUMNS | COLUMNS).values()]
+    for column in leave_columns:
+        kind_code = column.removeprefix(LEAVE_OF_KIND)
+        headings.append(f"{COLUMNS['leave']}: {kind_code}")
+    return as_workbook(f"{first} – {last}", [headings, *rows])
+
+
+def _leave_columns(lines: list[PayrollLine]) -> list[str]:
+    """Return the sorted names of the columns for single kinds of leave that any of the lines has."""
+    columns: set[str] = set()
+    for line in lines:
+        columns.update(line.minutes)
+    return sorted(column for column in columns if column.startswith(LEAVE_OF_KIND))
 
 
 @transaction.atomic
 def close_period(ward: Ward, first: date, last: date, *, by: Actor) -> None:
+    """Store the hours of those days as payroll has them, for good. Closing the same days again changes nothing."""
     require_manager(by, ward)
-    require_range(first, last)
+    _require_range(first, last)
     lock_nurses(ward)
     if ward.closed_periods.filter(first_day=first, last_day=last).exists():
         return
     if last >= ward.today():
         raise RefusedError(gettext("A period can be closed once its last day is over."), "last_day")
-    if (closed := last_closed_day(ward)) > date.min and first != closed + timedelta(1):
-        following = gettext("The next period to close begins on %s, the day after the last closed one.")
-        raise RefusedError(following % date_format(closed + timedelta(1)), "first_day")
-    planned = set(ward.rosters.filter(versions__isnull=False).values_list("start", flat=True))
-    begun = ward.rosters.values_list("start", flat=True).first() or date.max
-    if unpublished := [
-        each for each in ward.periods_over(first, last) if each.start >= begun and each.start not in planned
-    ]:
-        raise RefusedError(gettext("%(period)s is not published yet.") % {"period": unpublished[0]})
-    if TimeRecord.objects.waiting().filter(staff__ward=ward, starts_at__lt=ward.midnight(last + timedelta(1))).exists():
+    _require_next_to_close(ward, first)
+    _require_published(ward, first, last)
+    _require_nothing_waiting(ward, first, last)
+
+    minutes_by_staff: defaultdict[StaffId, dict[str, Minutes]] = defaultdict(dict)
+    for (staff_id, day), minutes in daily_minutes(ward, first, last).items():
+        minutes_by_staff[staff_id][day.isoformat()] = minutes
+    adjustments = _adjustments_booked(ward, first, last)
+    people = _people_to_list(ward, first, last, minutes_by_staff.keys(), adjustments)
+    ward.closed_periods.create(
+        first_day=first, last_day=last, closed_by=account_of(by), people=people, minutes=minutes_by_staff
+    )
+    audit("close_period", by, ward, first=first, last=last)
+
+
+def _require_next_to_close(ward: Ward, first: date) -> None:
+    """Refuse a period that does not begin the day after the last closed one. A ward's first may begin on any day."""
+    closed_until = last_closed_day(ward)
+    if closed_until == date.min:
+        return
+    first_open_day = closed_until + timedelta(days=1)
+    if first != first_open_day:
+        message = gettext("The next period to close begins on %s, the day after the last closed one.")
+        raise RefusedError(message % date_format(first_open_day), "first_day")
+
+
+def _require_published(ward: Ward, first: date, last: date) -> None:
+    """Refuse if a roster of those days is not published. Periods before the ward's first roster need none."""
+    published_starts = set(ward.rosters.filter(versions__isnull=False).values_list("start", flat=True))
+    first_roster_start = ward.rosters.values_list("start", flat=True).first() or date.max
+    for period in ward.periods_over(first, last):
+        if period.start >= first_roster_start and period.start not in published_starts:
+            raise RefusedError(gettext("%(period)s is not published yet.") % {"period": period})
+
+
+def _require_nothing_waiting(ward: Ward, first: date, last: date) -> None:
+    """Refuse while a report of overtime or a request for leave could still change the hours of those days."""
+    closed_until = ward.midnight(last + timedelta(days=1))
+    if TimeRecord.objects.waiting().filter(staff__ward=ward, starts_at__lt=closed_until).exists():
         raise RefusedError(gettext("Reports of overtime for those days are waiting. Decide on them first."))
     if Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).touching(first, last).exists():
         raise RefusedError(gettext("Requests for leave on those days are waiting. Decide on them first."))
-    minutes: dict[int, dict[str, Minutes]] = defaultdict(dict)
-    for (key, day), each in daily_minutes(ward, first, last).items():
-        minutes[key][str(day)] = each
-    people = _people(ward, first, last, {*minutes, *(each.staff_id for each in _adjustments(ward, first, last))})
-    ward.closed_periods.create(first_day=first, last_day=last, closed_by=account_of(by), people=people, minutes=minutes)
-    audit("close_period", by, ward, first=first, last=last)

@@ -1,6 +1,5 @@
 """Record what happened, report overtime, decide on it, and withdraw a mistake."""
 
-from contextlib import AbstractContextManager
 from datetime import date, timedelta
 
 from django.core.exceptions import PermissionDenied
@@ -8,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from roster.hours.placing import overlap_refusal, overlapping, place
+from roster.hours.placing import end_date_of, overlap_refusal, overlapping_records, place_record, start_date_of
 from roster.models import Roster, audit
 from roster.models.hours import TimeRecord
 from roster.notices.telling import tell, tell_managers
@@ -28,135 +27,183 @@ from wards.models import StaffMember
 
 # A manager may know this much ahead that someone will stay late.
 _OVERTIME_AHEAD = timedelta(hours=12)
-_FURTHEST_AHEAD = timedelta(days=366)
-
-
-def _same_as(record: TimeRecord) -> TimeRecord | None:
-    """What a double tap finds."""
-    alike = {
-        name: getattr(record, name)
-        for name in ("staff", "kind", "state", "starts_at", "ends_at", "is_banked", "absence_kind")
-    }
-    return TimeRecord.objects.filter(**alike).first()
-
-
-def _changing(record: TimeRecord, is_correction: bool = False) -> AbstractContextManager[None]:
-    first, last = (instant.astimezone(record.staff.ward.zone).date() for instant in (record.starts_at, record.ends_at))
-    return changing_hours(record.staff.nurse, first, last, is_correction=is_correction)
+# Time off and being on call are often arranged long before.
+_OTHER_RECORDS_AHEAD = timedelta(days=366)
+_EARLIEST_DAY = date(limits.FIRST_YEAR, 1, 1)
 
 
 @transaction.atomic
 def record_time(record: TimeRecord, *, unpaid_minutes: int = 0, is_correction: bool = False, by: Actor) -> TimeRecord:
-    """`record` is new, with its nurse, kind and times. Recording the same twice makes one record."""
-    staff, ward = record.staff, record.staff.ward
+    """Store a manager's record, which is approved at once, and return it.
+
+    `record` is new, with its nurse, kind and times. Recording the same twice makes one record.
+    """
+    ward = record.staff.ward
     require_manager(by, ward)
-    if record.starts_at > ward.now() + (_OVERTIME_AHEAD if record.is_overtime else _FURTHEST_AHEAD):
-        raise RefusedError(
-            _("That is too far ahead. Plan a shift in the roster, and record overtime when it happens."), "day"
-        )
+    furthest_ahead = _OVERTIME_AHEAD if record.is_overtime else _OTHER_RECORDS_AHEAD
+    if record.starts_at > ward.now() + furthest_ahead:
+        message = _("That is too far ahead. Plan a shift in the roster, and record overtime when it happens.")
+        raise RefusedError(message, "day")
     # Publishing takes the roster's lock and then the nurse's, so the same order here.
-    lock_rosters(ward, [record.starts_at.astimezone(ward.zone).date()])
-    if same := _same_as(record):
-        return same
-    place(record, unpaid_minutes)
-    _approve(record, is_correction, by)
+    lock_rosters(ward, [start_date_of(record)])
+    if duplicate := _stored_duplicate(record):
+        return duplicate
+    place_record(record, unpaid_minutes)
+    _approve(record, is_correction=is_correction, by=by)
     if record.is_cut and record.starts_at > ward.now():
-        # Otherwise a swap or a run could take away the shift that it is cut from.
-        roster = ward.rosters.get(start=ward.period_of(record.day).start)
-        roster.pins.get_or_create(nurse=staff.nurse, day=record.day)
-        note_change(roster)
+        _pin_shift_of(record)
     return record
-
-
-def _approve(record: TimeRecord, is_correction: bool, by: Actor) -> None:
-    _store(record, TimeRecord.State.APPROVED, is_correction, by)
-    times = "–".join(f"{each.astimezone(record.staff.ward.zone):%H:%M}" for each in (record.starts_at, record.ends_at))
-    tell([record.staff.nurse], record.staff.ward, "time_recorded", day=record.day, what=record.kind, times=times)
-    _audit("record_time", record, by)
-
-
-def _store(record: TimeRecord, state: str, is_correction: bool, by: Actor) -> None:
-    with _changing(record, is_correction):
-        record.state, record.changes, record.changed_at = state, record.changes + 1, timezone.now()
-        record.save()
-    book_record(record, by)
-
-
-def _audit(action: str, record: TimeRecord, by: Actor) -> None:
-    audit(action, by, record.staff.ward, nurse=record.staff.nurse_id, day=record.day)
 
 
 @transaction.atomic
 def report_overtime(record: TimeRecord, *, unpaid_minutes: int = 0, by: Actor) -> TimeRecord:
-    """It counts for nothing until a manager approves it."""
-    staff, ward = record.staff, record.staff.ward
+    """Store and return a nurse's report of their own overtime. It counts for nothing until a manager approves it."""
+    staff = record.staff
+    ward = staff.ward
     require_herself(by, staff)
     if not record.is_overtime:
         raise PermissionDenied
     if record.starts_at > ward.now():
         raise RefusedError(_("That has not happened yet."), "day")
     staff.nurse.lock()
-    if record.starts_at < ward.midnight(max(last_closed_day(ward), date(limits.FIRST_YEAR, 1, 1)) + timedelta(1)):
+    # A ward that has closed no period counts as closed up to the earliest day that the application can use.
+    first_open_day = max(last_closed_day(ward), _EARLIEST_DAY) + timedelta(days=1)
+    if record.starts_at < ward.midnight(first_open_day):
         raise closed_refusal(ward, _("Ask your manager to enter it as a correction."), "day")
+
     record.state = TimeRecord.State.REPORTED
-    if same := _same_as(record):
-        return same
-    place(record, unpaid_minutes)
+    if duplicate := _stored_duplicate(record):
+        return duplicate
+    place_record(record, unpaid_minutes)
     record.save()
     tell_managers(ward, "overtime_reported", who=staff.nurse.name, day=record.day)
-    _audit("report_overtime", record, by)
+    _audit_record("report_overtime", record, by)
     return record
-
-
-def _reload(record: TimeRecord) -> None:
-    record.staff.nurse.lock()
-    record.refresh_from_db()
 
 
 @transaction.atomic
 def decide_overtime(record: TimeRecord, *, approve: bool, is_banked: bool = False, answer: str = "", by: Actor) -> None:
+    """Approve a waiting report, to be paid or banked; or decline it, which needs an answer for the nurse."""
     require_manager(by, record.staff.ward)
-    _reload(record)
+    _lock_and_reload(record)
     if record.state != TimeRecord.State.REPORTED:
         raise RefusedError(_("This request is no longer waiting. It is now: %s.") % record.get_state_display())
-    if approve:
-        # The roster may have changed since she reported it.
-        place(record, minutes_between(record.starts_at, record.ends_at) - record.minutes)
-        record.is_banked = is_banked
-        _approve(record, False, by)
-    elif answer.strip():
-        record.state, record.answer = TimeRecord.State.DECLINED, answer.strip()
-        record.save()
-        tell([record.staff.nurse], record.staff.ward, "time_declined", day=record.day, answer=record.answer)
-        _audit("decline_overtime", record, by)
-    else:
-        raise RefusedError(_("Tell her why it is declined."), "answer")
+    if not approve:
+        _decline(record, answer.strip(), by)
+        return
+    # The roster may have changed since the nurse reported it.
+    unpaid_minutes = minutes_between(record.starts_at, record.ends_at) - record.minutes
+    place_record(record, unpaid_minutes)
+    record.is_banked = is_banked
+    _approve(record, is_correction=False, by=by)
 
 
 @transaction.atomic
 def withdraw_record(record: TimeRecord, *, is_correction: bool = False, by: Actor) -> None:
-    """A nurse may withdraw her own report while it waits. What it put in the ledger is taken back by another entry."""
-    _reload(record)
+    """Withdraw a record. Only a manager may once it is approved, but a nurse may withdraw their own waiting report.
+
+    What it put in the ledger is taken back by another entry. One that is declined or withdrawn stays as it is.
+    """
+    _lock_and_reload(record)
     if record.state == TimeRecord.State.APPROVED:
         require_manager(by, record.staff.ward)
-        if record.is_cut and (other := overlapping(record).first()):
-            raise overlap_refusal(record, other)
-        _store(record, TimeRecord.State.WITHDRAWN, is_correction, by)
-        tell([record.staff.nurse], record.staff.ward, "time_withdrawn", day=record.day)
+        _withdraw_approved(record, is_correction=is_correction, by=by)
     else:
         require_her_or_manager(by, record.staff)
-        if not TimeRecord.objects.waiting().filter(pk=record.pk).update(state=TimeRecord.State.WITHDRAWN):
+        was_waiting = TimeRecord.objects.waiting().filter(pk=record.pk).update(state=TimeRecord.State.WITHDRAWN)
+        if not was_waiting:
             return
-    _audit("withdraw_record", record, by)
+    _audit_record("withdraw_record", record, by)
 
 
-def breaches_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
-    """Her broken rules near that day, in words; each with its roster if a shift to come is now too close."""
-    found: dict[str, Roster | None] = {}
-    for roster in published_rosters(staff.ward, day - timedelta(1), day + timedelta(SHIFT_REACH + 1)):
-        mending = RosterToRepair.read(roster, musts_only=True)
-        for miss in mending.broken(mending.standing_cells):
-            if miss.kind != "cover" and staff.number in miss.nurses:
-                line = describe_miss(mending.problem, miss, Voice(mending.snapshot.team.names))
-                found[line] = found.get(line) or (roster if mending.is_lost_rest(miss) else None)
-    return found
+def misses_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
+    """Return the nurse's hard misses in the published rosters near that day, in words. Cover is left out.
+
+    Each maps to its roster if a shift to come is now too close, which a repair can mend, and otherwise to None.
+    """
+    first = day - timedelta(days=1)
+    last = day + timedelta(days=SHIFT_REACH + 1)
+    roster_by_line: dict[str, Roster | None] = {}
+    for roster in published_rosters(staff.ward, first, last):
+        to_repair = RosterToRepair.read(roster, musts_only=True)
+        for miss in to_repair.broken(to_repair.standing_cells):
+            if miss.kind == "cover" or staff.number not in miss.nurses:
+                continue
+            line = describe_miss(to_repair.problem, miss, Voice(to_repair.snapshot.team.names))
+            # Two rosters can both show a miss at their border. Keep the first that can mend it.
+            if roster_by_line.get(line) is None:
+                roster_by_line[line] = roster if to_repair.is_lost_rest(miss) else None
+    return roster_by_line
+
+
+def _stored_duplicate(record: TimeRecord) -> TimeRecord | None:
+    """Return the stored record that says the same as this new one, as the first tap of a double tap leaves."""
+    duplicates = TimeRecord.objects.filter(
+        staff=record.staff,
+        kind=record.kind,
+        state=record.state,
+        starts_at=record.starts_at,
+        ends_at=record.ends_at,
+        is_banked=record.is_banked,
+        absence_kind=record.absence_kind,
+    )
+    return duplicates.first()
+
+
+def _pin_shift_of(record: TimeRecord) -> None:
+    """Pin the shift that the record is cut from, since a swap or a run could otherwise take it away."""
+    ward = record.staff.ward
+    roster = ward.rosters.get(start=ward.period_of(record.day).start)
+    roster.pins.get_or_create(nurse=record.staff.nurse, day=record.day)
+    note_change(roster)
+
+
+def _approve(record: TimeRecord, *, is_correction: bool, by: Actor) -> None:
+    """Store a placed record as approved, and tell the nurse."""
+    _store_in_state(record, TimeRecord.State.APPROVED, is_correction=is_correction, by=by)
+    ward = record.staff.ward
+    start = record.starts_at.astimezone(ward.zone)
+    end = record.ends_at.astimezone(ward.zone)
+    times = f"{start:%H:%M}–{end:%H:%M}"
+    tell([record.staff.nurse], ward, "time_recorded", day=record.day, what=record.kind, times=times)
+    _audit_record("record_time", record, by)
+
+
+def _decline(record: TimeRecord, answer: str, by: Actor) -> None:
+    if not answer:
+        raise RefusedError(_("Tell her why it is declined."), "answer")
+    record.state = TimeRecord.State.DECLINED
+    record.answer = answer
+    record.save()
+    tell([record.staff.nurse], record.staff.ward, "time_declined", day=record.day, answer=answer)
+    _audit_record("decline_overtime", record, by)
+
+
+def _withdraw_approved(record: TimeRecord, *, is_correction: bool, by: Actor) -> None:
+    # Without its cut the shift is whole again, and would overlap whatever has been recorded in the gap.
+    if record.is_cut:
+        in_the_gap = overlapping_records(record).first()
+        if in_the_gap:
+            raise overlap_refusal(record, in_the_gap)
+    _store_in_state(record, TimeRecord.State.WITHDRAWN, is_correction=is_correction, by=by)
+    tell([record.staff.nurse], record.staff.ward, "time_withdrawn", day=record.day)
+
+
+def _store_in_state(record: TimeRecord, state: str, *, is_correction: bool, by: Actor) -> None:
+    """Save the record in that state, and bring the ledger in step. Only a correction may change closed hours."""
+    with changing_hours(record.staff.nurse, start_date_of(record), end_date_of(record), is_correction=is_correction):
+        record.state = state
+        record.changes += 1
+        record.changed_at = timezone.now()
+        record.save()
+    book_record(record, by)
+
+
+def _lock_and_reload(record: TimeRecord) -> None:
+    """Lock the record's nurse, and read the record again, since someone may have decided on it meanwhile."""
+    record.staff.nurse.lock()
+    record.refresh_from_db()
+
+
+def _audit_record(action: str, record: TimeRecord, by: Actor) -> None:
+    audit(action, by, record.staff.ward, nurse=record.staff.nurse_id, day=record.day)

@@ -1,3 +1,5 @@
+"""The addresses of the pages for time records, balances, payroll and staffing."""
+
 from django.urls import path
 
 from roster.hours.views import balances, records, reports

@@ -1,6 +1,6 @@
-"""Every nurse's balances, and one nurse's statement."""
+"""The page of every nurse's balances, one nurse's statement, and the buttons on both."""
 
-from itertools import accumulate
+from dataclasses import dataclass
 
 from django.contrib import messages
 from django.db.models import Q
@@ -10,19 +10,58 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from roster.hours import booking
-from roster.hours.forms import AllowanceForm, EntryForm
+from roster.hours.forms import AllowanceForm, LedgerEntryForm
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.web.context import staff_page_context
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward, own_or_managed_staff
 from roster.worked.ledger import account_name, balances, balances_of
-from wards.access import is_manager, user_of
+from wards.access import Actor, is_manager, user_of
+from wards.models import AbsenceKind, StaffMember, Ward
+
+
+@dataclass(frozen=True)
+class BalanceRow:
+    """One staff member in the table of balances."""
+
+    staff: StaffMember
+    # The minutes of time owed, and then of each of the table's kinds of leave. None where no balance is kept.
+    totals: list[int | None]
+
+
+@dataclass(frozen=True)
+class BalanceTable:
+    """A ward's balances, with a column for time owed and for each kind of leave in which anyone has an entry."""
+
+    kinds: list[AbsenceKind]
+    rows: list[BalanceRow]
+
+
+@dataclass(frozen=True)
+class StatementLine:
+    """One entry on a statement, and the minutes that the balance came to with it."""
+
+    entry: LedgerEntry
+    running_total: int
+    is_reversible: bool
+
+
+@dataclass(frozen=True)
+class AccountStatement:
+    """The part of a nurse's statement for one account: time owed, or a kind of leave."""
+
+    name: str
+    total: int
+    lines: list[StatementLine]
+    allowance: Allowance | None
 
 
 @form_page
 def ward_balances(request: HttpRequest, slug: str) -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
+    """Show the ward's balances and what waits for a decision, and take an allowance for all who have none."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
     booking.credit_allowances(Allowance.objects.filter(staff__ward=ward))
     form = AllowanceForm(ward, posted_data(request))
     if form.is_valid():
@@ -30,38 +69,48 @@ def ward_balances(request: HttpRequest, slug: str) -> HttpResponse:
             booking.set_first_allowances(ward, **form.cleaned_data, by=user)
             messages.success(request, _("It is saved."))
             return redirect("balances", slug)
-    totals = balances(LedgerEntry.objects.filter(staff__ward=ward))
-    kinds = list(ward.absence_kinds.filter(pk__in={account for _staff, account in totals}))
-    # A nurse who has left stays listed until her balances are settled.
-    listed = ward.staff.filter(
-        Q(pk__in=ward.staff.still_here(ward.today()))
-        | Q(pk__in={staff for (staff, _account), minutes in totals.items() if minutes})
-    )
     context = {
         "ward": ward,
         "form": form,
-        "kinds": kinds,
-        "rows": [
-            (staff, [totals.get((staff.pk, account)) for account in (None, *(kind.pk for kind in kinds))])
-            for staff in listed.select_related("nurse")
-        ],
+        "table": _balance_table(ward),
         "paybacks": undecided_paybacks(ward).select_related("staff__nurse", "roster"),
         "carry_overs": booking.carry_overs_to_decide(ward),
     }
     return render(request, "hours/balances.html", context)
 
 
+def _balance_table(ward: Ward) -> BalanceTable:
+    totals = balances(LedgerEntry.objects.filter(staff__ward=ward))
+    # None is the account of time owed.
+    kind_ids = {account_id for _staff_id, account_id in totals if account_id is not None}
+    kinds = list(ward.absence_kinds.filter(pk__in=kind_ids))
+    column_accounts = [None, *(kind.pk for kind in kinds)]
+
+    # A nurse who has left stays listed until all their balances are zero.
+    ids_with_minutes = {staff_id for (staff_id, _account_id), minutes in totals.items() if minutes}
+    listed_staff = ward.staff.filter(Q(pk__in=ward.staff.still_here(ward.today())) | Q(pk__in=ids_with_minutes))
+    rows = []
+    for staff in listed_staff.select_related("nurse"):
+        staff_totals = [totals.get((staff.pk, account_id)) for account_id in column_accounts]
+        rows.append(BalanceRow(staff, staff_totals))
+    return BalanceTable(kinds, rows)
+
+
 @require_POST
 def decide_payback(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Book or waive what a roster pays back of one nurse's time owed."""
     payback = get_object_or_404(Payback, pk=number, roster__ward=managed_ward(request, slug))
-    seen = payback.undecided if request.POST.get("seen") == str(payback.undecided) else 0
+    is_as_shown = request.POST.get("seen") == str(payback.undecided)
+    # The action refuses 0 while any minutes are undecided.
+    seen_minutes = payback.undecided if is_as_shown else 0
     with showing_refusal(request):
-        booking.decide_payback(payback, seen=seen, book="book" in request.POST, by=user_of(request))
+        booking.decide_payback(payback, seen_minutes=seen_minutes, book="book" in request.POST, by=user_of(request))
     return redirect("balances", slug)
 
 
 @require_POST
 def decide_carry_over(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Take off what lies above one nurse's carry-over, or let the nurse keep it."""
     allowance = get_object_or_404(Allowance, pk=number, staff__ward=managed_ward(request, slug))
     booking.decide_carry_over(allowance, lapse="lapse" in request.POST, by=user_of(request))
     return redirect("balances", slug)
@@ -69,34 +118,61 @@ def decide_carry_over(request: HttpRequest, slug: str, number: int) -> HttpRespo
 
 @form_page
 def statement(request: HttpRequest, number: int) -> HttpResponse:
-    staff, user = own_or_managed_staff(request, number), user_of(request)
+    """Show every entry in one staff member's balances, and take a manager's new entry or allowance."""
+    staff = own_or_managed_staff(request, number)
+    user = user_of(request)
     booking.credit_allowances(staff.allowances.all())
-    entry, allowance = (
-        EntryForm(staff.ward, posted_data(request, "entry")),
-        AllowanceForm(staff.ward, posted_data(request, "allowance")),
-    )
-    if entry.is_valid():
-        with refusal_on(entry):
-            data = dict(entry.cleaned_data)
-            (booking.open_balance if data.pop("cause") == "opening" else booking.add_entry)(staff, **data, by=user)
+    entry_form = LedgerEntryForm(staff.ward, posted_data(request, "entry"))
+    allowance_form = AllowanceForm(staff.ward, posted_data(request, "allowance"))
+    if entry_form.is_valid():
+        with refusal_on(entry_form):
+            _book_typed_entry(staff, entry_form, user)
             return redirect(request.path)
-    if allowance.is_valid():
-        with refusal_on(allowance):
-            booking.set_allowance(staff, **allowance.cleaned_data, by=user)
+    if allowance_form.is_valid():
+        with refusal_on(allowance_form):
+            booking.set_allowance(staff, **allowance_form.cleaned_data, by=user)
             return redirect(request.path)
-    entries = list(staff.ledger.select_related("author__nurse", "leave", "reversal"))
-    allowances = {each.kind: each for each in staff.allowances.all()}
-    accounts = []
-    for account, total in balances_of(staff).items():
-        own = [each for each in entries if each.account_id == (account.pk if account else None)]
-        lines = zip(own, accumulate(each.minutes for each in own), map(booking.is_reversible, own), strict=True)
-        accounts.append((account_name(account), total, list(lines), allowances.get(account) if account else None))
-    context = {"accounts": accounts, "entry": entry, "allowance": allowance, "manages": is_manager(user, staff.ward)}
+    context = {
+        "accounts": _account_statements(staff),
+        "entry_form": entry_form,
+        "allowance_form": allowance_form,
+        "manages": is_manager(user, staff.ward),
+    }
     return render(request, "hours/statement.html", context | staff_page_context(request, staff))
+
+
+def _book_typed_entry(staff: StaffMember, form: LedgerEntryForm, by: Actor) -> None:
+    """Book what the valid form holds, as an opening or as an entry by hand."""
+    data = form.cleaned_data
+    book = booking.open_balance if data["cause"] == LedgerEntry.Cause.OPENING else booking.add_entry
+    book(staff, data["account"], data["day"], data["minutes"], reason=data["reason"], by=by)
+
+
+def _account_statements(staff: StaffMember) -> list[AccountStatement]:
+    """Return a statement for each account in which the staff member has entries, with time owed first."""
+    entries = list(staff.ledger.select_related("author__nurse", "leave", "reversal"))
+    allowances = {allowance.kind: allowance for allowance in staff.allowances.all()}
+    statements = []
+    for account, total in balances_of(staff).items():
+        account_id = account.pk if account else None
+        lines = _statement_lines([entry for entry in entries if entry.account_id == account_id])
+        allowance = allowances.get(account) if account else None
+        statements.append(AccountStatement(account_name(account), total, lines, allowance))
+    return statements
+
+
+def _statement_lines(entries: list[LedgerEntry]) -> list[StatementLine]:
+    lines = []
+    running_total = 0
+    for entry in entries:
+        running_total += entry.minutes
+        lines.append(StatementLine(entry, running_total, booking.is_reversible(entry)))
+    return lines
 
 
 @require_POST
 def reverse_entry(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Take one entry back, and return to the statement that it is on."""
     entry = get_object_or_404(LedgerEntry, pk=number, staff__ward=managed_ward(request, slug))
     with showing_refusal(request):
         booking.reverse_entry(entry, by=user_of(request))

@@ -1,4 +1,4 @@
-"""What happened: the manager's page, and the nurse's."""
+"""The pages for time records: the manager's page of what happened, and the nurse's own."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.hours import recording
-from roster.hours.forms import RecordForm, ReportForm
+from roster.hours.record_forms import BANKED, PAID, OvertimeReportForm, TimeRecordForm
 from roster.models.hours import TimeRecord
 from roster.notices.wording import times_of
 from roster.web.context import period_navigation, staff_page_context
@@ -25,85 +25,108 @@ from roster.worked.closing import last_closed_day
 from roster.worked.ledger import named_balances
 from wards.access import places_of, require_nurse, user_of
 from wards.fields import NOTE_LENGTH
-from wards.models import StaffMember
+from wards.models import StaffMember, Ward
 from wards.models.wards import parse_month_or_date
+from wards.periods import Period
 from wards.text import describe_minutes
 
+# A nurse's page lists the records of about the last two months.
 _LISTED_BACK = timedelta(days=62)
-
-
-def _listed(records: QuerySet[TimeRecord]) -> QuerySet[TimeRecord]:
-    return records.select_related("staff__nurse", "staff__ward", "absence_kind")
-
-
-@contextmanager
-def _warning_of_breaches(request: HttpRequest, staff: StaffMember, day: date) -> Iterator[None]:
-    before = recording.breaches_around(staff, day)
-    yield
-    for line, roster in recording.breaches_around(staff, day).items():
-        if line not in before and roster:
-            link = reverse("mend", args=[roster.ward.slug, roster.period.key])
-            too_close = _("Her next shift is now too close.")
-            messages.warning(
-                request, format_html('{} {} <a href="{}">{}</a>', too_close, line, link, _("Mend the roster"))
-            )
-        elif line not in before:
-            messages.warning(request, _("It is recorded, though it breaks a rule. %s") % line)
 
 
 @form_page
 def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show the ward's waiting reports and one period's records, and take a manager's new record."""
     ward = managed_ward(request, slug)
-    chosen = selected_in_grid(request, ward)
-    form = RecordForm(
-        ward, posted_data(request), {"staff": chosen["staff"], "day": chosen["first_day"] or ward.today()}
-    )
+    selection = selected_in_grid(request, ward)
+    initial = {"staff": selection["staff"], "day": selection["first_day"] or ward.today()}
+    form = TimeRecordForm(ward, posted_data(request), initial)
     if form.is_valid():
-        data = form.cleaned_data
         with refusal_on(form):
-            with _warning_of_breaches(request, data["staff"], data["day"]):
-                options = {
-                    "unpaid_minutes": data["unpaid_minutes"] or 0,
-                    "is_correction": data.get("is_correction", False),
-                }
-                record = recording.record_time(form.record_for(data["staff"]), **options, by=user_of(request))
-                values = {
-                    "nurse": record.staff.nurse,
-                    "times": times_of(ward, record.starts_at, record.ends_at),
-                    "hours": describe_minutes(record.minutes),
-                }
-                messages.success(request, _("Recorded for %(nurse)s: %(times)s, %(hours)s.") % values)
-            return (
-                redirect("month", slug, ward.period_of(record.day).key)
-                if chosen["staff"]
-                else redirect("ward-hours", slug)
-            )
-    ours = TimeRecord.objects.filter(staff__ward=ward)
-    day = ward.today()
-    if wanted := request.GET.get("month"):
-        with showing_refusal(request):
-            day = parse_month_or_date(wanted)
-    period = ward.period_of(day)
+            record = _record_and_confirm(request, ward, form)
+            came_from_grid = bool(selection["staff"])
+            if came_from_grid:
+                return redirect("month", slug, ward.period_of(record.day).key)
+            return redirect("ward-hours", slug)
+
+    period = _period_to_list(request, ward)
+    ward_records = TimeRecord.objects.filter(staff__ward=ward)
+    approved_in_period = ward_records.approved().filter(day__range=(period.start, period.end))
     context = {
         "ward": ward,
         "form": form,
-        "waiting": _listed(ours.waiting()),
-        "records": _listed(ours.approved().filter(day__range=(period.start, period.end)).reverse()),
-        "closed": last_closed_day(ward),
+        "waiting": _with_shown_relations(ward_records.waiting()),
+        "records": _with_shown_relations(approved_in_period.reverse()),
+        "closed_until": last_closed_day(ward),
         "answer_length": NOTE_LENGTH,
     }
     return render(request, "hours/ward.html", context | period_navigation(ward, period))
 
 
+def _record_and_confirm(request: HttpRequest, ward: Ward, form: TimeRecordForm) -> TimeRecord:
+    """Store and return the valid form's record. Say on the next page what was recorded, and which rules it breaks."""
+    data = form.cleaned_data
+    staff = data["staff"]
+    with _warn_of_new_misses(request, staff, data["day"]):
+        record = recording.record_time(
+            form.record_for(staff),
+            unpaid_minutes=form.break_minutes(),
+            is_correction=data.get("is_correction", False),
+            by=user_of(request),
+        )
+        values = {
+            "nurse": record.staff.nurse,
+            "times": times_of(ward, record.starts_at, record.ends_at),
+            "hours": describe_minutes(record.minutes),
+        }
+        messages.success(request, _("Recorded for %(nurse)s: %(times)s, %(hours)s.") % values)
+    return record
+
+
+def _period_to_list(request: HttpRequest, ward: Ward) -> Period:
+    """Return the period that the address names. If it names none, or one that cannot be read, return today's."""
+    day = ward.today()
+    if month := request.GET.get("month"):
+        with showing_refusal(request):
+            day = parse_month_or_date(month)
+    return ward.period_of(day)
+
+
+def _with_shown_relations(records: QuerySet[TimeRecord]) -> QuerySet[TimeRecord]:
+    """Return the records with all that a list shows of them, so that it takes one query."""
+    return records.select_related("staff__nurse", "staff__ward", "absence_kind")
+
+
+@contextmanager
+def _warn_of_new_misses(request: HttpRequest, staff: StaffMember, day: date) -> Iterator[None]:
+    """Warn on the next page of each miss that the block adds for the nurse near that day.
+
+    Where a repair could mend the miss, the warning links to it.
+    """
+    misses_before = recording.misses_around(staff, day)
+    yield
+    for line, roster in recording.misses_around(staff, day).items():
+        if line in misses_before:
+            continue
+        if roster:
+            link = reverse("mend", args=[roster.ward.slug, roster.period.key])
+            too_close = _("Her next shift is now too close.")
+            warning = format_html('{} {} <a href="{}">{}</a>', too_close, line, link, _("Mend the roster"))
+            messages.warning(request, warning)
+        else:
+            messages.warning(request, _("It is recorded, though it breaks a rule. %s") % line)
+
+
 @require_POST
 def decide_overtime(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
+    """Approve a report of overtime as paid or as banked. Any other button declines it."""
     record = get_object_or_404(TimeRecord, pk=key, staff__ward=managed_ward(request, slug))
     decision = request.POST.get("decision")
-    with showing_refusal(request), _warning_of_breaches(request, record.staff, record.day):
+    with showing_refusal(request), _warn_of_new_misses(request, record.staff, record.day):
         recording.decide_overtime(
             record,
-            approve=decision in ("paid", "banked"),
-            is_banked=decision == "banked",
+            approve=decision in (PAID, BANKED),
+            is_banked=decision == BANKED,
             answer=typed_answer(request),
             by=user_of(request),
         )
@@ -112,17 +135,21 @@ def decide_overtime(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
 
 @require_POST
 def withdraw_record(request: HttpRequest, key: UUID) -> HttpResponse:
-    record, user = get_object_or_404(TimeRecord, pk=key), user_of(request)
+    """Withdraw a record, and return to the page that the button was on: the ward's, or the nurse's."""
+    record = get_object_or_404(TimeRecord, pk=key)
+    user = user_of(request)
     with showing_refusal(request):
         recording.withdraw_record(record, is_correction="is_correction" in request.POST, by=user)
         messages.success(request, _("It is withdrawn."))
     if request.POST.get("page") == "ward":
-        return redirect(f"{reverse('ward-hours', args=[record.staff.ward.slug])}?month={record.day}")
+        ward_page = reverse("ward-hours", args=[record.staff.ward.slug])
+        return redirect(f"{ward_page}?month={record.day}")
     return redirect("staff-hours", record.staff_id)
 
 
 @require_safe
 def my_hours(request: HttpRequest) -> HttpResponse:
+    """Lead a nurse to their own hours. A nurse with several wards chooses one first."""
     places = places_of(require_nurse(user_of(request)))
     if len(places) == 1:
         return redirect("staff-hours", places[0].pk)
@@ -132,17 +159,19 @@ def my_hours(request: HttpRequest) -> HttpResponse:
 
 @form_page
 def staff_hours(request: HttpRequest, number: int) -> HttpResponse:
+    """Show one staff member's balances and recent records, and take that nurse's report of overtime."""
     staff = own_or_managed_staff(request, number)
-    form = ReportForm(posted_data(request), {"day": staff.ward.today()})
+    form = OvertimeReportForm(posted_data(request), {"day": staff.ward.today()})
     if form.is_valid():
         with refusal_on(form):
-            recording.report_overtime(
-                form.record_for(staff), unpaid_minutes=form.cleaned_data["unpaid_minutes"] or 0, by=user_of(request)
-            )
+            recording.report_overtime(form.record_for(staff), unpaid_minutes=form.break_minutes(), by=user_of(request))
             messages.success(request, _("Your report is with your manager. You will get a notice of her answer."))
             return redirect(request.path)
-    hers = staff.time_records.filter(day__gte=staff.ward.today() - _LISTED_BACK).exclude(
-        state=TimeRecord.State.WITHDRAWN
-    )
-    context = {"form": form, "records": _listed(hers.reverse()), "balances": named_balances([staff])}
+    first_listed_day = staff.ward.today() - _LISTED_BACK
+    records = staff.time_records.filter(day__gte=first_listed_day).exclude(state=TimeRecord.State.WITHDRAWN)
+    context = {
+        "form": form,
+        "records": _with_shown_relations(records.reverse()),
+        "balances": named_balances([staff]),
+    }
     return render(request, "hours/mine.html", context | staff_page_context(request, staff))

@@ -1,7 +1,7 @@
-"""Payroll, and the staffing report."""
+"""The pages for payroll and for the staffing report, and their downloads."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,97 +10,154 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from roster.files.tables import XLSX
-from roster.hours.forms import PatientsForm, RangeForm
+from roster.hours.forms import PatientsForm, PayrollRangeForm
 from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll
-from roster.hours.staffing import StaffedShift, export_staffing, set_patients, staffing
+from roster.hours.staffing import StaffedShift, all_shifts, export_staffing, set_patients, staffing_report
 from roster.web.context import period_navigation
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
 from roster.web.lookups import managed_ward, period_or_404
 from roster.worked.closing import last_closed_day
-from wards.access import user_of
-from wards.models import Ward
+from wards.access import Actor, user_of
+from wards.models import ShiftType, Ward
 from wards.periods import Period
 
-_CHART_HEIGHT, _DAY_WIDTH = 100, 10
+# The content type of each format that can be downloaded, by its ending.
+_CONTENT_TYPES = {"csv": "text/csv", "xlsx": XLSX}
+# In the units of the chart's SVG.
+_CHART_HEIGHT = 100
+_DAY_WIDTH = 10
 
 
-def _table_file(content: bytes, stem: str, *, as_xlsx: bool) -> HttpResponse:
-    return (
-        download_response(content, f"{stem}.xlsx", XLSX)
-        if as_xlsx
-        else download_response(content, f"{stem}.csv", "text/csv")
-    )
+@dataclass(frozen=True)
+class StaffingBar:
+    """One day in a chart of staffing, measured in the units of its SVG."""
+
+    day: date
+    x: int
+    planned_height: int
+    worked_height: int
 
 
-def _next_to_close(ward: Ward) -> dict[str, date]:
-    closed, this_month = last_closed_day(ward), Period.month_of(ward.today())
-    first = closed + timedelta(1) if closed > date.min else this_month.start
-    return {"first_day": first, "last_day": Period.month_of(first).end}
+@dataclass(frozen=True)
+class StaffingChart:
+    """One shift type's planned and worked hours: a bar for each day, and the totals of the period."""
+
+    shift_type: ShiftType
+    bars: list[StaffingBar]
+    planned_minutes: int
+    worked_minutes: int
 
 
 @form_page
 def ward_payroll(request: HttpRequest, slug: str) -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
-    form = RangeForm(request.GET if "first_day" in request.GET else _next_to_close(ward))
-    context: dict[str, Any] = {"ward": ward, "form": form, "columns": COLUMNS.values()}
+    """Show or download the hours of a range of days, or on a POST close those days.
+
+    The range is in the address, also for a POST. Without one, it is the next range to close.
+    """
+    ward = managed_ward(request, slug)
+    user = user_of(request)
+    form = PayrollRangeForm(request.GET if "first_day" in request.GET else _next_range_to_close(ward))
+    context: dict[str, object] = {"ward": ward, "form": form, "columns": COLUMNS.values()}
     if form.is_valid():
-        first, last = form.cleaned_data["first_day"], form.cleaned_data["last_day"]
-        context |= {"first": first, "last": last, "query": urlencode(form.cleaned_data)}
+        first = form.cleaned_data["first_day"]
+        last = form.cleaned_data["last_day"]
         if request.method == "POST":
             with showing_refusal(request):
                 close_period(ward, first, last, by=user)
                 messages.success(request, _("The period is closed. Its export will never change."))
             return redirect(request.get_full_path())
         with refusal_on(form):
-            if (wanted := request.GET.get("format")) in ("csv", "xlsx"):
-                content = export_hours(ward, first, last, as_xlsx=wanted == "xlsx", by=user)
-                return _table_file(content, f"{slug}-hours-{first}-{last}", as_xlsx=wanted == "xlsx")
-            context |= {
-                "lines": payroll(ward, first, last, by=user),
-                "is_closed": last <= last_closed_day(ward),
-                "is_over": last < ward.today(),
-                "is_next": last_closed_day(ward) in (date.min, first - timedelta(1)),
-            }
-    closed = ward.closed_periods.defer("people", "minutes").select_related("closed_by").reverse()
-    return render(request, "hours/payroll.html", context | {"closed_periods": closed})
+            file_format = request.GET.get("format", "")
+            if file_format in _CONTENT_TYPES:
+                content = export_hours(ward, first, last, as_xlsx=file_format == "xlsx", by=user)
+                return _table_download(content, f"{slug}-hours-{first}-{last}", file_format)
+            context |= _range_context(ward, first, last, user)
+    context["closed_periods"] = ward.closed_periods.defer("people", "minutes").select_related("closed_by").reverse()
+    return render(request, "hours/payroll.html", context)
 
 
-def _bars(shifts: list[StaffedShift], most: int) -> list[dict[str, object]]:
-    def height(minutes: int) -> int:
-        return round(_CHART_HEIGHT * minutes / most)
+def _next_range_to_close(ward: Ward) -> dict[str, date]:
+    """Return the form's data for the first open day and the rest of its month, or for this month if none is closed."""
+    closed_until = last_closed_day(ward)
+    first = Period.month_of(ward.today()).start
+    if closed_until != date.min:
+        first = closed_until + timedelta(days=1)
+    return {"first_day": first, "last_day": Period.month_of(first).end}
 
-    return [
-        {"shift": each, "x": _DAY_WIDTH * place, "planned": height(each.planned), "worked": height(each.worked)}
-        for place, each in enumerate(shifts)
-    ]
+
+def _range_context(ward: Ward, first: date, last: date, by: Actor) -> dict[str, object]:
+    """Return the context for the table of those days' hours, and for the button that closes them."""
+    lines = payroll(ward, first, last, by=by)
+    closed_until = last_closed_day(ward)
+    is_none_closed = closed_until == date.min
+    return {
+        "first": first,
+        "last": last,
+        "query": urlencode({"first_day": first.isoformat(), "last_day": last.isoformat()}),
+        "lines": lines,
+        "is_closed": last <= closed_until,
+        "is_over": last < ward.today(),
+        "is_next": is_none_closed or first == closed_until + timedelta(days=1),
+    }
 
 
 @form_page
 def ward_staffing(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
-    ward, user = managed_ward(request, slug), user_of(request)
+    """Show or download the staffing of a period, by default today's, and take its numbers of patients."""
+    ward = managed_ward(request, slug)
+    user = user_of(request)
     period = period_or_404(ward, key) if key else ward.period_of(ward.today())
-    if (wanted := request.GET.get("format")) in ("csv", "xlsx"):
-        content = export_staffing(ward, period, as_xlsx=wanted == "xlsx", by=user)
-        return _table_file(content, f"{slug}-staffing-{period.key}", as_xlsx=wanted == "xlsx")
-    report = staffing(ward, period)
+    file_format = request.GET.get("format", "")
+    if file_format in _CONTENT_TYPES:
+        content = export_staffing(ward, period, as_xlsx=file_format == "xlsx", by=user)
+        return _table_download(content, f"{slug}-staffing-{period.key}", file_format)
+
+    report = staffing_report(ward, period)
     form = PatientsForm(report, posted_data(request))
     if form.is_valid():
-        set_patients(ward, **form.changes(), by=user)
+        set_patients(ward, form.changed_counts(), form.changed_limits(), by=user)
         messages.success(request, _("It is saved."))
         return redirect(request.path)
-    most = max(
-        [1, *(minutes for shifts in report.values() for each in shifts for minutes in (each.planned, each.worked))]
-    )
+
+    shifts = all_shifts(report)
+    top_minutes = _minutes_at_top_of_charts(shifts)
     context = {
         "ward": ward,
         "form": form,
-        "most": most,
+        "top_minutes": top_minutes,
         "width": _DAY_WIDTH * period.days,
-        "charts": [
-            (shift_type, _bars(shifts, most), sum(each.planned for each in shifts), sum(each.worked for each in shifts))
-            for shift_type, shifts in report.items()
-        ],
-        "over_limit": sum(each.is_over_limit for shifts in report.values() for each in shifts),
+        "charts": [_chart(shift_type, shifts_of_type, top_minutes) for shift_type, shifts_of_type in report.items()],
+        "over_limit": sum(shift.is_over_limit for shift in shifts),
     }
     return render(request, "hours/staffing.html", context | period_navigation(ward, period))
+
+
+def _minutes_at_top_of_charts(shifts: list[StaffedShift]) -> int:
+    """Return the minutes of the tallest bar, which give all the charts one scale. It is at least 1, to divide by."""
+    top_minutes = 1
+    for shift in shifts:
+        top_minutes = max(top_minutes, shift.planned_minutes, shift.worked_minutes)
+    return top_minutes
+
+
+def _chart(shift_type: ShiftType, shifts: list[StaffedShift], top_minutes: int) -> StaffingChart:
+    bars = []
+    for index, shift in enumerate(shifts):
+        bar = StaffingBar(
+            day=shift.day,
+            x=_DAY_WIDTH * index,
+            planned_height=round(_CHART_HEIGHT * shift.planned_minutes / top_minutes),
+            worked_height=round(_CHART_HEIGHT * shift.worked_minutes / top_minutes),
+        )
+        bars.append(bar)
+    return StaffingChart(
+        shift_type=shift_type,
+        bars=bars,
+        planned_minutes=sum(shift.planned_minutes for shift in shifts),
+        worked_minutes=sum(shift.worked_minutes for shift in shifts),
+    )
+
+
+def _table_download(content: bytes, stem: str, file_format: str) -> HttpResponse:
+    return download_response(content, f"{stem}.{file_format}", _CONTENT_TYPES[file_format])

@@ -6,7 +6,7 @@ from django.core.management import call_command
 from django.test import Client
 from rest_framework.throttling import UserRateThrottle
 
-from roster.api.errors import STATUSES
+from roster.api.errors import CODES_BY_STATUS
 from roster.api.tokens import make_token
 from roster.models.credentials import ApiToken
 from roster.planning.tasks import execute_run
@@ -109,7 +109,7 @@ def test_every_error_has_one_shape(api, ward, monkeypatch):
         "server_error": api.client.get("/api/v1/hours/?ward=w&first_day=2027-03-01&last_day=2027-03-01"),
     }
     for code, response in responses.items():
-        assert (STATUSES[response.status_code], list(response.json()["error"])) == (
+        assert (CODES_BY_STATUS[response.status_code], list(response.json()["error"])) == (
             code,
             ["code", "message", "details"],
         )
