@@ -4,8 +4,9 @@ With `solver` and `solver.vocabulary`, this is all of the solver that the applic
 Importing it loads neither PyQUBO, numba nor OR-Tools.
 """
 
+from solver.files.date_headings import DATE_ORDERS, EXCEL_DAY_ZERO, full_year
 from solver.files.roster_file import csv_bytes, formula_safe
-from solver.files.text import WORKBOOK_MARKS, read_bytes, unicode_encoding
+from solver.files.text import ENCODINGS, WORKBOOK_MARKS, decode, guess_encoding, read_bytes
 from solver.files.ward_file import load_problem
 from solver.model.energy import COST_TOLERANCE
 from solver.model.legality import ChangeChecker, worsened_between
@@ -18,6 +19,9 @@ from solver.search.repairing import Repair, find_repair
 
 __all__ = [
     "COST_TOLERANCE",
+    "DATE_ORDERS",
+    "ENCODINGS",
+    "EXCEL_DAY_ZERO",
     "EXPLAIN_SECONDS",
     "WORKBOOK_MARKS",
     "ChangeChecker",
@@ -26,8 +30,11 @@ __all__ = [
     "as_input_errors",
     "compile_kernels",
     "csv_bytes",
+    "decode",
     "find_repair",
     "formula_safe",
+    "full_year",
+    "guess_encoding",
     "is_period_total",
     "join_periods",
     "load_problem",
@@ -37,7 +44,6 @@ __all__ = [
     "parse_zone",
     "problem_of_one_nurse",
     "read_bytes",
-    "unicode_encoding",
     "with_accepted_cover",
     "with_exemptions",
     "worsened_between",

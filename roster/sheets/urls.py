@@ -1,3 +1,5 @@
+"""The addresses for uploading a spreadsheet, and for downloading and printing a roster."""
+
 from django.urls import path
 
 from roster.sheets import views

@@ -90,3 +90,17 @@ def test_ids_that_look_like_formulas_stay_text_and_read_back(read):
     content = format_roster(problem, roster)
     assert content.decode().splitlines()[1:] == ["'=1+1,D", "''=1+1,E", "'@x,N", '"a,""b""",OFF']
     assert read(content, problem) == roster
+
+
+def test_wrong_guess_of_the_encoding_is_refused_with_those_that_fit(read):
+    problem = parse_problem(ward_data(nurses=["Hélène"], days=1))
+    with pytest.raises(InputError, match=r"give its encoding, which may be: cp932, cp950, cp1252"):
+        read("nurse,2027-03-01\nHélène,D\n".encode("cp1252"), problem)
+
+
+@pytest.mark.parametrize(("nurse", "encoding"), [("Hélène", "cp1252"), ("김민지", "euc-kr")])
+def test_given_encoding_overrules_the_guess(tmp_path, nurse, encoding):
+    path = tmp_path / "roster.csv"
+    path.write_bytes(f"nurse,2027-03-01\n{nurse},D\n".encode(encoding))
+    problem = parse_problem(ward_data(nurses=[nurse], days=1))
+    assert read_roster(problem, path, encoding=encoding) == {nurse: ["D"]}

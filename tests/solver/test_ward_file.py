@@ -195,3 +195,8 @@ def test_benchmark_instance_is_read_as_rules():
 def test_damaged_benchmark_instance_is_refused():
     assert 'Line 13, "A,4,E", is not a line of' in refusal(INSTANCE.replace("A,4,E,2", "A,4,E").encode())
     assert "has no SECTION_COVER" in refusal(INSTANCE.partition("SECTION_COVER")[0].encode())
+
+
+def test_file_that_is_not_unicode_is_read_in_the_encoding_that_is_given():
+    data = ward_data(name="內科 7A")
+    assert load_problem(json.dumps(data, ensure_ascii=False).encode("cp950"), encoding="cp950") == parse_problem(data)

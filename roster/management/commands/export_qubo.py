@@ -1,3 +1,5 @@
+"""Export a ward file's QUBO, for another sampler."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -9,14 +11,18 @@ from solver import format_qubo, read_problem
 
 
 class Command(base.Command):
+    """`export_qubo FILE --output QUBO.json`"""
+
     help = "Write a ward file's whole QUBO, as JSON for dimod.BinaryQuadraticModel.from_serializable."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path, help="a ward file, or a Curtois-Qu benchmark instance")
+        """Take the ward file, and the file to write."""
+        base.add_ward_file_arguments(parser)
         parser.add_argument("--output", type=Path, required=True)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        problem = read_problem(options["file"])
+        """Build the QUBO and write it. This needs no database."""
+        problem = read_problem(options["file"], encoding=options["encoding"])
         base.require_writable(options["output"], options["file"])
         base.write_output(options["output"], format_qubo(problem).encode())
         self.stdout.write(_("Wrote %s.") % options["output"])

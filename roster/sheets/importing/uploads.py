@@ -14,19 +14,25 @@ from roster.sheets.importing.outcome import Outcome
 from roster.sheets.importing.rosters import import_grid
 from roster.sheets.importing.staff import import_staff
 from roster.sheets.reading.questions import Given, OpenQuestionError
-from roster.sheets.reading.tables import tables_of
+from roster.sheets.reading.tables import is_workbook, tables_of
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
 from wards.text import one_line
 
-_KEPT = timedelta(days=1)
+# As much as an Upload can store.
+LONGEST_FILE_NAME = 200
+_KEPT_FOR = timedelta(days=1)
 
 
 def receive(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -> Upload:
-    """A file that cannot be read at all is refused here."""
+    """Store a file until it is previewed and imported. Refuse one that cannot be read at all.
+
+    Pasted cells come as UTF-8, with no name.
+    """
     require_manager(by, ward)
-    upload = Upload(ward=ward, purpose=purpose, name=one_line(name)[:200], content=content)
+    upload = Upload(ward=ward, purpose=purpose, name=one_line(name)[:LONGEST_FILE_NAME], content=content)
+    # The preview will ask any question.
     with suppress(OpenQuestionError):
         tables_of(content, Given())
     upload.save()
@@ -34,7 +40,7 @@ def receive(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -
 
 
 def preview(upload: Upload, interview: Interview, *, by: Actor) -> Outcome | None:
-    """The import itself, taken back. None while questions are open."""
+    """Return what importing would do, or None while questions are open. It runs the import, and takes it back."""
     require_manager(by, upload.ward)
     with suppress(UnansweredError), transaction.atomic():
         outcome = _carry_out(upload, interview, by)
@@ -45,7 +51,10 @@ def preview(upload: Upload, interview: Interview, *, by: Actor) -> Outcome | Non
 
 @transaction.atomic
 def import_upload(upload: Upload, interview: Interview, *, seen: str, by: Actor) -> Outcome:
-    """All of it or nothing. `seen` is the digest of the preview."""
+    """Import all of an upload or nothing, remember the answers, and delete the upload.
+
+    `seen` is the digest of the preview. An import that would do anything else is refused.
+    """
     require_manager(by, upload.ward)
     try:
         outcome = _carry_out(upload, interview, by)
@@ -61,8 +70,15 @@ def import_upload(upload: Upload, interview: Interview, *, seen: str, by: Actor)
 
 
 def _carry_out(upload: Upload, interview: Interview, by: Actor) -> Outcome:
-    return (import_staff if upload.purpose == Upload.Purpose.STAFF else import_grid)(upload, interview, by)
+    content = bytes(upload.content)
+    is_pasted = not upload.name
+    if not is_pasted and not is_workbook(content):
+        interview.choose_encoding(content)
+    if upload.purpose == Upload.Purpose.STAFF:
+        return import_staff(upload, interview, by)
+    return import_grid(upload, interview, by)
 
 
 def forget_old_uploads() -> None:
-    Upload.objects.filter(uploaded_at__lt=timezone.now() - _KEPT).delete()
+    """Delete the uploads that have waited more than a day for their import."""
+    Upload.objects.filter(uploaded_at__lt=timezone.now() - _KEPT_FOR).delete()

@@ -8,23 +8,30 @@ from wards.text import folded
 
 
 def match_key(text: str) -> str:
+    """Return the key that a code or a name is compared by: the same for any letter case, width and spacing."""
     return folded(text).replace(" ", "")
 
 
-def _words(**meanings: str) -> dict[str, str]:
-    return {match_key(word): meaning for meaning, words in meanings.items() for word in words.split(",")}
+def _meanings_by_key(**words_by_meaning: str) -> dict[str, str]:
+    """Return each word's meaning by the word's key. The words of one meaning are separated by commas."""
+    meanings = {}
+    for meaning, words in words_by_meaning.items():
+        for word in words.split(","):
+            meanings[match_key(word)] = meaning
+    return meanings
 
 
-USUAL_SHIFTS = _words(
+USUAL_SHIFTS = _meanings_by_key(
     D="D,day,days,day shift,白,白班,日班,日,日勤",
     E="E,evening,eve,小夜,小夜班,小,準夜,準夜勤,準",
     N="N,night,nights,night shift,大夜,大夜班,大,深夜,深夜勤,深",
 )
-LABELS = _words(regular="例,例假,例休", rest="息,休息日", holiday="國,國假,國定假日")
-DAYS_OFF = _words(OFF="OFF,O,0,X,/,-,–,—,.,·,×,day off,休,休假,公休,休み,○") | dict.fromkeys(LABELS, OFF)
+# The kinds of day off that Taiwan's law tells apart.
+LABELS = _meanings_by_key(regular="例,例假,例休", rest="息,休息日", holiday="國,國假,國定假日")
+DAYS_OFF = _meanings_by_key(OFF="OFF,O,0,X,/,-,–,—,.,·,×,day off,休,休假,公休,休み,○") | dict.fromkeys(LABELS, OFF)
 # Some wards mark the days that are worked with these.
 DOUBTFUL = {match_key(mark) for mark in "X×○"}
-USUAL_LEAVE = _words(
+USUAL_LEAVE = _meanings_by_key(
     annual="特,特休,年休,有休,AL,A/L,annual leave",
     in_lieu="補,補休,TOIL",
     training="公,公假,study,training",
@@ -37,18 +44,22 @@ _NOTES = re.compile(
 
 
 def is_usual(text: str) -> bool:
-    return any(match_key(text) in words for words in (USUAL_SHIFTS, DAYS_OFF, USUAL_LEAVE))
+    """Return whether the text is a common word for a shift, a day off or a kind of leave."""
+    key = match_key(text)
+    return key in USUAL_SHIFTS or key in DAYS_OFF or key in USUAL_LEAVE
 
 
 def is_number(text: str) -> bool:
+    """Return whether the text is a figure, such as 8, 7:30 or 80%, or a formula that would give one."""
     return text == NO_VALUE or bool(re.fullmatch(r"[-+]?[0-9]+([.,:/][0-9]+)?%?|=.+", text))
 
 
 def is_total_or_note(label: str) -> bool:
+    """Return whether what stands in the place of a name heads a row of totals or a note."""
     return bool(_TOTALS.search(folded(label)) or _NOTES.search(folded(label)))
 
 
 def avoided(text: str) -> str:
-    """The code in a wish such as "-N" or "no N". Empty if it is no such wish."""
+    """Return the code in a wish such as "-N" or "no N", or "" if the text is no such wish."""
     found = re.fullmatch(r"(?:[-×!]|x ?|not? |不上?)(\S.*)", folded(text))
     return found[1] if found else ""

@@ -11,18 +11,24 @@ from wards.errors import RefusedError
 class Given:
     """Answers about the file as a whole. Each is empty unless someone gave it."""
 
+    # The encoding of a text file. It overrules any guess.
     encoding: str = ""
+    # The name of the sheet to read.
     sheet: str = ""
     # dmy, mdy or ymd.
     date_order: str = ""
-    # Its first day.
+    # The first day of the month to read.
     month: date | None = None
     # Whether a formula with no value may be read as an empty cell.
     formulas_are_blank: bool = False
 
 
 class OpenQuestionError(RefusedError):
-    """`field` names the answer of `Given` that would settle it. `options` are by their values, and may be empty."""
+    """The file cannot be read until a question is answered.
+
+    `field` names the answer of `Given` that would settle it. `options` has the label of each answer on offer, by its
+    value, and may be empty.
+    """
 
     def __init__(self, message: str, field: str, options: Mapping[str, str]) -> None:
         super().__init__(message, field)

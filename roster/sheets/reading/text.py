@@ -1,99 +1,118 @@
-"""CSV and other text, in any common encoding and with any common separator."""
+"""Read CSV and other text, in the encoding that is given or guessed, and with any common separator."""
 
-import codecs
 import csv
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from roster.sheets.reading.questions import Given, OpenQuestionError
-from solver.toolkit import unicode_encoding
-from wards.errors import RefusedError
+from solver.toolkit import decode, guess_encoding
+from wards.errors import RefusedError, refusing_bad_input
+from wards.text import one_line
 
-# What Excel saves text as in Taiwan, Japan and the West. Python's big5 and shift_jis lack characters of names.
-ENCODINGS = {
+# The Unicode encodings go by their own names.
+_ENCODING_LABELS = {
     "cp950": gettext_lazy("Traditional Chinese (Big5)"),
     "cp932": gettext_lazy("Japanese (Shift JIS)"),
     "cp1252": gettext_lazy("Western European"),
 }
+_FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
+# An encoding is shown with a few words from around the first letter that is not ASCII.
+_LETTERS_SEARCHED = 500
+_WORDS_SHOWN = 4
+_LETTERS_SHOWN = 40
+
 _SEPARATORS = "\t;,|，；"
-# The two bytes of each encoding's everyday characters.
-_EVERYDAY = {"cp950": (b"\xa1\x40", b"\xc6\x7e"), "cp932": (b"\x81\x40", b"\x98\x72")}
-_CLEAR_LEAD, _SAMPLE_LETTERS, _SAMPLE_LINES, _MOST_LINES_IN_A_CELL = 0.2, 20_000, 200, 20
-_FOREIGN_WORD = r"\w*[^\x00-\x7f]+\w*"
+_LINES_THAT_SHOW_THE_SEPARATOR = 200
+_MOST_LINES_IN_A_CELL = 20
 
 
-def decoded(content: bytes, given: Given) -> str:
-    encoding = unicode_encoding(content)
-    with suppress(UnicodeDecodeError):
-        return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-    if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8):
-        raise RefusedError(_("The file is damaged or cut short. Open it in your spreadsheet, and save it again."))
-    readings = {}
-    for encoding in ENCODINGS:
-        with suppress(UnicodeDecodeError):
-            readings[encoding] = content.decode(encoding).rstrip("\x1a")
-    scores = {encoding: _plausibility(text[:_SAMPLE_LETTERS], encoding) for encoding, text in readings.items()}
-    rivals = [encoding for encoding, score in scores.items() if score > max(scores.values()) - _CLEAR_LEAD]
-    if not rivals or max(scores.values()) < 2 * _CLEAR_LEAD:
+def read_text(content: bytes, given: Given) -> str:
+    """Return a file's text, in the encoding that is given. If none is, and the guess is not sure, ask for one."""
+    encoding = given.encoding or _sure_encoding(content)
+    with refusing_bad_input():
+        return decode(content, encoding)
+
+
+def _sure_encoding(content: bytes) -> str:
+    guess = guess_encoding(content)
+    if guess.is_sure:
+        return guess.encodings[0]
+    if not guess.encodings:
         raise RefusedError(
             _("The text is not in UTF-8, UTF-16, cp950, cp932 or cp1252. Save it as .xlsx, or as “CSV UTF-8”.")
         )
-    if len(rivals) == 1 or given.encoding in rivals:
-        return readings[given.encoding if given.encoding in rivals else rivals[0]]
-    samples = {each: f"{ENCODINGS[each]}: {' '.join(re.findall(_FOREIGN_WORD, readings[each])[:4])}" for each in rivals}
-    raise OpenQuestionError(_("The file’s text can be read in more than one way."), "encoding", samples)
+    raise OpenQuestionError(encoding_question(), "encoding", encoding_options(content, guess.encodings))
 
 
-def _plausibility(text: str, encoding: str) -> float:
-    """How much of what is not ASCII looks like that encoding's own language, from 0 to 1."""
-    runs = list(re.finditer(r"[^\x00-\x7f]+", text))
-    fitting = 0.0
-    for run in runs:
-        is_in_a_word = bool(
-            re.search("[a-z]", text[max(0, run.start() - 1) : run.start()] + text[run.end() : run.end() + 1])
-        )
-        if encoding in _EVERYDAY:
-            first, last = _EVERYDAY[encoding]
-            marks = (letter.encode(encoding, "replace") for letter in run[0])
-            fitting += sum(len(mark) == 2 and (1 if first <= mark <= last else 0.4) for mark in marks) / (
-                1 + 3 * is_in_a_word
-            )
-        elif len(run[0]) <= 2:
-            fitting += sum(
-                (letter.isalpha() and (is_in_a_word or len(run[0]) == 1)) or letter in "–—’“”·×\xa0€°"
-                for letter in run[0]
-            )
-    return fitting / max(1, sum(len(run[0]) for run in runs)) if runs else 1
+def encoding_question() -> str:
+    """Return the words that ask for a file's encoding."""
+    return _(
+        "The file’s text can be read in more than one way. Choose the encoding in which it is right. If there is none, "
+        "the file is damaged, or not in UTF-8, UTF-16, cp950, cp932 or cp1252: save it as .xlsx, or as “CSV UTF-8”."
+    )
+
+
+def encoding_label(encoding: str) -> str:
+    """Return what an encoding is called for people."""
+    return str(_ENCODING_LABELS.get(encoding, encoding.upper()))
+
+
+def encoding_options(content: bytes, encodings: Iterable[str]) -> dict[str, str]:
+    """Return each encoding's label, with a few words of the file as it reads them. The bytes must fit each."""
+    options = {}
+    for encoding in encodings:
+        label = encoding_label(encoding)
+        words = _foreign_words(decode(content, encoding))
+        options[encoding] = f"{label}: {words}" if words else label
+    return options
+
+
+def _foreign_words(text: str) -> str:
+    """Return the first few words that are not ASCII, since those are what encodings read differently."""
+    first_letter = re.search(r"[^\x00-\x7f]", text)
+    if first_letter is None:
+        return ""
+    start = max(0, first_letter.start() - _LETTERS_SHOWN)
+    words = dict.fromkeys(_FOREIGN_WORD.findall(text[start : start + _LETTERS_SEARCHED]))
+    return one_line(" ".join(islice(words, _WORDS_SHOWN)))[:_LETTERS_SHOWN]
 
 
 def rows_of_text(text: str) -> Iterator[list[str]]:
-    lines = re.split(r"\r\n?|\n", text)
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\ufeff "), re.IGNORECASE):
-        separator, lines[0] = declared[1], ""
-    else:
-        sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
-        separator = max(_SEPARATORS, key=lambda each: _cells_apart(sample, each))
-        if not _cells_apart(sample, separator):
-            # Columns that are lined up with spaces.
-            separator, lines = "\t", [re.sub(" +", "\t", line.strip()) for line in lines]
+    """Yield the cells of each row. The separator is the one that the text declares, or else the commonest."""
+    separator, lines = _separator_and_lines(text)
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            if any(
-                cell.count("\n") > _MOST_LINES_IN_A_CELL or (cell.count(separator) > 1 and "\n" in cell) for cell in row
-            ):
+            if any(_has_swallowed_rows(cell, separator) for cell in row if "\n" in cell):
                 raise csv.Error(_("a quotation mark is not closed"))
             yield row
     except csv.Error as error:
-        raise RefusedError(
-            _("Line %(line)s is not CSV: %(cause)s.") % {"line": reader.line_num, "cause": error}
-        ) from None
+        values = {"line": reader.line_num, "cause": error}
+        raise RefusedError(_("Line %(line)s is not CSV: %(cause)s.") % values) from None
 
 
-def _cells_apart(lines: list[str], separator: str) -> int:
+def _separator_and_lines(text: str) -> tuple[str, list[str]]:
+    lines = re.split(r"\r\n?|\n", text)
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\ufeff "), re.IGNORECASE)
+    if declared:
+        # The declaration's line stays as an empty row, so that the others keep their numbers.
+        return declared[1], ["", *lines[1:]]
+    sample = list(islice(filter(str.strip, lines), _LINES_THAT_SHOW_THE_SEPARATOR))
+    commonest = max(_SEPARATORS, key=lambda separator: _count_outside_quotes(sample, separator))
+    if _count_outside_quotes(sample, commonest):
+        return commonest, lines
+    # The columns are lined up with spaces.
+    return "\t", [re.sub(" +", "\t", line.strip()) for line in lines]
+
+
+def _count_outside_quotes(lines: list[str], separator: str) -> int:
     return sum(re.sub('"[^"]*"', "", line).count(separator) for line in lines)
+
+
+def _has_swallowed_rows(cell: str, separator: str) -> bool:
+    """Return whether a cell of several lines looks like the rows that follow an unclosed quotation mark."""
+    return cell.count("\n") > _MOST_LINES_IN_A_CELL or cell.count(separator) > 1

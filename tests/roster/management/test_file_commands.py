@@ -93,3 +93,11 @@ def test_web_process_loads_none_of_the_solvers_heavy_libraries():
     variables = {**Installation(ROOT).variables, "DJANGO_SETTINGS_MODULE": "tests.settings"}
     done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, env=variables, capture_output=True, text=True)
     assert done.stdout == "[]\n", done.stderr
+
+
+def test_score_takes_an_encoding_for_each_of_its_files(product):
+    ward = json.dumps(ward_data(nurses=["林怡君"], days=1), ensure_ascii=False)
+    (product.folder / "ward.json").write_bytes(ward.encode("cp950"))
+    (product.folder / "r.csv").write_bytes("nurse,2027-03-01\n林怡君,D\n".encode("gbk"))
+    done = product.run("score", "ward.json", "r.csv", "--ward-encoding", "cp950", "--encoding", "gbk")
+    assert done.stdout == "Legal: no hard rule is broken.\nCost: 0\n"
