@@ -112,9 +112,14 @@ def test_month_is_read_from_the_title(read, title):
 
 
 @pytest.mark.parametrize("separator", ",;\t|")
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp950"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 def test_separator_and_encoding_change_nothing(read, separator, encoding):
     assert read(text(numbered("116年4月, 7A; 班表"), separator, encoding)) == EXPECTED
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_separator_changes_nothing_in_an_encoding_that_is_given(read, separator):
+    assert read(text(numbered("116年4月, 7A; 班表"), separator, "cp950"), "--encoding", "cp950") == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -126,8 +131,11 @@ def test_separator_and_encoding_change_nothing(read, separator, encoding):
         ("cp950", ["陳碁恒", "Ann"]),
     ],
 )
-def test_legacy_encoding_is_told_from_the_names(read, encoding, names):
-    printed = read(text(grid(staff=[[name, *STAFF[0][1:]] for name in names]), encoding=encoding))
+def test_legacy_encoding_of_a_few_names_is_offered_in_a_question(read, encoding, names):
+    content = text(grid(staff=[[name, *STAFF[0][1:]] for name in names]), encoding=encoding)
+    with pytest.raises(CommandError, match=rf"--encoding: .*{encoding} \([^;]*: {names[0]}"):
+        read(content)
+    printed = read(content, "--encoding", encoding)
     assert [line.partition(",")[0] for line in printed.splitlines()[1:]] == names
 
 
@@ -351,3 +359,8 @@ def test_crosses_alone_are_not_taken_for_days_off(read):
     assert (
         read(text(grid(staff=[["Ann", "X", "", "X"], ["Bea", "", "X"]]))).splitlines()[1].startswith("Ann,X,OFF,X,OFF")
     )
+
+
+def test_encoding_flag_reads_an_encoding_that_is_never_guessed(read):
+    content = text(grid(staff=[["Paweł Bąk", *STAFF[0][1:]]]), encoding="cp1250")
+    assert read(content, "--encoding", "cp1250").splitlines()[1].startswith("Paweł Bąk,D,")
