@@ -1,3 +1,5 @@
+"""Export one period of a ward: its roster, or its ward file."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -15,23 +17,28 @@ from wards.periods import Period
 
 
 class Command(base.Command):
+    """`export_roster WARD MONTH --format csv|xlsx|ward --output FILE`"""
+
     help = "Write a month's latest version as a roster file or a workbook, or the month's ward file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
+        """Take the ward and the period, the format, and the file to write."""
         base.add_period_arguments(parser)
         parser.add_argument("--format", choices=["csv", "xlsx", "ward"], default="csv")
         parser.add_argument("--output", type=Path, required=True)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        """Write the period's ward file or its roster, as the format says."""
         ward, period = base.ward_and_period(options)
         if options["format"] == "ward":
             content = export_ward_file(ward, period, by=CONSOLE)
         else:
-            content = self._roster(ward, period, as_xlsx=options["format"] == "xlsx")
+            content = self._export_roster(ward, period, as_xlsx=options["format"] == "xlsx")
         base.write_output(options["output"], content)
         self.stdout.write(_("Wrote %s.") % options["output"])
 
-    def _roster(self, ward: Ward, period: Period, *, as_xlsx: bool) -> bytes:
+    def _export_roster(self, ward: Ward, period: Period, *, as_xlsx: bool) -> bytes:
+        """Return the file of the latest version; or of the draft, with a warning, if none is published."""
         roster = ward.rosters.filter(start=period.start).first()
         cells, is_published = latest_cells(roster) if roster else ({}, False)
         if roster is None or not cells:

@@ -1,3 +1,5 @@
+"""Restore a backup into an empty installation."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -9,10 +11,15 @@ from roster.management import base
 
 
 class Command(base.Command):
+    """`restore FILE`"""
+
     help = "Load a backup into an empty installation, and bring it up to this release."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
+        """Take the file that `backup` wrote."""
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write(_("Restored %s records.") % restore(options["file"]))
+        """Load the backup, and say how many records it held."""
+        count = restore(options["file"])
+        self.stdout.write(_("Restored %s records.") % count)
