@@ -3,92 +3,130 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
+from roster.absences.attention import describe_shortfall
 from roster.absences.requests import waiting_in
-from roster.models import Leave
+from roster.models import Leave, Roster
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.published import published_rosters
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.availability import DayOfLeave
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.proofs import describe_shortages
 from roster.planning.wording.voice import Voice
 from solver import Problem, check_staffing
 from solver.toolkit import Openings
+from solver.vocabulary import OFF
+from wards.models import StaffMember
 from wards.periods import Period
 
-# Each takes a check of the ward's rules.
+# Each period takes a check of the ward's rules, so only the first few of a long leave are shown.
 MOST_PERIODS = 3
 
 
 @dataclass(frozen=True)
-class DayCount:
+class HeadCount:
+    """How the ward would be staffed on one day of the leave, without the nurse who asks for it."""
+
     day: date
-    # Her published shift, if she has one.
-    shift: str
-    # Of the other nurses.
-    away: int
-    asking: int
-    available: int
-    needed: int
+    # The title of that nurse's published shift. Empty if there is none.
+    shift_title: str
+    others_away: int
+    others_asking: int
+    others_available: int
+    # The fewest nurses that the day's cover needs.
+    nurses_needed: int
 
 
 @dataclass(frozen=True)
-class Effect:
+class LeaveEffect:
+    """What the leave would do to one period."""
+
     period: Period
     is_published: bool
-    # Published: the shifts that would be short. Otherwise: what a head count proves that no roster could cover.
+    # If it is published, the shifts that would be short. Otherwise, what a head count proves no roster could cover.
     shortfalls: list[str]
-    days: list[DayCount]
+    head_counts: list[HeadCount]
 
 
-def effects_of(leave: Leave) -> list[Effect]:
+def effects_of(leave: Leave) -> list[LeaveEffect]:
+    """Return what approving the leave would do to each of its first periods in which the nurse is in the ward."""
     ward = leave.kind.ward
-    periods = ward.periods_over(leave.first_day, leave.last_day)[:MOST_PERIODS]
-    hers = ward.staff.filter(nurse=leave.nurse)
-    return [_effect(leave, period) for period in periods if hers.between(period.start, period.end).exists()]
+    place_in_ward = ward.staff.filter(nurse=leave.nurse)
+    effects = []
+    for period in ward.periods_over(leave.first_day, leave.last_day)[:MOST_PERIODS]:
+        if not place_in_ward.between(period.start, period.end).exists():
+            continue
+        rosters = published_rosters(ward, period.start, period.end)
+        if rosters:
+            effects.append(_effect_on_published(leave, period, rosters[0]))
+        else:
+            effects.append(_effect_on_unpublished(leave, period))
+    return effects
 
 
-def _effect(leave: Leave, period: Period) -> Effect:
-    ward = leave.kind.ward
-    days = [day for day in period.dates if leave.first_day <= day <= leave.last_day]
-    away = dict.fromkeys(days, DayOfLeave(leave.kind, leave.kind.is_rest))
-    if rosters := published_rosters(ward, period.start, period.end):
-        before = RosterToRepair.read(rosters[0], musts_only=True)
-        after = before.with_snapshot(before.snapshot.with_leave(leave.nurse_id, away))
-        known = before.shortfalls(before.standing_cells)
-        missed = (replace(miss, nurses=()) for miss in after.shortfalls(after.standing_cells) if miss not in known)
-        lines = [describe_miss(after.problem, miss, Voice()) for miss in missed]
-        return Effect(period, True, lines, _counts(leave, before.snapshot, before.problem, days))
-    snapshot = Snapshot(ward, period)
-    without = snapshot.with_leave(leave.nurse_id, away)
-    problem = build_problem(snapshot, musts_only=True)
-    old, new = check_staffing(problem), check_staffing(build_problem(without, musts_only=True))
-    added = replace(
-        new,
-        shortages=tuple(each for each in new.shortages if each not in old.shortages),
-        overloads=tuple(each for each in new.overloads if each not in old.overloads),
+def _effect_on_published(leave: Leave, period: Period, roster: Roster) -> LeaveEffect:
+    """Check the roster with the leave and without it, and report the shortfalls that the leave adds."""
+    before = RosterToRepair.read(roster, musts_only=True)
+    after = before.with_snapshot(_as_if_approved(leave, before.snapshot))
+    short_before = before.shortfalls(before.standing_cells)
+    short_after = after.shortfalls(after.standing_cells)
+    return LeaveEffect(
+        period,
+        is_published=True,
+        shortfalls=[describe_shortfall(after.problem, miss) for miss in short_after if miss not in short_before],
+        head_counts=_count_heads(leave, before.snapshot, before.problem),
     )
-    return Effect(period, False, describe_shortages(added, Voice()), _counts(leave, snapshot, problem, days))
 
 
-def _counts(leave: Leave, snapshot: Snapshot, problem: Problem, days: list[date]) -> list[DayCount]:
-    others = [staff for staff in snapshot.team.members if staff.nurse_id != leave.nurse_id]
-    waiting = list(waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
-    needed = Openings(problem).least_on_duty()
+def _effect_on_unpublished(leave: Leave, period: Period) -> LeaveEffect:
+    """Count the period's nurses with the leave and without it, and report the shortages that the leave adds."""
+    snapshot = Snapshot(leave.kind.ward, period)
+    snapshot_with_leave = _as_if_approved(leave, snapshot)
+    problem = build_problem(snapshot, musts_only=True)
+    before = check_staffing(problem)
+    after = check_staffing(build_problem(snapshot_with_leave, musts_only=True))
+    added = replace(
+        after,
+        shortages=tuple(shortage for shortage in after.shortages if shortage not in before.shortages),
+        overloads=tuple(overload for overload in after.overloads if overload not in before.overloads),
+    )
+    return LeaveEffect(
+        period,
+        is_published=False,
+        shortfalls=describe_shortages(added, Voice()),
+        head_counts=_count_heads(leave, snapshot, problem),
+    )
+
+
+def _as_if_approved(leave: Leave, snapshot: Snapshot) -> Snapshot:
+    """Return the snapshot as it would be with the leave."""
+    days = leave.days_between(snapshot.period.start, snapshot.period.end)
+    day_of_leave = DayOfLeave(leave.kind, leave.kind.is_rest)
+    return snapshot.with_leave(leave.nurse_id, dict.fromkeys(days, day_of_leave))
+
+
+def _count_heads(leave: Leave, snapshot: Snapshot, problem: Problem) -> list[HeadCount]:
+    """Return a head count for each day of the leave that lies in the snapshot's period."""
+    days = leave.days_between(snapshot.period.start, snapshot.period.end)
+    colleagues = [staff for staff in snapshot.team.members if staff.nurse_id != leave.nurse_id]
+    other_requests = list(waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
+    nurses_needed = Openings(problem).least_on_duty()
     titles = {code: shift_type.title for code, shift_type in snapshot.shift_types.items()}
-    return [
-        DayCount(
+    head_counts = []
+    for day in days:
+        published_code = snapshot.published.cells.get((leave.nurse_id, day), OFF)
+        head_count = HeadCount(
             day,
-            shift=titles.get(snapshot.published.cells.get((leave.nurse_id, day), ""), ""),
-            away=sum(day in snapshot.availability.leave_of(staff.nurse_id) for staff in others),
-            asking=sum(each.first_day <= day <= each.last_day for each in waiting),
-            available=sum(
-                snapshot.availability.is_available(staff, day)
-                and (staff.nurse_id, day) not in snapshot.rules.trainee_cells
-                for staff in others
-            ),
-            needed=needed[day],
+            shift_title=titles.get(published_code, ""),
+            others_away=sum(day in snapshot.availability.leave_of(staff.nurse_id) for staff in colleagues),
+            others_asking=sum(request.first_day <= day <= request.last_day for request in other_requests),
+            others_available=sum(_counts_toward_cover(snapshot, staff, day) for staff in colleagues),
+            nurses_needed=nurses_needed[day],
         )
-        for day in days
-    ]
+        head_counts.append(head_count)
+    return head_counts
+
+
+def _counts_toward_cover(snapshot: Snapshot, staff: StaffMember, day: date) -> bool:
+    """Return whether the staff member is available that day, and is not a trainee."""
+    return snapshot.availability.is_available(staff, day) and (staff.nurse_id, day) not in snapshot.rules.trainee_cells

@@ -6,7 +6,15 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.absences.leave import LONGEST_LEAVE, approved, leave_on, overlap_refusal, require_possible_leave, tell_of
+from roster.absences.leave import (
+    LONGEST_LEAVE,
+    approved,
+    is_same_leave,
+    leave_on,
+    overlap_refusal,
+    require_possible_leave,
+    tell_of,
+)
 from roster.models import Leave, audit
 from roster.models.leave import LeaveQuerySet
 from roster.notices.telling import tell_managers
@@ -15,11 +23,12 @@ from wards.access import Actor, require_herself, require_manager, require_nurse
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, StaffMember, User, Ward
 
+# How many requests one nurse may have waiting in one ward.
 MOST_WAITING = 20
 
 
 def waiting_in(ward: Ward) -> LeaveQuerySet:
-    """The ward whose kind of leave was asked for decides."""
+    """Return the requests that the ward has yet to decide. A request goes to the ward whose kind of leave it names."""
     return Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).select_related("nurse", "kind")
 
 
@@ -27,42 +36,34 @@ def waiting_in(ward: Ward) -> LeaveQuerySet:
 def ask_for_leave(
     staff: StaffMember, kind: AbsenceKind, first_day: date, last_day: date, *, note: str = "", by: Actor
 ) -> Leave:
-    """Asking for the same twice makes one request."""
+    """Store a nurse's own request for leave, and tell the ward's managers. Asking for the same twice makes one."""
     require_herself(by, staff)
-    ward, nurse = staff.ward, staff.nurse
-    if first_day <= ward.today():
-        raise RefusedError(_("It is too late to ask here for that day. Ring the ward."), "first_day")
-    if first_day > ward.today() + LONGEST_LEAVE:
-        raise RefusedError(_("Leave can be asked for three years ahead at most. Check the year."), "first_day")
+    ward = staff.ward
+    nurse = staff.nurse
+    _require_time_to_ask(ward, first_day)
     require_possible_leave(staff, first_day, last_day)
+
     nurse.lock()
-    if other := Leave.objects.standing().filter(nurse=nurse).touching(first_day, last_day).first():
-        if (other.state, other.kind, other.first_day, other.last_day) == (Leave.State.ASKED, kind, first_day, last_day):
-            return other
-        had = (
-            _("You have asked for leave on %s already.")
-            if other.state == Leave.State.ASKED
-            else _("You have leave on %s already.")
-        )
-        raise RefusedError(had % Voice().stretch(other.first_day, other.last_day), "first_day")
+    other_leave = Leave.objects.standing().filter(nurse=nurse).touching(first_day, last_day).first()
+    if other_leave:
+        if other_leave.state == Leave.State.ASKED and is_same_leave(other_leave, kind, first_day, last_day):
+            return other_leave
+        raise _own_overlap_refusal(other_leave)
     if waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
         raise RefusedError(_("You have %s requests waiting. Withdraw one, or wait for an answer.") % MOST_WAITING)
+
     leave = nurse.leave.create(kind=kind, first_day=first_day, last_day=last_day, note=note, state=Leave.State.ASKED)
     tell_managers(ward, "leave_asked", who=nurse.name, first=first_day, last=last_day)
     audit("ask_for_leave", by, ward, nurse=nurse.pk, first=first_day, last=last_day)
     return leave
 
 
-def _reload(leave: Leave) -> None:
-    leave.nurse.lock()
-    leave.refresh_from_db()
-
-
 @transaction.atomic
 def withdraw_request(leave: Leave, *, by: User) -> None:
+    """Withdraw a nurse's own request. Refuse one that is approved, and do nothing with one that has ended."""
     if leave.nurse != require_nurse(by):
         raise PermissionDenied
-    _reload(leave)
+    _lock_and_refresh(leave)
     if leave.state == Leave.State.APPROVED:
         raise RefusedError(_("It is approved already. Your manager can withdraw it."))
     if leave.state == Leave.State.ASKED:
@@ -73,27 +74,57 @@ def withdraw_request(leave: Leave, *, by: User) -> None:
 
 @transaction.atomic
 def decide_leave(leave: Leave, *, approve: bool, answer: str = "", by: Actor) -> None:
+    """Approve or decline a waiting request, and tell the nurse. Declining needs an `answer`."""
     ward = leave.kind.ward
     require_manager(by, ward)
-    _reload(leave)
+    _lock_and_refresh(leave)
     if leave.state != Leave.State.ASKED:
         raise RefusedError(_("This request is no longer waiting. It is now: %s.") % leave.get_state_display())
     leave.answer = answer.strip()
     if approve:
-        if other := leave_on(leave.nurse, leave.first_day, leave.last_day).first():
-            raise overlap_refusal(other)
-        approved(leave, by)
-    elif leave.answer:
-        leave.state = Leave.State.DECLINED
-        leave.save()
+        _approve(leave, ward, by)
     else:
+        _decline(leave, ward, by)
+
+
+def _approve(leave: Leave, ward: Ward, by: Actor) -> None:
+    # Other leave may have been entered for those days since the nurse asked.
+    other_leave = leave_on(leave.nurse, leave.first_day, leave.last_day).first()
+    if other_leave:
+        raise overlap_refusal(other_leave)
+    approved(leave, by)
+    tell_of(leave, ward, "leave_approved")
+    audit("approve_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
+
+
+def _decline(leave: Leave, ward: Ward, by: Actor) -> None:
+    if not leave.answer:
         raise RefusedError(_("Tell her why it is declined."), "answer")
-    tell_of(leave, ward, "leave_approved" if approve else "leave_declined")
-    audit(
-        "approve_leave" if approve else "decline_leave",
-        by,
-        ward,
-        nurse=leave.nurse_id,
-        first=leave.first_day,
-        last=leave.last_day,
-    )
+    leave.state = Leave.State.DECLINED
+    leave.save()
+    tell_of(leave, ward, "leave_declined")
+    audit("decline_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
+
+
+def _lock_and_refresh(leave: Leave) -> None:
+    """Lock the nurse and read the request again, so that it cannot be both withdrawn and decided."""
+    leave.nurse.lock()
+    leave.refresh_from_db()
+
+
+def _require_time_to_ask(ward: Ward, first_day: date) -> None:
+    """Refuse a request that begins today or earlier, or too far ahead."""
+    today = ward.today()
+    if first_day <= today:
+        raise RefusedError(_("It is too late to ask here for that day. Ring the ward."), "first_day")
+    if first_day > today + LONGEST_LEAVE:
+        raise RefusedError(_("Leave can be asked for three years ahead at most. Check the year."), "first_day")
+
+
+def _own_overlap_refusal(other_leave: Leave) -> RefusedError:
+    """Return the refusal, worded for the nurse, of a request that shares a day with that other leave."""
+    if other_leave.state == Leave.State.ASKED:
+        message = _("You have asked for leave on %s already.")
+    else:
+        message = _("You have leave on %s already.")
+    return RefusedError(message % Voice().stretch(other_leave.first_day, other_leave.last_day), "first_day")

@@ -1,18 +1,20 @@
 """Who can step into a gap, best first, and why each of the others cannot."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from fractions import Fraction
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from roster.models import Label
 from roster.planning.publishing.legality import Judgement, Legality
-from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE
+from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE, is_of_cover, rule_id_of
 from roster.planning.runs.repair import Gap, RosterToRepair
 from roster.planning.snapshot.contents import Cells
 from roster.planning.wording.misses import describe_miss, rule_title
 from roster.planning.wording.voice import Voice
-from solver import Miss
+from solver import Miss, Problem
 from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.text import describe_minutes
@@ -20,125 +22,188 @@ from wards.text import describe_minutes
 
 @dataclass(frozen=True)
 class StandIn:
+    """A staff member who was considered for a gap."""
+
     staff: StaffMember
-    # For one who can: what it would mean for her. For one who cannot: why.
+    # For one who can step in: what it would mean for them. For one who cannot: why.
     remarks: list[str]
 
 
 @dataclass(frozen=True)
-class Opening:
+class GapToFill:
+    """A gap as the page for mending shows it, with who can step in and who cannot."""
+
     day: date
     code: str
     title: str
-    # What is short. Empty if a nurse has dropped out and the cover still holds.
-    lacking: list[str]
+    # What is short, in words. Empty if a nurse has dropped out and the cover still holds.
+    shortfalls: list[str]
+    # Best first.
     able: list[StandIn]
+    # In the ward's order.
     unable: list[StandIn]
 
 
-def gaps_in(mending: RosterToRepair, cells: Cells) -> dict[Gap, list[Miss]]:
-    """The shifts to come that are short; and those that have lost a nurse, even if they are not. Soonest first."""
-    snapshot = mending.snapshot
+class _Rank(NamedTuple):
+    """Where a stand-in comes in the list. The lowest is the best, and an earlier field counts before a later one."""
+
+    shortfalls_not_helped: int
+    is_agency: bool
+    # What stepping in adds to the roster's cost.
+    cost: float
+    # The minutes that the nurse has in this roster, scaled to full time.
+    full_time_minutes: Fraction
+
+
+def gaps_in(to_repair: RosterToRepair, cells: Cells) -> dict[Gap, list[Miss]]:
+    """Return the gaps in the roster with those cells, soonest first, each with its shortfalls.
+
+    A gap is a shift, not yet over, that is short; or one that has lost a nurse and not been given another, even if its
+    cover still holds.
+    """
+    filled = {Gap(day, code) for (_nurse, day), code in to_repair.changes_in(cells).items()}
     gaps: dict[Gap, list[Miss]] = {}
-    filled = {(day, code) for (_nurse, day), code in mending.changes_in(cells).items()}
-    for (_nurse, day), code in mending.vacated_cells.items():
-        if mending.is_still_open(day, code) and (day, code) not in filled:
+    for (_nurse, day), code in to_repair.vacated_cells.items():
+        if to_repair.is_still_open(day, code) and Gap(day, code) not in filled:
             gaps[Gap(day, code)] = []
-    for miss in mending.shortfalls(cells):
-        for code in mending.codes_short(miss):
+    for miss in to_repair.shortfalls(cells):
+        for code in to_repair.codes_short(miss):
             gaps.setdefault(Gap(miss.first, code), []).append(miss)
-    return dict(sorted(gaps.items(), key=lambda entry: snapshot.shift_types[entry[0][1]].instants(entry[0][0])))
+
+    def start_and_end(gap: Gap) -> tuple[datetime, datetime]:
+        return to_repair.snapshot.shift_types[gap.code].instants(gap.day)
+
+    return {gap: gaps[gap] for gap in sorted(gaps, key=start_and_end)}
 
 
-def opening_for(mending: RosterToRepair, cells: Cells, trials: Legality, gap: Gap, lacking: list[Miss]) -> Opening:
-    snapshot, (day, code) = mending.snapshot, gap
-    voice = Voice(snapshot.team.names)
-    ranked, unable = [], []
+def opening_for(
+    to_repair: RosterToRepair, cells: Cells, legality: Legality, gap: Gap, shortfalls: list[Miss]
+) -> GapToFill:
+    """Try each of the ward's nurses in the gap, and return who can fill it and who cannot.
+
+    `cells` is the roster with the stand-ins chosen so far, and `legality` judges changes on top of those.
+    """
+    snapshot = to_repair.snapshot
+    assessor = _GapAssessor(to_repair, cells, gap, shortfalls)
+    ranks: dict[StaffMember, _Rank] = {}
+    able = []
+    unable = []
     for staff in snapshot.team.members:
-        key = (staff.nurse_id, day)
-        if day not in snapshot.team.days_of(staff) or cells.get(key) == code:
+        key = (staff.nurse_id, gap.day)
+        if gap.day not in snapshot.team.days_of(staff) or cells.get(key) == gap.code:
             continue
-        if not snapshot.availability.is_available(staff, day):
-            unable.append(
-                StandIn(
-                    staff,
-                    [
-                        _("Away")
-                        if day in snapshot.availability.leave_of(staff.nurse_id)
-                        else _("Working in another ward")
-                    ],
-                )
-            )
+        if not snapshot.availability.is_available(staff, gap.day):
+            unable.append(StandIn(staff, [assessor.why_unavailable(staff)]))
             continue
-        effect = trials.judge({key: code})
-        helps = [miss for miss in effect.eased if miss in lacking]
-        if not effect.legal:
-            unable.append(StandIn(staff, _reasons(mending, effect, cells.get(key, OFF), voice)))
-        elif lacking and not helps:
-            reason = (
-                _("A trainee does not count toward cover")
-                if key in snapshot.rules.trainee_cells
-                else _("Does not count for “%s”") % rule_title(lacking[0])
-            )
-            unable.append(StandIn(staff, [reason]))
+        judgement = legality.judge({key: gap.code})
+        helped = [miss for miss in judgement.eased if miss in shortfalls]
+        if not judgement.legal:
+            unable.append(StandIn(staff, assessor.why_illegal(staff, judgement)))
+        elif shortfalls and not helped:
+            unable.append(StandIn(staff, [assessor.why_no_help(staff)]))
         else:
-            is_agency = snapshot.team.days_of(staff)[day].is_agency
-            rank = (
-                -len(helps),
-                is_agency,
-                effect.cost,
-                _minutes(mending, cells, staff) / snapshot.team.days_of(staff)[day].share,
-            )
-            ranked.append((rank, StandIn(staff, _remarks(mending, cells, staff, gap, lacking, helps))))
-    able = [stand_in for _rank, stand_in in sorted(ranked, key=lambda entry: entry[0])]
-    lines = [describe_miss(mending.problem, miss, voice) for miss in lacking]
-    return Opening(day, code, snapshot.shift_types[code].title, lines, able, unable)
+            ranks[staff] = assessor.rank_of(staff, helped, judgement.cost)
+            able.append(StandIn(staff, assessor.remarks_on(staff, helped)))
+    able.sort(key=lambda stand_in: ranks[stand_in.staff])
+
+    voice = Voice(snapshot.team.names)
+    lines = [describe_miss(to_repair.problem, miss, voice) for miss in shortfalls]
+    return GapToFill(gap.day, gap.code, snapshot.shift_types[gap.code].title, lines, able, unable)
 
 
-def _minutes(mending: RosterToRepair, cells: Cells, staff: StaffMember) -> int:
-    snapshot = mending.snapshot
-    worked = (snapshot.shift_types.get(cells.get((staff.nurse_id, day), OFF)) for day in snapshot.dates)
-    return sum(shift_type.shift.worked_minutes for shift_type in worked if shift_type)
+class _GapAssessor:
+    """Says how well each nurse suits one gap, or why they cannot fill it."""
 
+    def __init__(self, to_repair: RosterToRepair, cells: Cells, gap: Gap, shortfalls: list[Miss]) -> None:
+        self._snapshot = to_repair.snapshot
+        self._cells = cells
+        self._gap = gap
+        self._shortfalls = shortfalls
+        self._voice = Voice()
+        restrictions = self._snapshot.rules.of_kind("restriction")
+        self._ids_of_shift_limits = {SHIFTS_RULE, *(rule.stored.solver_id for rule in restrictions)}
 
-def _reasons(mending: RosterToRepair, effect: Judgement, code: str, voice: Voice) -> list[str]:
-    # A deputy reads these, and may not know that a nurse has a restriction.
-    reasons, private = (
-        [],
-        {SHIFTS_RULE, *(rule.stored.solver_id for rule in mending.snapshot.rules.of_kind("restriction"))},
-    )
-    # One place is enough for each rule.
-    for miss in {miss.name: miss for miss in reversed(effect.worsened)}.values():
-        rule_id = None if miss.rule is None else effect.problem.rules[miss.rule].id
+    def why_unavailable(self, staff: StaffMember) -> str:
+        """Return why a member of the ward is not available that day. It never says what kind of leave."""
+        if self._gap.day in self._snapshot.availability.leave_of(staff.nurse_id):
+            return _("Away")
+        return _("Working in another ward")
+
+    def why_illegal(self, staff: StaffMember, judgement: Judgement) -> list[str]:
+        """Return a reason for each rule that stepping in would break, with none said twice."""
+        # One place is enough for each rule. Going backwards leaves each with its first.
+        miss_by_rule_name = {miss.name: miss for miss in reversed(judgement.worsened)}
+        reasons = [self._reason_for(staff, judgement.problem, miss) for miss in miss_by_rule_name.values()]
+        return list(dict.fromkeys(reasons))
+
+    def why_no_help(self, staff: StaffMember) -> str:
+        """Return why a nurse who could legally work the shift would help none of its shortfalls."""
+        if (staff.nurse_id, self._gap.day) in self._snapshot.rules.trainee_cells:
+            return _("A trainee does not count toward cover")
+        return _("Does not count for “%s”") % rule_title(self._shortfalls[0])
+
+    def rank_of(self, staff: StaffMember, helped: list[Miss], cost: float) -> _Rank:
+        """Return the rank of a nurse whose stepping in would help those shortfalls, and add that cost."""
+        terms = self._snapshot.team.days_of(staff)[self._gap.day]
+        return _Rank(
+            shortfalls_not_helped=len(self._shortfalls) - len(helped),
+            is_agency=terms.is_agency,
+            cost=cost,
+            full_time_minutes=self._minutes_in_roster(staff) / terms.share,
+        )
+
+    def remarks_on(self, staff: StaffMember, helped: list[Miss]) -> list[str]:
+        """Return what to know before ringing a nurse who can step in, and would help those shortfalls."""
+        snapshot = self._snapshot
+        day = self._gap.day
+        own_code = self._own_code(staff)
+        if own_code == OFF:
+            remarks = [_("Off that day")]
+        else:
+            remarks = [_("Moves from %s, which can spare her") % snapshot.shift_types[own_code].title]
+        if snapshot.team.days_of(staff)[day].is_agency:
+            remarks.append(_("agency"))
+        label = snapshot.published.labels.get((staff.nurse_id, day))
+        if label:
+            remarks.append(str(Label(label).label))
+        if self._would_lose_wish(staff):
+            remarks.append(_("against her wish"))
+        remarks.append(_("%s in this roster") % describe_minutes(self._minutes_in_roster(staff)))
+        for miss in self._shortfalls:
+            if miss not in helped:
+                remarks.append(_("does not count for “%s”") % rule_title(miss))
+        return remarks
+
+    def _reason_for(self, staff: StaffMember, problem: Problem, miss: Miss) -> str:
+        """Return a few words for a miss that the nurse's stepping in would add or enlarge."""
+        rule_id = rule_id_of(problem, miss)
+        own_code = self._own_code(staff)
         if rule_id == PIN_RULE:
-            reasons.append(_("Her day is pinned"))
-        elif rule_id == PAST_RULE:
-            reasons.append(_("Her own shift that day has begun"))
-        elif rule_id in private or miss.kind == "shifts":
-            reasons.append(_("She does not work this shift then"))
-        elif miss.kind == "cover" and miss.short and code != OFF:
-            reasons.append(_("She is needed on %s") % mending.snapshot.shift_types[code].title)
-        elif miss.first == miss.last:
-            reasons.append(rule_title(miss))
-        else:
-            reasons.append(f"{rule_title(miss)} ({voice.stretch(miss.first, miss.last)})")
-    return list(dict.fromkeys(reasons))
+            return _("Her day is pinned")
+        if rule_id == PAST_RULE:
+            return _("Her own shift that day has begun")
+        # A deputy reads these, and may not know that a nurse has a restriction. So every limit on shifts reads alike.
+        if rule_id in self._ids_of_shift_limits or miss.kind == "shifts":
+            return _("She does not work this shift then")
+        if is_of_cover(problem, miss) and miss.short and own_code != OFF:
+            return _("She is needed on %s") % self._snapshot.shift_types[own_code].title
+        if miss.first == miss.last:
+            return rule_title(miss)
+        return f"{rule_title(miss)} ({self._voice.stretch(miss.first, miss.last)})"
 
+    def _own_code(self, staff: StaffMember) -> str:
+        """Return what the nurse has on the gap's day, before stepping in."""
+        return self._cells.get((staff.nurse_id, self._gap.day), OFF)
 
-def _remarks(
-    mending: RosterToRepair, cells: Cells, staff: StaffMember, gap: Gap, lacking: list[Miss], helps: list[Miss]
-) -> list[str]:
-    snapshot, (day, code) = mending.snapshot, gap
-    now = cells.get((staff.nurse_id, day), OFF)
-    remarks = [
-        _("Off that day") if now == OFF else _("Moves from %s, which can spare her") % snapshot.shift_types[now].title
-    ]
-    if snapshot.team.days_of(staff)[day].is_agency:
-        remarks.append(_("agency"))
-    if label := snapshot.published.labels.get((staff.nurse_id, day)):
-        remarks.append(str(Label(label).label))
-    hers, changed = (wish for wish in snapshot.wishes if wish.staff == staff), {**cells, (staff.nurse_id, day): code}
-    if any(snapshot.is_wish_met(wish, cells) and not snapshot.is_wish_met(wish, changed) for wish in hers):
-        remarks.append(_("against her wish"))
-    remarks.append(_("%s in this roster") % describe_minutes(_minutes(mending, cells, staff)))
-    return remarks + [_("does not count for “%s”") % rule_title(miss) for miss in lacking if miss not in helps]
+    def _would_lose_wish(self, staff: StaffMember) -> bool:
+        """Return whether stepping in would go against one of the nurse's wishes that is now granted."""
+        snapshot = self._snapshot
+        cells_after = {**self._cells, (staff.nurse_id, self._gap.day): self._gap.code}
+        granted = [wish for wish in snapshot.wishes if wish.staff == staff and snapshot.is_wish_met(wish, self._cells)]
+        return any(not snapshot.is_wish_met(wish, cells_after) for wish in granted)
+
+    def _minutes_in_roster(self, staff: StaffMember) -> int:
+        """Return the minutes of the nurse's shifts in this roster, before stepping in."""
+        shift_types = self._snapshot.shift_types
+        codes = [self._cells.get((staff.nurse_id, day), OFF) for day in self._snapshot.dates]
+        return sum(shift_types[code].shift.worked_minutes for code in codes if code in shift_types)

@@ -1,17 +1,19 @@
+"""The addresses for leave, sick calls and mending."""
+
 from django.urls import path
 
-from roster.absences.views import leave, mend, requests
+from roster.absences.views import leave, mend, requests, sick_call
 from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
-    path(WARD + "leave/", leave.leave, name="leave"),
+    path(WARD + "leave/", leave.ward_leave, name="leave"),
     path(WARD + "leave/<uuid:key>/end/", leave.end_leave, name="end-leave"),
     path(WARD + "leave/<uuid:key>/", requests.decide_leave, name="decide-leave"),
     path("me/leave/", requests.my_leave, name="my-leave"),
     path("me/leave/<uuid:key>/withdraw/", requests.withdraw_request, name="withdraw-request"),
-    path(WARD + "sick-call/", leave.sick_call, name="sick-call"),
+    path(WARD + "sick-call/", sick_call.sick_call, name="sick-call"),
     path(MONTH + "mend/", mend.mend, name="mend"),
     path(MONTH + "mend/look/", mend.look_for_repair, name="look-for-repair"),
     path(MONTH + "mend/progress/", mend.repair_progress, name="repair-progress"),
-    path(MONTH + "mend/review/", mend.review, name="review-repair"),
+    path(MONTH + "mend/review/", mend.review_repair, name="review-repair"),
 ]

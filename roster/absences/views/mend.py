@@ -1,7 +1,13 @@
-"""Mend a published roster: choose stand-ins or take the repair, review it, and publish."""
+"""Mend a published roster: choose stand-ins or take the repair, review it, and publish.
 
+What has been chosen so far is in the address, so that nothing is stored until it is published: a `take` for each
+stand-in, and `repair` for the run whose repair is taken.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from http import HTTPStatus
 from itertools import islice
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,157 +18,203 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from roster.absences.attention import rosters_to_mend
-from roster.absences.repairs import Choice, fingerprint, mended_cells, publish_repair
+from roster.absences.leave import rosters_with_shifts
+from roster.absences.previews import preview_for_colleagues, preview_of
+from roster.absences.repairs import StandInChoice, fingerprint, mended_cells, publish_repair
 from roster.absences.stand_ins import gaps_in, opening_for
 from roster.models import Roster, Run, Worker
 from roster.planning.publishing.legality import Legality
-from roster.planning.publishing.versions import as_published
 from roster.planning.runs.queueing import sweep_runs
 from roster.planning.runs.repair import RosterToRepair, request_repair
-from roster.planning.snapshot.contents import Cells, Contents
+from roster.planning.snapshot.contents import Contents
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.web.forms import form_page, posted_data, showing_refusal
 from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 from wards.errors import RefusedError
+from wards.models import StaffMember
 
-# Each takes a trial for every nurse. The later ones show once these are settled.
+# Each gap takes a trial for every nurse. The later ones show once these are filled.
 _MOST_GAPS = 12
+# A longer number is no run's id, and is not looked up.
+_MOST_RUN_ID_DIGITS = 9
 
 
-def _roster(request: HttpRequest, slug: str, key: str) -> Roster:
-    return roster_or_404(ward_for_deputy(request, slug), key)
+@dataclass(frozen=True)
+class ChosenStandIn:
+    """A stand-in who has been chosen, as the page lists them."""
+
+    staff: StaffMember
+    day: date
+    shift_title: str
+    # The address's query without this choice, for the link that takes it back.
+    query_without: str
 
 
-def _last_repair(roster: Roster) -> Run | None:
-    return Run.objects.repairs().filter(version=roster.latest_version(), roster=roster).defer("ward_file").last()
+def lead_into_repair(request: HttpRequest, staff: StaffMember, first_day: date, last_day: date) -> HttpResponse | None:
+    """Confirm that the nurse is away on those days, and queue a repair of each roster in which they had a shift then.
 
-
-def _plan(request: HttpRequest, roster: Roster) -> tuple[list[Choice], Run | None]:
-    """What has been chosen so far is in the address, so that nothing is stored until it is published."""
-    choices = [Choice.read(text) for text in dict.fromkeys(request.GET.getlist("take"))]
-    number = request.GET.get("repair", "")
-    run = (
-        Run.objects.repairs().filter(roster=roster, pk=number).first()
-        if number.isdecimal() and len(number) < 10
-        else None
-    )
-    if number and run is None:
-        raise RefusedError(_("That choice cannot be read. Choose again."))
-    return choices, run
-
-
-def _outcome(mending: RosterToRepair, cells: Cells) -> dict[str, Any]:
-    snapshot = mending.snapshot
-    before = snapshot.published
-    after = as_published(snapshot, before.with_cells(cells))
-    voice = Voice(snapshot.team.names)
-    left = [miss for miss in mending.broken(cells) if mending.is_to_mend(miss) or mending.codes_short(miss)]
-    return {
-        "affected": changes_by_nurse(snapshot, before, after),
-        "left": [describe_miss(mending.problem, miss, voice) for miss in left],
-        "cells": len(mending.changes_in(cells)),
-    }
-
-
-def _repair(mending: RosterToRepair) -> dict[str, Any]:
-    run = _last_repair(mending.roster)
-    if run is None or run.state != Run.State.DONE:
-        return {"run": run, "has_worker": Worker.objects.alive().exists()}
-    try:
-        cells = mended_cells(mending, [], run)
-    except RefusedError:
-        return {}
-    outcome = _outcome(mending, cells)
-    absent = {nurse for nurse, _day in mending.vacated_cells} - {nurse for nurse, _day in mending.changes_in(cells)}
-    outcome["affected"] = {nurse: changes for nurse, changes in outcome["affected"].items() if nurse.pk not in absent}
-    return {"run": run, "repair": outcome}
+    Return a redirect to the page for mending the first of those rosters, or None if there is none.
+    """
+    values = {"nurse": staff.nurse, "when": Voice().stretch(first_day, last_day)}
+    messages.success(request, _("%(nurse)s is away on %(when)s.") % values)
+    rosters = rosters_with_shifts(staff, first_day, last_day)
+    if not rosters:
+        return None
+    for roster in rosters:
+        request_repair(roster, by=user_of(request))
+    return redirect("mend", staff.ward.slug, rosters[0].period.key)
 
 
 @require_safe
 def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    roster = _roster(request, slug, key)
+    """Show the roster's gaps with the stand-ins for each; and, until a stand-in is chosen, the latest repair."""
+    roster = _roster_for_deputy(request, slug, key)
     with showing_refusal(request):
-        mending = RosterToRepair.read(roster)
-        choices = _plan(request, roster)[0]
-        cells = mended_cells(mending, choices, None)
-        gaps, trials = gaps_in(mending, cells), Legality([mending], cells)
-        staff = {each.pk: each for each in mending.snapshot.team.members}
-        context = {
-            "ward": roster.ward,
-            "period": roster.period,
-            "vacated": changes_by_nurse(
-                mending.snapshot, Contents(mending.published_cells), Contents(mending.standing_cells)
-            ),
-            "openings": [opening_for(mending, cells, trials, *gap) for gap in islice(gaps.items(), _MOST_GAPS)],
-            "too_close": mending.describe_lost_rest(),
-            "later_gaps": max(0, len(gaps) - _MOST_GAPS),
-            "query": _query(choices),
-            "chosen": [
-                (
-                    each,
-                    staff[each.staff],
-                    mending.snapshot.shift_types[each.code].title,
-                    _query([other for other in choices if other != each]),
-                )
-                for each in choices
-            ],
-            **({} if choices else _repair(mending)),
-        }
+        to_repair = RosterToRepair.read(roster)
+        choices, _run = _read_address(request, roster)
+        context = _stand_ins_context(to_repair, choices)
+        if not choices:
+            context |= _repair_context(to_repair)
         return render(request, "absences/mend.html", context)
-    return redirect("mend", slug, key) if request.GET else redirect("home")
-
-
-def _query(choices: list[Choice]) -> str:
-    return urlencode({"take": [str(choice) for choice in choices]}, doseq=True)
+    # It was refused. Start again without the choices; or if there were none, this page would only be refused again.
+    if request.GET:
+        return redirect("mend", slug, key)
+    return redirect("home")
 
 
 @require_POST
 def look_for_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Queue a new search for a repair, and go back to the page that will show it."""
     with showing_refusal(request):
-        request_repair(_roster(request, slug, key), by=user_of(request))
+        request_repair(_roster_for_deputy(request, slug, key), by=user_of(request))
     return redirect("mend", slug, key)
 
 
 @require_safe
 def repair_progress(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    roster = _roster(request, slug, key)
+    """Answer the page's polling: with nothing while the search goes on, and then by having the page reload."""
+    roster = _roster_for_deputy(request, slug, key)
     sweep_runs()
-    run = _last_repair(roster)
-    return HttpResponse(status=204) if run and run.is_active else HttpResponseClientRefresh()
+    run = _latest_repair_run(roster)
+    if run and run.is_active:
+        return HttpResponse(status=HTTPStatus.NO_CONTENT)
+    return HttpResponseClientRefresh()
 
 
 @form_page
-def review(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    roster = _roster(request, slug, key)
+def review_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
+    """Show whom the chosen repair or stand-ins would affect, and publish the change once the form is sent."""
+    roster = _roster_for_deputy(request, slug, key)
     with showing_refusal(request):
-        choices, run = _plan(request, roster)
+        choices, run = _read_address(request, roster)
         if posted_data(request) is not None:
-            version = publish_repair(
-                roster, seen=request.POST.get("seen", ""), choices=choices, run=run, by=user_of(request)
-            )
+            seen = request.POST.get("seen", "")
+            version = publish_repair(roster, seen=seen, choices=choices, run=run, by=user_of(request))
             messages.success(
                 request, _("Version %(number)s is published. Nurses can see it now.") % {"number": version.number}
             )
-            return _after_publishing(request, roster)
-        mending = RosterToRepair.read(roster)
-        cells = mended_cells(mending, choices, run)
+            return _go_on_after_publishing(request, roster)
+        to_repair = RosterToRepair.read(roster)
+        cells = mended_cells(to_repair, choices, run)
         context = {
             "ward": roster.ward,
             "period": roster.period,
-            "seen": fingerprint(mending, cells),
-            "query": _query(choices),
+            "seen": fingerprint(to_repair, cells),
+            "query": _query_for(choices),
+            "preview": preview_of(to_repair, cells),
         }
-        return render(request, "absences/review.html", context | _outcome(mending, cells))
+        return render(request, "absences/review.html", context)
     return redirect("mend", slug, key)
 
 
-def _after_publishing(request: HttpRequest, roster: Roster) -> HttpResponse:
-    """An absence can run on into the next roster, whose repair has to begin from this one's."""
-    for later in rosters_to_mend(roster.ward):
-        if later.start > roster.start:
-            request_repair(later, by=user_of(request))
-            return redirect("mend", roster.ward.slug, later.period.key)
+def _go_on_after_publishing(request: HttpRequest, roster: Roster) -> HttpResponse:
+    """Go to the next roster that needs mending; or if none does, to the list of the nurses who have to be told.
+
+    An absence can run on into the next roster. Its repair has to begin from this one's, so it is looked for again.
+    """
+    for other_roster in rosters_to_mend(roster.ward):
+        if other_roster.start > roster.start:
+            request_repair(other_roster, by=user_of(request))
+            return redirect("mend", roster.ward.slug, other_roster.period.key)
     return redirect("told", roster.ward.slug, roster.period.key)
+
+
+def _stand_ins_context(to_repair: RosterToRepair, choices: list[StandInChoice]) -> dict[str, object]:
+    """Return what the page shows of the vacated shifts, the stand-ins chosen so far, and the gaps that those leave."""
+    snapshot = to_repair.snapshot
+    cells = mended_cells(to_repair, choices, run=None)
+    gaps = gaps_in(to_repair, cells)
+    legality = Legality([to_repair], made_already=cells)
+    first_gaps = islice(gaps.items(), _MOST_GAPS)
+    return {
+        "ward": to_repair.roster.ward,
+        "period": to_repair.roster.period,
+        "vacated": changes_by_nurse(snapshot, Contents(to_repair.published_cells), Contents(to_repair.standing_cells)),
+        "gaps": [opening_for(to_repair, cells, legality, gap, shortfalls) for gap, shortfalls in first_gaps],
+        "lost_rest": to_repair.describe_lost_rest(),
+        "later_gaps": max(0, len(gaps) - _MOST_GAPS),
+        "query": _query_for(choices),
+        "chosen": _chosen_stand_ins(snapshot, choices),
+    }
+
+
+def _chosen_stand_ins(snapshot: Snapshot, choices: list[StandInChoice]) -> list[ChosenStandIn]:
+    staff_by_id = {staff.pk: staff for staff in snapshot.team.members}
+    chosen = []
+    for choice in choices:
+        other_choices = [other_choice for other_choice in choices if other_choice != choice]
+        stand_in = ChosenStandIn(
+            staff=staff_by_id[choice.staff_id],
+            day=choice.day,
+            shift_title=snapshot.shift_types[choice.code].title,
+            query_without=_query_for(other_choices),
+        )
+        chosen.append(stand_in)
+    return chosen
+
+
+def _repair_context(to_repair: RosterToRepair) -> dict[str, object]:
+    """Return what the page shows of the latest search for a repair: how far it has come, or what it found."""
+    run = _latest_repair_run(to_repair.roster)
+    if run is None or run.state != Run.State.DONE:
+        return {"run": run, "has_worker": Worker.objects.alive().exists()}
+    try:
+        cells = mended_cells(to_repair, [], run)
+    except RefusedError:
+        # Leave or rules have changed since it was found, so the page offers to look for another.
+        return {}
+    return {"run": run, "repair": preview_for_colleagues(to_repair, cells)}
+
+
+def _roster_for_deputy(request: HttpRequest, slug: str, key: str) -> Roster:
+    return roster_or_404(ward_for_deputy(request, slug), key)
+
+
+def _latest_repair_run(roster: Roster) -> Run | None:
+    """Return the latest search for a repair of the roster's present version, if there has been one."""
+    return Run.objects.repairs().filter(version=roster.latest_version(), roster=roster).defer("ward_file").last()
+
+
+def _read_address(request: HttpRequest, roster: Roster) -> tuple[list[StandInChoice], Run | None]:
+    """Return the stand-ins that the address names, and the run whose repair it takes. Refuse what cannot be read."""
+    texts_without_repeats = dict.fromkeys(request.GET.getlist("take"))
+    choices = [StandInChoice.parse(text) for text in texts_without_repeats]
+    run_id = request.GET.get("repair", "")
+    run = _repair_run_with_id(roster, run_id) if run_id else None
+    return choices, run
+
+
+def _repair_run_with_id(roster: Roster, run_id: str) -> Run:
+    if run_id.isdecimal() and len(run_id) <= _MOST_RUN_ID_DIGITS:
+        run = Run.objects.repairs().filter(roster=roster, pk=run_id).first()
+        if run:
+            return run
+    raise RefusedError(_("That choice cannot be read. Choose again."))
+
+
+def _query_for(choices: list[StandInChoice]) -> str:
+    """Return the query of an address that names those stand-ins."""
+    return urlencode({"take": [str(choice) for choice in choices]}, doseq=True)

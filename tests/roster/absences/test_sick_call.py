@@ -79,9 +79,9 @@ def test_stand_ins_are_ranked_and_each_of_the_others_has_her_reason(client, call
         ward, **rows | {"A": "..D....", "Busy": "....DDD", "Late": ".E.....", "Needed": "..E....", "Night": "..N...."}
     ).roster
     Pin.objects.create(roster=roster, nurse=nurse(ward, "Pinned"), day=march(3))
-    (opening,) = call(ward).context["openings"]
-    assert [each.staff.number for each in opening.able] == ["Free", "Busy", "Wish", "Agency"]
-    assert {each.staff.number: each.remarks for each in opening.unable} == {
+    (gap,) = call(ward).context["gaps"]
+    assert [each.staff.number for each in gap.able] == ["Free", "Busy", "Wish", "Agency"]
+    assert {each.staff.number: each.remarks for each in gap.unable} == {
         "A": ["Away"],
         "Late": ["11 hours (Tue 2 Mar to Wed 3 Mar)"],
         "Leave": ["Away"],

@@ -1,0 +1,47 @@
+"""What mending a roster in some way would do, in words, before it is published."""
+
+from dataclasses import dataclass, replace
+
+from roster.planning.publishing.versions import as_published
+from roster.planning.runs.repair import RosterToRepair
+from roster.planning.snapshot.contents import Cells
+from roster.planning.wording.changes import Change, changes_by_nurse
+from roster.planning.wording.misses import describe_miss
+from roster.planning.wording.voice import Voice
+from wards.models import Nurse
+
+
+@dataclass(frozen=True)
+class RepairPreview:
+    """What publishing a repair, or some stand-ins, would change and what it would leave."""
+
+    # What each nurse would be told.
+    affected: dict[Nurse, list[Change]]
+    # A line for each shift that would still be short, and for each other miss that a repair should have mended.
+    misses_left: list[str]
+    # How many cells it changes, beyond taking off the vacated shifts.
+    cells_changed: int
+
+
+def preview_of(to_repair: RosterToRepair, cells: Cells) -> RepairPreview:
+    """Return what publishing the roster with those cells would do."""
+    snapshot = to_repair.snapshot
+    before = snapshot.published
+    after = as_published(snapshot, before.with_cells(cells))
+    voice = Voice(snapshot.team.names)
+    misses = [miss for miss in to_repair.broken(cells) if to_repair.is_to_mend(miss) or to_repair.codes_short(miss)]
+    return RepairPreview(
+        affected=changes_by_nurse(snapshot, before, after),
+        misses_left=[describe_miss(to_repair.problem, miss, voice) for miss in misses],
+        cells_changed=len(to_repair.changes_in(cells)),
+    )
+
+
+def preview_for_colleagues(to_repair: RosterToRepair, cells: Cells) -> RepairPreview:
+    """Return the same preview without the absent nurses, unless more changes for them than their vacated shifts."""
+    preview = preview_of(to_repair, cells)
+    absent = {nurse_id for nurse_id, _day in to_repair.vacated_cells}
+    with_other_changes = {nurse_id for nurse_id, _day in to_repair.changes_in(cells)}
+    left_out = absent - with_other_changes
+    affected = {nurse: changes for nurse, changes in preview.affected.items() if nurse.pk not in left_out}
+    return replace(preview, affected=affected)
