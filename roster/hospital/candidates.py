@@ -1,8 +1,8 @@
-"""Who in the other wards could legally fill a gap."""
+"""Who in the other wards could legally fill a gap. The ward with the gap is the host, and a nurse's own is home."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import islice
+from uuid import UUID
 
 from django.utils.translation import gettext as _
 
@@ -17,127 +17,191 @@ from solver.vocabulary import OFF, MemberDates, NurseEntry, limits
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember, Ward
 
-# Each takes a check under two wards' rules, so the list stops when it is long enough to choose from.
-MOST_LISTED, _MOST_CHECKED, _MOST_WARDS = 12, 150, 12
-_GUEST = "\0guest"
+# Each nurse takes a check under two wards' rules, so the list stops when it is long enough to choose from.
+MOST_LISTED = 12
+_MOST_NURSES_CHECKED = 150
+_MOST_WARDS_READ = 12
+# The id, in the host's problem, of a nurse who is not in that ward. No staff number can be the same.
+_GUEST_ID = "\0guest"
 
 
 @dataclass(frozen=True)
 class Candidate:
-    # Her place in her home ward.
+    """A nurse of another ward who might be borrowed."""
+
+    # The nurse's place in their home ward.
     staff: StaffMember
+    # Whether the nurse belongs to the host ward too on that day.
     is_member: bool
-    floated: int
-    # The title of the shift that her ward can spare her from. Empty if she is off.
+    # How many shifts the nurse has floated in a year.
+    shifts_floated: int
+    # The title of the shift that the home ward would have to spare the nurse from. Empty on a day off.
     moves_from: str
 
 
-def home_roster(ward: Ward, day: date) -> Legality | None:
-    return Legality.around(ward, day, day, day)
+@dataclass(frozen=True)
+class _HomeWard:
+    """What has been read of one home ward, for all its nurses."""
+
+    # For the roster that holds the day. None if that is not published.
+    legality: Legality | None
+    # Its published rosters whose rules a shift on the day can bear on.
+    rosters_near: list[PublishedRoster]
 
 
-class Search:
+class CandidateSearch:
+    """Looks in the other wards for nurses who could work one shift of the host ward."""
+
     def __init__(self, shift_type: ShiftType, day: date) -> None:
-        self._shift_type, self._day = shift_type, day
+        """Read the host's roster that holds the day. Refuse if that is not published."""
+        self._shift_type = shift_type
+        self._day = day
         rosters = published_rosters(shift_type.ward, day, day)
         if not rosters:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": shift_type.ward.period_of(day)})
         self._host = PublishedRoster.read(rosters[0], musts_only=True)
-        self._homes: dict[int, tuple[Legality | None, list[PublishedRoster]]] = {}
+        self._homes: dict[int, _HomeWard] = {}
 
     def candidates(self) -> list[Candidate]:
-        """Those who belong to the ward already come first, and then whoever has floated least."""
-        ward, day = self._shift_type.ward, self._day
-        at_home = (
-            Membership.objects.filter(kind=Membership.Kind.HOME, staff__ward__retired=False)
-            .exclude(since__gt=day)
-            .exclude(until__lt=day)
-        )
-        cells = {
-            (each, nurse): title
-            for each, nurse, title in Assignment.objects.current()
-            .filter(day=day, ward__in=Ward.objects.exclude(pk=ward.pk))
-            .values_list("ward", "nurse", "title")
-        }
-        elsewhere = [
-            staff
-            for staff in StaffMember.objects.filter(pk__in=at_home.values("staff")).select_related("ward", "nurse")
-            if (staff.ward_id, staff.nurse_id) in cells
-        ]
-        members = set(ward.staff.between(day, day).values_list("nurse", flat=True))
-        floated = times_floated([staff.nurse_id for staff in elsewhere], day + timedelta(limits.DAYS))
-        ranked = [
-            Candidate(each, each.nurse_id in members, floated[each.nurse_id], cells[each.ward_id, each.nurse_id])
-            for each in elsewhere
-        ]
-        ranked.sort(key=lambda each: (not each.is_member, each.floated, each.staff.ward_id))
-        within_reach = (each for each in ranked if each.staff.ward_id in self._homes or len(self._homes) < _MOST_WARDS)
-        return list(
-            islice((each for each in islice(within_reach, _MOST_CHECKED) if self.can_come(each.staff)), MOST_LISTED)
-        )
+        """Return the first few nurses who can come: members of the host ward, and then whoever has floated least."""
+        listed: list[Candidate] = []
+        nurses_checked = 0
+        for candidate in self._ranked_candidates():
+            is_home_read = candidate.staff.ward_id in self._homes
+            if not is_home_read and len(self._homes) >= _MOST_WARDS_READ:
+                continue
+            if self.can_come(candidate.staff):
+                listed.append(candidate)
+            nurses_checked += 1
+            if len(listed) == MOST_LISTED or nurses_checked == _MOST_NURSES_CHECKED:
+                break
+        return listed
 
     def can_come(self, staff: StaffMember) -> bool:
+        """Return whether the home ward can spare the nurse, and the shift keeps the rules of both wards."""
+        home_ward = self._home_ward_of(staff)
+        if home_ward.legality is None:
+            return False
+        home = home_ward.legality.roster_holding(self._day)
+        if home is None or not self._can_be_spared(staff, home, home_ward.legality):
+            return False
+        if self._runs_into_leave(staff, home) or self._is_barred_from_such_shifts(staff, home):
+            return False
+        return self._keeps_home_rules(staff, home_ward) and self._keeps_host_rules(staff, home)
+
+    def _ranked_candidates(self) -> list[Candidate]:
+        """Return each nurse for whom another ward, their home, has published the day. Best first, and unchecked."""
+        day = self._day
+        titles = self._titles_in_other_wards()
+        home_memberships = Membership.objects.filter(kind=Membership.Kind.HOME, staff__ward__retired=False)
+        on_that_day = home_memberships.exclude(since__gt=day).exclude(until__lt=day)
+        at_home = StaffMember.objects.filter(pk__in=on_that_day.values("staff")).select_related("ward", "nurse")
+        elsewhere = [staff for staff in at_home if (staff.ward_id, staff.nurse_id) in titles]
+
+        host_nurses = set(self._shift_type.ward.staff.between(day, day).values_list("nurse", flat=True))
+        # The year ends the longest period after the day, so that floating which is published and still to come counts.
+        floated = times_floated([staff.nurse_id for staff in elsewhere], before=day + timedelta(limits.DAYS))
+        candidates = [
+            Candidate(
+                staff,
+                is_member=staff.nurse_id in host_nurses,
+                shifts_floated=floated[staff.nurse_id],
+                moves_from=titles[staff.ward_id, staff.nurse_id],
+            )
+            for staff in elsewhere
+        ]
+        return sorted(candidates, key=_members_then_least_floated)
+
+    def _titles_in_other_wards(self) -> dict[tuple[int, UUID], str]:
+        """Return, by ward and nurse, the title that each other ward has published for the day. A day off has none."""
+        other_wards = Ward.objects.exclude(pk=self._shift_type.ward_id)
+        published = Assignment.objects.current().filter(day=self._day, ward__in=other_wards)
+        rows = published.values_list("ward", "nurse", "title")
+        return {(ward_id, nurse_id): title for ward_id, nurse_id, title in rows}
+
+    def _home_ward_of(self, staff: StaffMember) -> _HomeWard:
+        """Return the staff member's ward, which is read when the first of its nurses is checked."""
         day = self._day
         if staff.ward_id not in self._homes:
-            near = published_rosters(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
-            self._homes[staff.ward_id] = (
-                home_roster(staff.ward, day),
-                [PublishedRoster.read(each, musts_only=True) for each in near],
+            rosters = published_rosters(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
+            self._homes[staff.ward_id] = _HomeWard(
+                legality=Legality.around(staff.ward, day, first=day, last=day),
+                rosters_near=[PublishedRoster.read(roster, musts_only=True) for roster in rosters],
             )
-        legality, rosters = self._homes[staff.ward_id]
-        home, key = legality and legality.roster_holding(day), (staff.nurse_id, day)
-        if (
-            not (legality and home)
-            or key in home.snapshot.rules.trainee_cells
-            or staff not in home.snapshot.team.members
-            or not home.snapshot.availability.is_available(staff, day)
-        ):
+        return self._homes[staff.ward_id]
+
+    def _can_be_spared(self, staff: StaffMember, home: PublishedRoster, legality: Legality) -> bool:
+        """Return whether the nurse is off at home that day, or could legally be taken off their shift.
+
+        A trainee is never lent, and neither is a nurse who is away or whose day is pinned.
+        """
+        snapshot = home.snapshot
+        key = (staff.nurse_id, self._day)
+        if key in snapshot.rules.trainee_cells:
             return False
-        own = legality.cells.get(key, OFF)
-        if key in home.snapshot.pins or (
-            own != OFF and not Exchange.from_changes(legality.cells, {key: OFF}).is_possible(legality)
-        ):
+        if staff not in snapshot.team.members or not snapshot.availability.is_available(staff, self._day):
             return False
-        shift = as_work_elsewhere(self._shift_type, day)
-        if is_barred_at_home(home, staff, self._shift_type, day):
+        if key in snapshot.pins:
             return False
+        if legality.cells.get(key, OFF) == OFF:
+            return True
+        return Exchange.from_changes(legality.cells, {key: OFF}).is_possible(legality)
+
+    def _runs_into_leave(self, staff: StaffMember, home: PublishedRoster) -> bool:
+        """Return whether the shift would end after leave of the nurse's, on that day or a later one, has begun."""
+        snapshot = home.snapshot
+        _start, end = self._shift_type.instants(self._day)
+        days_of_leave = snapshot.availability.leave_of(staff.nurse_id)
+        return any(snapshot.ward.midnight(day) < end for day in days_of_leave if day >= self._day)
+
+    def _is_barred_from_such_shifts(self, staff: StaffMember, home: PublishedRoster) -> bool:
+        """Return whether the nurse may not work one of the home ward's shifts at such hours.
+
+        A limit on a nurse's shifts names their own ward's, and is taken to bar any other ward's at those hours.
+        """
+        codes = alike_codes(self._shift_type, home.snapshot.shift_types, self._day)
+        return any(self._day not in home.openings.days(staff.number, {code}) for code in codes)
+
+    def _keeps_home_rules(self, staff: StaffMember, home_ward: _HomeWard) -> bool:
+        """Return whether the shift, in place of any at home that day, keeps the nurse's own rules there."""
+        shifts = {self._day: as_work_elsewhere(self._shift_type, self._day)}
         return not any(
-            worsened_by_work_elsewhere(each, staff, {day: shift}, replacing=True) for each in rosters
-        ) and self._fits_here(staff, home)
-
-    def _fits_here(self, staff: StaffMember, home: PublishedRoster) -> bool:
-        """Under this ward's rules, with her shifts at home as work elsewhere."""
-        problem, day, snapshot = self._host.problem, self._day, self._host.snapshot
-        place = snapshot.team.by_nurse.get(staff.nurse_id)
-        known = next(
-            (
-                each
-                for each in problem.nurses
-                if place and each.id == place.number and day in snapshot.team.days_of(place)
-            ),
-            None,
+            worsened_by_work_elsewhere(roster, staff, shifts, replacing=True) for roster in home_ward.rosters_near
         )
-        worked = (
-            (each, code)
-            for (nurse, each), code in home.snapshot.published.cells.items()
-            if nurse == staff.nurse_id and code != OFF and each != day
+
+    def _keeps_host_rules(self, staff: StaffMember, home: PublishedRoster) -> bool:
+        """Return whether the shift keeps the nurse's own rules in the host ward. Shifts at home count too."""
+        host = self._host
+        nurse = self._as_member_of_host(staff) or self._as_guest(staff, home)
+        row = [host.standing_cells.get((staff.nurse_id, day), OFF) for day in host.snapshot.dates]
+        checker = ChangeChecker(problem_of_one_nurse(host.problem, nurse), {nurse.id: row})
+        return checker.effect_of({(nurse.id, self._day): self._shift_type.code}).legal
+
+    def _as_member_of_host(self, staff: StaffMember) -> NurseEntry | None:
+        """Return the nurse as the host's problem has them, but free on the day. None if they are no member then."""
+        team = self._host.snapshot.team
+        place_in_host = team.by_nurse.get(staff.nurse_id)
+        if place_in_host is None or self._day not in team.days_of(place_in_host):
+            return None
+        for nurse in self._host.problem.nurses:
+            if nurse.id == place_in_host.number:
+                away_on_other_days = tuple(away for away in nurse.away if away.on != self._day)
+                return nurse.model_copy(update={"away": away_on_other_days})
+        return None
+
+    def _as_guest(self, staff: StaffMember, home: PublishedRoster) -> NurseEntry:
+        """Return the nurse as a member of the host ward for that day alone, who works at home on the others."""
+        snapshot = home.snapshot
+        shifts_at_home = tuple(
+            as_work_elsewhere(snapshot.shift_types[code], day)
+            for (nurse_id, day), code in snapshot.published.cells.items()
+            if nurse_id == staff.nurse_id and code != OFF and day != self._day
         )
-        if known:
-            nurse = known.model_copy(update={"away": tuple(each for each in known.away if each.on != day)})
-        else:
-            away = tuple(as_work_elsewhere(home.snapshot.shift_types[code], each) for each, code in worked)
-            nurse = NurseEntry.model_construct(id=_GUEST, member=(MemberDates(since=day, until=day),), away=away)
-        row = {each: self._host.standing_cells.get((staff.nurse_id, each), OFF) for each in snapshot.dates}
-        checker = ChangeChecker(problem_of_one_nurse(problem, nurse), {nurse.id: list(row.values())})
-        return checker.effect_of({(nurse.id, day): self._shift_type.code}).legal
+        for_one_day = MemberDates(since=self._day, until=self._day)
+        # Not validated, since the guest's id would be refused.
+        return NurseEntry.model_construct(id=_GUEST_ID, member=(for_one_day,), away=shifts_at_home)
 
 
-def is_barred_at_home(home: PublishedRoster, staff: StaffMember, shift_type: ShiftType, day: date) -> bool:
-    """By leave, or by a limit on her shifts. That names her own ward's, and is taken to bar others at such hours."""
-    snapshot, end = home.snapshot, shift_type.instants(day)[1]
-    if any(
-        day <= each and snapshot.ward.midnight(each) < end for each in snapshot.availability.leave_of(staff.nurse_id)
-    ):
-        return True
-    alike = alike_codes(shift_type, snapshot.shift_types, day)
-    return any(day not in home.openings.days(staff.number, {code}) for code in alike)
+def _members_then_least_floated(candidate: Candidate) -> tuple[bool, int, int]:
+    """Return the sort key of the list. Among equals, each ward's nurses come together."""
+    return not candidate.is_member, candidate.shifts_floated, candidate.staff.ward_id

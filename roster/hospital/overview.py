@@ -1,11 +1,12 @@
 """Every ward's month at a glance, in a number of queries that does not grow with the wards."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 
 from django.db.models import Max, Q
 
-from roster.hospital.gaps import Shortage, known_gaps, stamps_of
+from roster.hospital.gaps import ShortShift, known_gaps, stamps_of
 from roster.models import Draft, Roster, Run
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import request_run
@@ -17,64 +18,101 @@ from wards.periods import Period
 
 @dataclass
 class Glance:
+    """One ward's line in the overview: how far its period has come, what is short, and who is on today."""
+
     ward: Ward
     period: Period
-    version: int | None = None
+    # Of the latest published version. None if there is none.
+    version_number: int | None = None
     has_draft: bool = False
     last_run: Run | None = None
-    # None until they have been checked again.
-    gaps: list[Shortage] | None = field(default_factory=list)
+    # None until the roster has been checked again.
+    gaps: list[ShortShift] | None = field(default_factory=list)
     # The names on each of today's shifts, by its title.
-    today: dict[str, list[str]] = field(default_factory=dict)
+    names_on_today: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def is_untouched(self) -> bool:
-        return not (self.version or self.has_draft or (self.last_run and self.last_run.is_active))
+        """Whether the period has no version, no draft, and no run under way."""
+        is_generating = self.last_run is not None and self.last_run.is_active
+        return not (self.version_number or self.has_draft or is_generating)
 
 
-def period_in(ward: Ward, month: Period) -> Period:
-    """For a ward that plans in weeks, the roster that holds today or else the month's middle."""
-    return ward.period_of(ward.today() if ward.today() in month else month.start + timedelta(month.days // 2))
+@dataclass(frozen=True)
+class QueuedRuns:
+    """What came of queueing a run for many wards."""
+
+    count: int
+    # A line for each ward whose run was refused, with the reason.
+    refusals: list[str]
 
 
-def glances(month: Period, *, by: Actor) -> list[Glance]:
+def glances_at(month: Period, *, by: Actor) -> list[Glance]:
+    """Return a glance at that month in each ward that is not retired. Only a director may look."""
     require_director(by)
     wards = Ward.objects.filter(retired=False)
-    seen, stamps = {ward.pk: Glance(ward, period_in(ward, month)) for ward in wards}, stamps_of(wards)
-    near = Roster.objects.filter(ward__in=seen, start__in={each.period.start for each in seen.values()})
-    latest = Max("versions__number", filter=Q(versions__is_history=False))
-    rosters = {
-        each.pk: each
-        for each in near.select_related("known_gaps").annotate(latest=latest)
-        if each.start == seen[each.ward_id].period.start
-    }
-    drafted = set(Draft.objects.filter(roster__in=rosters).values_list("roster", flat=True))
-    runs = {run.roster_id: run for run in Run.objects.brief().plans().filter(roster__in=rosters)}
-    for roster in rosters.values():
-        glance = seen[roster.ward_id]
-        roster.ward, glance.version, glance.has_draft, glance.last_run = (
-            glance.ward,
-            roster.latest,
-            roster.pk in drafted,
-            runs.get(roster.pk),
-        )
-        if roster.latest and roster.period.end >= glance.ward.today():
-            glance.gaps = known_gaps(roster, stamps.get(roster.ward_id, ""))
-    todays = {key: each.ward.today() for key, each in seen.items()}
-    shifts = standing_shifts().filter(ward__in=seen, day__in=set(todays.values())).order_by("starts_at", "nurse__name")
-    for ward, day, title, name in shifts.values_list("ward", "day", "title", "nurse__name"):
-        if day == todays[ward]:
-            seen[ward].today.setdefault(title, []).append(name)
-    return list(seen.values())
+    glances = {ward.pk: Glance(ward, _period_for_month(ward, month)) for ward in wards}
+    _fill_in_rosters(glances, stamps_of(wards))
+    _fill_in_todays_shifts(glances)
+    return list(glances.values())
 
 
-def queue_all_runs(month: Period, *, by: Actor) -> tuple[int, list[str]]:
-    """For each ward that has neither a draft nor a version. Gives how many were queued, and why others were not."""
-    queued, refusals = 0, []
-    for glance in (each for each in glances(month, by=by) if each.is_untouched):
+def queue_all_runs(month: Period, *, by: Actor) -> QueuedRuns:
+    """Queue a run for each ward whose period in that month is untouched. One ward's refusal does not stop the rest."""
+    count = 0
+    refusals = []
+    for glance in glances_at(month, by=by):
+        if not glance.is_untouched:
+            continue
         try:
             request_run(glance.ward, glance.period, by=by)
-            queued += 1
         except RefusedError as refusal:
             refusals.append(f"{glance.ward}: {refusal}")
-    return queued, refusals
+        else:
+            count += 1
+    return QueuedRuns(count, refusals)
+
+
+def _period_for_month(ward: Ward, month: Period) -> Period:
+    """Return the month itself; or for a ward that plans in weeks, its period that holds today or the month's middle."""
+    today = ward.today()
+    if today in month:
+        return ward.period_of(today)
+    return ward.period_of(month.start + timedelta(month.days // 2))
+
+
+def _fill_in_rosters(glances: Mapping[int, Glance], stamps: Mapping[int, str]) -> None:
+    """Give each glance whose period has a roster its version, draft, last run and gaps. Both go by ward id."""
+    starts = {glance.period.start for glance in glances.values()}
+    latest_number = Max("versions__number", filter=Q(versions__is_history=False))
+    near = Roster.objects.filter(ward__in=glances, start__in=starts).select_related("known_gaps")
+    # One ward may have a roster that begins on the first day of another ward's period.
+    rosters = [
+        roster
+        for roster in near.annotate(version_number=latest_number)
+        if roster.start == glances[roster.ward_id].period.start
+    ]
+    roster_ids = [roster.pk for roster in rosters]
+    with_drafts = set(Draft.objects.filter(roster__in=roster_ids).values_list("roster", flat=True))
+    # Runs come oldest first, so each roster is left with its last.
+    last_runs = {run.roster_id: run for run in Run.objects.brief().plans().filter(roster__in=roster_ids)}
+
+    for roster in rosters:
+        glance = glances[roster.ward_id]
+        # The roster would otherwise read its ward again, in a query of its own.
+        roster.ward = glance.ward
+        glance.version_number = roster.version_number
+        glance.has_draft = roster.pk in with_drafts
+        glance.last_run = last_runs.get(roster.pk)
+        if roster.version_number and roster.period.end >= glance.ward.today():
+            glance.gaps = known_gaps(roster, stamps.get(roster.ward_id, ""))
+
+
+def _fill_in_todays_shifts(glances: Mapping[int, Glance]) -> None:
+    """Give each glance the names on its ward's shifts today. Wards in different time zones may differ in their date."""
+    today_by_ward = {ward_id: glance.ward.today() for ward_id, glance in glances.items()}
+    shifts = standing_shifts().filter(ward__in=glances, day__in=set(today_by_ward.values()))
+    rows = shifts.order_by("starts_at", "nurse__name").values_list("ward", "day", "title", "nurse__name")
+    for ward_id, day, title, name in rows:
+        if day == today_by_ward[ward_id]:
+            glances[ward_id].names_on_today.setdefault(title, []).append(name)

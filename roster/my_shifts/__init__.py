@@ -1,1 +1,1 @@
-"""A nurse sees her published shifts."""
+"""A nurse sees their own published shifts (`month.py`), and when their colleagues work (`colleagues.py`)."""

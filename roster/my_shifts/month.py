@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from roster.models import Assignment, Leave, Wish
+from roster.models import Assignment, Leave, Roster, Wish
 from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.problem.chances import contracts_with_fair_shares
 from roster.planning.problem.contracts import contract_of, minutes_toward_contract
@@ -19,6 +19,8 @@ from wards.text import describe_minutes
 
 @dataclass(frozen=True)
 class ShownDay:
+    """One day of a nurse's own calendar."""
+
     day: date
     css: str
     is_published: bool
@@ -32,56 +34,74 @@ class ShownDay:
 
 
 @dataclass(frozen=True)
-class Hours:
+class HoursAgainstContract:
+    """A nurse's hours in one roster beside those of their contract, in words."""
+
     period: Period
     # With what leave and other wards add.
     planned: str
     contracted: str
+    # Without a sign: `is_over` says which way it goes.
     difference: str
     is_over: bool
 
 
-def days_of(nurse: Nurse, period: Period) -> list[ShownDay]:
-    span, today = (period.start, period.end), nurse.today()
-    shifts = {
-        each.day: each
-        for each in shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
-    }
-    labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=span).values_list("day", "label"))
-    published, marks = dict(labels).keys(), {day: LABEL_MARKS[label] for day, label in labels if label}
-    leave = list(Leave.objects.approved().touching(*span).filter(nurse=nurse))
-    wished = set(Wish.objects.filter(staff__nurse=nurse, day__range=span).values_list("day", flat=True))
-    return [
-        ShownDay(
+def shown_days(nurse: Nurse, period: Period) -> list[ShownDay]:
+    """Return each of the nurse's days in the period, with their shifts in every ward."""
+    today = nurse.today()
+    days = (period.start, period.end)
+    # From the day before, whose night may end on the period's first day.
+    shifts = shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
+    shift_by_day = {shift.day: shift for shift in shifts}
+    labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=days).values_list("day", "label"))
+    published_days = {day for day, _label in labels}
+    mark_by_day = {day: LABEL_MARKS[label] for day, label in labels if label}
+    approved_leave = list(Leave.objects.approved().touching(period.start, period.end).filter(nurse=nurse))
+    wished_days = set(Wish.objects.filter(staff__nurse=nurse, day__range=days).values_list("day", flat=True))
+
+    shown = []
+    for day in period.dates:
+        shift_of_eve = shift_by_day.get(day - timedelta(1))
+        shown_day = ShownDay(
             day,
             css=" ".join(day_classes(day, today)),
-            is_published=day in published,
-            mark=marks.get(day, ""),
-            shift=shifts.get(day),
-            on_leave=any(entry.first_day <= day <= entry.last_day for entry in leave),
-            has_wish=day in wished,
-            is_after_night=bool((eve := shifts.get(day - timedelta(1))) and eve.takes_next_day),
+            is_published=day in published_days,
+            mark=mark_by_day.get(day, ""),
+            shift=shift_by_day.get(day),
+            on_leave=any(leave.first_day <= day <= leave.last_day for leave in approved_leave),
+            has_wish=day in wished_days,
+            is_after_night=shift_of_eve is not None and shift_of_eve.takes_next_day,
         )
-        for day in period.dates
-    ]
+        shown.append(shown_day)
+    return shown
 
 
-def hours_in(staff: StaffMember, month: Period) -> list[Hours]:
-    """For each published roster that the month touches, since a contract is counted by the roster."""
-    found = []
+def hours_against_contract(staff: StaffMember, month: Period) -> list[HoursAgainstContract]:
+    """Return the nurse's hours in each of the ward's published rosters that the month touches.
+
+    A contract is counted by the roster, and not by the month.
+    """
+    hours_by_roster = []
     for roster in published_rosters(staff.ward, month.start, month.end):
-        snapshot = Snapshot(staff.ward, roster.period)
-        days, contracted = contract_of(snapshot, staff, contracts_with_fair_shares(snapshot))
-        if days:
-            hers = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
-            planned, due = minutes_toward_contract(snapshot, staff, days, hers.cells), round(contracted)
-            found.append(
-                Hours(
-                    roster.period,
-                    describe_minutes(planned),
-                    describe_minutes(due),
-                    describe_minutes(abs(planned - due)),
-                    planned > due,
-                )
-            )
-    return found
+        hours = _hours_in_roster(staff, roster)
+        if hours:
+            hours_by_roster.append(hours)
+    return hours_by_roster
+
+
+def _hours_in_roster(staff: StaffMember, roster: Roster) -> HoursAgainstContract | None:
+    """Return the nurse's hours in the roster, or None if they have no contract in it, as a guest has none."""
+    snapshot = Snapshot(staff.ward, roster.period)
+    contracted_days, exact_minutes = contract_of(snapshot, staff, contracts_with_fair_shares(snapshot))
+    if not contracted_days:
+        return None
+    contents = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
+    planned_minutes = minutes_toward_contract(snapshot, staff, contracted_days, contents.cells)
+    contracted_minutes = round(exact_minutes)
+    return HoursAgainstContract(
+        roster.period,
+        planned=describe_minutes(planned_minutes),
+        contracted=describe_minutes(contracted_minutes),
+        difference=describe_minutes(abs(planned_minutes - contracted_minutes)),
+        is_over=planned_minutes > contracted_minutes,
+    )

@@ -1,3 +1,5 @@
+"""The addresses of a nurse's own month and day, and of their ward's roster."""
+
 from django.urls import path
 
 from roster.my_shifts import views

@@ -1,4 +1,9 @@
-"""A swap from its offer to its end. It is checked when offered, when accepted, and at the moment of commit."""
+"""A swap from its offer to its end. It is checked when offered, when accepted, and when it is published.
+
+One nurse, the asker, offers it to a colleague. Once the colleague accepts, it is published at once; or in a ward that
+approves swaps, when a manager does. Until then it can be declined, refused or withdrawn. It expires when its time is
+up, and lapses if the roster, leave or rules change so that it is no longer possible.
+"""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -12,38 +17,54 @@ from roster.notices.telling import tell, tell_managers
 from roster.planning.publishing.exchanges import Exchange, LapsedError, publish_exchange
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_rosters
-from roster.swaps.options import LONGEST_BLOCK, REACH, digest, exchanged_rows, is_tradable
+from roster.swaps.options import LONGEST_BLOCK, RETURN_WITHIN, digest, exchange_of_rows, is_tradable
 from wards.access import Actor, require_her_or_manager, require_herself, require_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 
 ANSWER_WITHIN = timedelta(days=3)
+# How many offers one staff member may have waiting.
 MOST_OPEN_OFFERS = 10
 
 
+def with_nurses(swaps: QuerySet[Swap]) -> QuerySet[Swap]:
+    """Return the swaps so that their ward and both their nurses are read in the same query."""
+    return swaps.select_related("asker__ward", "asker__nurse", "colleague__nurse")
+
+
 def open_swaps() -> QuerySet[Swap]:
-    return Swap.objects.filter(state__in=Swap.OPEN_STATES).select_related(
-        "asker__ward", "asker__nurse", "colleague__nurse"
-    )
+    """Return the swaps, in any ward, that wait for the colleague or for a manager."""
+    return with_nurses(Swap.objects.filter(state__in=Swap.OPEN_STATES))
 
 
 @transaction.atomic
 def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date], *, seen: str, by: Actor) -> Swap:
-    """Exchange the two rows on those days. `seen` is the option's digest. Offering the same twice makes one offer."""
+    """Offer the colleague to exchange the two nurses' rows on those days, and tell the colleague.
+
+    `seen` is the digest of the option that the nurse chose. If either nurse has offered the same already, return that.
+    """
     require_herself(by, staff)
-    ward, days = staff.ward, sorted(days)
-    if not 0 < len(days) <= LONGEST_BLOCK or days[-1] - days[0] > REACH or colleague.ward != ward:
+    ward = staff.ward
+    days = sorted(days)
+    if not _are_days_of_an_option(days) or colleague.ward != ward:
         raise RefusedError(_("That choice cannot be read. Choose again."))
+
     lock_rosters(ward, days)
+    no_longer_possible = RefusedError(_("That swap is no longer possible. Choose from those that are."))
     legality = Legality.for_days(ward, days)
-    exchange = legality and exchanged_rows(legality, staff, colleague, days)
-    if not (legality and exchange and digest(exchange) == seen and is_tradable(legality, exchange)):
-        raise RefusedError(_("That swap is no longer possible. Choose from those that are."))
+    if legality is None:
+        raise no_longer_possible
+    exchange = exchange_of_rows(legality, staff, colleague, days)
+    if digest(exchange) != seen or not is_tradable(legality, exchange):
+        raise no_longer_possible
+
     settle_swaps(ward)
-    if same := open_swaps().filter(asker__ward=ward, cells=exchange.to_stored()).first():
-        return same
+    same_swap = open_swaps().filter(asker__ward=ward, cells=exchange.to_stored()).first()
+    if same_swap:
+        return same_swap
     if open_swaps().filter(asker=staff).count() >= MOST_OPEN_OFFERS:
         raise RefusedError(_("You have %s offers waiting. Withdraw one, or wait for an answer.") % MOST_OPEN_OFFERS)
+
     expires_at = min(ward.now() + ANSWER_WITHIN, exchange.first_start(legality))
     swap = Swap.objects.create(asker=staff, colleague=colleague, cells=exchange.to_stored(), expires_at=expires_at)
     tell([colleague.nurse], ward, "swap_offered", who=staff.nurse.name, day=days[0])
@@ -51,45 +72,35 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
     return swap
 
 
-def _is_still(swap: Swap, *states: Swap.State) -> bool:
-    """Lock what it depends on, and bring it up to date."""
-    lock_rosters(swap.ward, Exchange.from_stored(swap.cells).days)
-    settle_swaps(swap.ward)
-    swap.refresh_from_db()
-    return swap.state in states
-
-
 @transaction.atomic
 def answer_swap(swap: Swap, *, accept: bool, by: Actor) -> None:
-    """By the colleague, or by a manager for her. `swap.state` then says what came of it."""
+    """Accept or decline a swap, as the colleague or as a manager for them. `swap.state` then says what came of it."""
     require_her_or_manager(by, swap.colleague)
-    # Until the manager has decided, she may change her mind.
-    if not accept and _is_still(swap, *Swap.OPEN_STATES):
-        _end(swap, Swap.State.DECLINED, by)
-    elif accept and _is_still(swap, Swap.State.OFFERED):
-        (_pass_to_manager if swap.ward.approves_swaps else _commit)(swap, by)
-
-
-def _pass_to_manager(swap: Swap, by: Actor) -> None:
-    exchange = Exchange.from_stored(swap.cells)
-    legality = Legality.for_days(swap.ward, exchange.days)
-    if legality is None or not exchange.is_possible(legality):
-        _end(swap, Swap.State.LAPSED)
+    _lock_and_refresh(swap)
+    if not accept:
+        # Until the manager has decided, a colleague who has accepted may still decline.
+        if swap.state in Swap.OPEN_STATES:
+            _end(swap, Swap.State.DECLINED, by)
         return
-    swap.state, swap.expires_at = Swap.State.ACCEPTED, exchange.first_start(legality)
-    swap.save()
-    facts = {"who": swap.asker.nurse.name, "other": swap.colleague.nurse.name, "day": exchange.days[0]}
-    tell_managers(swap.ward, "swap_accepted", **facts)
-    _tell(swap, swap.asker, about=swap.colleague)
-    audit("accept_swap", by, swap.ward, swap=swap.pk)
+    if swap.state != Swap.State.OFFERED:
+        return
+    if swap.ward.approves_swaps:
+        _pass_to_manager(swap, by)
+    else:
+        _publish(swap, by)
 
 
 @transaction.atomic
 def decide_swap(swap: Swap, *, approve: bool, answer: str = "", by: Actor) -> None:
+    """Approve a swap that the colleague has accepted, or refuse any open one. `swap.state` then says what came of it.
+
+    Refusing needs an `answer`, which both nurses see.
+    """
     require_manager(by, swap.ward)
-    if approve and _is_still(swap, Swap.State.ACCEPTED):
-        _commit(swap, by)
-    elif not approve and _is_still(swap, *Swap.OPEN_STATES):
+    _lock_and_refresh(swap)
+    if approve and swap.state == Swap.State.ACCEPTED:
+        _publish(swap, by)
+    elif not approve and swap.state in Swap.OPEN_STATES:
         if not answer.strip():
             raise RefusedError(_("Tell them why it is not approved."), "answer")
         swap.answer = answer.strip()
@@ -98,14 +109,61 @@ def decide_swap(swap: Swap, *, approve: bool, answer: str = "", by: Actor) -> No
 
 @transaction.atomic
 def withdraw_swap(swap: Swap, *, by: Actor) -> None:
+    """Take back a nurse's own offer. Do nothing if it has ended already."""
     require_herself(by, swap.asker)
-    if _is_still(swap, *Swap.OPEN_STATES):
+    _lock_and_refresh(swap)
+    if swap.state in Swap.OPEN_STATES:
         _end(swap, Swap.State.WITHDRAWN, by)
 
 
-def _commit(swap: Swap, by: Actor) -> None:
+@transaction.atomic
+def settle_swaps(ward: Ward) -> None:
+    """End the ward's open swaps whose time is up, or whose cells have changed."""
+    for swap in open_swaps().filter(asker__ward=ward):
+        if swap.expires_at <= ward.now():
+            _end(swap, Swap.State.EXPIRED)
+        elif not exchange_of(swap).is_current(ward):
+            _end(swap, Swap.State.LAPSED)
+
+
+def exchange_of(swap: Swap) -> Exchange:
+    """Return the swap's cells, as they were when it was offered and as they would be."""
+    return Exchange.from_stored(swap.cells)
+
+
+def _are_days_of_an_option(days: Sequence[date]) -> bool:
+    """Return whether those days, which are in order, are few and near enough for an option to have named them."""
+    return 0 < len(days) <= LONGEST_BLOCK and days[-1] - days[0] <= RETURN_WITHIN
+
+
+def _lock_and_refresh(swap: Swap) -> None:
+    """Lock the rosters that the swap depends on, and bring its state up to date."""
+    lock_rosters(swap.ward, exchange_of(swap).days)
+    settle_swaps(swap.ward)
+    swap.refresh_from_db()
+
+
+def _pass_to_manager(swap: Swap, by: Actor) -> None:
+    """Let an accepted swap wait for a manager, until its first shift begins. It lapses if it is no longer possible."""
+    exchange = exchange_of(swap)
+    legality = Legality.for_days(swap.ward, exchange.days)
+    if legality is None or not exchange.is_possible(legality):
+        _end(swap, Swap.State.LAPSED)
+        return
+    swap.state = Swap.State.ACCEPTED
+    swap.expires_at = exchange.first_start(legality)
+    swap.save()
+    tell_managers(
+        swap.ward, "swap_accepted", who=swap.asker.nurse.name, other=swap.colleague.nurse.name, day=exchange.days[0]
+    )
+    _tell_new_state(swap, swap.asker, about=swap.colleague)
+    audit("accept_swap", by, swap.ward, swap=swap.pk)
+
+
+def _publish(swap: Swap, by: Actor) -> None:
+    """Publish the swap, and end any others that were for the same cells. It lapses if it is no longer possible."""
     try:
-        publish_exchange(swap.ward, Exchange.from_stored(swap.cells), Version.Cause.SWAP, by=by)
+        publish_exchange(swap.ward, exchange_of(swap), Version.Cause.SWAP, by=by)
     except LapsedError:
         _end(swap, Swap.State.LAPSED)
     else:
@@ -113,34 +171,33 @@ def _commit(swap: Swap, by: Actor) -> None:
         settle_swaps(swap.ward)
 
 
-@transaction.atomic
-def settle_swaps(ward: Ward) -> None:
-    """End the offers whose time is up, or whose cells have changed."""
-    for swap in open_swaps().filter(asker__ward=ward):
-        if swap.expires_at <= ward.now():
-            _end(swap, Swap.State.EXPIRED)
-        elif not Exchange.from_stored(swap.cells).is_current(ward):
-            _end(swap, Swap.State.LAPSED)
-
-
 def _end(swap: Swap, state: Swap.State, by: Actor | None = None) -> None:
+    """Give an open swap its last state, and tell both nurses, but not one who withdrew or declined it.
+
+    `by` is None for a swap that expires or lapses. Nobody did that, so it is not audited.
+    """
     # A page and a worker can both find that it has expired: only one of them wins this update.
-    if not Swap.objects.filter(pk=swap.pk, state__in=Swap.OPEN_STATES).update(state=state, answer=swap.answer):
+    rows_updated = Swap.objects.filter(pk=swap.pk, state__in=Swap.OPEN_STATES).update(state=state, answer=swap.answer)
+    if not rows_updated:
         return
     swap.state = state
     if state != Swap.State.WITHDRAWN:
-        _tell(swap, swap.asker, about=swap.colleague)
+        _tell_new_state(swap, swap.asker, about=swap.colleague)
     if state != Swap.State.DECLINED:
-        _tell(swap, swap.colleague, about=swap.asker)
+        _tell_new_state(swap, swap.colleague, about=swap.asker)
     if by:
         audit(f"swap_{state}", by, swap.ward, swap=swap.pk, cells=swap.cells)
 
 
-def _tell(swap: Swap, staff: StaffMember, *, about: StaffMember) -> None:
-    facts = {
-        "who": about.nurse.name,
-        "day": Exchange.from_stored(swap.cells).days[0],
-        "state": swap.state,
-        "answer": swap.answer,
-    }
-    tell([staff.nurse], swap.ward, "swap_moved", **facts)
+def _tell_new_state(swap: Swap, staff: StaffMember, *, about: StaffMember) -> None:
+    """Tell one of the swap's nurses what has become of their swap with the other."""
+    first_day = exchange_of(swap).days[0]
+    tell(
+        [staff.nurse],
+        swap.ward,
+        "swap_moved",
+        who=about.nurse.name,
+        day=first_day,
+        state=swap.state,
+        answer=swap.answer,
+    )

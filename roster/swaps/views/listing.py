@@ -10,38 +10,43 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from roster.models import Swap
-from roster.planning.publishing.exchanges import Exchange
 from roster.planning.wording.changes import Change
+from roster.swaps.actions import exchange_of, with_nurses
 from wards.models import Nurse
 
-_MOST_ENDED = 10
+_MOST_ENDED_LISTED = 10
 
 
 @dataclass(frozen=True)
 class ShownSwap:
+    """A swap, with what it changes for each of its two nurses."""
+
     swap: Swap
     affected: dict[Nurse, list[Change]]
     # On the ward's clock, with no zone, so that templates leave it alone.
     expires: datetime
 
 
-def shown(swaps: Iterable[Swap]) -> list[ShownSwap]:
+def shown_swaps(swaps: Iterable[Swap]) -> list[ShownSwap]:
+    """Return the swaps with their changes in words, in the same order."""
     return [
         ShownSwap(
             swap,
-            Exchange.from_stored(swap.cells).changes_by_nurse(swap.ward),
-            swap.expires_at.astimezone(swap.ward.zone).replace(tzinfo=None),
+            affected=exchange_of(swap).changes_by_nurse(swap.ward),
+            expires=swap.expires_at.astimezone(swap.ward.zone).replace(tzinfo=None),
         )
         for swap in swaps
     ]
 
 
-def last_ended(swaps: QuerySet[Swap]) -> list[ShownSwap]:
-    ended = swaps.exclude(state__in=Swap.OPEN_STATES).select_related("asker__ward", "asker__nurse", "colleague__nurse")
-    return shown(ended.reverse()[:_MOST_ENDED])
+def latest_ended_swaps(swaps: QuerySet[Swap]) -> list[ShownSwap]:
+    """Return the last few of the swaps that are no longer open, the latest offer first."""
+    ended = with_nurses(swaps.exclude(state__in=Swap.OPEN_STATES))
+    return shown_swaps(ended.reverse()[:_MOST_ENDED_LISTED])
 
 
 def say_what_came_of(request: HttpRequest, swap: Swap) -> None:
+    """Put the swap's state in a message on the next page. It may not be the state that the user asked for."""
     if swap.state == Swap.State.DONE:
         messages.success(request, _("The swap is done, and the roster shows it."))
     elif swap.state == Swap.State.ACCEPTED:

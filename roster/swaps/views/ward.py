@@ -1,6 +1,6 @@
 """A manager decides swaps, and posts open shifts."""
 
-from collections import Counter
+from collections.abc import Iterable
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,52 +10,40 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from roster.models import Swap
-from roster.planning.publishing.exchanges import Exchange
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
-from roster.swaps.views.listing import last_ended, say_what_came_of, shown
+from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
+from wards.models import StaffMember
 from wards.text import join_list
 
 
 @form_page
 def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
+    """Show the ward's swaps and open shifts, and post the open shift that the form sends."""
     ward = managed_ward(request, slug)
     # A gap on the page for mending fills these in.
-    form = OpenShiftForm(ward, posted_data(request), {key: request.GET.get(key) for key in ("day", "shift_type")})
+    initial = {"day": request.GET.get("day"), "shift_type": request.GET.get("shift_type")}
+    form = OpenShiftForm(ward, posted_data(request), initial)
     if form.is_valid():
         with refusal_on(form):
-            eligible = [
-                each.nurse for each in open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
-            ]
-            messages.success(
-                request,
-                ngettext("It is posted. %s nurse can take it.", "It is posted. %s nurses can take it.", len(eligible))
-                % len(eligible),
-            )
-            if names := [nurse.name for nurse in eligible if nurse.user_id is None]:
-                messages.warning(request, _("These have no account, and so cannot claim it: %s.") % join_list(names))
+            eligible = open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
+            _say_who_can_claim(request, eligible)
             return redirect("ward-swaps", slug)
     actions.settle_swaps(ward)
     waiting = actions.open_swaps().filter(asker__ward=ward)
+    accepted = list(waiting.filter(state=Swap.State.ACCEPTED))
     context = {
         "ward": ward,
         "form": form,
-        "accepted": shown(waiting.filter(state=Swap.State.ACCEPTED)),
-        "has_rivals": any(
-            number > 1
-            for number in Counter(
-                key
-                for swap in waiting.filter(state=Swap.State.ACCEPTED)
-                for key in Exchange.from_stored(swap.cells).after
-            ).values()
-        ),
-        "offered": shown(waiting.filter(state=Swap.State.OFFERED)),
-        "ended": last_ended(Swap.objects.filter(asker__ward=ward)),
-        "open_shifts": open_shifts.shifts_to_come(ward),
+        "accepted": shown_swaps(accepted),
+        "has_rivals": _any_share_a_cell(accepted),
+        "offered": shown_swaps(waiting.filter(state=Swap.State.OFFERED)),
+        "ended": latest_ended_swaps(Swap.objects.filter(asker__ward=ward)),
+        "open_shifts": open_shifts.open_shifts_to_come(ward),
         "answer_length": NOTE_LENGTH,
     }
     return render(request, "swaps/ward.html", context)
@@ -63,7 +51,9 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def decide_swap(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    swap = get_object_or_404(Swap, pk=number, asker__ward=managed_ward(request, slug))
+    """Store a manager's decision on a swap, and go back to the ward's swaps."""
+    ward = managed_ward(request, slug)
+    swap = get_object_or_404(Swap, pk=number, asker__ward=ward)
     with showing_refusal(request):
         actions.decide_swap(swap, approve="approve" in request.POST, answer=typed_answer(request), by=user_of(request))
         say_what_came_of(request, swap)
@@ -72,9 +62,28 @@ def decide_swap(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 
 @require_POST
 def withdraw_open_shift(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Take one place of an open shift off offer, and go back to the ward's swaps."""
+    ward = managed_ward(request, slug)
+    shift = ward.open_shifts.filter(pk=number).first()
     # A second tap finds nothing, and that is no error.
-    if shift := managed_ward(request, slug).open_shifts.filter(pk=number).first():
+    if shift:
         with showing_refusal(request):
             open_shifts.withdraw_open_shift(shift, by=user_of(request))
             messages.success(request, _("The open shift is withdrawn."))
     return redirect("ward-swaps", slug)
+
+
+def _say_who_can_claim(request: HttpRequest, eligible: list[StaffMember]) -> None:
+    """Say how many nurses are eligible for the shift just posted, and name those who have no account to claim it."""
+    count = len(eligible)
+    message = ngettext("It is posted. %s nurse can take it.", "It is posted. %s nurses can take it.", count)
+    messages.success(request, message % count)
+    names = [staff.nurse.name for staff in eligible if staff.nurse.user_id is None]
+    if names:
+        messages.warning(request, _("These have no account, and so cannot claim it: %s.") % join_list(names))
+
+
+def _any_share_a_cell(swaps: Iterable[Swap]) -> bool:
+    """Return whether two of the swaps change the same cell, so that approving one would end the other."""
+    cell_keys = [key for swap in swaps for key in actions.exchange_of(swap).after]
+    return len(set(cell_keys)) < len(cell_keys)

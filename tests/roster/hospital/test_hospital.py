@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from roster.absences.leave import end_leave, enter_leave
 from roster.feeds.nurse import calendar_of
-from roster.hospital.candidates import Search
+from roster.hospital.candidates import CandidateSearch
 from roster.hospital.gaps import refresh_gaps
 from roster.hospital.lending import ask_for_loan, decide_loan, let_float
 from roster.models import Feed, Leave, Run
@@ -175,7 +175,7 @@ def test_consent_is_checked_again_and_those_who_floated_come_last(director, shor
     with pytest.raises(RefusedError, match="no longer needs a stand-in"):
         decide_loan(second, agree=True, by=CONSOLE)
     assert published_rows(home)["Spare"] == "..E...."
-    assert [each.staff.number for each in Search(day_shift, march(6)).candidates()][-1] == "Free"
+    assert [each.staff.number for each in CandidateSearch(day_shift, march(6)).candidates()][-1] == "Free"
 
 
 def test_home_wards_musts_follow_her_into_a_ward_that_has_none():
