@@ -15,8 +15,8 @@ from solver.search.columns import plan as planning
 from solver.search.columns.bound import lower_bound
 from solver.search.columns.loads import build_loads
 from solver.search.columns.mix import WORK_LIMIT, new_mix
-from solver.search.columns.pricing import new_pricer
-from solver.search.columns.relaxation import put_rows
+from solver.search.columns.placing import put_rows
+from solver.search.columns.pricer import new_pricer
 from tests.samples import DATA, EXAMPLES, SHIFTS, ward_data
 from tests.solver.random_wards import random_ward
 
@@ -67,7 +67,7 @@ def test_automaton_prices_every_row_as_the_checker_does_and_finds_the_cheapest(s
     mix = new_mix(plan, loads, np.random.SeedSequence(0))
     shared = model.sums_by_owner[None]
     for row in random.sample(sorted(scores), min(30, len(scores))):
-        mix.members["rows"] = 0
+        mix.nurses["row_count"] = 0
         put_rows(plan, loads, mix, np.array([row], np.uint8), np.inf)
         if not any(bounded.miss(0) for bounded in shared):
             assert mix.columns[0, 0]["cost"] == pytest.approx(scores[row].cost if scores[row].legal else np.inf)

@@ -1,6 +1,6 @@
 """Sets of days as two words of 63 bits. The sign bit stays clear, so that plain signed arithmetic is safe."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
@@ -8,62 +8,122 @@ from numba.extending import intrinsic
 from solver.search.jit import inlined
 
 WORD_DAYS = 63
-WORD = (1 << WORD_DAYS) - 1
-
-Days = tuple[int, int]
+_FULL_WORD = (1 << WORD_DAYS) - 1
 
 
-def split(mask: int) -> Days:
-    return mask & WORD, mask >> WORD_DAYS
+class DaySet(NamedTuple):
+    """Some days, one bit each. The lowest bit of `low` is day 0, and that of `high` is day 63."""
+
+    low: int
+    high: int
+
+
+NO_DAYS = DaySet(0, 0)
+
+
+def to_day_set(mask: int) -> DaySet:
+    """Split one of the model's bit masks of days into two words. Python calls this; kernels cannot."""
+    return DaySet(mask & _FULL_WORD, mask >> WORD_DAYS)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _bit_count(_typing_context: Any, word: Any) -> Any:
-    return word(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
+def _count_bits(_typing_context: Any, word_type: Any) -> Any:
+    """Count a word's set bits, with the processor's own instruction."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return word_type(word_type), generate
 
 
 @inlined
-def size(days: Days) -> int:
-    count: int = _bit_count(days[0]) + _bit_count(days[1])
+def count_days(days: DaySet) -> int:
+    """Return how many days the set holds."""
+    count: int = _count_bits(days.low) + _count_bits(days.high)
     return count
 
 
 @inlined
-def is_empty(days: Days) -> bool:
-    return days[0] | days[1] == 0
+def is_empty(days: DaySet) -> bool:
+    """Tell whether the set holds no day."""
+    return (days.low | days.high) == 0
 
 
 @inlined
-def both(left: Days, right: Days) -> Days:
-    return left[0] & right[0], left[1] & right[1]
+def has_day(days: DaySet, day: int) -> bool:
+    """Tell whether the set holds the day, which may lie beyond both words."""
+    if day >= 2 * WORD_DAYS:
+        return False
+    if day < WORD_DAYS:
+        return bool((days.low >> day) & 1)
+    return bool((days.high >> (day - WORD_DAYS)) & 1)
 
 
 @inlined
-def either(left: Days, right: Days) -> Days:
-    return left[0] | right[0], left[1] | right[1]
+def with_day_if(days: DaySet, day: int, is_wanted: bool) -> DaySet:
+    """Return the set with the day added, if it is wanted.
+
+    The answer is shifted into place as a bit, because a branch on it would often be mispredicted.
+    """
+    bit = int(is_wanted)
+    if day < WORD_DAYS:
+        return DaySet(days.low | (bit << day), days.high)
+    return DaySet(days.low, days.high | (bit << (day - WORD_DAYS)))
 
 
 @inlined
-def next_days(days: Days) -> Days:
-    return days[0] << 1 & WORD, (days[1] << 1 | days[0] >> WORD_DAYS - 1) & WORD
+def intersection(left: DaySet, right: DaySet) -> DaySet:
+    """Return the days that are in both sets."""
+    return DaySet(left.low & right.low, left.high & right.high)
 
 
 @inlined
-def _before(day: int) -> Days:
-    return WORD >> WORD_DAYS - min(day, WORD_DAYS), WORD >> WORD_DAYS - max(day - WORD_DAYS, 0)
+def union(left: DaySet, right: DaySet) -> DaySet:
+    """Return the days that are in either set."""
+    return DaySet(left.low | right.low, left.high | right.high)
 
 
 @inlined
-def span(first: int, stop: int) -> Days:
-    """The days from `first` up to, but not including, `stop`."""
-    earlier, upto = _before(first), _before(stop)
-    return upto[0] & ~earlier[0], upto[1] & ~earlier[1]
+def symmetric_difference(left: DaySet, right: DaySet) -> DaySet:
+    """Return the days that are in just one of the sets."""
+    return DaySet(left.low ^ right.low, left.high ^ right.high)
 
 
 @inlined
-def take_first(days: Days) -> tuple[int, Days]:
-    """The first day, and the rest."""
-    low, high = days
-    if low:
-        return trailing_zeros(low), (low & low - 1, high)
-    return WORD_DAYS + trailing_zeros(high), (low, high & high - 1)
+def splice(old: DaySet, new: DaySet, within: DaySet) -> DaySet:
+    """Return the set that is like `new` on the days `within`, and like `old` on all others."""
+    changes = intersection(symmetric_difference(old, new), within)
+    return symmetric_difference(old, changes)
+
+
+@inlined
+def next_days(days: DaySet) -> DaySet:
+    """Return the set with each day moved one day later."""
+    carried = days.low >> (WORD_DAYS - 1)
+    low = (days.low << 1) & _FULL_WORD
+    high = ((days.high << 1) | carried) & _FULL_WORD
+    return DaySet(low, high)
+
+
+@inlined
+def _days_before(day: int) -> DaySet:
+    low_count = min(day, WORD_DAYS)
+    high_count = max(day - WORD_DAYS, 0)
+    return DaySet(_FULL_WORD >> (WORD_DAYS - low_count), _FULL_WORD >> (WORD_DAYS - high_count))
+
+
+@inlined
+def day_range(first: int, stop: int) -> DaySet:
+    """Return the days from `first` up to, but not including, `stop`."""
+    before_first = _days_before(first)
+    before_stop = _days_before(stop)
+    return DaySet(before_stop.low & ~before_first.low, before_stop.high & ~before_first.high)
+
+
+@inlined
+def take_first(days: DaySet) -> tuple[int, DaySet]:
+    """Return the first day, and the set without it. The set must not be empty."""
+    # `word & (word - 1)` clears a word's lowest set bit.
+    if days.low:
+        return trailing_zeros(days.low), DaySet(days.low & (days.low - 1), days.high)
+    return WORD_DAYS + trailing_zeros(days.high), DaySet(days.low, days.high & (days.high - 1))

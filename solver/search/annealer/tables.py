@@ -1,138 +1,130 @@
-"""The model as the arrays that the kernels read. They never change, so all threads share them."""
+"""Lay the model out as the arrays that the kernels read. `records` describes them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.model.energy import Model
-from solver.model.masks import bit_positions
-from solver.model.primitives import Part, Pattern, Sum
-from solver.search.annealer.days import split
+from solver.model.primitives import Pattern, Sum, bit_positions
+from solver.search.annealer.contributions import build_contributions
+from solver.search.annealer.days import to_day_set
+from solver.search.annealer.records import NURSE_RULES, SHAPE, SUM, Array, Tables
 
-Array = NDArray[Any]
-
-# A pattern, or a part of a nurse's own sum. `ends` holds the days on which its last step may fall.
-SHAPE = np.dtype(
-    [
-        ("first_step", "u4"),
-        ("stop_step", "u4"),
-        ("ends_low", "i8"),
-        ("ends_high", "i8"),
-        ("value", "i8"),
-        ("cost", "f8"),
-    ],
-    align=True,
-)
-SUM = np.dtype(
-    [
-        ("first_part", "u4"),
-        ("stop_part", "u4"),
-        ("days_low", "i8"),
-        ("days_high", "i8"),
-        ("first_day", "i8"),
-        ("last_day", "i8"),
-        ("least", "i8"),
-        ("most", "i8"),
-        ("stride", "i8"),
-        ("weight", "f8"),
-        ("square", "?"),
-        ("hard", "?"),
-        ("gives_way", "?"),
-    ],
-    align=True,
-)
-# Where a nurse's hard patterns, soft patterns and own sums lie. Nurses of one `team` count alike in every shared sum.
-NURSE = np.dtype(
-    [(name, "u4") for name in ("first_hard", "first_soft", "stop_soft", "first_sum", "stop_sum", "team", "partners")],
-    align=True,
-)
-SHARE = np.dtype([("sum", "u4"), ("value", "i4")], align=True)
-
-
-class Tables(NamedTuple):
-    nurses: Array
-    shapes: Array
-    # For each step of each shape, the number of its set of codes.
-    steps: Array
-    # Each set of codes that a step asks for. The first ones are the single codes, in order.
-    code_sets: Array
-    sums: Array
-    # By nurse, day and code: the price of one-day patterns, or infinity for a code she may not have.
-    cell_costs: Array
-    # By team, day and code: where that cell's entries in `shares` begin. The next code's start is where they stop.
-    first_share: Array
-    shares: Array
-    # By nurse: the others who can work one of her shifts.
-    partners: Array
+# When patterns are put in order, their numbers of starts are compared in steps of this many.
+_SIMILAR_STARTS = 8
 
 
 def build_tables(model: Model) -> Tables:
-    shared = model.sums_by_owner[None]
-    cell_costs, patterns = _cell_costs(model)
-    teams, first_share, shares = share_tables(model, [bounded.parts for bounded in shared])
-    partners, partner_counts = _partners(cell_costs)
+    """Return the model's patterns, sums and choices as arrays."""
+    shared_sums = model.sums_by_owner[None]
+    cell_costs = _cell_costs(model)
+    patterns_by_nurse = _patterns_to_match(model)
+    by_team = build_contributions(model, [shared_sum.parts for shared_sum in shared_sums])
+    is_partner = _find_partners(cell_costs)
+    partner_counts = is_partner.sum(axis=1).tolist()
 
-    shapes = _Shapes(len(model.problem.codes))
-    sums = [_sum_record(bounded, 0, 0) for bounded in shared]
-    nurses = []
+    rules = _RuleRecords(len(model.problem.codes))
+    for shared_sum in shared_sums:
+        rules.add_shared_sum(shared_sum)
     for nurse in model.nurses:
-        # Short patterns first: they reject most moves.
-        own = sorted(patterns[nurse], key=lambda pattern: (-pattern.starts.bit_count() // 8, len(pattern.steps)))
-        first_hard = shapes.add_patterns([pattern for pattern in own if pattern.charge.hard])
-        first_soft = shapes.add_patterns([pattern for pattern in own if not pattern.charge.hard])
-        stop_soft, first_sum = len(shapes.records), len(sums)
-        for bounded in model.sums_by_owner[nurse]:
-            first_part = len(shapes.records)
-            for part in bounded.parts:
-                shapes.add(part.steps, part.starts, part.value, 0)
-            sums.append(_sum_record(bounded, first_part, len(shapes.records)))
-        nurses.append((first_hard, first_soft, stop_soft, first_sum, len(sums), teams[nurse], partner_counts[nurse]))
+        rules.add_nurse(
+            patterns_by_nurse[nurse], model.sums_by_owner[nurse], by_team.teams[nurse], partner_counts[nurse]
+        )
 
     return Tables(
-        np.array(nurses, NURSE),
-        np.array(shapes.records, SHAPE),
-        np.array(shapes.steps, np.uint32),
-        np.array(list(shapes.code_sets), np.int64),
-        np.array(sums, SUM),
-        cell_costs,
-        first_share,
-        shares,
-        partners,
+        nurses=np.array(rules.nurses, NURSE_RULES),
+        shapes=np.array(rules.shapes, SHAPE),
+        steps=np.array(rules.steps, np.uint32),
+        code_sets=np.array(list(rules.code_set_numbers), np.int64),
+        sums=np.array(rules.sums, SUM),
+        cell_costs=cell_costs,
+        first_contribution=by_team.first_contribution,
+        contributions=by_team.contributions,
+        # Sorting brings each nurse's partners to the front.
+        partners=np.argsort(~is_partner, axis=1, kind="stable").astype(np.uint32),
     )
 
 
-class _Shapes:
+class _RuleRecords:
+    """The records of nurses, shapes and sums, while they are gathered. Each is a tuple in its layout's order."""
+
     def __init__(self, code_count: int) -> None:
-        self.records: list[tuple[int, int, int, int, int, float]] = []
+        self.nurses: list[tuple[int, ...]] = []
+        self.shapes: list[tuple[float, ...]] = []
+        self.sums: list[tuple[float, ...]] = []
         self.steps: list[int] = []
-        self.code_sets = {1 << code: code for code in range(code_count)}
-        self._first_steps: dict[Sequence[int], int] = {}
+        self.code_set_numbers = {1 << code: code for code in range(code_count)}
+        self._first_steps: dict[tuple[int, ...], int] = {}
 
-    def add(self, steps: Sequence[int], starts: int, value: int, cost: float) -> None:
-        if steps not in self._first_steps:
-            self._first_steps[steps] = len(self.steps)
-            self.steps += [self.code_sets.setdefault(step, len(self.code_sets)) for step in steps]
-        first = self._first_steps[steps]
-        self.records.append((first, first + len(steps), *split(starts << len(steps) - 1), value, cost))
+    def add_shared_sum(self, shared_sum: Sum) -> None:
+        """Add a sum over several nurses, which has no shapes."""
+        self.sums.append(_sum_record(shared_sum, first_part=0, stop_part=0))
 
-    def add_patterns(self, patterns: list[Pattern]) -> int:
-        first = len(self.records)
+    def add_nurse(self, patterns: list[Pattern], own_sums: list[Sum], team: int, partner_count: int) -> None:
+        """Add the next nurse, with that nurse's patterns and own sums."""
+        patterns = sorted(patterns, key=_matching_order)
+        first_hard = len(self.shapes)
+        self._add_patterns([pattern for pattern in patterns if pattern.charge.hard])
+        first_soft = len(self.shapes)
+        self._add_patterns([pattern for pattern in patterns if not pattern.charge.hard])
+        stop_soft = len(self.shapes)
+
+        first_sum = len(self.sums)
+        for own_sum in own_sums:
+            self._add_own_sum(own_sum)
+        stop_sum = len(self.sums)
+        self.nurses.append((first_hard, first_soft, stop_soft, first_sum, stop_sum, team, partner_count))
+
+    def _add_patterns(self, patterns: list[Pattern]) -> None:
         for pattern in patterns:
-            self.add(pattern.steps, pattern.starts, pattern.strain, pattern.cost)
-        return first
+            self._add_shape(pattern.steps, pattern.starts, value=pattern.strain, cost=pattern.cost)
+
+    def _add_own_sum(self, own_sum: Sum) -> None:
+        first_part = len(self.shapes)
+        for part in own_sum.parts:
+            self._add_shape(part.steps, part.starts, value=part.value, cost=0)
+        self.sums.append(_sum_record(own_sum, first_part, stop_part=len(self.shapes)))
+
+    def _add_shape(self, steps: tuple[int, ...], starts: int, value: int, cost: float) -> None:
+        # Shapes with the same steps use one copy of them.
+        if steps not in self._first_steps:
+            self._add_steps(steps)
+        first_step = self._first_steps[steps]
+        stop_step = first_step + len(steps)
+        ends = to_day_set(starts << (len(steps) - 1))
+        self.shapes.append((first_step, stop_step, ends.low, ends.high, value, cost))
+
+    def _add_steps(self, steps: tuple[int, ...]) -> None:
+        self._first_steps[steps] = len(self.steps)
+        for code_set in steps:
+            number = self.code_set_numbers.setdefault(code_set, len(self.code_set_numbers))
+            self.steps.append(number)
 
 
-def _sum_record(bounded: Sum, first_part: int, stop_part: int) -> tuple[float, ...]:
-    days, charge = bounded.days, bounded.charge
-    limits = (next(bit_positions(days), 0), max(0, days.bit_length() - 1), bounded.least, bounded.most, bounded.stride)
+def _matching_order(pattern: Pattern) -> tuple[int, int]:
+    """Put first the patterns that apply on most days, and of those the short ones: they reject most moves."""
+    breadth = ceil(pattern.starts.bit_count() / _SIMILAR_STARTS)
+    return -breadth, len(pattern.steps)
+
+
+def _sum_record(bounded_sum: Sum, first_part: int, stop_part: int) -> tuple[float, ...]:
+    """Return the fields of a SUM record. A sum that looks at no day is given day 0 as its first and last."""
+    mask = bounded_sum.days
+    days = to_day_set(mask)
+    first_day = next(bit_positions(mask), 0)
+    last_day = max(0, mask.bit_length() - 1)
+    charge = bounded_sum.charge
     return (
         first_part,
         stop_part,
-        *split(days),
-        *limits,
+        days.low,
+        days.high,
+        first_day,
+        last_day,
+        bounded_sum.least,
+        bounded_sum.most,
+        bounded_sum.stride,
         charge.weight or 0,
         charge.square,
         charge.hard,
@@ -140,57 +132,43 @@ def _sum_record(bounded: Sum, first_part: int, stop_part: int) -> tuple[float, .
     )
 
 
-def _cell_costs(model: Model) -> tuple[Array, dict[int, list[Pattern]]]:
-    """The cost of each cell's codes, and each nurse's patterns that those costs do not cover."""
+def _is_cell_cost(pattern: Pattern) -> bool:
+    """Tell whether the pattern is just a price on single cells, which needs no matching."""
+    return len(pattern.steps) == 1 and not pattern.charge.hard
+
+
+def _cell_costs(model: Model) -> Array:
+    """Return, by nurse, day and code, what the soft one-day patterns cost, or infinity if the code is not allowed."""
     codes = np.arange(len(model.problem.codes))
-    costs = np.where(np.array(model.choices, np.int64)[:, :, None] >> codes & 1, 0.0, np.inf)
-    others = defaultdict(list)
+    choices = np.array(model.choices, np.int64)
+    is_allowed = (choices[:, :, None] >> codes) & 1
+    costs = np.where(is_allowed, 0.0, np.inf)
     for pattern in model.patterns:
-        if len(pattern.steps) == 1 and not pattern.charge.hard:
-            costs[pattern.nurse, list(bit_positions(pattern.starts))] += pattern.cost * (pattern.steps[0] >> codes & 1)
-        else:
-            others[pattern.nurse].append(pattern)
-    return costs, others
+        if _is_cell_cost(pattern):
+            days = list(bit_positions(pattern.starts))
+            matches_by_code = (pattern.steps[0] >> codes) & 1
+            costs[pattern.nurse, days] += pattern.cost * matches_by_code
+    return costs
 
 
-def share_tables(model: Model, shared: list[tuple[Part, ...]]) -> tuple[list[int], Array, Array]:
-    """Each nurse's team, and what each code on each day adds to the shared sums for one of that team."""
-    parts = [(number, part) for number, sum_parts in enumerate(shared) for part in sum_parts]
-    counted_in = np.zeros((len(model.nurses), len(parts)), bool)
-    for position, (_, part) in enumerate(parts):
-        counted_in[list(part.nurses), position] = True
-    team_numbers: dict[bytes, int] = {}
-    teams = [team_numbers.setdefault(row.tobytes(), len(team_numbers)) for row in counted_in]
-
-    code_count = len(model.problem.codes)
-    entries = np.array(
-        [
-            (day * code_count + code, position, number, part.value)
-            for position, (number, part) in enumerate(parts)
-            for day in bit_positions(part.starts)
-            for code in bit_positions(part.steps[0])
-        ],
-        np.int64,
-    ).reshape(-1, 4)
-    cells, positions, numbers, values = entries[np.argsort(entries[:, 0], kind="stable")].T
-    all_shares = np.empty(len(cells), SHARE)
-    all_shares["sum"], all_shares["value"] = numbers, values
-
-    first_share = np.zeros((len(team_numbers), model.days, code_count + 1), np.uint32)
-    boundaries = np.arange(model.days)[:, None] * code_count + np.arange(code_count + 1)
-    shares, stored = [], 0
-    for team in range(len(team_numbers)):
-        own = counted_in[teams.index(team), positions]
-        first_share[team] = stored + np.searchsorted(cells[own], boundaries)
-        shares.append(all_shares[own])
-        stored += len(shares[-1])
-    return teams, first_share, np.concatenate(shares)
+def _patterns_to_match(model: Model) -> dict[int, list[Pattern]]:
+    """Return each nurse's patterns, less those that the cell costs stand for."""
+    patterns_by_nurse = defaultdict(list)
+    for pattern in model.patterns:
+        if not _is_cell_cost(pattern):
+            patterns_by_nurse[pattern.nurse].append(pattern)
+    return patterns_by_nurse
 
 
-def _partners(cell_costs: Array) -> tuple[Array, list[int]]:
-    works = np.asarray(np.isfinite(cell_costs[:, :, 1:]).any(axis=1), np.int32)
-    overlap = works @ works.T > 0
-    np.fill_diagonal(overlap, False)
-    # A nurse with no partner is given herself, and such a move changes nothing.
-    np.fill_diagonal(overlap, ~overlap.any(axis=1))
-    return np.argsort(~overlap, axis=1, kind="stable").astype(np.uint32), overlap.sum(axis=1).tolist()
+def _find_partners(cell_costs: Array) -> Array:
+    """Return, for each two nurses, whether there is a shift that both can work."""
+    # Code 0 is OFF, and the rest are shifts.
+    shift_costs = cell_costs[:, :, 1:]
+    can_work = np.asarray(np.isfinite(shift_costs).any(axis=1), np.int32)
+    shifts_in_common = can_work @ can_work.T
+    is_partner: Array = shifts_in_common > 0
+    np.fill_diagonal(is_partner, False)
+    # A nurse with nobody else is their own partner, and such a move changes nothing.
+    is_alone = ~is_partner.any(axis=1)
+    np.fill_diagonal(is_partner, is_alone)
+    return is_partner

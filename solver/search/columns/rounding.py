@@ -1,68 +1,44 @@
-"""Round a mix gradually: make each nurse's cells cheaper the more of her weight they hold, until she has one row."""
+"""Round a mix gradually: make each cell cheaper the more of its nurse's weight it holds, until each has one row."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.search.annealer.randomness import uniform
-from solver.search.annealer.tables import Array
-from solver.search.columns.loads import Loads
-from solver.search.columns.mix import Mix
-from solver.search.columns.plan import Plan
-from solver.search.columns.pricing import Pricer
-from solver.search.columns.relaxation import Pace, freeze, is_out_of_work, relax, shares_of
+from solver.search.annealer.randomness import random_fraction
+from solver.search.annealer.records import Array
+from solver.search.columns.mix import Mix, is_out_of_work
+from solver.search.columns.placing import freeze_nurse
+from solver.search.columns.pricer import Pricer
+from solver.search.columns.records import Loads, Plan, contributions_of
+from solver.search.columns.relaxation import Pace, relax
 from solver.search.jit import compiled, entry, inlined
 
-_DECIDED = 0.99
+# A nurse with this much weight on one row is decided.
+_DECIDED_WEIGHT = 0.99
+# After this many steps without a new low in the number of undecided nurses, rounding has stalled.
 _STALLED_STEPS = 4
+# Up to this much is added at random to each nurse's weight, so that attempts do not all freeze the same nurse.
+_FREEZING_NOISE = 0.2
+# Rounding is given up after this many times the steps over which the pull grows.
+_MOST_STEPS_FACTOR = 2
 
 
-class Rounding(NamedTuple):
+class PullSchedule(NamedTuple):
+    """How the pull grows during one rounding: by equal factors from the first to the last, over `steps` steps."""
+
     steps: int
     sweeps_per_step: int
-    # The pull grows from the first to the last. From `freezing_pull` on, a stall freezes a nurse.
     first_pull: float
+    # From this pull on, a stall freezes a nurse.
     freezing_pull: float
     last_pull: float
 
 
-@inlined
-def _heaviest(mix: Mix, nurse: int) -> int:
-    heaviest = 0
-    for column in range(mix.members[nurse]["rows"]):
-        if mix.columns[nurse, column]["weight"] > mix.columns[nurse, heaviest]["weight"]:
-            heaviest = column
-    return heaviest
-
-
-@compiled
-def _energy_of_heaviest(loads: Loads, mix: Mix, hard_weight: float) -> float:
-    """Of the roster in which each nurse takes her heaviest row."""
-    energy = 0.0
-    for nurse in range(len(mix.members)):
-        column = _heaviest(mix, nurse)
-        energy += mix.columns[nurse, column]["cost"]
-        for day, code in enumerate(mix.rows[nurse, column]):
-            for share in shares_of(loads, nurse, day, code):
-                mix.loads[share["sum"]]["change"] += share["value"]
-    for number, load in enumerate(mix.loads):
-        size, load["change"] = int(loads.base[number] + load["change"]), 0.0
-        energy += loads.costs[number, size] + hard_weight * loads.misses[number, size]
-    return energy
-
-
-@inlined
-def _undecided(mix: Mix) -> tuple[int, int]:
+class _UndecidedNurses(NamedTuple):
     """How many nurses have no clear row yet, and one of those who are nearest to having one."""
-    count, nearest, highest = 0, 0, 0.0
-    for nurse in range(len(mix.members)):
-        weight = mix.columns[nurse, _heaviest(mix, nurse)]["weight"]
-        if weight < _DECIDED:
-            count += 1
-            weight += 0.2 * uniform(mix.random_state)
-            if weight > highest:
-                nearest, highest = nurse, weight
-    return count, nearest
+
+    nurse_count: int
+    nearest: int
 
 
 @entry
@@ -72,30 +48,91 @@ def round_off(
     pricer: Pricer,
     mix: Mix,
     pace: Pace,
-    rounding: Rounding,
+    schedule: PullSchedule,
     eagerness: Array,
     hard_weight: float,
     best_rows: Array,
 ) -> float:
-    """Returns the least energy met on the way, whose roster is in `best_rows`. `eagerness` scales each nurse's pull."""
-    pull, growth = rounding.first_pull, (rounding.last_pull / rounding.first_pull) ** (1 / rounding.steps)
-    best, fewest, stalled = np.inf, len(mix.members) + 1, 0
-    for _step in range(2 * rounding.steps):
-        for nurse in range(len(mix.members)):
-            mix.members[nurse]["pull"] = pull * eagerness[nurse]
-        relax(plan, loads, pricer, mix, rounding.sweeps_per_step, pace)
-        energy = _energy_of_heaviest(loads, mix, hard_weight)
-        if energy < best:
-            best = energy
-            for nurse in range(len(mix.members)):
-                for day, code in enumerate(mix.rows[nurse, _heaviest(mix, nurse)]):
-                    best_rows[nurse, day] = code
-        undecided, nearest = _undecided(mix)
-        if not undecided or is_out_of_work(mix):
+    """Round the mix. Return the least energy met on the way, and write its roster to `best_rows`.
+
+    `eagerness` scales each nurse's pull.
+    """
+    pull = schedule.first_pull
+    growth = (schedule.last_pull / schedule.first_pull) ** (1 / schedule.steps)
+    least_energy = np.inf
+    more_than_all = len(mix.nurses) + 1
+    fewest_undecided = more_than_all
+    stalled_steps = 0
+    for _step in range(_MOST_STEPS_FACTOR * schedule.steps):
+        for nurse in range(len(mix.nurses)):
+            mix.nurses[nurse]["pull"] = pull * eagerness[nurse]
+        relax(plan, loads, pricer, mix, schedule.sweeps_per_step, pace)
+        energy = _energy_of_heaviest_rows(loads, mix, hard_weight)
+        if energy < least_energy:
+            least_energy = energy
+            _copy_heaviest_rows(mix, best_rows)
+
+        undecided = _find_undecided(mix)
+        if not undecided.nurse_count or is_out_of_work(mix):
             break
-        fewest, stalled = min(fewest, undecided), stalled + 1 if undecided >= fewest else 0
-        if stalled >= _STALLED_STEPS and pull > rounding.freezing_pull:
-            freeze(loads, mix, nearest, _heaviest(mix, nearest))
-            fewest, stalled = len(mix.members) + 1, 0
-        pull = min(pull * growth, rounding.last_pull)
-    return best
+        if undecided.nurse_count < fewest_undecided:
+            fewest_undecided = undecided.nurse_count
+            stalled_steps = 0
+        else:
+            stalled_steps += 1
+        if stalled_steps >= _STALLED_STEPS and pull > schedule.freezing_pull:
+            freeze_nurse(loads, mix, undecided.nearest, _heaviest_column(mix, undecided.nearest))
+            fewest_undecided = more_than_all
+            stalled_steps = 0
+        pull = min(pull * growth, schedule.last_pull)
+    return least_energy
+
+
+@inlined
+def _heaviest_column(mix: Mix, nurse: int) -> int:
+    heaviest = 0
+    for column in range(mix.nurses[nurse]["row_count"]):
+        if mix.columns[nurse, column]["weight"] > mix.columns[nurse, heaviest]["weight"]:
+            heaviest = column
+    return heaviest
+
+
+@inlined
+def _copy_heaviest_rows(mix: Mix, rows: Array) -> None:
+    for nurse in range(len(mix.nurses)):
+        for day, code in enumerate(mix.rows[nurse, _heaviest_column(mix, nurse)]):
+            rows[nurse, day] = code
+
+
+@compiled
+def _energy_of_heaviest_rows(loads: Loads, mix: Mix, hard_weight: float) -> float:
+    """Return the energy of the roster in which each nurse takes their heaviest row."""
+    energy = 0.0
+    # Each load's total is gathered in its `change`, which is cleared again below.
+    for nurse in range(len(mix.nurses)):
+        column = _heaviest_column(mix, nurse)
+        energy += mix.columns[nurse, column]["cost"]
+        for day, code in enumerate(mix.rows[nurse, column]):
+            for contribution in contributions_of(loads, nurse, day, code):
+                mix.loads[contribution["sum"]]["change"] += contribution["value"]
+    for number, load in enumerate(mix.loads):
+        size = int(loads.base[number] + load["change"])
+        load["change"] = 0.0
+        energy += loads.costs[number, size] + hard_weight * loads.misses[number, size]
+    return energy
+
+
+@inlined
+def _find_undecided(mix: Mix) -> _UndecidedNurses:
+    nurse_count = 0
+    nearest = 0
+    highest_weight = 0.0
+    for nurse in range(len(mix.nurses)):
+        weight = mix.columns[nurse, _heaviest_column(mix, nurse)]["weight"]
+        if weight < _DECIDED_WEIGHT:
+            nurse_count += 1
+            noisy_weight = weight + _FREEZING_NOISE * random_fraction(mix.random_state)
+            if noisy_weight > highest_weight:
+                nearest = nurse
+                highest_weight = noisy_weight
+    return _UndecidedNurses(nurse_count, nearest)

@@ -8,13 +8,14 @@ import numpy as np
 from solver.model.energy import Model
 from solver.model.rows import Rows
 from solver.search.annealer.tables import build_tables
-from solver.search.columns.attempts import Found, Setting, Worker
+from solver.search.columns.attempts import AttemptMaker, ScoredRows, StageInputs
 from solver.search.columns.effort import LEAST_THOROUGHNESS, WORK_PER_MOVE, thoroughness
 from solver.search.columns.loads import build_loads
 from solver.search.columns.plan import UnsuitableError, build_plan
 from solver.search.state import Search
 
 STAGE = "columns"
+# While turns are under way, the clock and the caller's wish to cancel are looked at this often.
 _POLL_SECONDS = 0.02
 # Settling the prices may take this share of the stage.
 _SETTLING_SHARE = 0.25
@@ -27,74 +28,145 @@ _FIRST_ROUNDING_SHARE = 0.8
 
 
 def run_columns_stage(model: Model, rows: Rows, search: Search, *, attempts_without_legal: float = inf) -> Rows | None:
-    """None if the model does not suit this stage."""
-    began, first_spent = search.elapsed, search.spent
+    """Return the best roster found, which is `rows` at worst; or None if the model does not suit this stage.
+
+    The stage gives up after `attempts_without_legal` attempts, if it has no legal roster by then.
+    """
+    began = search.elapsed
+    spent_before = search.spent
+    try:
+        inputs = _build_inputs(model, search, spent_before)
+    except UnsuitableError:
+        return None
+    start = ScoredRows(model.score(rows), np.array(rows, np.uint8))
+    dispatcher = _TurnDispatcher(inputs, start, search, spent_before)
+    best = dispatcher.run(attempts_without_legal)
+    search.finish_stage(
+        STAGE, began, best.score, threads=search.threads, attempts=dispatcher.attempts, edges=len(inputs.plan.edges)
+    )
+    best_rows: Rows = best.rows.tolist()
+    return best_rows
+
+
+def _build_inputs(model: Model, search: Search, spent_before: float) -> StageInputs:
+    """Build what the threads share, or raise UnsuitableError. `spent_before` is the budget's share at the start."""
     tables = build_tables(model)
     seconds = search.seconds_left
 
     def is_too_slow(share_built: float, pricing_work: float) -> bool:
         if share_built < _SAMPLE_SHARE:
             return search.must_stop()
-        is_behind = search.share_since(first_spent) > _BUILDING_SHARE * (1 + share_built) / 2
-        return search.must_stop() or is_behind or thoroughness(model, pricing_work, seconds) < LEAST_THOROUGHNESS
+        # Half of the time for building is allowed from the start, and the other half as the nurses are done.
+        allowed_share = _BUILDING_SHARE * (1 + share_built) / 2
+        is_behind = search.share_since(spent_before) > allowed_share
+        if search.must_stop() or is_behind:
+            return True
+        return thoroughness(model, pricing_work, seconds) < LEAST_THOROUGHNESS
 
-    try:
-        plan = build_plan(model, tables, is_too_slow)
-    except UnsuitableError:
-        return None
-    affordable = max(thoroughness(model, plan.nurses["work"].mean(), search.seconds_left), LEAST_THOROUGHNESS)
-    setting = Setting(model, tables, plan, build_loads(model), _companions(model), affordable)
-    best = Found(model.score(rows), np.array(rows, np.uint8))
-    workers = [Worker(setting, best, np.random.SeedSequence(seed)) for seed in search.new_seeds(search.threads)]
-    busy: dict[Worker, Future[Found]] = {}
-    counted_work = attempts = 0
-
-    def is_over() -> bool:
-        is_hopeless = not best.score.legal and (search.bound == inf or attempts >= attempts_without_legal)
-        is_stuck = not attempts and search.share_since(first_spent) > _FIRST_ROUNDING_SHARE
-        return is_stuck or is_hopeless or search.must_stop(best.score) or search.is_proved(best.score)
-
-    with ThreadPoolExecutor(len(workers)) as pool:
-        try:
-            while not is_over():
-                for worker in workers:
-                    if worker not in busy:
-                        worker.allow(search.moves_left * WORK_PER_MOVE / len(workers))
-                        is_late = search.share_since(first_spent) > _SETTLING_SHARE
-                        busy[worker] = pool.submit(worker.take_turn, best, is_late=is_late)
-                for worker in _finished(busy, search):
-                    found = busy.pop(worker).result()
-                    # An equal roster is taken too, so that the search drifts along a plateau.
-                    best = found if found.score <= best.score else best
-                    search.raise_bound(model, worker.bound)
-                if not (search.moves and busy):
-                    attempts = sum(worker.attempts for worker in workers)
-                if search.moves and not busy:
-                    work = sum(worker.work for worker in workers)
-                    search.moves_made += (work - counted_work) // WORK_PER_MOVE + 1
-                    counted_work = work
-                search.note(STAGE, best.score)
-        finally:
-            for worker in workers:
-                worker.allow(0)
-    # What was cut short may still be better, but only the clock decides how far it got.
-    if not search.moves:
-        best = min([best, *(turn.result() for turn in busy.values())], key=lambda found: found.score)
-
-    search.finish_stage(STAGE, began, best.score, threads=len(workers), attempts=attempts, edges=len(plan.edges))
-    result: Rows = best.rows.tolist()
-    return result
+    plan = build_plan(model, tables, is_too_slow)
+    affordable = thoroughness(model, plan.nurses["work"].mean(), search.seconds_left)
+    return StageInputs(
+        model=model,
+        tables=tables,
+        plan=plan,
+        loads=build_loads(model),
+        companions=_find_companions(model),
+        thoroughness=max(affordable, LEAST_THOROUGHNESS),
+    )
 
 
-def _finished(busy: dict[Worker, Future[Found]], search: Search) -> list[Worker]:
-    """With a budget of moves the threads keep in step, so that which of them is faster changes nothing."""
-    done, waiting = wait(busy.values(), _POLL_SECONDS, ALL_COMPLETED if search.moves else FIRST_COMPLETED)
-    return [] if search.moves and waiting else [worker for worker, turn in busy.items() if turn in done]
+def _find_companions(model: Model) -> list[list[int]]:
+    """Return, for each nurse, the other nurses who are named along with that nurse in a shared sum."""
+    companions: list[set[int]] = [set() for _nurse in model.nurses]
+    for shared_sum in model.sums_by_owner[None]:
+        named = set(shared_sum.named or ())
+        for nurse in named:
+            companions[nurse] |= named - {nurse}
+    return [sorted(nurse_companions) for nurse_companions in companions]
 
 
-def _companions(model: Model) -> list[list[int]]:
-    companions: list[set[int]] = [set() for _ in model.nurses]
-    for bounded in model.sums_by_owner[None]:
-        for nurse in bounded.named or ():
-            companions[nurse].update(set(bounded.named or ()) - {nurse})
-    return list(map(sorted, companions))
+class _TurnDispatcher:
+    """Gives each thread a new turn when its last one ends, and keeps the best roster of them all.
+
+    With a budget of moves the threads keep in step, so that which of them is faster changes nothing.
+    """
+
+    def __init__(self, inputs: StageInputs, start: ScoredRows, search: Search, spent_before: float) -> None:
+        self._model = inputs.model
+        self._search = search
+        self._spent_before = spent_before
+        self._keeps_in_step = bool(search.moves)
+        seeds = search.new_seeds(search.threads)
+        self._makers = [AttemptMaker(inputs, start, np.random.SeedSequence(seed)) for seed in seeds]
+        self._turns_under_way: dict[AttemptMaker, Future[ScoredRows]] = {}
+        self._best = start
+        self._work_counted = 0
+        # Over all threads.
+        self.attempts = 0
+
+    def run(self, attempts_without_legal: float) -> ScoredRows:
+        """Keep the threads busy until the stage is over, and return the best roster."""
+        with ThreadPoolExecutor(len(self._makers)) as pool:
+            try:
+                while not self._is_over(attempts_without_legal):
+                    self._start_turns(pool)
+                    self._collect_turns()
+                    self._count_progress()
+                    self._search.note(STAGE, self._best.score)
+            finally:
+                for maker in self._makers:
+                    maker.allow_work(0)
+        if self._keeps_in_step:
+            return self._best
+        # What was cut short may still be better, but only the clock decides how far it got.
+        cut_short = [turn.result() for turn in self._turns_under_way.values()]
+        return min([self._best, *cut_short], key=lambda found: found.score)
+
+    def _share_spent(self) -> float:
+        """Return how much has gone of the budget that was left when the stage began."""
+        return self._search.share_since(self._spent_before)
+
+    def _is_over(self, attempts_without_legal: float) -> bool:
+        score = self._best.score
+        if not self.attempts and self._share_spent() > _FIRST_ROUNDING_SHARE:
+            return True
+        is_proved_impossible = self._search.bound == inf
+        if not score.legal and (is_proved_impossible or self.attempts >= attempts_without_legal):
+            return True
+        return self._search.must_stop(score) or self._search.is_proved(score)
+
+    def _start_turns(self, pool: ThreadPoolExecutor) -> None:
+        """Give a turn to each thread that has none."""
+        for maker in self._makers:
+            if maker not in self._turns_under_way:
+                maker.allow_work(self._search.moves_left * WORK_PER_MOVE / len(self._makers))
+                is_late = self._share_spent() > _SETTLING_SHARE
+                self._turns_under_way[maker] = pool.submit(maker.take_turn, self._best, is_late=is_late)
+
+    def _collect_turns(self) -> None:
+        """Take the roster and the bound of each turn that has ended."""
+        for maker in self._wait_for_turns():
+            found = self._turns_under_way.pop(maker).result()
+            # An equal roster is taken too, so that the search drifts along a plateau.
+            if found.score <= self._best.score:
+                self._best = found
+            self._search.raise_bound(self._model, maker.bound)
+
+    def _wait_for_turns(self) -> list[AttemptMaker]:
+        """Wait a moment, and return the makers whose turns have ended. In step, that is all of them or none."""
+        return_when = ALL_COMPLETED if self._keeps_in_step else FIRST_COMPLETED
+        ended, under_way = wait(self._turns_under_way.values(), _POLL_SECONDS, return_when)
+        if self._keeps_in_step and under_way:
+            return []
+        return [maker for maker, turn in self._turns_under_way.items() if turn in ended]
+
+    def _count_progress(self) -> None:
+        """Count the attempts, and charge the work to a budget of moves. In step, that waits for all turns to end."""
+        if self._keeps_in_step and self._turns_under_way:
+            return
+        self.attempts = sum(maker.attempts for maker in self._makers)
+        if self._keeps_in_step:
+            work = sum(maker.work for maker in self._makers)
+            # At least one move, so that the budget runs out even if no work is done.
+            self._search.moves_made += (work - self._work_counted) // WORK_PER_MOVE + 1
+            self._work_counted = work
