@@ -18,12 +18,12 @@ from roster.hospital.gaps import current_gaps
 from roster.hospital.overview import Glance, glances_at, queue_all_runs
 from roster.models import Assignment
 from roster.models.hospital import Loan
-from roster.my_shifts.navigation import month_navigation, month_or_404
 from roster.planning.problem.floating import times_floated
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import sweep_runs
 from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
 from roster.web.lookups import managed_ward, roster_or_404
+from roster.web.months import month_navigation, month_or_404
 from wards.access import require_director, user_of
 from wards.errors import RefusedError
 from wards.fields import NOTE_LENGTH

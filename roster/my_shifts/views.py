@@ -11,11 +11,11 @@ from roster.models import Notice, Swap
 from roster.models.hours import TimeRecord
 from roster.my_shifts.colleagues import grid_for, shifts_alongside, teams_on
 from roster.my_shifts.month import hours_against_contract, shown_days
-from roster.my_shifts.navigation import month_navigation, month_or_404
 from roster.notices.wording import worded
 from roster.planning.publishing.shown_shifts import coming_shifts
 from roster.web.context import period_navigation
 from roster.web.lookups import period_or_404
+from roster.web.months import month_navigation, month_or_404
 from wards.access import place_in, places_of, require_nurse, user_of
 from wards.models import Nurse, StaffMember
 from wards.periods import Period

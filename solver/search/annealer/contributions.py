@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.energy import Model
-from solver.model.primitives import Part, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Part
 from solver.search.annealer.records import CONTRIBUTION, Array
 
 # One day and code that a part counts. `cell` numbers the two together: day by day, and within a day code by code.

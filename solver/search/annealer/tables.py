@@ -6,7 +6,8 @@ from math import ceil
 import numpy as np
 
 from solver.model.energy import Model
-from solver.model.primitives import Pattern, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import Pattern, Sum
 from solver.search.annealer.contributions import build_contributions
 from solver.search.annealer.days import to_day_set
 from solver.search.annealer.records import NURSE_RULES, SHAPE, SUM, Array, Tables

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.energy import Model
-from solver.model.primitives import UNBOUNDED, Sum, bit_positions
+from solver.model.masks import bit_positions
+from solver.model.primitives import UNBOUNDED, Sum
 from solver.search.annealer.records import Array, Tables
 from solver.search.columns.loads import costs_and_misses
 
