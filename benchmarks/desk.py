@@ -20,7 +20,7 @@ from benchmarks.months import add_requests, generate_and_publish
 from benchmarks.server import Fetch, running_server
 from benchmarks.timing import print_table, seconds_of, times_row
 from roster.absences.leave import mark_absent
-from roster.absences.repairs import mended_cells
+from roster.absences.repairs import repaired_cells
 from roster.models import Roster, Run
 from roster.planning.drafts.results import use_result
 from roster.planning.runs.repair import RosterToRepair, request_repair
@@ -106,7 +106,7 @@ def _take_sick_call(client: Client, roster: Roster, random: Random) -> _SickCall
         page_seconds = seconds_of(lambda: client.get(roster.get_absolute_url() + "mend/"))
         run.refresh_from_db()
         to_repair = RosterToRepair.read(roster)
-        cells = mended_cells(to_repair, [], run)
+        cells = repaired_cells(to_repair, [], run)
         changed_cells = len(to_repair.changes_in(cells))
         gaps_left = len(to_repair.shortfalls(cells))
         transaction.set_rollback(True)

@@ -17,11 +17,11 @@ ROOT = Path(__file__).resolve().parents[1]
 _SOURCES = ("roster", "solver", "templates", "wards")
 
 
-def catalogues() -> list[Path]:
+def catalogue_paths() -> list[Path]:
     return sorted(ROOT.glob("locale/*/LC_MESSAGES/django.po"))
 
 
-def merged(locale: str) -> polib.POFile:
+def merged_catalogue(locale: str) -> polib.POFile:
     """Its catalogue with the source's present strings. Nothing in the tree is changed."""
     path = Path("locale", locale, "LC_MESSAGES", "django.po")
     with TemporaryDirectory() as folder:
@@ -34,8 +34,8 @@ def merged(locale: str) -> polib.POFile:
 
 
 def main() -> None:
-    for locale in sys.argv[1:] or [path.parts[-3] for path in catalogues()]:
-        catalogue, path = merged(locale), ROOT / "locale" / locale / "LC_MESSAGES" / "django.po"
+    for locale in sys.argv[1:] or [path.parts[-3] for path in catalogue_paths()]:
+        catalogue, path = merged_catalogue(locale), ROOT / "locale" / locale / "LC_MESSAGES" / "django.po"
         catalogue[:] = [entry for entry in catalogue if not entry.obsolete]
         catalogue.metadata.pop("POT-Creation-Date", None)
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,8 +4,8 @@ With `solver` and `solver.toolkit`, this is all of the solver that the applicati
 """
 
 from solver.problem import limits
-from solver.problem.changes import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
-from solver.problem.definition import DAY_MINUTES, Actual, Away, MemberDates, NurseEntry, Shift, minute_of_day
+from solver.problem.changes import BorrowNurses, CoverChange, Fix, LeaveDay, MoveLeave, Waiver, WaiveRules
+from solver.problem.definition import DAY_MINUTES, ActualDay, AwayDay, MemberDates, NurseEntry, Shift, minute_of_day
 from solver.problem.fields import OFF, WEEKDAYS
 from solver.problem.rules import (
     SHIFT_REACH,
@@ -28,17 +28,16 @@ __all__ = [
     "OFF",
     "SHIFT_REACH",
     "WEEKDAYS",
-    "Actual",
+    "ActualDay",
     "AnyRule",
-    "Away",
+    "AwayDay",
     "BaseRule",
-    "Borrow",
+    "BorrowNurses",
     "BoundedRule",
     "ConflictItem",
     "CountRule",
     "CoverChange",
     "CoverRule",
-    "Exempt",
     "Exemption",
     "Fix",
     "LeaveDay",
@@ -51,6 +50,7 @@ __all__ = [
     "RunRule",
     "SequenceRule",
     "Shift",
+    "WaiveRules",
     "Waiver",
     "limits",
     "minute_of_day",

@@ -8,11 +8,11 @@ from html.parser import HTMLParser
 from django.db import transaction
 from django.test import Client
 
-from roster.hours.clock import instants_for
+from roster.hours.clock import record_instants
 from roster.hours.recording import record_time
 from roster.models import Assignment, Leave, Notice, Run
 from roster.models.hours import TimeRecord
-from roster.notices.wording import worded
+from roster.notices.wording import describe_notice
 from roster.planning.drafts.results import write_draft
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
@@ -187,13 +187,13 @@ def published_rows(ward):
 def notices_of(person):
     """The title and lines of each of a nurse's or an account's notices, oldest first."""
     hers = Notice.objects.of(person) if isinstance(person, User) else person.notices.all()
-    return [" | ".join([words.title, *words.lines]) for words in map(worded, hers)]
+    return [" | ".join([words.title, *words.lines]) for words in map(describe_notice, hers)]
 
 
 def record(ward, kind, day, start=None, end=None, number="A", next_day=False, is_correction=False, **fields):
     """As a manager's form would, from times such as "18:30"."""
     clocks = (each and time.fromisoformat(each) for each in (start, end))
-    first, last = instants_for(staff(ward, number), kind, day, *clocks, ends_next_day=next_day)
+    first, last = record_instants(staff(ward, number), kind, day, *clocks, ends_next_day=next_day)
     new = TimeRecord(staff=staff(ward, number), kind=kind, starts_at=first, ends_at=last, **fields)
     return record_time(new, is_correction=is_correction, by=CONSOLE)
 

@@ -9,12 +9,12 @@ import shutil
 import polib
 import pytest
 
-from scripts.translations import catalogues, merged
+from scripts.translations import catalogue_paths, merged_catalogue
 from tests.samples import ROOT
 
 PLACEHOLDER = re.compile(r"%(?:\(\w+\))?[.\d]*[sdfg%]")
 EAGER = {"gettext", "ngettext", "pgettext", "npgettext"}
-each_catalogue = pytest.mark.parametrize("path", catalogues(), ids=lambda path: path.parts[-3])
+each_catalogue = pytest.mark.parametrize("path", catalogue_paths(), ids=lambda path: path.parts[-3])
 
 
 def translations(entry):
@@ -23,13 +23,13 @@ def translations(entry):
 
 def test_each_language_on_offer_has_a_catalogue(settings):
     offered = {code for code, _name in settings.LANGUAGES} - {"en-gb"}
-    assert offered == {path.parts[-3].lower().replace("_", "-") for path in catalogues()} >= {"zh-hant"}
+    assert offered == {path.parts[-3].lower().replace("_", "-") for path in catalogue_paths()} >= {"zh-hant"}
 
 
 @each_catalogue
 @pytest.mark.skipif(not shutil.which("xgettext") and not os.environ.get("CI"), reason="gettext is not installed.")
 def test_no_string_of_the_source_is_untranslated_and_none_is_left_over(path):
-    catalogue = merged(path.parts[-3])
+    catalogue = merged_catalogue(path.parts[-3])
     assert [entry.msgid for entry in catalogue if not entry.translated()] == [], "Run scripts/translations.py."
 
 

@@ -127,7 +127,7 @@ def require_nurse(user: User) -> Nurse:
     return nurse
 
 
-def is_herself(actor: Actor, staff: StaffMember) -> bool:
+def is_self(actor: Actor, staff: StaffMember) -> bool:
     """Return whether the actor is that staff member's own nurse, in a ward that is not retired.
 
     It stays true after the nurse has left the ward.
@@ -137,19 +137,19 @@ def is_herself(actor: Actor, staff: StaffMember) -> bool:
     return staff.nurse.user_id == actor.pk and not staff.ward.retired
 
 
-def require_herself(actor: Actor, staff: StaffMember) -> None:
+def require_self(actor: Actor, staff: StaffMember) -> None:
     """Refuse anyone but the staff member's own nurse: even a manager, an administrator or the console."""
-    if not is_herself(actor, staff):
+    if not is_self(actor, staff):
         raise PermissionDenied
 
 
-def require_her_or_manager(actor: Actor, staff: StaffMember) -> None:
+def require_self_or_manager(actor: Actor, staff: StaffMember) -> None:
     """Refuse anyone but the staff member's own nurse, or a manager, who acts for a nurse who has no account."""
-    if not is_herself(actor, staff):
+    if not is_self(actor, staff):
         require_manager(actor, staff.ward)
 
 
-def places_of(nurse: Nurse) -> list[StaffMember]:
+def current_staff_members_of(nurse: Nurse) -> list[StaffMember]:
     """Return the nurse's place on the list of each ward that they have not left. Retired wards are left out."""
     listed = nurse.staff.filter(ward__retired=False).select_related("ward", "nurse").prefetch_related("memberships")
     return [staff for staff in listed if _is_still_in_ward(staff)]
@@ -160,12 +160,12 @@ def _is_still_in_ward(staff: StaffMember) -> bool:
     return any(membership.overlaps(staff.ward.today(), None) for membership in staff.memberships.all())
 
 
-def place_in(user: User, slug: str) -> StaffMember:
+def require_staff_member(user: User, slug: str) -> StaffMember:
     """Return the account's place on the list of the ward with that short name. Refuse an account that has none.
 
     What is published is for the ward's own nurses, and only until they leave it.
     """
-    for staff in places_of(require_nurse(user)):
+    for staff in current_staff_members_of(require_nurse(user)):
         if staff.ward.slug == slug:
             return staff
     raise PermissionDenied
@@ -182,7 +182,7 @@ def visible_wards(user: User) -> QuerySet[Ward]:
     if is_director(user):
         return Ward.objects.all()
     nurse = nurse_of(user)
-    places = places_of(nurse) if nurse else []
+    places = current_staff_members_of(nurse) if nurse else []
     own_ward_ids = [staff.ward_id for staff in places]
     return Ward.objects.filter(Q(pk__in=wards_with_any_role(user)) | Q(pk__in=own_ward_ids))
 
@@ -195,7 +195,7 @@ def is_responsible_for(actor: Actor, nurse: Nurse) -> bool:
     """
     if is_administrator(actor):
         return True
-    places = places_of(nurse) or nurse.staff.all()
+    places = current_staff_members_of(nurse) or nurse.staff.all()
     ward_ids = {staff.ward_id for staff in places}
     # A place that has no dates yet is not one that the nurse has left.
     ward_ids.update(nurse.staff.filter(memberships=None).values_list("ward", flat=True))

@@ -19,7 +19,7 @@ class RefusedError(Exception):
 
 
 @contextmanager
-def refusing_bad_input(place: str = "") -> Iterator[None]:
+def refuse_bad_input(place: str = "") -> Iterator[None]:
     """Turn the solver's complaint about its input into a refusal in the user's language.
 
     `place` says where the input came from, for the message.

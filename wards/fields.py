@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from wards.models import Ward
 from wards.periods import USABLE_YEARS
-from wards.text import folded
+from wards.text import fold_text
 
 MOST_HOURS = 5000
 NOTE_LENGTH = 2000
@@ -113,7 +113,7 @@ class DurationField(_MinutesShownAsHours, forms.CharField):
 def read_duration(text: str) -> int | None:
     """Return the minutes in hours that are written as "7.5", "7,5", "7:30" or "-2 h". None for any other text."""
     # Pages print a typographic minus sign, which people may paste back.
-    found = _DURATION.fullmatch(folded(text).replace("−", "-"))
+    found = _DURATION.fullmatch(fold_text(text).replace("−", "-"))
     if not found:
         return None
     minutes = 60 * int(found["hours"])

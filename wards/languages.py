@@ -35,7 +35,7 @@ def in_every_language(message: str) -> set[str]:
     return words
 
 
-def untranslated(text: object) -> str:
+def untranslated_text(text: object) -> str:
     """Return a marked text as the source spells it. Stored so, it can be shown in each reader's own language."""
     with translation.override(None):
         return str(text)

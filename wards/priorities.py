@@ -32,7 +32,7 @@ def priority_of(weight: float | None) -> Priority:
     return Priority.HIGH
 
 
-def per_minute(weight: float, *, square: bool) -> float:
+def weight_per_minute(weight: float, *, square: bool) -> float:
     """Return the weight of a minute, such that a miss of a whole shift's minutes costs `weight`."""
     if square:
         return weight / (SHIFT_MINUTES * SHIFT_MINUTES)

@@ -30,7 +30,7 @@ _TRANSLATED_COUNTRIES = (
 )
 
 
-def countries() -> list[tuple[str, str]]:
+def country_choices() -> list[tuple[str, str]]:
     """Return the code and the name of each country whose holidays are known, as the choices of a form field."""
     choices = []
     for joined_name, code, *_other_codes in COUNTRIES.values():
@@ -41,7 +41,7 @@ def countries() -> list[tuple[str, str]]:
     return choices
 
 
-def regions(country: str) -> list[tuple[str, str]]:
+def region_choices(country: str) -> list[tuple[str, str]]:
     """Return the code and the name of each of the country's regions, as the choices of a form field."""
     if not country:
         return []
@@ -59,7 +59,7 @@ def _official_holidays(country: str, region: str, year: int, language: str = _LA
     if not country:
         return {}
     # A later release of the library may have dropped the region.
-    known_region = region if region in dict(regions(country)) else None
+    known_region = region if region in dict(region_choices(country)) else None
     return dict(country_holidays(country, known_region, years=year, language=language))
 
 
@@ -99,8 +99,8 @@ class Holidays:
         """Return the name of that day's holiday in the reader's language. A name that the ward gave stays as it is."""
         if not name:
             return name
-        official_names = names_of(self.official(day.year).get(day, ""))
-        if not set(names_of(name)) <= set(official_names):
+        official_names = split_holiday_names(self.official(day.year).get(day, ""))
+        if not set(split_holiday_names(name)) <= set(official_names):
             return name
         # Translators: this language as the holidays library spells it. A country that lacks it gives its own.
         language = pgettext("holidays", "en_US")
@@ -114,7 +114,7 @@ class Holidays:
             _first_weekday, days_in_month = monthrange(year, peak.month)
             return [date(year, peak.month, min(peak.day, days_in_month))]
         holidays = self.between(date(year, 1, 1), date(year, 12, 31))
-        return [day for day, holiday in holidays.items() if peak.name in names_of(holiday)]
+        return [day for day, holiday in holidays.items() if peak.name in split_holiday_names(holiday)]
 
     def peaks_between(self, first: date, last: date) -> Iterator[PeakDate]:
         """Yield each date from `first` to `last` on which one of the ward's peak days falls."""
@@ -128,7 +128,7 @@ class Holidays:
                         yield PeakDate(peak, day, day_last_year)
 
 
-def names_of(holiday: str) -> list[str]:
+def split_holiday_names(holiday: str) -> list[str]:
     """Split what a day is called into the names of its holidays, since two can fall on one day."""
     return holiday.split(_BETWEEN_NAMES)
 

@@ -10,7 +10,7 @@ from django.utils.translation import pgettext
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def folded(text: str) -> str:
+def fold_text(text: str) -> str:
     """Return the text in a form for comparing: the same for any letter case, spacing, or width of letters."""
     words = unicodedata.normalize("NFKC", text).split()
     return " ".join(words).casefold()

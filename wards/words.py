@@ -16,7 +16,7 @@ _MONDAY_TO_FRIDAY = WEEKDAYS[:5]
 _WEEKEND = WEEKDAYS[5:]
 
 
-class Words:
+class WardWords:
     """One ward's shifts, groups and staff, each fetched once, for wording any number of its rules."""
 
     def __init__(self, ward: Ward, shift_types: Mapping[str, ShiftType] | None = None) -> None:

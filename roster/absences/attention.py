@@ -29,7 +29,7 @@ class Trouble:
     gaps: list[str]
 
 
-def troubles(ward: Ward) -> Iterator[Trouble]:
+def troubles_in(ward: Ward) -> Iterator[Trouble]:
     """Yield what needs attention in each of the ward's published rosters, for those in which anything does.
 
     A roster that begins after the coming days is checked only if it has lost a nurse.

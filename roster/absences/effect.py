@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from roster.absences.attention import describe_shortfall
-from roster.absences.requests import waiting_in
+from roster.absences.requests import requests_waiting_in
 from roster.models import Leave, Roster
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.published import published_rosters
@@ -109,7 +109,7 @@ def _count_heads(leave: Leave, snapshot: Snapshot, problem: Problem) -> list[Hea
     """Return a head count for each day of the leave that lies in the snapshot's period."""
     days = leave.days_between(snapshot.period.start, snapshot.period.end)
     colleagues = [staff for staff in snapshot.team.members if staff.nurse_id != leave.nurse_id]
-    other_requests = list(waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
+    other_requests = list(requests_waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
     nurses_needed = Openings(problem).least_on_duty()
     titles = {code: shift_type.title for code, shift_type in snapshot.shift_types.items()}
     head_counts = []

@@ -11,7 +11,7 @@ from roster.models.hours import TimeRecord
 from roster.notices.telling import tell
 from roster.notices.wording import short_date
 from roster.planning.wording.voice import Voice
-from roster.worked.closing import changing_hours
+from roster.worked.closing import guard_closed_hours
 from roster.worked.ledger import book_leave
 from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, is_manager, require_deputy, require_manager
@@ -39,11 +39,11 @@ def mark_absent(staff: StaffMember, first_day: date, last_day: date, *, by: Acto
     _require_possible_sick_call(ward, first_day, last_day)
 
     sick_days = set(dates_from(first_day, last_day))
-    for other_leave in leave_on(staff.nurse, first_day, last_day):
+    for other_leave in lock_and_find_leave(staff.nurse, first_day, last_day):
         sick_days -= set(other_leave.days_between(first_day, last_day))
     for first, last in stretches(sick_days):
         sick_leave = Leave(nurse=staff.nurse, kind=sickness_kind(ward), first_day=first, last_day=last)
-        approved(sick_leave, by)
+        store_as_approved(sick_leave, by)
         # The same entry as for any leave: that the nurse was sick is private.
         audit("enter_leave", by, ward, nurse=staff.nurse_id, first=first, last=last)
 
@@ -65,15 +65,15 @@ def enter_leave(
     """
     require_manager(by, staff.ward)
     require_possible_leave(staff, first_day, last_day)
-    other_leave = leave_on(staff.nurse, first_day, last_day).first()
+    other_leave = lock_and_find_leave(staff.nurse, first_day, last_day).first()
     if other_leave:
         if is_same_leave(other_leave, kind, first_day, last_day):
             return other_leave
         raise overlap_refusal(other_leave)
 
     leave = Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day, note=note)
-    approved(leave, by, is_correction=is_correction)
-    tell_of(leave, staff.ward, "leave_approved")
+    store_as_approved(leave, by, is_correction=is_correction)
+    tell_nurse_of_leave(leave, staff.ward, "leave_approved")
     audit("enter_leave", by, staff.ward, nurse=staff.nurse_id, first=first_day, last=last_day)
     return leave
 
@@ -91,7 +91,7 @@ def end_leave(leave: Leave, ward: Ward, *, back_on: date | None = None, is_corre
 
     first_day_back = max(leave.first_day, back_on) if back_on else leave.first_day
     tell([leave.nurse], ward, "leave_ended", first=first_day_back, last=leave.last_day)
-    with changing_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
+    with guard_closed_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
         if first_day_back > leave.first_day:
             leave.last_day = first_day_back - timedelta(1)
         else:
@@ -101,13 +101,13 @@ def end_leave(leave: Leave, ward: Ward, *, back_on: date | None = None, is_corre
     audit("end_leave", by, ward, nurse=leave.nurse_id, first=back_on or leave.first_day)
 
 
-def approved(leave: Leave, by: Actor, *, is_correction: bool = False) -> Leave:
+def store_as_approved(leave: Leave, by: Actor, *, is_correction: bool = False) -> Leave:
     """Store the leave as approved, take it from the nurse's balance, and return it.
 
     The caller has a transaction, and has checked who may approve it.
     """
     _refuse_over_cut_shift(leave)
-    with changing_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
+    with guard_closed_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
         leave.state = Leave.State.APPROVED
         note_published_days(leave)
         leave.save()
@@ -126,12 +126,12 @@ def note_published_days(leave: Leave) -> None:
     leave.rest_days = sorted(published_days - leave.shift_minutes.keys())
 
 
-def tell_of(leave: Leave, ward: Ward, kind: str) -> None:
+def tell_nurse_of_leave(leave: Leave, ward: Ward, kind: str) -> None:
     """Send the nurse a notice of that kind, with the leave's days and the manager's answer."""
     tell([leave.nurse], ward, kind, first=leave.first_day, last=leave.last_day, answer=leave.answer)
 
 
-def leave_on(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
+def lock_and_find_leave(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
     """Lock the nurse, and return their approved leave on those days.
 
     The lock comes first, so that two requests cannot both find none.

@@ -61,7 +61,7 @@ def publish_repair(
     roster = lock_for_publishing(roster)
     require_deputy(by, roster.ward)
     to_repair = RosterToRepair.read(roster)
-    cells = mended_cells(to_repair, choices, run)
+    cells = repaired_cells(to_repair, choices, run)
     if seen != fingerprint(to_repair, cells):
         raise RefusedError(_("The roster has changed since you opened it. Look at it again first."))
     if cells == to_repair.published_cells:
@@ -82,7 +82,7 @@ def publish_repair(
     return version
 
 
-def mended_cells(to_repair: RosterToRepair, choices: Sequence[StandInChoice], run: Run | None) -> Cells:
+def repaired_cells(to_repair: RosterToRepair, choices: Sequence[StandInChoice], run: Run | None) -> Cells:
     """Return the roster as it stands, with the run's repair made and then each stand-in put in.
 
     Refuse a repair or a choice that is out of date, and a change that adds or enlarges a hard miss.

@@ -8,18 +8,18 @@ from django.utils.translation import gettext as _
 
 from roster.absences.leave import (
     LONGEST_LEAVE,
-    approved,
     is_same_leave,
-    leave_on,
+    lock_and_find_leave,
     overlap_refusal,
     require_possible_leave,
-    tell_of,
+    store_as_approved,
+    tell_nurse_of_leave,
 )
 from roster.models import Leave, audit
 from roster.models.leave import LeaveQuerySet
 from roster.notices.telling import tell_managers
 from roster.planning.wording.voice import Voice
-from wards.access import Actor, require_herself, require_manager, require_nurse
+from wards.access import Actor, require_manager, require_nurse, require_self
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, StaffMember, User, Ward
 
@@ -27,7 +27,7 @@ from wards.models import AbsenceKind, StaffMember, User, Ward
 MOST_WAITING = 20
 
 
-def waiting_in(ward: Ward) -> LeaveQuerySet:
+def requests_waiting_in(ward: Ward) -> LeaveQuerySet:
     """Return the requests that the ward has yet to decide. A request goes to the ward whose kind of leave it names."""
     return Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).select_related("nurse", "kind")
 
@@ -37,7 +37,7 @@ def ask_for_leave(
     staff: StaffMember, kind: AbsenceKind, first_day: date, last_day: date, *, note: str = "", by: Actor
 ) -> Leave:
     """Store a nurse's own request for leave, and tell the ward's managers. Asking for the same twice makes one."""
-    require_herself(by, staff)
+    require_self(by, staff)
     ward = staff.ward
     nurse = staff.nurse
     _require_time_to_ask(ward, first_day)
@@ -49,7 +49,7 @@ def ask_for_leave(
         if other_leave.state == Leave.State.ASKED and is_same_leave(other_leave, kind, first_day, last_day):
             return other_leave
         raise _own_overlap_refusal(other_leave)
-    if waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
+    if requests_waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
         raise RefusedError(_("You have %s requests waiting. Withdraw one, or wait for an answer.") % MOST_WAITING)
 
     leave = nurse.leave.create(kind=kind, first_day=first_day, last_day=last_day, note=note, state=Leave.State.ASKED)
@@ -89,11 +89,11 @@ def decide_leave(leave: Leave, *, approve: bool, answer: str = "", by: Actor) ->
 
 def _approve(leave: Leave, ward: Ward, by: Actor) -> None:
     # Other leave may have been entered for those days since the nurse asked.
-    other_leave = leave_on(leave.nurse, leave.first_day, leave.last_day).first()
+    other_leave = lock_and_find_leave(leave.nurse, leave.first_day, leave.last_day).first()
     if other_leave:
         raise overlap_refusal(other_leave)
-    approved(leave, by)
-    tell_of(leave, ward, "leave_approved")
+    store_as_approved(leave, by)
+    tell_nurse_of_leave(leave, ward, "leave_approved")
     audit("approve_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
 
 
@@ -102,7 +102,7 @@ def _decline(leave: Leave, ward: Ward, by: Actor) -> None:
         raise RefusedError(_("Tell her why it is declined."), "answer")
     leave.state = Leave.State.DECLINED
     leave.save()
-    tell_of(leave, ward, "leave_declined")
+    tell_nurse_of_leave(leave, ward, "leave_declined")
     audit("decline_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
 
 

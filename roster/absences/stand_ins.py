@@ -76,7 +76,7 @@ def gaps_in(to_repair: RosterToRepair, cells: Cells) -> dict[Gap, list[Miss]]:
     return {gap: gaps[gap] for gap in sorted(gaps, key=start_and_end)}
 
 
-def opening_for(
+def find_stand_ins(
     to_repair: RosterToRepair, cells: Cells, legality: Legality, gap: Gap, shortfalls: list[Miss]
 ) -> GapToFill:
     """Try each of the ward's nurses in the gap, and return who can fill it and who cannot.
@@ -120,7 +120,7 @@ class _GapAssessor:
         self._gap = gap
         self._shortfalls = shortfalls
         self._voice = Voice()
-        restrictions = self._snapshot.rules.of_kind("restriction")
+        restrictions = [rule for rule in self._snapshot.rules.own if rule.kind.is_private]
         self._ids_of_shift_limits = {SHIFTS_RULE, *(rule.stored.solver_id for rule in restrictions)}
 
     def why_unavailable(self, staff: StaffMember) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from roster.models import Invitation, audit
 from roster.models.audit import account_of
-from roster.models.credentials import hashed
+from roster.models.credentials import hash_token
 from roster.notices.mail import can_mail, queue_mail
 from wards.access import CONSOLE, Actor, is_manager, is_responsible_for, require_manager
 from wards.errors import RefusedError
@@ -72,7 +72,7 @@ def _issue(invitation: Invitation, site: str, by: Actor) -> InvitationLink:
     if invitation.email and not can_mail():
         raise RefusedError(_("This server sends no email. Make a link, and pass it on yourself."), "email")
     token = secrets.token_urlsafe(_TOKEN_BYTES)
-    invitation.token_hash = hashed(token)
+    invitation.token_hash = hash_token(token)
     invitation.made_by = account_of(by)
     invitation.expires_at = timezone.now() + LIFETIME
     invitation.save()
@@ -98,7 +98,7 @@ def find_valid_invitation(token: str) -> Invitation | None:
 
     Its maker's rights are checked again: they, or the nurse's, may have changed since.
     """
-    unexpired = Invitation.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now())
+    unexpired = Invitation.objects.filter(token_hash=hash_token(token), expires_at__gt=timezone.now())
     invitation = unexpired.select_related("ward", "nurse__user", "made_by").first()
     if invitation is None:
         return None

@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from roster.models.credentials import LoginAttempt
-from wards.text import folded
+from wards.text import fold_text
 
 # How long a failure counts.
 WINDOW = timedelta(minutes=15)
@@ -31,7 +31,7 @@ _SOURCE_LENGTH = 64
 
 def _name_hash(username: str) -> str:
     """Return what is stored in place of a user name. It is the same for any letter case or spacing."""
-    return salted_hmac("log-in name", folded(username), algorithm="sha256").hexdigest()
+    return salted_hmac("log-in name", fold_text(username), algorithm="sha256").hexdigest()
 
 
 def _cookie_name(name_hash: str) -> str:

@@ -21,7 +21,7 @@ from roster.accounts.links import site_address
 from roster.accounts.throttling import note_success
 from roster.models import Invitation
 from roster.notices.mail import can_mail
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from wards.access import is_manager, nurse_of, user_of
 from wards.models import Role, StaffMember, User, Ward
@@ -93,7 +93,7 @@ def end_role(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     ward = managed_ward(request, slug)
     user = user_of(request)
     role = get_object_or_404(ward.roles, pk=number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         roles.end_role(role, by=user)
     if is_manager(user, ward):
         return redirect("team", slug)
@@ -118,7 +118,7 @@ def invite_nurses(request: HttpRequest, slug: str) -> HttpResponse:
     user = user_of(request)
     links = []
     for staff, by_mail in _invitees(request, ward):
-        with showing_refusal(request):
+        with refusal_as_message(request):
             link = invitations.invite_nurse(staff, site=site_address(request), by_mail=by_mail, by=user)
             links.append(_LabelledLink(staff.nurse.name, link))
     if not links:
@@ -154,7 +154,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
 
     attachable_account = _attachable_account(request, invitation)
     if attachable_account and posted_data(request, "attach") is not None:
-        with showing_refusal(request):
+        with refusal_as_message(request):
             invitations.accept_invitation(invitation, attachable_account)
         return redirect("home")
 

@@ -45,7 +45,7 @@ class ErrorSerializer(serializers.Serializer[Any]):
     error = FaultSerializer()
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response:
+def exception_response(error: Exception, context: dict[str, Any]) -> Response:
     """Return the answer to any exception that a view raises. The settings name this as the framework's handler."""
     if isinstance(error, RefusedError):
         return _refusal_response(error)

@@ -20,7 +20,7 @@ from roster.api.base import (
     require_usable_year,
     ward_field,
 )
-from roster.hours.payroll import COLUMNS, PayrollLine, payroll
+from roster.hours.payroll import COLUMNS, PayrollLine, payroll_lines
 from roster.worked.days import days_around
 from roster.worked.spans import Span
 from wards.access import visible_wards
@@ -68,7 +68,7 @@ class PayrollHours(Resource):
     def items_for(self, query: Mapping[str, Any]) -> list[PayrollLine]:
         """Return the ward's payroll lines for the range of days. Only a manager of the ward may have them."""
         ward = self.visible_ward(query["ward"])
-        return payroll(ward, query["first_day"], query["last_day"], by=self.user)
+        return payroll_lines(ward, query["first_day"], query["last_day"], by=self.user)
 
 
 class StrictInstantField(serializers.DateTimeField):

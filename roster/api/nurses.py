@@ -26,8 +26,8 @@ from roster.api.base import (
     ward_field,
 )
 from roster.setup.actions.nurses import Newcomer, add_nurses, change_terms, leave_ward, update_nurse
-from roster.setup.forms.nurses import NewcomerForm, PersonForm
-from wards.access import managed_wards, nurse_of, places_of, require_manager
+from roster.setup.forms.nurses import NewcomerForm, NurseDetailsForm
+from wards.access import current_staff_members_of, managed_wards, nurse_of, require_manager
 from wards.errors import RefusedError
 from wards.models import Group, Membership, StaffMember, User, Ward
 from wards.models.wards import MOST_WEEK_HOURS
@@ -104,7 +104,7 @@ class NurseQuery(WardQuery):
 def visible_staff(user: User) -> QuerySet[StaffMember]:
     """Return the staff members of the wards that the account manages, and its own places if it is a nurse's."""
     nurse = nurse_of(user)
-    own_ids = [staff.pk for staff in places_of(nurse)] if nurse else []
+    own_ids = [staff.pk for staff in current_staff_members_of(nurse)] if nurse else []
     return StaffMember.objects.filter(Q(ward__in=managed_wards(user)) | Q(pk__in=own_ids))
 
 
@@ -158,8 +158,8 @@ class Nurses(RetrieveModelMixin, Resource):
 
     def _change_details(self, staff: StaffMember, changes: Mapping[str, str]) -> None:
         """Change those of the nurse's name, staff number, email and phone that are given, and keep the others."""
-        present_details = PersonForm(None, staff).initial
-        form = PersonForm({**present_details, **changes}, staff)
+        present_details = NurseDetailsForm(None, staff).initial
+        form = NurseDetailsForm({**present_details, **changes}, staff)
         _require_valid(form)
         update_nurse(staff, **form.cleaned_data, by=self.user)
 

@@ -8,7 +8,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from roster.models import audit
-from roster.models.credentials import ApiToken, hashed
+from roster.models.credentials import ApiToken, hash_token
 from roster.models.feeds import new_token
 from wards.errors import RefusedError
 from wards.models import User
@@ -24,7 +24,7 @@ def make_token(name: str, *, by: User) -> str:
     if by.api_tokens.count() >= MOST_TOKENS:
         raise RefusedError(_("An account can have %s tokens. Revoke one first.") % MOST_TOKENS)
     token = new_token()
-    by.api_tokens.create(name=name, token_hash=hashed(token))
+    by.api_tokens.create(name=name, token_hash=hash_token(token))
     audit("make_token", by, None)
     return token
 
@@ -49,7 +49,7 @@ class TokenAuthentication(BaseAuthentication):
         scheme, _space, token = header.partition(" ")
         if scheme.lower() not in _SCHEMES:
             return None
-        matches = ApiToken.objects.filter(token_hash=hashed(token.strip()), user__is_active=True)
+        matches = ApiToken.objects.filter(token_hash=hash_token(token.strip()), user__is_active=True)
         stored_token = matches.select_related("user").first()
         if stored_token is None:
             raise AuthenticationFailed(_("This token is unknown or revoked."))

@@ -13,7 +13,7 @@ from wards.access import managed_wards, visible_wards
 from wards.models import Rule, Ward
 from wards.sentences import sentence_of
 from wards.sentences.form import priority_of_rule
-from wards.words import Words
+from wards.words import WardWords
 
 
 class ShiftTypeSerializer(serializers.Serializer[Any]):
@@ -81,7 +81,7 @@ class RuleSerializer(serializers.Serializer[Any]):
     active = serializers.BooleanField()
 
     def get_sentence(self, rule: Rule) -> str:
-        return sentence_of(rule, Words(rule.ward))
+        return sentence_of(rule, WardWords(rule.ward))
 
     def get_priority(self, rule: Rule) -> str:
         return priority_of_rule(rule)

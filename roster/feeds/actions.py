@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from roster.models import Feed, WardFeed, audit
 from roster.models.feeds import new_token
-from wards.access import places_of, require_manager, require_nurse
+from wards.access import current_staff_members_of, require_manager, require_nurse
 from wards.models import StaffMember, User, Ward
 
 
@@ -58,5 +58,5 @@ def end_feeds_of_leavers() -> None:
     tomorrow = timezone.localdate() + timedelta(days=1)
     staying_staff = StaffMember.objects.filter(ward__retired=False).still_here(tomorrow)
     for feed in Feed.objects.exclude(nurse__staff__in=staying_staff).select_related("nurse"):
-        if not places_of(feed.nurse):
+        if not current_staff_members_of(feed.nurse):
             feed.delete()

@@ -23,7 +23,7 @@ from roster.models import Feed, WardFeed
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data
 from roster.web.lookups import managed_ward
-from wards.access import is_manager, places_of, user_of
+from wards.access import current_staff_members_of, is_manager, user_of
 
 
 @login_not_required
@@ -34,7 +34,7 @@ def nurse_feed(request: HttpRequest, token: str) -> HttpResponseBase:
     Calendars cannot log in, so the address is the secret. It dies with the nurse's account, or when the nurse leaves.
     """
     feed = get_object_or_404(Feed.objects.select_related("nurse__user"), token=token, nurse__user__is_active=True)
-    if not places_of(feed.nurse):
+    if not current_staff_members_of(feed.nurse):
         raise Http404
     return _calendar_response(request, calendar_of(feed))
 
@@ -71,7 +71,9 @@ def subscribe_to_own_shifts(request: HttpRequest) -> HttpResponse:
         messages.success(request, _("Saved. Your calendar shows it when it next looks."))
         return redirect("my-calendar")
     links = _subscription_context(request, reverse("feed", args=[feed.token]), _("My shifts"))
-    return render(request, "nurse/calendar.html", {"form": form, "has_left": not places_of(feed.nurse), **links})
+    return render(
+        request, "nurse/calendar.html", {"form": form, "has_left": not current_staff_members_of(feed.nurse), **links}
+    )
 
 
 @never_cache

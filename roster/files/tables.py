@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from solver.toolkit import csv_bytes, formula_safe
 
 # What one cell of a table can hold. None leaves it empty.
-Value = str | int | Decimal | date | None
+TableValue = str | int | Decimal | date | None
 # The content type of a workbook.
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -30,7 +30,7 @@ _DOUBLE_WIDTH_CLASSES = ("W", "F")
 _FIXED_CREATION_TIME = datetime(2000, 1, 1, tzinfo=UTC)
 
 
-def as_csv(rows: Iterable[Sequence[Value]]) -> bytes:
+def as_csv(rows: Iterable[Sequence[TableValue]]) -> bytes:
     """Return the rows as a CSV file that Excel reads rightly, and in which it takes no text for a formula."""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -54,7 +54,7 @@ def new_workbook(file: io.BytesIO) -> Workbook:
     return workbook
 
 
-def as_workbook(title: str, rows: Sequence[Sequence[Value]]) -> bytes:
+def as_workbook(title: str, rows: Sequence[Sequence[TableValue]]) -> bytes:
     """Return the rows as a workbook with one sheet of that title. The first row holds the headings."""
     file = io.BytesIO()
     with new_workbook(file) as workbook:
@@ -76,7 +76,7 @@ def as_workbook(title: str, rows: Sequence[Sequence[Value]]) -> bytes:
     return file.getvalue()
 
 
-def _column_width(values: Iterable[Value]) -> int:
+def _column_width(values: Iterable[TableValue]) -> int:
     widest_value = max(width_of(str(value)) for value in values)
     return min(widest_value + _COLUMN_PADDING, _WIDEST_COLUMN)
 

@@ -17,7 +17,6 @@ from roster.notices.telling import send, tell_managers
 from roster.planning.publishing.exchanges import Exchange, publish_exchange
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.publishing.published import PublishedRoster
-from roster.swaps.open_shifts import cells_made_up_for
 from solver.vocabulary import OFF
 from wards.access import Actor, require_director, require_manager
 from wards.errors import RefusedError
@@ -123,7 +122,7 @@ def _publish_in_both_wards(loan: Loan, by: Actor) -> None:
     nurse = loan.staff.nurse
     key = (nurse.pk, loan.day)
     code = loan.shift_type.code
-    made_up_for = cells_made_up_for(PublishedRoster.read(_host_roster(loan)), loan.day, code)
+    made_up_for = PublishedRoster.read(_host_roster(loan)).cells_made_up_for(loan.day, code)
 
     shift_at_home = Assignment.objects.current().shifts().filter(ward=home, nurse=nurse, day=loan.day).first()
     if shift_at_home:

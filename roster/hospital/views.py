@@ -21,7 +21,7 @@ from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
 from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import sweep_runs
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward, roster_or_404
 from roster.web.months import month_navigation, month_or_404
 from wards.access import require_director, user_of
@@ -87,7 +87,7 @@ def fill_gap(request: HttpRequest, slug: str, day: date) -> HttpResponse:
     """List who could come from another ward for a shift on that day, and ask for the nurse who is chosen."""
     host = _ward_for_director(request, slug)
     shift_type = _shift_type_or_404(host, request.GET.get("shift"))
-    with showing_refusal(request):
+    with refusal_as_message(request):
         if request.method != "POST":
             candidates = CandidateSearch(shift_type, day).candidates()
             context = {"host": host, "day": day, "shift_type": shift_type, "candidates": candidates}
@@ -101,7 +101,7 @@ def fill_gap(request: HttpRequest, slug: str, day: date) -> HttpResponse:
 @require_POST
 def withdraw_loan(request: HttpRequest, number: int) -> HttpResponse:
     """Take back a director's request for a loan, and go back to the overview."""
-    with showing_refusal(request):
+    with refusal_as_message(request):
         lending.withdraw_loan(get_object_or_404(Loan, pk=number), by=user_of(request))
     return redirect("hospital")
 
@@ -132,7 +132,7 @@ def decide_loan(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Store the home ward's decision on a loan, and go back to its loans."""
     ward = managed_ward(request, slug)
     loan = get_object_or_404(Loan, pk=number, staff__ward=ward)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         lending.decide_loan(loan, agree="agree" in request.POST, answer=typed_answer(request), by=user_of(request))
         messages.success(request, loan.get_state_display())
     return redirect("loans", slug)

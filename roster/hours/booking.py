@@ -16,7 +16,7 @@ from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.notices.telling import tell
-from roster.worked.ledger import balances, book_leave, book_record, kept_since, year_after
+from roster.worked.ledger import balances, book_leave, book_record, first_day_of_balance, year_after
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, Membership, StaffMember, Ward
@@ -86,7 +86,7 @@ def add_entry(
         raise RefusedError(_("Give the reason. She will see it."), "reason")
     if not minutes:
         raise RefusedError(_("An entry of no hours changes nothing."), "minutes")
-    if day < kept_since(staff, account):
+    if day < first_day_of_balance(staff, account):
         message = _("This balance has no opening on or before that day. Enter an opening balance first.")
         raise RefusedError(message, "day")
 
@@ -140,7 +140,7 @@ def set_allowance(
     """
     _require_manager_and_lock(staff, by)
     today = staff.ward.today()
-    opened_on = kept_since(staff, kind)
+    opened_on = first_day_of_balance(staff, kind)
     is_open = opened_on != date.max
 
     if not year_after(today, -1) < next_year <= year_after(today):

@@ -24,7 +24,7 @@ class RecordInstants(NamedTuple):
     end: datetime
 
 
-def instants_for(
+def record_instants(
     staff: StaffMember, kind: str, day: date, start: time | None, end: time | None, *, ends_next_day: bool
 ) -> RecordInstants:
     """Return when a record of that kind starts and ends, from times on the ward's clock.

@@ -13,14 +13,14 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
+from roster.files.tables import TableValue, as_csv, as_workbook, in_decimal_hours
 from roster.models import Leave, audit
 from roster.models.audit import account_of
 from roster.models.hours import Adjustment, ClosedPeriod, TimeRecord
 from roster.planning.publishing.locks import lock_nurses
 from roster.worked.closing import last_closed_day
 from roster.worked.days import StaffId
-from roster.worked.totals import LEAVE_OF_KIND, Minutes, daily_minutes
+from roster.worked.totals import LEAVE_OF_KIND, MinutesByColumn, daily_minutes
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -61,7 +61,7 @@ class PayrollLine:
     # The nurse's staff number.
     number: str
     name: str
-    minutes: Minutes
+    minutes: MinutesByColumn
     # For an adjustment: the first closed day that it corrects.
     corrected_day: date | None = None
 
@@ -78,12 +78,12 @@ class _NumberAndName(NamedTuple):
     name: str
 
 
-def payroll(ward: Ward, first: date, last: date, *, by: Actor) -> list[PayrollLine]:
+def payroll_lines(ward: Ward, first: date, last: date, *, by: Actor) -> list[PayrollLine]:
     """Return a line for each nurse and then one for each adjustment, from midnight on `first` to the end of `last`."""
     require_manager(by, ward)
     _require_range(first, last)
     adjustments = _adjustments_booked(ward, first, last)
-    totals: defaultdict[StaffId, Minutes] = defaultdict(Counter)
+    totals: defaultdict[StaffId, MinutesByColumn] = defaultdict(Counter)
     people: dict[StaffId, _NumberAndName] = {}
 
     open_days = set(dates_from(first, last))
@@ -125,7 +125,7 @@ def _stored_people(closed_period: ClosedPeriod) -> dict[StaffId, _NumberAndName]
 
 
 def _add_stored_minutes(
-    totals: defaultdict[StaffId, Minutes], closed_period: ClosedPeriod, first: date, last: date
+    totals: defaultdict[StaffId, MinutesByColumn], closed_period: ClosedPeriod, first: date, last: date
 ) -> None:
     """Add to `totals` what the closed period holds for the days from `first` to `last`."""
     for staff_id, minutes_by_day in closed_period.minutes.items():
@@ -150,9 +150,9 @@ def export_hours(ward: Ward, first: date, last: date, *, as_xlsx: bool, by: Acto
 
     The CSV's headings are for programs, and so are the same in every language.
     """
-    lines = payroll(ward, first, last, by=by)
+    lines = payroll_lines(ward, first, last, by=by)
     leave_columns = _leave_columns(lines)
-    rows: list[list[Value]] = []
+    rows: list[list[TableValue]] = []
     for line in lines:
         leave_hours = [in_decimal_hours(line.minutes[column]) for column in leave_columns]
         rows.append([line.number, line.name, line.corrected_day, *line.hours, *leave_hours])
@@ -189,7 +189,7 @@ def close_period(ward: Ward, first: date, last: date, *, by: Actor) -> None:
     _require_published(ward, first, last)
     _require_nothing_waiting(ward, first, last)
 
-    minutes_by_staff: defaultdict[StaffId, dict[str, Minutes]] = defaultdict(dict)
+    minutes_by_staff: defaultdict[StaffId, dict[str, MinutesByColumn]] = defaultdict(dict)
     for (staff_id, day), minutes in daily_minutes(ward, first, last).items():
         minutes_by_staff[staff_id][day.isoformat()] = minutes
     adjustments = _adjustments_booked(ward, first, last)

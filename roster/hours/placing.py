@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from roster.models.hours import TimeRecord
-from roster.notices.wording import short_date, times_of
+from roster.notices.wording import describe_times, short_date
 from roster.worked.days import WorkedDay, days_around
 from roster.worked.spans import Span, minutes_between
 from wards.errors import RefusedError
@@ -57,7 +57,7 @@ def overlap_refusal(record: TimeRecord, in_the_way: TimeRecord) -> RefusedError:
     """Return the refusal that names the record which is in the way, with its times on the clock of `record`'s ward."""
     values = {
         "kind": in_the_way.get_kind_display(),
-        "times": times_of(record.staff.ward, in_the_way.starts_at, in_the_way.ends_at),
+        "times": describe_times(record.staff.ward, in_the_way.starts_at, in_the_way.ends_at),
     }
     return RefusedError(_("This overlaps another record: %(kind)s, %(times)s.") % values, "start")
 
@@ -102,7 +102,7 @@ def _require_room_among_shifts(record: TimeRecord, worked_days: Iterable[WorkedD
     for worked_day in worked_days:
         for span in worked_day.on_shift:
             if span.overlaps(record.starts_at, record.ends_at):
-                times = times_of(record.staff.ward, span.start, span.end)
+                times = describe_times(record.staff.ward, span.start, span.end)
                 raise RefusedError(_("This overlaps her shift, %s.") % times, "start")
 
 

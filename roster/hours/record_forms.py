@@ -6,7 +6,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from roster.hours.clock import instants_for
+from roster.hours.clock import record_instants
 from roster.models.hours import TimeRecord
 from roster.web.corrections import add_correction_tick
 from solver.vocabulary import DAY_MINUTES
@@ -81,7 +81,7 @@ class OvertimeReportForm(forms.Form):
     def record_for(self, staff: StaffMember) -> TimeRecord:
         """Return the unsaved record that the valid form describes. Refuse times that do not fit its kind."""
         data = self.cleaned_data
-        instants = instants_for(
+        instants = record_instants(
             staff, data["kind"], data["day"], data["start"], data["end"], ends_next_day=bool(data["ends_next_day"])
         )
         return TimeRecord(

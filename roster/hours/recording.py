@@ -14,14 +14,15 @@ from roster.notices.telling import tell, tell_managers
 from roster.planning.drafts.saving import note_change
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.publishing.published import published_rosters
+from roster.planning.rule_ids import is_of_cover
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
-from roster.worked.closing import changing_hours, closed_refusal, last_closed_day
+from roster.worked.closing import closed_refusal, guard_closed_hours, last_closed_day
 from roster.worked.ledger import book_record
 from roster.worked.spans import minutes_between
 from solver.vocabulary import SHIFT_REACH, limits
-from wards.access import Actor, require_her_or_manager, require_herself, require_manager
+from wards.access import Actor, require_manager, require_self, require_self_or_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember
 
@@ -60,7 +61,7 @@ def report_overtime(record: TimeRecord, *, unpaid_minutes: int = 0, by: Actor) -
     """Store and return a nurse's report of their own overtime. It counts for nothing until a manager approves it."""
     staff = record.staff
     ward = staff.ward
-    require_herself(by, staff)
+    require_self(by, staff)
     if not record.is_overtime:
         raise PermissionDenied
     if record.starts_at > ward.now():
@@ -109,7 +110,7 @@ def withdraw_record(record: TimeRecord, *, is_correction: bool = False, by: Acto
         require_manager(by, record.staff.ward)
         _withdraw_approved(record, is_correction=is_correction, by=by)
     else:
-        require_her_or_manager(by, record.staff)
+        require_self_or_manager(by, record.staff)
         was_waiting = TimeRecord.objects.waiting().filter(pk=record.pk).update(state=TimeRecord.State.WITHDRAWN)
         if not was_waiting:
             return
@@ -127,7 +128,7 @@ def misses_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
     for roster in published_rosters(staff.ward, first, last):
         to_repair = RosterToRepair.read(roster, musts_only=True)
         for miss in to_repair.broken(to_repair.standing_cells):
-            if miss.kind == "cover" or staff.number not in miss.nurses:
+            if is_of_cover(to_repair.problem, miss) or staff.number not in miss.nurses:
                 continue
             line = describe_miss(to_repair.problem, miss, Voice(to_repair.snapshot.team.names))
             # Two rosters can both show a miss at their border. Keep the first that can mend it.
@@ -191,7 +192,9 @@ def _withdraw_approved(record: TimeRecord, *, is_correction: bool, by: Actor) ->
 
 def _store_in_state(record: TimeRecord, state: str, *, is_correction: bool, by: Actor) -> None:
     """Save the record in that state, and bring the ledger in step. Only a correction may change closed hours."""
-    with changing_hours(record.staff.nurse, start_date_of(record), end_date_of(record), is_correction=is_correction):
+    with guard_closed_hours(
+        record.staff.nurse, start_date_of(record), end_date_of(record), is_correction=is_correction
+    ):
         record.state = state
         record.changes += 1
         record.changed_at = timezone.now()

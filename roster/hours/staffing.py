@@ -9,7 +9,7 @@ from itertools import chain
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from roster.files.tables import Value, as_csv, as_workbook, in_decimal_hours
+from roster.files.tables import TableValue, as_csv, as_workbook, in_decimal_hours
 from roster.models import audit
 from roster.models.hours import PatientCount
 from roster.worked.days import WorkedDay, days_around
@@ -166,7 +166,7 @@ def export_staffing(ward: Ward, period: Period, *, as_xlsx: bool, by: Actor) -> 
     return as_workbook(period.key, [headings, *rows])
 
 
-def _export_row(shift: StaffedShift) -> list[Value]:
+def _export_row(shift: StaffedShift) -> list[TableValue]:
     """Return the shift's value in each of `_COLUMNS`."""
     return [
         shift.day,

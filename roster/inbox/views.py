@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from roster.models import Notice, Roster, Version
 from roster.models.notices import SHIFTS_CHANGED
 from roster.notices import telling
-from roster.notices.wording import NoticeText, text_for_chat_group, worded
+from roster.notices.wording import NoticeText, describe_notice, text_for_chat_group
 from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 
@@ -92,4 +92,4 @@ def _announced_versions(roster: Roster) -> list[AnnouncedVersion]:
 
 
 def _with_words(notices: list[Notice]) -> list[ShownNotice]:
-    return [ShownNotice(notice, worded(notice)) for notice in notices]
+    return [ShownNotice(notice, describe_notice(notice)) for notice in notices]

@@ -65,7 +65,7 @@ def _is_past_retention(nurse: Nurse) -> bool:
     return last_kept_day is not None and last_kept_day < nurse.today()
 
 
-def past_retention() -> list[Nurse]:
+def nurses_past_retention() -> list[Nurse]:
     """Return the former nurses who may be made anonymous, and have not been yet."""
     present_staff = StaffMember.objects.still_here(timezone.localdate())
     former_nurses = Nurse.objects.filter(is_anonymous=False).exclude(staff__in=present_staff)

@@ -9,7 +9,7 @@ from roster.keeping import privacy
 from roster.keeping.trail import trail_lines
 from roster.models import AuditEntry
 from roster.web.downloads import download_response
-from roster.web.forms import form_page, showing_refusal
+from roster.web.forms import form_page, refusal_as_message
 from roster.web.lookups import managed_ward
 from wards.access import require_administrator, user_of
 from wards.models import StaffMember
@@ -71,7 +71,7 @@ def nurse_data(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     staff = get_object_or_404(ward.staff, pk=number)
     user = user_of(request)
     if request.method == "POST":
-        with showing_refusal(request):
+        with refusal_as_message(request):
             if "anonymise" in request.POST:
                 privacy.anonymise(staff.nurse, by=user)
             else:

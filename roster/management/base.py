@@ -11,7 +11,7 @@ from django.db import OperationalError, connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import needs_migrating
-from wards.errors import RefusedError, refusing_bad_input
+from wards.errors import RefusedError, refuse_bad_input
 from wards.models import Ward
 from wards.periods import Period
 from wards.text import one_line
@@ -42,7 +42,7 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         """Run the command, and turn bad input or an unusable database into its exit status."""
         try:
-            with refusing_bad_input():
+            with refuse_bad_input():
                 return super().execute(*args, **options)
         except RefusedError as refusal:
             raise CommandError(str(refusal), returncode=BAD_INPUT) from None

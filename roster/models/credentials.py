@@ -8,7 +8,7 @@ from django.utils import timezone
 from wards.models import User
 
 
-def hashed(token: str) -> str:
+def hash_token(token: str) -> str:
     """Return a token's hash. Only the hash is stored, so that a copy of the database holds no token that works."""
     return sha256(token.encode()).hexdigest()
 

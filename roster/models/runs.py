@@ -14,7 +14,7 @@ from solver import Explanation
 from wards.models import User
 
 # Turns the solver's explanation into the JSON that a run stores, and back.
-EXPLANATION: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
+EXPLANATION_ADAPTER: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
 # How often a worker gives a sign of life.
 HEARTBEAT = timedelta(seconds=2)
 # A worker that has given none for this long counts as gone.
@@ -136,7 +136,7 @@ class Run(models.Model):
     @property
     def explanation(self) -> Explanation | None:
         """Why no legal roster exists, or None if the solver has not proved that."""
-        return EXPLANATION.validate_python(self.explanation_data)
+        return EXPLANATION_ADAPTER.validate_python(self.explanation_data)
 
     @property
     def fault(self) -> str:

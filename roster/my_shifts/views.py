@@ -11,12 +11,12 @@ from roster.models import Notice, Swap
 from roster.models.hours import TimeRecord
 from roster.my_shifts.colleagues import grid_for, shifts_alongside, teams_on
 from roster.my_shifts.month import hours_against_contract, shown_days
-from roster.notices.wording import worded
+from roster.notices.wording import describe_notice
 from roster.planning.publishing.shown_shifts import coming_shifts
 from roster.web.context import period_navigation
 from roster.web.lookups import period_or_404
 from roster.web.months import month_navigation, month_or_404
-from wards.access import place_in, places_of, require_nurse, user_of
+from wards.access import current_staff_members_of, require_nurse, require_staff_member, user_of
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
 from wards.text import describe_minutes
@@ -30,7 +30,7 @@ def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
     """Show a nurse's first page: what waits for their answer, their next shift, and the month that `key` names."""
     nurse = require_nurse(user_of(request))
     month = month_or_404(key, today=nurse.today())
-    places = places_of(nurse)
+    places = current_staff_members_of(nurse)
     context = {
         "nurse": nurse,
         **_waiting_context(nurse, places),
@@ -46,7 +46,7 @@ def my_day(request: HttpRequest, day: date) -> HttpResponse:
     """Show a nurse one of their days, and who is on that day in each of their wards."""
     nurse = require_nurse(user_of(request))
     (shown_day,) = shown_days(nurse, Period(day, days=1))
-    places = [staff for staff in places_of(nurse) if staff.membership_on(day)]
+    places = [staff for staff in current_staff_members_of(nurse) if staff.membership_on(day)]
     context = {
         "shown": shown_day,
         "time_records": _time_records_of(nurse).filter(day=day),
@@ -60,7 +60,7 @@ def my_day(request: HttpRequest, day: date) -> HttpResponse:
 @require_safe
 def ward_roster(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Show a nurse everyone's published shifts in one period of their ward."""
-    staff = place_in(user_of(request), slug)
+    staff = require_staff_member(user_of(request), slug)
     period = period_or_404(staff.ward, key)
     context = {"staff": staff, "grid": grid_for(staff, period)}
     return render(request, "nurse/ward_roster.html", context | period_navigation(staff.ward, period))
@@ -70,7 +70,7 @@ def _waiting_context(nurse: Nurse, places: list[StaffMember]) -> dict[str, objec
     """Return the changes that the nurse has yet to acknowledge, and how many swaps they have yet to answer."""
     notices = Notice.objects.unacknowledged().filter(nurse=nurse)
     swaps_asked = Swap.objects.filter(colleague__in=places, state=Swap.State.OFFERED, expires_at__gt=nurse.now())
-    return {"changes": [(notice, worded(notice)) for notice in notices], "swaps_asked": swaps_asked.count()}
+    return {"changes": [(notice, describe_notice(notice)) for notice in notices], "swaps_asked": swaps_asked.count()}
 
 
 def _next_shift_context(nurse: Nurse, places: list[StaffMember]) -> dict[str, object]:

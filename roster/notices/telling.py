@@ -8,7 +8,7 @@ from django.utils import timezone, translation
 
 from roster.models import Notice, audit
 from roster.notices.mail import OutgoingMail, can_mail, queue_mail
-from roster.notices.wording import worded
+from roster.notices.wording import describe_notice
 from wards.access import require_deputy
 from wards.languages import language_of
 from wards.models import Nurse, Role, User, Ward
@@ -65,7 +65,7 @@ def _email_address_for(notice: Notice) -> str:
 def _write_mail(notice: Notice, email_address: str) -> OutgoingMail:
     """Return the notice as an email in its reader's language, with a link if the site's address is known."""
     with translation.override(language_of(_reader_account(notice))):
-        text = worded(notice)
+        text = describe_notice(notice)
     lines = [text.title, "", *text.lines]
     if settings.WARDROSTER_URL:
         lines.append(settings.WARDROSTER_URL + text.address)

@@ -90,7 +90,7 @@ def _facts_of_shifts(shifts: Iterable[Assignment], ward: Ward) -> dict[_NurseAnd
     return facts
 
 
-def untold_rosters(ward: Ward) -> dict[Roster, int]:
+def count_untold_nurses(ward: Ward) -> dict[Roster, int]:
     """Return, by roster, how many nurses have yet to acknowledge a change to today or to a later day."""
     today = ward.today()
     present_period = ward.period_of(today)

@@ -84,13 +84,13 @@ def clock_times(ward: Ward, start: datetime, end: datetime) -> str:
     return f"{local_start:%H:%M}–{local_end:%H:%M}"
 
 
-def times_of(ward: Ward, start: datetime, end: datetime) -> str:
+def describe_times(ward: Ward, start: datetime, end: datetime) -> str:
     """Return a stretch of time as the day on which it starts and its times, both on the ward's clock."""
     day = start.astimezone(ward.zone).date()
     return f"{short_date(day)} {clock_times(ward, start, end)}"
 
 
-def worded(notice: Notice) -> NoticeText:
+def describe_notice(notice: Notice) -> NoticeText:
     """Return the title, lines and link of a stored notice, in the active language."""
     kind = _KINDS[notice.kind]
     facts = facts_of(notice)

@@ -30,10 +30,10 @@ class Need(NamedTuple):
 ANY_NUMBER = Need(least=0, most=None)
 
 # A shift's needs by weekday, "holiday" and ISO date. A holiday or a date that is missing is like its weekday.
-Row = dict[str, Need]
+ShiftNeeds = dict[str, Need]
 
 
-def without_unlimited_weekdays(row: Row) -> Row:
+def without_unlimited_weekdays(row: ShiftNeeds) -> ShiftNeeds:
     """Return the row without the weekdays that take any number, which goes without saying.
 
     A holiday or a date that takes any number stays, since it overrides its weekday.
@@ -75,7 +75,7 @@ class CoverTable:
                     changes.add(rule.until + timedelta(1))
         return sorted(day for day in changes if day > self.day)
 
-    def row(self, code: str) -> Row:
+    def row(self, code: str) -> ShiftNeeds:
         """Return the shift's needs: on weekdays, and on the holidays and the dates to come that its rules name."""
         covers = [COVER.parameters_of(rule) for rule in self.rules(code)]
         named_days: set[str] = set()
@@ -106,7 +106,7 @@ def _applies_on(cover: CoverParameters, day_names: set[str]) -> bool:
 
 
 @transaction.atomic
-def set_cover(table: CoverTable, rows: Mapping[str, Row], *, by: Actor) -> None:
+def set_cover(table: CoverTable, rows: Mapping[str, ShiftNeeds], *, by: Actor) -> None:
     """Store the needs of each shift, by its code, from the table's day until any change that is set for later.
 
     Earlier rosters keep the cover that they had.
@@ -122,7 +122,7 @@ def set_cover(table: CoverTable, rows: Mapping[str, Row], *, by: Actor) -> None:
     audit("set_cover", by, ward, since=since)
 
 
-def _replace_rules(table: CoverTable, code: str, row: Row, since: date | None) -> None:
+def _replace_rules(table: CoverTable, code: str, row: ShiftNeeds, since: date | None) -> None:
     """End one shift's rules, and store the row in their place until the next change. The highest rank is kept."""
     old_rules = table.rules(code)
     later_changes = table.later_changes(code)
@@ -164,7 +164,7 @@ def _resume_rules(ward: Ward, rules: list[Rule], first_day: date) -> None:
             )
 
 
-def _covers_for(row: Row) -> list[CoverParameters]:
+def _covers_for(row: ShiftNeeds) -> list[CoverParameters]:
     """Return the parameters of the rules that make up a row. A date overrides a holiday, and both their weekday."""
     dates = [str(day) for day in dates_among(row)]
     holidays = [HOLIDAY] if HOLIDAY in row else []
@@ -175,7 +175,7 @@ def _covers_for(row: Row) -> list[CoverParameters]:
     ]
 
 
-def _cover_per_need(row: Row, day_names: Sequence[str], *, overridden_on: list[str]) -> list[CoverParameters]:
+def _cover_per_need(row: ShiftNeeds, day_names: Sequence[str], *, overridden_on: list[str]) -> list[CoverParameters]:
     """Return one rule's parameters for each different need among those days. Any number takes no rule."""
     days_by_need: dict[Need, list[str]] = defaultdict(list)
     for day_name in day_names:

@@ -49,7 +49,7 @@ def guide_context(ward: Ward, page: str) -> dict[str, object]:
     return {"ward": ward, "steps": _steps(ward) if is_guided(ward) else [], "step": page}
 
 
-def onward(ward: Ward, page: str, *, otherwise: str = "") -> HttpResponse:
+def redirect_to_next_step(ward: Ward, page: str, *, otherwise: str = "") -> HttpResponse:
     """Redirect to the step after `page`. Once the ward is set up, redirect to `otherwise`, or back to `page`."""
     if not is_guided(ward):
         return redirect(otherwise or page, ward.slug)

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from solver.vocabulary import limits
 from wards.errors import RefusedError
 from wards.fields import in_hours
-from wards.text import folded
+from wards.text import fold_text
 
 # The headings that wards give to each field.
 _HEADINGS = {
@@ -96,12 +96,12 @@ class _Amount(NamedTuple):
         return float(self.digits.replace(",", "."))
 
 
-def field_of(heading: str) -> str:
+def field_for_heading(heading: str) -> str:
     """Return the field that a column with that heading holds, or "" if the heading is unknown.
 
     A corner cell can have two headings, as in "Name / Date", so each part of the heading is tried too.
     """
-    whole = folded(heading)
+    whole = fold_text(heading)
     for part in [whole, *re.split(r"[/\\(（]", whole)]:
         bare_part = _without_punctuation(part)
         for field, known_headings in _HEADINGS.items():
@@ -123,7 +123,7 @@ def read_staff_list(text: str, week_minutes: int) -> PastedList:
     separator = _separator_in(lines)
     columns = _columns_of(lines, separator)
 
-    fields = [field_of(column[0]) for column in columns]
+    fields = [field_for_heading(column[0]) for column in columns]
     has_headings = "name" in fields
     if not has_headings:
         fields = _guess_fields(columns)
@@ -227,7 +227,7 @@ def _could_be_staff_numbers(cells: list[str], *, is_after_name: bool) -> bool:
 
 
 def _read_amount(cell: str) -> _Amount | None:
-    found = _HOURS.fullmatch(folded(cell))
+    found = _HOURS.fullmatch(fold_text(cell))
     if not found:
         return None
     return _Amount(found["digits"], found["unit"] or "")

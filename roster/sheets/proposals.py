@@ -19,7 +19,7 @@ from roster.models import Assignment
 from roster.planning.snapshot.contents import Cells, read_contents
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
-from roster.setup.cover_table import CoverTable, Need, Row, set_cover
+from roster.setup.cover_table import CoverTable, Need, ShiftNeeds, set_cover
 from roster.sheets.importing.storing import count_toward_fairness
 from solver.vocabulary import WEEKDAYS
 from wards.access import Actor, require_manager
@@ -33,7 +33,7 @@ from wards.rule_kinds.hours import CONTRACT
 from wards.rule_kinds.patterns import RUN
 from wards.rule_kinds.time_off import REST
 from wards.sentences import title_of
-from wards.words import Words
+from wards.words import WardWords
 
 # How much of the imported past is looked at, back from its last day.
 _RECENT_PAST = timedelta(days=92)
@@ -123,9 +123,9 @@ class Proposals:
             return self.next_period.start
         return max(self.next_period.start, last_published.period.day_after)
 
-    def _cover_row(self, weekday_need: Need, weekend_need: Need) -> Row:
+    def _cover_row(self, weekday_need: Need, weekend_need: Need) -> ShiftNeeds:
         """Return a row of the cover table, in which a holiday is like the weekend."""
-        row: Row = {}
+        row: ShiftNeeds = {}
         for number, weekday in enumerate(WEEKDAYS):
             row[weekday] = weekday_need if number < SATURDAY else weekend_need
         if weekend_need != weekday_need and self._ward.country:
@@ -215,7 +215,7 @@ class Proposals:
         ]
         for rule in rules:
             if rule.kind not in present_kinds:
-                text = title_of(rule, Words(ward), [])
+                text = title_of(rule, WardWords(ward), [])
                 yield Proposal(rule.kind, text, is_ticked=True, accept=partial(_save_rule, rule))
 
     def _leeway_hours(self) -> int:
@@ -266,7 +266,7 @@ def _describe_range(least: int, most: int) -> str:
     return str(least) if least == most else f"{least}–{most}"
 
 
-def _set_cover(table: CoverTable, code: str, row: Row, by: Actor) -> None:
+def _set_cover(table: CoverTable, code: str, row: ShiftNeeds, by: Actor) -> None:
     # A table remembers the rules that it has read. A copy reads them anew, with those of proposals accepted meanwhile.
     fresh_table = replace(table)
     set_cover(fresh_table, {code: row}, by=by)

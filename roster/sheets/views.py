@@ -14,12 +14,12 @@ from roster.models import Roster, Version
 from roster.setup.guide import guide_context
 from roster.sheets.forms import UploadForm
 from roster.sheets.importing.asking import Interview
-from roster.sheets.importing.uploads import import_upload, preview, receive
+from roster.sheets.importing.uploads import import_upload, preview, receive_upload
 from roster.sheets.proposals import Proposals, accept_proposals
 from roster.sheets.writing.wall import Wall, wall_as_csv, wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
 from roster.web.downloads import download_response
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_roster, managed_ward
 from wards.access import user_of
 from wards.errors import RefusedError
@@ -44,7 +44,7 @@ def upload(request: HttpRequest, slug: str) -> HttpResponse:
     form = UploadForm(posted_data(request), request.FILES or None, initial={"purpose": request.GET.get("purpose")})
     if form.is_valid():
         with refusal_on(form):
-            stored = receive(ward, **form.cleaned_data, by=user_of(request))
+            stored = receive_upload(ward, **form.cleaned_data, by=user_of(request))
             return redirect("preview-upload", slug, stored.pk)
     has_past = ward.rosters.filter(versions__is_history=True).exists()
     return render(request, "sheets/upload.html", {"form": form, "has_past": has_past, **guide_context(ward, "upload")})
@@ -60,7 +60,7 @@ def preview_upload(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
         messages.info(request, _("That upload has been imported, or is more than a day old."))
         return redirect("upload", slug)
     if seen := request.POST.get("seen"):
-        with showing_refusal(request):
+        with refusal_as_message(request):
             imported = import_upload(stored, Interview(ward, request.POST), seen=seen, by=user)
             message = _("It is imported.") if imported.changes else _("It holds nothing new, so nothing has changed.")
             messages.success(request, message)
@@ -82,7 +82,7 @@ def proposals(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
     proposed = Proposals(ward)
     if request.method == "POST":
-        with showing_refusal(request):
+        with refusal_as_message(request):
             accept_proposals(ward, request.POST.getlist("accept"), by=user_of(request))
             return redirect("month", slug, proposed.next_period.key)
     return render(request, "sheets/proposals.html", {"ward": ward, "proposed": proposed})

@@ -15,7 +15,7 @@ from roster.hospital.gaps import refresh_gaps
 from roster.hours.booking import credit_allowances
 from roster.models.ledger import Allowance
 from roster.sheets.importing.uploads import forget_old_uploads
-from roster.swaps.actions import open_swaps, settle_swaps
+from roster.swaps.actions import end_stale_swaps, open_swaps
 from roster.wishes.windows import remind_of_deadlines
 
 _PAUSE_SECONDS = 60
@@ -28,7 +28,7 @@ def do_chores() -> None:
     remind_of_deadlines()
     wards_with_open_swaps = {swap.ward for swap in open_swaps()}
     for ward in wards_with_open_swaps:
-        settle_swaps(ward)
+        end_stale_swaps(ward)
     end_feeds_of_leavers()
     forget_old_uploads()
     forget_old_attempts()

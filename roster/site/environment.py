@@ -124,7 +124,7 @@ def default_language(codes: Collection[str]) -> str:
     raise SettingError(f"WARDROSTER_LANGUAGE must be one of {', '.join(codes)}, and is {chosen!r}.")
 
 
-def database(folder: Path) -> dict[str, object]:
+def database_settings(folder: Path) -> dict[str, object]:
     """Return Django's settings for the database: PostgreSQL at DATABASE_URL, or else SQLite in the data folder."""
     if address := os.environ.get("DATABASE_URL"):
         return _postgresql_settings(address)
@@ -173,7 +173,7 @@ class MailSettings:
     sender: str = ""
 
 
-def mail_server() -> MailSettings:
+def mail_settings() -> MailSettings:
     """Return what WARDROSTER_SMTP and WARDROSTER_MAIL_FROM say. If the first is set, the second must be too."""
     address = os.environ.get("WARDROSTER_SMTP", "")
     if not address:

@@ -120,7 +120,7 @@ def _start_cluster(variables: dict[str, str]) -> _ChildProcess:
 
 
 @contextmanager
-def workers() -> Iterator[None]:
+def run_workers() -> Iterator[None]:
     """Keep the workers running for the length of the block: a cluster for runs, and one for mail if any is sent."""
     # Tells this server's workers from those of another that uses the same database.
     server_id = uuid4().hex

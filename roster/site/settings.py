@@ -112,7 +112,7 @@ STATICFILES_DIRS = [_RESOURCES / "static"]
 # Files are served from where they are installed, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 
-DATABASES = {"default": environment.database(DATA_DIR)}
+DATABASES = {"default": environment.database_settings(DATA_DIR)}
 _IN_MEMORY = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
 CACHES = {
     "default": _IN_MEMORY,
@@ -152,7 +152,7 @@ REST_FRAMEWORK = {
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {"user": f"{_API_REQUESTS_A_MINUTE}/minute"},
     "DEFAULT_SCHEMA_CLASS": "roster.api.schema.Schema",
-    "EXCEPTION_HANDLER": "roster.api.errors.handle",
+    "EXCEPTION_HANDLER": "roster.api.errors.exception_response",
     "NUM_PROXIES": 0,
 }
 SPECTACULAR_SETTINGS = {
@@ -182,7 +182,7 @@ Q_CLUSTER = {
     "ALT_CLUSTERS": {"mail": {}},
 }
 
-_MAIL = environment.mail_server()
+_MAIL = environment.mail_settings()
 EMAIL_HOST = _MAIL.host
 EMAIL_PORT = _MAIL.port
 EMAIL_HOST_USER = _MAIL.user

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from roster.absences.attention import COMING_DAYS, Trouble, troubles
-from roster.absences.requests import waiting_in
+from roster.absences.attention import COMING_DAYS, Trouble, troubles_in
+from roster.absences.requests import requests_waiting_in
 from roster.hospital.lending import loans_waiting
 from roster.hours.booking import carry_overs_to_decide
 from roster.models import Draft, Roster, Swap, Version, Wish
 from roster.models.hours import TimeRecord
-from roster.notices.versions import untold_rosters
+from roster.notices.versions import count_untold_nurses
 from roster.planning.publishing.published import published_rosters
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import GuideStep, next_step
@@ -77,7 +77,7 @@ class WardCard:
 def build_card(ward: Ward, *, for_manager: bool) -> WardCard:
     """Gather what needs attention in the ward. If its rosters cannot be checked, the card says why."""
     try:
-        found_troubles = list(troubles(ward))
+        found_troubles = list(troubles_in(ward))
         fault = ""
     except RefusedError as refusal:
         found_troubles = []
@@ -90,7 +90,7 @@ def build_card(ward: Ward, *, for_manager: bool) -> WardCard:
         troubles=found_troubles,
         fault=fault,
         is_running=bool(published_rosters(ward, today, last_coming_day)),
-        untold=untold_rosters(ward),
+        untold=count_untold_nurses(ward),
         agenda=_build_agenda(ward) if for_manager else None,
     )
 
@@ -112,7 +112,7 @@ def _build_agenda(ward: Ward) -> ManagerAgenda:
         periods=periods,
         setup_step=next_step(ward),
         due=_due_period(ward, current, published_starts),
-        leave_requests=waiting_in(ward).count(),
+        leave_requests=requests_waiting_in(ward).count(),
         swaps=swaps_to_approve.count(),
         overtime_reports=TimeRecord.objects.waiting().filter(staff__ward=ward).count(),
         balances=paybacks_to_decide.count() + len(carry_overs_to_decide(ward)),

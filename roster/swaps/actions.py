@@ -17,8 +17,8 @@ from roster.notices.telling import tell, tell_managers
 from roster.planning.publishing.exchanges import Exchange, LapsedError, publish_exchange
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_rosters
-from roster.swaps.options import LONGEST_BLOCK, RETURN_WITHIN, digest, exchange_of_rows, is_tradable
-from wards.access import Actor, require_her_or_manager, require_herself, require_manager
+from roster.swaps.options import LONGEST_BLOCK, RETURN_WITHIN, digest_of, exchange_of_rows, is_tradable
+from wards.access import Actor, require_manager, require_self, require_self_or_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 
@@ -43,7 +43,7 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
 
     `seen` is the digest of the option that the nurse chose. If either nurse has offered the same already, return that.
     """
-    require_herself(by, staff)
+    require_self(by, staff)
     ward = staff.ward
     days = sorted(days)
     if not _are_days_of_an_option(days) or colleague.ward != ward:
@@ -55,10 +55,10 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
     if legality is None:
         raise no_longer_possible
     exchange = exchange_of_rows(legality, staff, colleague, days)
-    if digest(exchange) != seen or not is_tradable(legality, exchange):
+    if digest_of(exchange) != seen or not is_tradable(legality, exchange):
         raise no_longer_possible
 
-    settle_swaps(ward)
+    end_stale_swaps(ward)
     same_swap = open_swaps().filter(asker__ward=ward, cells=exchange.to_stored()).first()
     if same_swap:
         return same_swap
@@ -75,7 +75,7 @@ def offer_swap(staff: StaffMember, colleague: StaffMember, days: Sequence[date],
 @transaction.atomic
 def answer_swap(swap: Swap, *, accept: bool, by: Actor) -> None:
     """Accept or decline a swap, as the colleague or as a manager for them. `swap.state` then says what came of it."""
-    require_her_or_manager(by, swap.colleague)
+    require_self_or_manager(by, swap.colleague)
     _lock_and_refresh(swap)
     if not accept:
         # Until the manager has decided, a colleague who has accepted may still decline.
@@ -110,14 +110,14 @@ def decide_swap(swap: Swap, *, approve: bool, answer: str = "", by: Actor) -> No
 @transaction.atomic
 def withdraw_swap(swap: Swap, *, by: Actor) -> None:
     """Take back a nurse's own offer. Do nothing if it has ended already."""
-    require_herself(by, swap.asker)
+    require_self(by, swap.asker)
     _lock_and_refresh(swap)
     if swap.state in Swap.OPEN_STATES:
         _end(swap, Swap.State.WITHDRAWN, by)
 
 
 @transaction.atomic
-def settle_swaps(ward: Ward) -> None:
+def end_stale_swaps(ward: Ward) -> None:
     """End the ward's open swaps whose time is up, or whose cells have changed."""
     for swap in open_swaps().filter(asker__ward=ward):
         if swap.expires_at <= ward.now():
@@ -139,7 +139,7 @@ def _are_days_of_an_option(days: Sequence[date]) -> bool:
 def _lock_and_refresh(swap: Swap) -> None:
     """Lock the rosters that the swap depends on, and bring its state up to date."""
     lock_rosters(swap.ward, exchange_of(swap).days)
-    settle_swaps(swap.ward)
+    end_stale_swaps(swap.ward)
     swap.refresh_from_db()
 
 
@@ -168,7 +168,7 @@ def _publish(swap: Swap, by: Actor) -> None:
         _end(swap, Swap.State.LAPSED)
     else:
         _end(swap, Swap.State.DONE, by)
-        settle_swaps(swap.ward)
+        end_stale_swaps(swap.ward)
 
 
 def _end(swap: Swap, state: Swap.State, by: Actor | None = None) -> None:

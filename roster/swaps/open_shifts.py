@@ -14,12 +14,10 @@ from roster.notices.telling import tell, tell_managers
 from roster.planning.publishing.exchanges import Exchange, publish_exchange
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_rosters
-from roster.planning.publishing.published import PublishedRoster
-from roster.planning.snapshot.contents import CellKey
-from roster.swaps.actions import settle_swaps
+from roster.swaps.actions import end_stale_swaps
 from roster.swaps.options import is_tradable
 from solver.vocabulary import OFF
-from wards.access import Actor, require_herself, require_manager
+from wards.access import Actor, require_manager, require_self
 from wards.errors import RefusedError
 from wards.models import Group, ShiftType, StaffMember, Ward
 
@@ -73,7 +71,7 @@ def withdraw_open_shift(shift: OpenShift, *, by: Actor) -> None:
 @transaction.atomic
 def claim_shift(shift: OpenShift, staff: StaffMember, *, by: Actor) -> None:
     """Give the nurse any untaken place like that one, publish it, and tell the managers. Claiming twice takes one."""
-    require_herself(by, staff)
+    require_self(by, staff)
     ward = shift.ward
     day = shift.day
     code = shift.shift_type.code
@@ -90,12 +88,12 @@ def claim_shift(shift: OpenShift, staff: StaffMember, *, by: Actor) -> None:
         raise RefusedError(_("You can no longer take this shift: it has begun, is full, or would break a rule."))
 
     exchange = _exchange_for_claim(legality, staff, place)
-    publish_exchange(ward, exchange, Version.Cause.CLAIM, by=by, dropping=cells_made_up_for(roster, day, code))
+    publish_exchange(ward, exchange, Version.Cause.CLAIM, by=by, dropping=roster.cells_made_up_for(day, code))
     place.taken_by = staff
     place.save()
     tell_managers(ward, "claimed", who=staff.nurse.name, shift=shift.shift_type.title, day=day)
     audit("claim_shift", by, ward, nurse=staff.nurse_id, day=day, code=code)
-    settle_swaps(ward)
+    end_stale_swaps(ward)
 
 
 def open_shifts_to_come(ward: Ward) -> list[OpenShift]:
@@ -122,14 +120,6 @@ def claimable_shifts(staff: StaffMember) -> list[OpenShift]:
         if legality:
             claimable += [shift for shift in shifts if _is_eligible(legality, staff, shift)]
     return claimable
-
-
-def cells_made_up_for(roster: PublishedRoster, day: date, code: str) -> list[CellKey]:
-    """Return the vacated cell that one more nurse on that shift makes up for. The list is empty if there is none."""
-    for (nurse_id, vacated_day), vacated_code in roster.vacated_cells.items():
-        if vacated_day == day and vacated_code == code:
-            return [(nurse_id, day)]
-    return []
 
 
 def _is_eligible(legality: Legality, staff: StaffMember, shift: OpenShift) -> bool:

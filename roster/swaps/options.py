@@ -41,7 +41,7 @@ class SwapOption:
     def key(self) -> str:
         """How a form names it: the colleague's id, each of its days, and its digest, joined by underscores."""
         days = [day.isoformat() for day in self.exchange.days]
-        return "_".join([str(self.colleague.pk), *days, digest(self.exchange)])
+        return "_".join([str(self.colleague.pk), *days, digest_of(self.exchange)])
 
 
 def options_for(staff: StaffMember, first: date, days: int = 1) -> list[SwapOption]:
@@ -70,7 +70,7 @@ def options_for(staff: StaffMember, first: date, days: int = 1) -> list[SwapOpti
     return options
 
 
-def digest(exchange: Exchange) -> str:
+def digest_of(exchange: Exchange) -> str:
     """Return a short hash that changes with any of the exchange's cells, so that a nurse offers just what they saw."""
     text = repr(exchange.to_stored())
     return sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]

@@ -2,7 +2,7 @@
 
 from django.http import HttpRequest
 
-from wards.access import is_herself, user_of
+from wards.access import is_self, user_of
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 
@@ -18,10 +18,10 @@ def period_navigation(ward: Ward, period: Period) -> dict[str, Period]:
 
 def staff_page_context(request: HttpRequest, staff: StaffMember) -> dict[str, object]:
     """Return the context of a page about one staff member, which both that nurse and a manager may open."""
-    is_own_page = is_herself(user_of(request), staff)
+    is_own_page = is_self(user_of(request), staff)
     return {
         "staff": staff,
-        "is_hers": is_own_page,
+        "is_own_page": is_own_page,
         # With a ward in the context, a manager keeps that ward's links at the top of the page.
         "ward": None if is_own_page else staff.ward,
     }

@@ -43,7 +43,7 @@ def refusal_on(form: BaseForm) -> Iterator[None]:
 
 
 @contextmanager
-def showing_refusal(request: HttpRequest) -> Iterator[None]:
+def refusal_as_message(request: HttpRequest) -> Iterator[None]:
     """Catch a refusal, which ends the block, and show it as a message on the next page."""
     try:
         yield

@@ -8,7 +8,14 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from roster.models import Roster
-from wards.access import is_herself, places_of, require_deputy, require_her_or_manager, require_manager, user_of
+from wards.access import (
+    current_staff_members_of,
+    is_self,
+    require_deputy,
+    require_manager,
+    require_self_or_manager,
+    user_of,
+)
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 from wards.periods import Period
@@ -60,7 +67,7 @@ def own_or_managed_staff(request: HttpRequest, number: int) -> StaffMember:
     """
     staff = get_object_or_404(StaffMember.objects.select_related("ward", "nurse"), pk=number)
     user = user_of(request)
-    require_her_or_manager(user, staff)
-    if is_herself(user, staff) and staff not in places_of(staff.nurse):
+    require_self_or_manager(user, staff)
+    if is_self(user, staff) and staff not in current_staff_members_of(staff.nurse):
         raise PermissionDenied
     return staff

@@ -11,7 +11,7 @@ from roster.models import Leave, StandingWish, Wish, audit
 from roster.notices.wording import short_date
 from roster.wishes.windows import FURTHEST_AHEAD, why_closed, window_for
 from solver.vocabulary import OFF
-from wards.access import Actor, is_herself, require_her_or_manager
+from wards.access import Actor, is_self, require_self_or_manager
 from wards.errors import RefusedError
 from wards.models import Membership, ShiftType, StaffMember
 
@@ -41,7 +41,7 @@ def why_no_wish(staff: StaffMember, day: date, *, by: Actor) -> str:
         return _("That day has come already.")
     if day > ward.today() + FURTHEST_AHEAD:
         return _("Wishes can be made two years ahead at most.")
-    if is_herself(by, staff):
+    if is_self(by, staff):
         return why_closed(ward, ward.period_of(day))
     return ""
 
@@ -61,7 +61,7 @@ def make_wish(staff: StaffMember, day: date, code: str = OFF, *, avoid: bool = F
     same_wish = earlier_wishes.filter(codes=[code], avoid=avoid).first()
     if same_wish:
         return same_wish
-    if is_herself(by, staff) and not earlier_wishes.exists():
+    if is_self(by, staff) and not earlier_wishes.exists():
         _require_allowance_left(staff, day)
     was_starred = earlier_wishes.filter(starred=True).exists()
     earlier_wishes.delete()
@@ -73,7 +73,7 @@ def make_wish(staff: StaffMember, day: date, code: str = OFF, *, avoid: bool = F
 def star_wish(staff: StaffMember, day: date, *, starred: bool, by: Actor) -> None:
     """Mark the day's wish as one of those that matter most, or take the mark off."""
     _lock_for_change(staff, day, by)
-    if starred and is_herself(by, staff):
+    if starred and is_self(by, staff):
         _require_star_left(staff, day)
     if staff.wishes.filter(day=day, starred=not starred).update(starred=starred):
         audit("star_wish", by, staff.ward, nurse=staff.nurse_id, day=day, starred=starred)
@@ -91,7 +91,7 @@ def withdraw_wish(staff: StaffMember, day: date, *, by: Actor) -> None:
 @transaction.atomic
 def make_standing_wish(staff: StaffMember, weekday: int, code: str, *, avoid: bool = False, by: Actor) -> None:
     """Store a wish for that weekday of every week, in place of any other. Monday is 0."""
-    require_her_or_manager(by, staff)
+    require_self_or_manager(by, staff)
     staff.nurse.lock()
     _require_on_offer(present_membership(staff), code, avoid=avoid)
     if staff.standing_wishes.exclude(weekday=weekday).count() >= MOST_STANDING_WISHES:
@@ -104,7 +104,7 @@ def make_standing_wish(staff: StaffMember, weekday: int, code: str, *, avoid: bo
 @transaction.atomic
 def withdraw_standing_wish(staff: StaffMember, weekday: int, *, by: Actor) -> None:
     """Delete the standing wish for that weekday, if there is one."""
-    require_her_or_manager(by, staff)
+    require_self_or_manager(by, staff)
     deleted, _by_model = staff.standing_wishes.filter(weekday=weekday).delete()
     if deleted:
         audit("withdraw_standing_wish", by, staff.ward, nurse=staff.nurse_id, weekday=weekday)
@@ -112,7 +112,7 @@ def withdraw_standing_wish(staff: StaffMember, weekday: int, *, by: Actor) -> No
 
 def _lock_for_change(staff: StaffMember, day: date, by: Actor) -> None:
     """Refuse unless the actor may change that day's wish. Lock the nurse, so that two wishes cannot share one place."""
-    require_her_or_manager(by, staff)
+    require_self_or_manager(by, staff)
     staff.nurse.lock()
     reason = why_no_wish(staff, day, by=by)
     if reason:

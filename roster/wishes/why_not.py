@@ -11,7 +11,7 @@ from roster.planning.publishing.exchanges import Exchange, publish_exchange
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.runs.queueing import queue_run
 from roster.wishes.overview import WishOverview
-from wards.access import Actor, require_her_or_manager, require_manager
+from wards.access import Actor, require_manager, require_self_or_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 
@@ -24,7 +24,7 @@ def ask_why_not(staff: StaffMember, day: date, *, by: Actor) -> Inquiry:
 
     A version gives the same answer each time, so each wish is tried in it once.
     """
-    require_her_or_manager(by, staff)
+    require_self_or_manager(by, staff)
     staff.nurse.lock()
     ward = staff.ward
     period = ward.period_of(day)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from roster.models import Assignment, Leave, Roster, TimeRecord, Version
 from roster.worked.days import StaffIdAndDay
 from roster.worked.spans import span_of
-from roster.worked.totals import Minutes, daily_minutes
+from roster.worked.totals import MinutesByColumn, daily_minutes
 from solver.vocabulary import SHIFT_REACH
 from wards.errors import RefusedError
 from wards.models import Nurse, StaffMember, Ward
@@ -27,7 +27,7 @@ class _WatchedDays:
     staff: StaffMember
     first_day: date
     last_day: date
-    minutes_before: dict[StaffIdAndDay, Minutes]
+    minutes_before: dict[StaffIdAndDay, MinutesByColumn]
     # The day after the ward's last closed one.
     first_open_day: date
 
@@ -54,7 +54,7 @@ def closed_refusal(ward: Ward, advice: str, field: str | None = None) -> Refused
 
 
 @contextmanager
-def changing_hours(nurse: Nurse, first: date, last: date, *, is_correction: bool = False) -> Iterator[None]:
+def guard_closed_hours(nurse: Nurse, first: date, last: date, *, is_correction: bool = False) -> Iterator[None]:
     """Guard a block that changes the nurse's leave or time records from `first` to `last`.
 
     The nurse's minutes on closed days are compared before and after the block, in each of their wards. A difference is
@@ -95,10 +95,10 @@ def _refuse_or_adjust(watched: _WatchedDays, nurse: Nurse, *, is_correction: boo
     after = daily_minutes(staff.ward, watched.first_day, watched.last_day, nurse)
 
     changed_days = []
-    difference = Minutes()
+    difference = MinutesByColumn()
     for staff_id, day in sorted(before | after):
-        old_minutes = before.get((staff_id, day), Minutes())
-        new_minutes = after.get((staff_id, day), Minutes())
+        old_minutes = before.get((staff_id, day), MinutesByColumn())
+        new_minutes = after.get((staff_id, day), MinutesByColumn())
         if day >= first_closed_day and old_minutes != new_minutes:
             changed_days.append(day)
             difference.update(new_minutes)

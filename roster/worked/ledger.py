@@ -70,7 +70,7 @@ def named_balances(places: Iterable[StaffMember]) -> list[tuple[str, int]]:
     return names_and_minutes
 
 
-def kept_since(staff: StaffMember, account: AbsenceKind | None) -> date:
+def first_day_of_balance(staff: StaffMember, account: AbsenceKind | None) -> date:
     """Return the first day on which the staff member has a balance in that account, which is the day of its opening.
 
     Without an opening, a kind of leave never has a balance (`date.max`), and time owed always has one (`date.min`).
@@ -100,7 +100,7 @@ def cost_of(leave: Leave, staff: StaffMember) -> dict[date, int]:
     loaded_staff = StaffMember.objects.select_related("ward").prefetch_related("memberships").get(pk=staff.pk)
     cost: dict[date, int] = {}
     first_day_in_year = None
-    for day in leave.days_between(kept_since(staff, account), date.max):
+    for day in leave.days_between(first_day_of_balance(staff, account), date.max):
         if first_day_in_year is None or _begins_a_leave_year(day, allowance):
             first_day_in_year = day
             cost[first_day_in_year] = 0
@@ -152,7 +152,7 @@ def _changes_a_balance(record: TimeRecord, account: AbsenceKind | None) -> bool:
     """Return whether the record is banked, or is leave on a day when its account has a balance."""
     if record.is_banked:
         return True
-    return record.absence_kind is not None and record.day >= kept_since(record.staff, account)
+    return record.absence_kind is not None and record.day >= first_day_of_balance(record.staff, account)
 
 
 def _cause_of(record: TimeRecord) -> LedgerEntry.Cause:

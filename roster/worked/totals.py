@@ -20,7 +20,7 @@ from wards.periods import dates_from
 from wards.public_holidays import Holidays
 
 # Minutes by the name of a payroll column.
-Minutes = Counter[str]
+MinutesByColumn = Counter[str]
 # Each kind of leave has a column of its own, whose name is this and then the kind's code.
 LEAVE_OF_KIND = "leave:"
 
@@ -91,14 +91,16 @@ def _part_of_week(day: date) -> str:
     return "weekday"
 
 
-def daily_minutes(ward: Ward, first: date, last: date, nurse: Nurse | None = None) -> dict[StaffIdAndDay, Minutes]:
+def daily_minutes(
+    ward: Ward, first: date, last: date, nurse: Nurse | None = None
+) -> dict[StaffIdAndDay, MinutesByColumn]:
     """Return the minutes of the ward's staff members, or only of that nurse, for each day from `first` to `last`.
 
     The days are calendar days on the ward's clock, so a night is divided at midnight. Days and columns that have no
     minutes are left out.
     """
     staff = ward.staff.filter(nurse=nurse) if nurse else ward.staff.all()
-    totals: defaultdict[StaffIdAndDay, Minutes] = defaultdict(Counter)
+    totals: defaultdict[StaffIdAndDay, MinutesByColumn] = defaultdict(Counter)
     _add_shifts_and_records(totals, ward, staff, first, last)
     _add_days_of_leave(totals, ward, staff, first, last)
 
@@ -112,7 +114,11 @@ def daily_minutes(ward: Ward, first: date, last: date, nurse: Nurse | None = Non
 
 
 def _add_shifts_and_records(
-    totals: defaultdict[StaffIdAndDay, Minutes], ward: Ward, staff: QuerySet[StaffMember], first: date, last: date
+    totals: defaultdict[StaffIdAndDay, MinutesByColumn],
+    ward: Ward,
+    staff: QuerySet[StaffMember],
+    first: date,
+    last: date,
 ) -> None:
     """Add every shift and time record that could reach into those dates. Some minutes then fall on days outside."""
     clock = _WardClock(ward, first, last)
@@ -128,7 +134,11 @@ def _add_shifts_and_records(
 
 
 def _add_days_of_leave(
-    totals: defaultdict[StaffIdAndDay, Minutes], ward: Ward, staff: QuerySet[StaffMember], first: date, last: date
+    totals: defaultdict[StaffIdAndDay, MinutesByColumn],
+    ward: Ward,
+    staff: QuerySet[StaffMember],
+    first: date,
+    last: date,
 ) -> None:
     """Add what each whole day of approved leave counts for. Leave is counted in the ward whose kind of leave it is."""
     staff_by_nurse = {member.nurse_id: member for member in staff.prefetch_related("memberships")}

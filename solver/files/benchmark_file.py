@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 
 # The instances have no dates, and all begin on a Monday.
@@ -48,7 +48,7 @@ def _add_line(ward: dict[str, Any], section: str, line: str, number: int) -> Non
         raise InputError(
             _("Line %(line)s, %(text)s, is not a line of the benchmark's %(section)s."),
             line=number,
-            text=quoted(line),
+            text=quote(line),
             section=section or "format",
         ) from None
 

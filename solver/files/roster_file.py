@@ -16,7 +16,7 @@ from typing import NamedTuple
 from solver.files.date_headings import heading_dates
 from solver.files.text import ENCODINGS, guess_encoding, read_bytes, require_text_file, text_to_parse
 from solver.problem.definition import Problem, Roster
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 
 _SEPARATORS = ",;\t|"
@@ -156,13 +156,13 @@ def _parse(problem: Problem, text: str) -> dict[str, list[str]]:
         cells += [""] * (width - len(cells))
         nurse = _nurse_of_line(ids, header, cells, number)
         if nurse in roster:
-            raise InputError(_("Line %(line)s: nurse %(nurse)s has a row already."), line=number, nurse=quoted(nurse))
+            raise InputError(_("Line %(line)s: nurse %(nurse)s has a row already."), line=number, nurse=quote(nurse))
         if any(cell.strip() for cell in cells[width:]):
             raise InputError(_("Line %(line)s has more cells than the header."), line=number)
         roster[nurse] = [_code_in_cell(codes, cells[column], number, day) for day, column in columns.items()]
     for expected in problem.nurses:
         if expected.id not in roster:
-            raise InputError(_("There is no row for nurse %(nurse)s."), nurse=quoted(expected.id))
+            raise InputError(_("There is no row for nurse %(nurse)s."), nurse=quote(expected.id))
     return roster
 
 
@@ -173,7 +173,7 @@ def _nurse_of_line(ids: _KnownValues, header: _CsvHeader, cells: list[str], line
         raise InputError(_("Line %(line)s has no nurse's id in a column of its own."), line=line)
     nurses = {nurse for nurse in map(ids.find, labels) if nurse}
     if len(nurses) != 1:
-        raise InputError(_("Line %(line)s: the ward has no nurse %(nurse)s."), line=line, nurse=quoted(labels[0]))
+        raise InputError(_("Line %(line)s: the ward has no nurse %(nurse)s."), line=line, nurse=quote(labels[0]))
     return nurses.pop()
 
 
@@ -183,7 +183,7 @@ def _code_in_cell(codes: _KnownValues, cell: str, line: int, day: date) -> str:
     if code := codes.find(cell):
         return code
     raise InputError(
-        _("Line %(line)s, %(date)s: there is no shift with the code %(code)s."), line=line, date=day, code=quoted(cell)
+        _("Line %(line)s, %(date)s: there is no shift with the code %(code)s."), line=line, date=day, code=quote(cell)
     )
 
 

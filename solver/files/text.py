@@ -7,7 +7,7 @@ from pathlib import Path
 from charset_normalizer import CharsetMatch, from_bytes
 
 from solver.problem import limits
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 
 # "utf-16" and "utf-32" begin with a byte order mark.
@@ -95,7 +95,7 @@ def decode(content: bytes, encoding: str) -> str:
     except (LookupError, ValueError):
         raise InputError(
             _("There is no encoding %(encoding)s. The usual ones are %(known)s."),
-            encoding=quoted(encoding),
+            encoding=quote(encoding),
             known=", ".join(ENCODINGS),
         ) from None
     # A byte order mark is no part of the text. Nor is the Ctrl-Z that old Windows tools end a file with.

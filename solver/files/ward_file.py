@@ -8,7 +8,7 @@ from typing import Any
 from solver.files import benchmark_file
 from solver.files.text import UNICODE_ENCODINGS, guess_encoding, read_bytes, require_text_file, text_to_parse
 from solver.problem.definition import Problem
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 from solver.problem.parsing import parse_problem, problem_data
 
@@ -95,7 +95,7 @@ def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for key, value in pairs:
         if key in found:
             name = found.get("name") or found.get("id") or found.get("code")
-            place = quoted(name) if name else ""
-            raise InputError(_("The key %(key)s is given twice."), place=place, key=quoted(key))
+            place = quote(name) if name else ""
+            raise InputError(_("The key %(key)s is given twice."), place=place, key=quote(key))
         found[key] = value
     return found

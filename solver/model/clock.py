@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from solver.model.masks import SymbolMask
 from solver.model.symbols import Symbols
-from solver.problem.definition import Actual, Away, Problem
+from solver.problem.definition import ActualDay, AwayDay, Problem
 from solver.problem.fields import OFF
 
 HOUR_SECONDS = 3600
@@ -28,7 +28,7 @@ class Interval(NamedTuple):
 DayTimes = Mapping[SymbolMask, Interval]
 
 
-def interval_of(entry: Away | Actual) -> Interval | None:
+def interval_of(entry: AwayDay | ActualDay) -> Interval | None:
     """Return the times of a shift elsewhere or of real work, or None for an entry that has none."""
     if entry.start and entry.end:
         return Interval(entry.start.timestamp(), entry.end.timestamp())
@@ -62,7 +62,7 @@ class WardClock:
             self._planned_by_day[day] = times
         return self._planned_by_day[day]
 
-    def real_times(self, actual_by_day: Mapping[int, Actual], day: int) -> DayTimes:
+    def real_times(self, actual_by_day: Mapping[int, ActualDay], day: int) -> DayTimes:
         """Return that day's times, with what one nurse really worked in place of what was planned.
 
         Work on a day with no shift comes under `symbols.idle`. A shift that was not worked at all is left out.

@@ -190,7 +190,7 @@ def _divide_rounding_up(number: int, divisor: int) -> int:
     return (number + divisor - 1) // divisor
 
 
-def placements(
+def deciding_literals(
     literal: Callable[[int, int, CodeMask], Any], nurse: int, steps: tuple[CodeMask, ...], starts: DayMask
 ) -> Iterator[list[Any]]:
     """Yield, for each start from which the steps can still match, the literals that must all be true for a match.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from solver.model.masks import CodeMask, DayMask
 from solver.model.primitives import Pattern, Primitive, Sum
 from solver.problem.definition import Problem, Roster
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 
 # The number of each cell's code, by nurse and day.
@@ -16,7 +16,7 @@ def to_rows(problem: Problem, roster: Roster) -> Rows:
     """Return the roster with numbers for its nurses and codes. Raises InputError if it is not of this problem."""
     unknown_nurses = roster.keys() - {nurse.id for nurse in problem.nurses}
     if unknown_nurses:
-        raise InputError(_("The ward has no nurse %(nurse)s."), nurse=quoted(unknown_nurses.pop()))
+        raise InputError(_("The ward has no nurse %(nurse)s."), nurse=quote(unknown_nurses.pop()))
 
     numbers = {code: number for number, code in enumerate(problem.codes)}
     rows = []
@@ -25,14 +25,14 @@ def to_rows(problem: Problem, roster: Roster) -> Rows:
         if len(codes) != problem.days:
             raise InputError(
                 _("Nurse %(nurse)s has %(found)s days in the roster, and the period has %(days)s."),
-                nurse=quoted(nurse.id),
+                nurse=quote(nurse.id),
                 found=len(codes),
                 days=problem.days,
             )
         unknown_codes = set(codes) - numbers.keys()
         if unknown_codes:
             raise InputError(
-                _("There is no shift with the code %(code)s."), place=quoted(nurse.id), code=quoted(unknown_codes.pop())
+                _("There is no shift with the code %(code)s."), place=quote(nurse.id), code=quote(unknown_codes.pop())
             )
         rows.append([numbers[code] for code in codes])
     return rows

@@ -24,7 +24,7 @@ from solver.model.masks import (
 )
 from solver.model.primitives import DayRange
 from solver.model.symbols import Symbols
-from solver.problem.definition import Actual, Away, NurseEntry, Problem
+from solver.problem.definition import ActualDay, AwayDay, NurseEntry, Problem
 from solver.problem.fields import WEEKDAYS
 from solver.problem.rules import BaseRule, RuleOnDays, WindowedRule
 
@@ -42,8 +42,8 @@ class NurseDays:
     entry: NurseEntry
     cells: TimelineMask
     fixed_days: dict[SymbolMask, TimelineMask]
-    away_by_day: dict[int, Away]
-    actual_by_day: dict[int, Actual]
+    away_by_day: dict[int, AwayDay]
+    actual_by_day: dict[int, ActualDay]
 
     def fixed_on(self, symbols: SymbolMask) -> TimelineMask:
         """Return the days that are fixed on any of the symbols."""
@@ -112,7 +112,7 @@ class Timeline:
         fixed_days[self.symbols.unknown] = ALWAYS & ~given_days & ~cells
         return NurseDays(index, entry, cells, dict(fixed_days), away_by_day, actual_by_day)
 
-    def _given_symbols(self, entry: NurseEntry, away_by_day: dict[int, Away]) -> dict[int, SymbolMask]:
+    def _given_symbols(self, entry: NurseEntry, away_by_day: dict[int, AwayDay]) -> dict[int, SymbolMask]:
         """Return the symbol of each day that the entry tells of. A day away overrides the history and the future."""
         symbol_by_day = {}
         for day, code in enumerate(entry.history, start=-len(entry.history)):

@@ -151,7 +151,7 @@ def leave_days(problem: Problem) -> set[tuple[str, date]]:
 
 
 @dataclass(frozen=True)
-class Borrow:
+class BorrowNurses:
     """The fix that brings in more nurses, who may work any shift on these days."""
 
     nurses: int
@@ -195,7 +195,7 @@ class Waiver:
 
 
 @dataclass(frozen=True)
-class Exempt:
+class WaiveRules:
     """The fix that waives some nurses' own rules on some days. Some cover may give way too."""
 
     waivers: tuple[Waiver, ...]
@@ -225,4 +225,4 @@ def is_period_total(rule: AnyRule) -> bool:
     return isinstance(rule, CountRule) and not rule.reach and rule.nurses is None
 
 
-Fix = MoveLeave | AcceptCover | Borrow | Exempt
+Fix = MoveLeave | AcceptCover | BorrowNurses | WaiveRules

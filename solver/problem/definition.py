@@ -94,7 +94,7 @@ class MemberDates(Record):
         return self
 
 
-class Away(Record):
+class AwayDay(Record):
     """A day that is settled outside this roster, which shows it as OFF."""
 
     on: Date
@@ -116,7 +116,7 @@ class Away(Record):
         return self
 
 
-class Actual(Record):
+class ActualDay(Record):
     """What a nurse really worked on a day that holds `code`, from the first start to the last end."""
 
     on: Date
@@ -148,8 +148,8 @@ class NurseEntry(Record):
     future: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
     # None for a nurse who is always in the ward.
     member: tuple[MemberDates, ...] | None = Field(default=None, max_length=limits.DAYS)
-    away: tuple[Away, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
-    actual: tuple[Actual, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
+    away: tuple[AwayDay, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
+    actual: tuple[ActualDay, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
 
     @property
     def all_groups(self) -> set[str]:

@@ -33,7 +33,7 @@ def _join_with_colons(*parts: str) -> str:
     return ": ".join(part for part in parts if part)
 
 
-def quoted(value: object) -> str:
+def quote(value: object) -> str:
     """Return a user's value in quotes, short and on one line, for use in a message."""
     text = "".join(character if character.isprintable() else " " for character in str(value))
     if len(text) > _MOST_QUOTED_CHARACTERS:

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from solver.problem import limits
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 
 # The code of a day off.
@@ -43,9 +43,9 @@ def _parse_number(value: Any) -> int | float:
     if value is None or value != value:
         raise InputError(_("A number is needed here."))
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise InputError(_("%(value)s is not a number. Write numbers without quotes."), value=quoted(value))
+        raise InputError(_("%(value)s is not a number. Write numbers without quotes."), value=quote(value))
     if abs(value) > limits.NUMBER:
-        raise InputError(_("%(value)s is beyond the limit of %(limit)s."), value=quoted(value), limit=limits.NUMBER)
+        raise InputError(_("%(value)s is beyond the limit of %(limit)s."), value=quote(value), limit=limits.NUMBER)
     return int(value) if value == int(value) else value
 
 
@@ -54,7 +54,7 @@ def _parse_date(value: Any) -> date:
         # Not isinstance, which would let a datetime through.
         day = value if type(value) is date else date.fromisoformat(value)
     except (TypeError, ValueError):
-        raise InputError(_("%(value)s is not a date. Write it as YYYY-MM-DD."), value=quoted(value)) from None
+        raise InputError(_("%(value)s is not a date. Write it as YYYY-MM-DD."), value=quote(value)) from None
     if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
         raise InputError(
             _("%(value)s is not in the years %(first)s to %(last)s."),
@@ -72,7 +72,7 @@ def _parse_day_name(value: Any) -> date | str:
     if value not in WEEKDAYS:
         raise InputError(
             _("%(value)s is neither a date (YYYY-MM-DD) nor a weekday (%(weekdays)s)."),
-            value=quoted(value),
+            value=quote(value),
             weekdays=", ".join(WEEKDAYS),
         )
     return value
@@ -83,7 +83,7 @@ def _parse_clock(value: Any) -> time:
         return value
     match = _CLOCK.fullmatch(value) if isinstance(value, str) else None
     if match is None:
-        raise InputError(_("%(value)s is not a time from 00:00 to 23:59."), value=quoted(value))
+        raise InputError(_("%(value)s is not a time from 00:00 to 23:59."), value=quote(value))
     return time(int(match["hour"]), int(match["minute"]))
 
 
@@ -93,19 +93,19 @@ def _parse_selection(value: Any) -> str | tuple[str, ...]:
     is_list_of_text = isinstance(value, list | tuple) and all(isinstance(code, str) for code in value)
     if is_list_of_text and value:
         return tuple(value)
-    raise InputError(_('%(value)s is not "work", "off" or a list of codes such as ["N"].'), value=quoted(value))
+    raise InputError(_('%(value)s is not "work", "off" or a list of codes such as ["N"].'), value=quote(value))
 
 
 def _check_text(value: str) -> str:
     # No database stores a NUL.
     if "\0" in value:
-        raise InputError(_("%(value)s holds a control character."), value=quoted(value))
+        raise InputError(_("%(value)s holds a control character."), value=quote(value))
     return value
 
 
 def _check_label(value: str) -> str:
     if any(unicodedata.category(character) == _CONTROL_CATEGORY for character in value):
-        raise InputError(_("%(value)s holds a control character."), value=quoted(value))
+        raise InputError(_("%(value)s holds a control character."), value=quote(value))
     if not value.strip():
         raise InputError(_("This may not be empty."))
     return value
@@ -115,7 +115,7 @@ def _check_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(_('%(value)s is not a time zone such as "Asia/Taipei".'), value=quoted(name)) from None
+        raise InputError(_('%(value)s is not a time zone such as "Asia/Taipei".'), value=quote(name)) from None
     return name
 
 

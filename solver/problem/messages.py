@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic_core import ErrorDetails
 
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 from solver.problem.rules import KINDS
 
@@ -39,7 +39,7 @@ def input_error_from(errors: Sequence[ErrorDetails], data: object) -> InputError
 
 def named_place(path: str, name: object) -> str:
     """Return a path such as `rules[3].min`, followed by the name of the rule, nurse or shift, if it has one."""
-    return f"{path} ({quoted(name)})" if name else path
+    return f"{path} ({quote(name)})" if name else path
 
 
 def _most_useful_error(errors: Sequence[ErrorDetails]) -> ErrorDetails:
@@ -63,11 +63,11 @@ def _in_plain_words(error: ErrorDetails) -> InputError:
 
     template = _MESSAGES.get(error["type"])
     if template is None:
-        return InputError(_("%(value)s cannot be used: %(cause)s."), value=quoted(error["input"]), cause=error["msg"])
-    values["tag"] = quoted(values.get("tag"))
+        return InputError(_("%(value)s cannot be used: %(cause)s."), value=quote(error["input"]), cause=error["msg"])
+    values["tag"] = quote(values.get("tag"))
     values["kinds"] = ", ".join(KINDS)
     if "%(value)s" in template:
-        values["value"] = quoted(error["input"])
+        values["value"] = quote(error["input"])
     return InputError(template, **values)
 
 
@@ -85,7 +85,7 @@ def _place_in(data: Any, location: Sequence[str | int]) -> str:
             # pydantic adds a rule's kind to the path, and that is no key of the file.
             continue
         else:
-            key = quoted(step).removeprefix('"').removesuffix('"')
+            key = quote(step).removeprefix('"').removesuffix('"')
             path += f".{key}"
             data = data.get(step) if isinstance(data, dict) else None
     return named_place(path.removeprefix("."), name)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from solver.problem import limits
 from solver.problem.definition import NurseEntry, Problem
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 from solver.problem.messages import named_place
 from solver.problem.rules import BaseRule
@@ -85,7 +85,7 @@ def _refuse_unknown_codes(used: Iterable[str], codes: Collection[str], place: st
 def _refuse_unknown(used: Iterable[str], known: Collection[str], template: str, place: str) -> None:
     for value in used:
         if value not in known:
-            raise InputError(template, place=place, value=quoted(value), hint=_hint_for(value, known))
+            raise InputError(template, place=place, value=quote(value), hint=_hint_for(value, known))
 
 
 def _hint_for(unknown: str, known: Collection[str]) -> str:
@@ -94,10 +94,10 @@ def _hint_for(unknown: str, known: Collection[str]) -> str:
     closest = get_close_matches(unknown.casefold(), by_lower_case, n=1, cutoff=_HINT_LIKENESS)
     if not closest:
         return ""
-    return f" ({quoted(by_lower_case[closest[0]])}?)"
+    return f" ({quote(by_lower_case[closest[0]])}?)"
 
 
 def _refuse_repeats(values: Iterable[object], place: str) -> None:
     for value, times in Counter(values).items():
         if times > 1:
-            raise InputError(_("%(value)s is listed more than once."), place=place, value=quoted(value))
+            raise InputError(_("%(value)s is listed more than once."), place=place, value=quote(value))

@@ -38,14 +38,14 @@ def find_repair(
     """
     # OR-Tools is slow to load, so it waits until it is needed.
     from solver.search.exact.repair import RepairSearch
-    from solver.search.exact.sat import Limit
+    from solver.search.exact.sat import SatLimit
 
     deadline = monotonic() + seconds
     rows = to_rows(problem, roster)
     search = RepairSearch(problem, rows, mend, {problem.day_of(day) for day in spare})
 
-    def limit(share: float) -> Limit:
-        return Limit(share * (deadline - monotonic()), 1, lambda: False)
+    def limit(share: float) -> SatLimit:
+        return SatLimit(share * (deadline - monotonic()), 1, lambda: False)
 
     # Most repairs need only the days of the trouble. That small model gives the large one a figure to beat.
     rows, _is_fewest_near = search.with_fewest_changes(rows, search.troubled_days, limit(_NEAR_SHARE))

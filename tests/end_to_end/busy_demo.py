@@ -15,17 +15,17 @@ from roster.accounts.invitations import invite_nurse
 from roster.api.tokens import make_token
 from roster.hospital.lending import ask_for_loan, let_float
 from roster.hours.booking import open_balance, set_first_allowances
-from roster.hours.clock import instants_for
+from roster.hours.clock import record_instants
 from roster.hours.recording import report_overtime
 from roster.models import Assignment, Run
 from roster.models.hours import TimeRecord
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run, wait_for
 from roster.setup.actions.ward import create_ward
-from roster.sheets.importing.uploads import receive
+from roster.sheets.importing.uploads import receive_upload
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap
 from roster.swaps.open_shifts import post_open_shift
-from roster.swaps.options import digest, options_for
+from roster.swaps.options import digest_of, options_for
 from roster.wishes.actions import make_standing_wish, make_wish
 from roster.wishes.why_not import ask_why_not
 from tests.installation import PASSWORD, wait_until
@@ -59,11 +59,13 @@ def shift_days(staff):
 
 def offer(staff, day, wanted=lambda option: True):
     option = list(filter(wanted, options_for(staff, day)))[0]  # noqa: RUF015
-    return offer_swap(staff, option.colleague, option.exchange.days, seen=digest(option.exchange), by=staff.nurse.user)
+    return offer_swap(
+        staff, option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=staff.nurse.user
+    )
 
 
 def report(day):
-    start, end = instants_for(her, "extra", day, time(18), time(20), ends_next_day=False)
+    start, end = record_instants(her, "extra", day, time(18), time(20), ends_next_day=False)
     return report_overtime(TimeRecord(staff=her, kind="extra", starts_at=start, ends_at=end), by=user)
 
 
@@ -100,7 +102,9 @@ empty = Ward(name="New ward", timezone="Asia/Taipei", is_demo=True)
 create_ward(empty, by=CONSOLE)
 alone = StaffMember.objects.create(ward=empty, nurse=Nurse.objects.create(name="Ana", user=newcomer), number="1")
 alone.memberships.create()
-upload = receive(empty, "past", "april.xlsx", (ROOT / "tests/data/april-title-totals.xlsx").read_bytes(), by=CONSOLE)
+upload = receive_upload(
+    empty, "past", "april.xlsx", (ROOT / "tests/data/april-title-totals.xlsx").read_bytes(), by=CONSOLE
+)
 wait_for(impossible, by=manager)
 wait_until(lambda: not Run.objects.filter(state__in=["queued", "running"]).exists())
 

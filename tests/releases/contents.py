@@ -9,7 +9,7 @@ import vobject
 from django.apps import apps
 
 from roster.feeds.nurse import calendar_of
-from roster.hours.payroll import payroll
+from roster.hours.payroll import payroll_lines
 from roster.models import AuditEntry, DraftCell, Feed, WardFeed
 from roster.models.uploads import Upload
 from tests.records import MONDAY, balance, march, published_rows, rows_of
@@ -32,7 +32,7 @@ contents = {
     ],
     "published": published_rows(ward),
     "draft": rows_of(DraftCell.objects.all()),
-    "hours": [[line.number, dict(line.minutes)] for line in payroll(ward, MONDAY, march(14), by=CONSOLE)],
+    "hours": [[line.number, dict(line.minutes)] for line in payroll_lines(ward, MONDAY, march(14), by=CONSOLE)],
     "balances": [balance(ward), balance(ward, "AL")],
     "upload": bytes(Upload.objects.get().content).decode("cp950"),
     "audit": [[entry.action, entry.at.isoformat()] for entry in AuditEntry.objects.order_by("pk")],

@@ -14,10 +14,10 @@ from roster.feeds.actions import feed_of, ward_feed_of
 from roster.hospital.lending import ask_for_loan
 from roster.hours.booking import set_allowance
 from roster.hours.payroll import close_period
-from roster.sheets.importing.uploads import receive
+from roster.sheets.importing.uploads import receive_upload
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap
 from roster.swaps.open_shifts import post_open_shift
-from roster.swaps.options import digest, options_for
+from roster.swaps.options import digest_of, options_for
 from roster.wishes.actions import make_standing_wish, make_wish
 from roster.wishes.windows import open_window
 from tests.records import MONDAY, account_for, make_ward, manager_of, march, put_draft, put_published, record, staff
@@ -43,7 +43,9 @@ with patch.object(Ward, "now", lambda ward: datetime(2027, 2, 15, 12, tzinfo=war
     enter_leave(staff(ward), annual, march(6), march(9), note="Private", by=manager)
     put_published(ward, A="DD.....", B="..NN..."), put_published(other, X=".......")
     option = options_for(staff(ward), march(2))[0]
-    swap = offer_swap(staff(ward), option.colleague, option.exchange.days, seen=digest(option.exchange), by=users["A"])
+    swap = offer_swap(
+        staff(ward), option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=users["A"]
+    )
     answer_swap(swap, accept=True, by=users["B"]), decide_swap(swap, approve=True, by=manager)
     post_open_shift(ward, march(4), ward.shift_types.first(), by=manager)
     ask_for_loan(staff(ward, "B"), other.shift_types.first(), march(7), by=CONSOLE)
@@ -52,5 +54,5 @@ with patch.object(Ward, "now", lambda ward: datetime(2027, 3, 9, 12, tzinfo=ward
     record(ward, "late", march(1), end="17:30", is_banked=True)
     close_period(ward, MONDAY, march(7), by=manager)
     record(ward, "extra", march(4), "09:00", "10:00", is_correction=True)
-receive(ward, "staff", "staff.csv", "姓名\n陳碁".encode("cp950"), by=manager)
+receive_upload(ward, "staff", "staff.csv", "姓名\n陳碁".encode("cp950"), by=manager)
 make_token("Payroll", by=manager), ward_feed_of(manager, ward), feed_of(users["A"])

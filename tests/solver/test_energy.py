@@ -15,7 +15,7 @@ from solver.search.annealer.kernel import anneal
 from solver.search.annealer.stage import schedule_at, start_chain
 from solver.search.annealer.tables import build_tables
 from solver.search.qubo.builder import build_qubo
-from solver.search.qubo.pieces import Layout
+from solver.search.qubo.pieces import QuboLayout
 from tests.solver.random_wards import random_ward
 
 
@@ -66,7 +66,7 @@ def assert_checker_agrees(model, rows, score):
 def test_qubo_annealer_and_checker_agree(seed):
     model, random = random_model(seed, hard_share=[0, 0.2, 0.6][seed % 3])
     start = random_rows(model, random)
-    qubo = build_qubo(model, Layout(model).whole(), start)
+    qubo = build_qubo(model, QuboLayout(model).whole(), start)
     tables = build_tables(model)
     chain = start_chain(model, tables, start, np.random.SeedSequence(seed))
     for cooled in (-0.5, 0.3, 1):
@@ -98,7 +98,7 @@ def test_group_of_nurses_sees_the_same_changes_in_energy_as_the_whole(seed, monk
     monkeypatch.setattr("solver.search.qubo.pieces.PIECE_TERMS", 1)
     model, random = random_model(seed)
     before, other = random_rows(model, random), random_rows(model, random)
-    pieces = Layout(model).pieces()
+    pieces = QuboLayout(model).pieces()
     assert {nurse for piece in pieces for nurse in piece.nurses} == {
         nurse for nurse in model.nurses if any(codes.bit_count() > 1 for codes in model.choices[nurse])
     }

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.cp_sat import solve_with_cp_sat
 from solver import check_staffing, format_problem, parse_problem, read_problem, solve
 from solver.files.ward_file import load_problem
-from solver.problem.changes import AcceptCover, Borrow, Exempt, MoveLeave, Waiver
+from solver.problem.changes import AcceptCover, BorrowNurses, MoveLeave, Waiver, WaiveRules
 from solver.search.exact.conflict import smallest_conflict
 from solver.search.exact.places import HardRules
 from solver.search.exact.time_budget import TimeBudget
@@ -44,7 +44,7 @@ def test_two_nurses_leave_and_one_days_cover():
         True,
     )
     assert (type(accept), [change.shortfall(problem) for change in accept.changes]) == (AcceptCover, [1])
-    assert borrow == Borrow(1, (date(2022, 9, 14),), (), ("graveyard cover",))
+    assert borrow == BorrowNurses(1, (date(2022, 9, 14),), (), ("graveyard cover",))
     assert all(is_solvable(fix.applied_to(problem)) for fix in solution.explanation.fixes)
     assert (solution.bound, solution.explanation.is_smallest, solution.explanation.is_least_broken) == (
         None,
@@ -62,11 +62,11 @@ def test_leave_cover_and_days_in_a_row_which_no_head_count_reveals():
         for nurse in ("P5", "P6")
     ]
     assert [(miss.name, miss.amount) for miss in solution.report.broken] == [("night cover", 1)] * 2
-    assert [type(fix) for fix in solution.explanation.fixes] == [MoveLeave, AcceptCover, Borrow]
+    assert [type(fix) for fix in solution.explanation.fixes] == [MoveLeave, AcceptCover, BorrowNurses]
 
 
 def test_absence_is_named_as_leave_and_can_be_moved_unless_it_is_pinned():
-    for pinned, kinds in ((False, [MoveLeave, AcceptCover, Borrow]), (True, [AcceptCover, Borrow])):
+    for pinned, kinds in ((False, [MoveLeave, AcceptCover, BorrowNurses]), (True, [AcceptCover, BorrowNurses])):
         nurse = {"id": "A", "away": [{"on": "2027-03-02", "role": "absence", "pinned": pinned}]}
         solution = solved(ward_data({"kind": "cover", "min": 1, "on": ["tue"]}, nurses=[nurse]))
         assert conflict_of(solution) == {("cover", (), (2,)), ("absence", ("A",), (2,))}
@@ -89,7 +89,7 @@ def test_within_her_own_rules_the_minimum_gives_way_and_the_maximum_holds():
     rules = [{"kind": "count", "name": "hours", "min": 7}, {"kind": "run", "name": "rest", "max": 3}]
     solution = solved(ward_data(*rules, shifts=SHIFTS[:1]))
     assert solution.roster == {"A": codes("DDD.DDD")}
-    assert solution.explanation.fixes[0] == Exempt((Waiver(0, "A", date(2027, 3, 1), date(2027, 3, 7)),))
+    assert solution.explanation.fixes[0] == WaiveRules((Waiver(0, "A", date(2027, 3, 1), date(2027, 3, 7)),))
 
 
 def test_pin_is_let_go_before_a_rule_on_rest_and_only_on_the_days_of_the_clash():
@@ -114,7 +114,7 @@ def test_failed_search_is_never_called_impossible():
 
 def test_fix_that_the_caller_cannot_apply_is_not_offered():
     problem = read_problem(DATA / "impossible-leave.json")
-    solution = solved(problem, apply_fix=lambda fix: problem if isinstance(fix, Borrow) else None)
+    solution = solved(problem, apply_fix=lambda fix: problem if isinstance(fix, BorrowNurses) else None)
     assert solution.explanation.fixes == ()
 
 

@@ -11,7 +11,7 @@ from solver.model.energy import build_model
 from solver.search.first_rows import first_rows
 from solver.search.qubo.builder import build_qubo, build_qubo_in_child
 from solver.search.qubo.forking import StoppedError, in_child_process
-from solver.search.qubo.pieces import Layout
+from solver.search.qubo.pieces import QuboLayout
 from tests.samples import EXAMPLES
 
 WARD = EXAMPLES / "rotating-24.json"
@@ -36,7 +36,7 @@ def test_solving_again_and_again_takes_no_more_memory():
 
 def test_qubo_from_the_child_is_the_same_and_keeps_the_order_of_its_variables():
     model = build_model(read_problem(WARD))
-    arguments = model, Layout(model).pieces()[0], first_rows(model)
+    arguments = model, QuboLayout(model).pieces()[0], first_rows(model)
     here, apart = build_qubo(*arguments), build_qubo_in_child(*arguments, never)
     assert apart == here
     assert list(apart.bqm.variables) == list(here.bqm.variables)

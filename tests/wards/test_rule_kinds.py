@@ -13,13 +13,13 @@ import pytest
 from django.utils import translation
 
 from roster.planning.problem.fair_targets import WORKED_OUT_LAST
-from roster.setup.actions.rules import with_codes
+from roster.setup.actions.rules import with_changed_codes
 from solver import Miss
 from solver.vocabulary import AnyRule
 from tests.records import MONDAY, make_ward, problem_for
 from tests.samples import ROOT
 from wards import rule_kinds
-from wards.languages import untranslated
+from wards.languages import untranslated_text
 from wards.meanings import Meanings
 from wards.models import Rule
 from wards.parameters import HOLIDAY
@@ -32,7 +32,7 @@ from wards.rule_kinds.sentence import PLACEHOLDER
 from wards.sentences import sentence_of, title_of
 from wards.sentences.form import RuleForm
 from wards.slots.pickers import DaysField, ShiftsField
-from wards.words import Words
+from wards.words import WardWords
 
 # The solver's classes of rule, by their kind.
 SOLVER_KINDS = {get_args(rule.model_fields["kind"].annotation)[0]: rule for rule in get_args(get_args(AnyRule)[0])}
@@ -74,7 +74,7 @@ def saved_example(ward, kind, *, shifts=None, days=None):
 def meaning_of(rule):
     ward = rule.ward
     nurses = ["A", "B"] if rule.partner else ["A"]
-    return Meanings(Words(ward).shift_types, Holidays(ward), ward.period_of(MONDAY)).of(rule, "", nurses)
+    return Meanings(WardWords(ward).shift_types, Holidays(ward), ward.period_of(MONDAY)).of(rule, "", nurses)
 
 
 def keys_of_shape(kind):
@@ -148,7 +148,7 @@ def test_example_is_stored_by_its_form_in_its_shape(ward, kind):
 @each_kind
 def test_example_reads_as_a_sentence(ward, kind):
     rule = saved_example(ward, kind)
-    for text in (sentence_of(rule, Words(ward)), title_of(rule, Words(ward), ["A"])):
+    for text in (sentence_of(rule, WardWords(ward)), title_of(rule, WardWords(ward), ["A"])):
         assert re.fullmatch(r"\S+( \S+)+", text), f"{kind.key}: its sentence has a gap: “{text}”"
 
 
@@ -185,7 +185,9 @@ def test_slot_that_holds_codes_is_declared_so(ward, kind):
 def test_renamed_code_is_renamed_in_every_parameter(ward, kind):
     rule = saved_example(ward, kind, shifts=["=D"])
     expected = json.loads(json.dumps(rule.parameters).replace('"D"', '"X"'))
-    assert with_codes(kind, rule.parameters, {"D": "X"}) == expected, f"{kind.key}: its code_parameters miss a code"
+    assert with_changed_codes(kind, rule.parameters, {"D": "X"}) == expected, (
+        f"{kind.key}: its code_parameters miss a code"
+    )
 
 
 @each_kind
@@ -225,7 +227,7 @@ def translated_into_chinese():
 @each_kind
 def test_text_has_its_chinese(kind, translated_into_chinese):
     for text in texts_of(kind):
-        english = untranslated(text)
+        english = untranslated_text(text)
         if PLACEHOLDER.sub("", english).strip():
             assert not isinstance(text, str), f"{kind.key}: “{english}” is not marked with gettext_lazy"
             assert english in translated_into_chinese, f"{kind.key}: “{english}” has no Chinese"
@@ -234,7 +236,7 @@ def test_text_has_its_chinese(kind, translated_into_chinese):
 @each_kind
 def test_docs_describe_the_kind(kind):
     page = " ".join((ROOT / "docs/rules.md").read_text().split())
-    row = f"| {untranslated(kind.heading)} |"
+    row = f"| {untranslated_text(kind.heading)} |"
     assert row in page, f"{kind.key}: docs/rules.md has no row “{row}”"
 
 

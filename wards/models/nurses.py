@@ -16,7 +16,7 @@ from wards.models.validation import validate_label
 from wards.models.wards import WEEK_VALIDATORS, Group, Ward
 
 
-class Dated(models.Model):
+class DatedRecord(models.Model):
     """The base of a record that holds from a first day to a last day, both included. Either end may be open."""
 
     since = models.DateField(_("first day"), null=True, blank=True, help_text=_("Leave it empty for no first day."))
@@ -133,7 +133,7 @@ class StaffMember(models.Model):
         return None
 
 
-class Membership(Dated):
+class Membership(DatedRecord):
     """A stretch of dates in which a staff member works in the ward on the same terms: hours, groups and shifts.
 
     When the terms change, one membership ends and another begins. A staff member's memberships never overlap.
@@ -159,7 +159,7 @@ class Membership(Dated):
     works_any_shift = models.BooleanField(_("works any shift"), default=True)
     shift_types = models.ManyToManyField(ShiftType, blank=True, verbose_name=_("or only these shifts"))
 
-    class Meta(Dated.Meta):
+    class Meta(DatedRecord.Meta):
         verbose_name = _("membership")
         verbose_name_plural = _("memberships")
         # PostgreSQL would put "from the start" last.

@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext
 
-from wards.models.nurses import Dated, StaffMember
+from wards.models.nurses import DatedRecord, StaffMember
 from wards.models.wards import Group, Ward
 
 # A ward file allows a rule no longer name.
@@ -11,7 +11,7 @@ NAME_LENGTH = 200
 SOURCE_LENGTH = 400
 
 
-class Rule(Dated):
+class Rule(DatedRecord):
     """One must or preference of a ward, for all its nurses, for a group, or for the nurses that it names."""
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="rules")
@@ -40,7 +40,7 @@ class Rule(Dated):
     # For the ward's managers alone. It never enters a name, a ward file, a feed or the audit trail.
     private_note = models.TextField(blank=True)
 
-    class Meta(Dated.Meta):
+    class Meta(DatedRecord.Meta):
         ordering = ["id"]
 
     def __str__(self) -> str:

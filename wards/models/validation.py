@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from django.core.exceptions import ValidationError
 
 from solver.toolkit import parse_label, parse_zone
-from wards.errors import RefusedError, refusing_bad_input
+from wards.errors import RefusedError, refuse_bad_input
 
 
 @contextmanager
 def as_validation_error() -> Iterator[None]:
     """Turn a refusal, or the solver's complaint about its input, into the error that Django's forms show."""
     try:
-        with refusing_bad_input():
+        with refuse_bad_input():
             yield
     except RefusedError as refusal:
         raise ValidationError(str(refusal)) from None

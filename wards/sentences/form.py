@@ -15,14 +15,14 @@ from wards.models import Rule, StaffMember
 from wards.models.rules import NAME_LENGTH, SOURCE_LENGTH
 from wards.models.validation import as_validation_error
 from wards.parameters import REWARD, counts_minutes
-from wards.priorities import WEIGHTS, Priority, per_minute, priority_of
+from wards.priorities import WEIGHTS, Priority, priority_of, weight_per_minute
 from wards.public_holidays import Holidays
 from wards.rule_kinds import kind_of
 from wards.rule_kinds.sentence import PLACEHOLDER
 from wards.sentences.people import PeopleFields
 from wards.sentences.text import shown_parameters
 from wards.slots.base import Frame, SlotError, SlotField, Text
-from wards.words import Words
+from wards.words import WardWords
 
 # The form's fields that go into the rule's fields of the same names. A form has some of them.
 _COPIED_FIELDS = ("since", "until", "name", "source", "private_note")
@@ -39,7 +39,7 @@ class SentencePart:
 
 def _unit_weight(rule: Rule) -> float:
     """Return what a weight of 1 for each shift is, in the unit that the rule counts."""
-    return per_minute(1, square=rule.square) if counts_minutes(rule.parameters) else 1
+    return weight_per_minute(1, square=rule.square) if counts_minutes(rule.parameters) else 1
 
 
 def priority_of_rule(rule: Rule) -> Priority:
@@ -57,7 +57,7 @@ class RuleForm(forms.Form):
         super().__init__(data)
         self.rule = copy(rule)
         self.kind = kind_of(rule)
-        self._words = Words(rule.ward)
+        self._words = WardWords(rule.ward)
         self._people = PeopleFields(self.rule, self._words)
         self._initial_parameters = shown_parameters(rule) if rule.pk else self.kind.example
         self._initial_priority = priority_of_rule(rule) if rule.pk else self.kind.priority

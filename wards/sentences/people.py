@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from wards.models import Rule, StaffMember
 from wards.rule_kinds import kind_of
 from wards.slots.base import SlotError, SlotField
-from wards.words import Words
+from wards.words import WardWords
 
 # The values of "who" that are neither a group nor one nurse.
 _EVERYONE = ""
@@ -19,7 +19,7 @@ _SAME_NURSES = "same"
 class PeopleFields:
     """The fields for a rule's people, which write what is chosen to the rule and to `nurses`."""
 
-    def __init__(self, rule: Rule, words: Words) -> None:
+    def __init__(self, rule: Rule, words: WardWords) -> None:
         self._rule = rule
         self._kind = kind_of(rule)
         self._words = words

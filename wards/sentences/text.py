@@ -12,7 +12,7 @@ from wards.parameters import REWARD, RangeKeys
 from wards.rule_kinds import kind_of
 from wards.rule_kinds.sentence import PLACEHOLDER
 from wards.text import join_clauses
-from wards.words import Words, join_with_and
+from wards.words import WardWords, join_with_and
 
 
 class _PeopleWords(TypedDict):
@@ -32,7 +32,7 @@ def shown_parameters(rule: Rule) -> dict[str, object]:
     return parameters
 
 
-def sentence_of(rule: Rule, words: Words) -> str:
+def sentence_of(rule: Rule, words: WardWords) -> str:
     """Return the rule's whole sentence, which says whom it is for. Only the ward's managers may see it."""
     names = [staff.nurse.name for staff in rule.nurses.all()]
     named_nurses = join_with_and(names)
@@ -52,7 +52,7 @@ def sentence_of(rule: Rule, words: Words) -> str:
     return str(capfirst(text))
 
 
-def title_of(rule: Rule, words: Words, nurses: Sequence[str] | None) -> str:
+def title_of(rule: Rule, words: WardWords, nurses: Sequence[str] | None) -> str:
     """Return what messages and ward files call the rule. That holds no nurse's name, and nothing private.
 
     Of `nurses`, it matters only whether the rule names any.
@@ -84,7 +84,7 @@ def _who(rule: Rule, named_nurses: str) -> str:
     return npgettext("after a number", "nurse", "nurses", last_number)
 
 
-def _fill_sentence(rule: Rule, words: Words, people: _PeopleWords) -> str:
+def _fill_sentence(rule: Rule, words: WardWords, people: _PeopleWords) -> str:
     """Return the template, and each clause that has something to say, with their placeholders filled."""
     sentence = kind_of(rule).sentence
     parameters = shown_parameters(rule)

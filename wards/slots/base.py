@@ -9,7 +9,7 @@ from django import forms
 from django.utils.functional import Promise
 
 from wards.parameters import AnyParameters
-from wards.words import Words
+from wards.words import WardWords
 
 # Words that may be translated only when they are shown.
 Text = str | Promise
@@ -51,11 +51,11 @@ class Slot(ABC, Generic[Keys]):
     """A place in a sentence that some of the rule's parameters fill."""
 
     @abstractmethod
-    def text(self, parameters: Keys, words: Words) -> str:
+    def text(self, parameters: Keys, words: WardWords) -> str:
         """Return the slot in words. With an empty text, a clause that holds the slot is left unsaid."""
 
     @abstractmethod
-    def fields(self, parameters: Keys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: Keys, words: WardWords) -> list[SlotField]:
         """Return the slot's form fields, which start with the parameters' values."""
 
     @abstractmethod

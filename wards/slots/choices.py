@@ -8,7 +8,7 @@ from django import forms
 
 from wards.parameters import AnyParameters
 from wards.slots.base import Slot, SlotField, Text
-from wards.words import Words
+from wards.words import WardWords
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class ChoiceSlot(Slot[AnyParameters]):
         first = next(iter(self.words_by_value))
         return parameters.get(self.key, first)
 
-    def text(self, parameters: AnyParameters, words: Words) -> str:
+    def text(self, parameters: AnyParameters, words: WardWords) -> str:
         """Return the words of the rule's value."""
         return str(self.words_by_value[self._value(parameters)])
 
-    def fields(self, parameters: AnyParameters, words: Words) -> list[SlotField]:
+    def fields(self, parameters: AnyParameters, words: WardWords) -> list[SlotField]:
         """Return a list to choose from. A form sends text, so each value is offered as text."""
         choices = [(str(value), text) for value, text in self.words_by_value.items()]
         field = forms.ChoiceField(label=str(self.label), choices=choices, initial=str(self._value(parameters)))
@@ -46,11 +46,11 @@ class TickSlot(Slot[AnyParameters]):
     key: str
     label: Text
 
-    def text(self, parameters: AnyParameters, words: Words) -> str:
+    def text(self, parameters: AnyParameters, words: WardWords) -> str:
         """Return the label if the parameter is set, and otherwise nothing."""
         return str(self.label) if parameters.get(self.key) else ""
 
-    def fields(self, parameters: AnyParameters, words: Words) -> list[SlotField]:
+    def fields(self, parameters: AnyParameters, words: WardWords) -> list[SlotField]:
         """Return one box to tick."""
         field = forms.BooleanField(label=str(self.label), required=False, initial=parameters.get(self.key))
         return [SlotField(self.key, field)]

@@ -12,7 +12,7 @@ from solver.vocabulary import limits
 from wards.fields import in_hours
 from wards.parameters import AnyParameters, RangeKeys, WeekendLimitKeys, counts_minutes
 from wards.slots.base import Frame, Slot, SlotError, SlotField, Text
-from wards.words import Words
+from wards.words import WardWords
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ class NumberSlot(Slot[AnyParameters]):
     is_whole: bool = True
     is_required: bool = True
 
-    def text(self, parameters: AnyParameters, words: Words) -> str:
+    def text(self, parameters: AnyParameters, words: WardWords) -> str:
         """Return the number without trailing zeros, or nothing if the rule has none."""
         number = parameters.get(self.key)
         return "" if number is None else f"{number:g}"
 
-    def fields(self, parameters: AnyParameters, words: Words) -> list[SlotField]:
+    def fields(self, parameters: AnyParameters, words: WardWords) -> list[SlotField]:
         """Return one field, which takes a number from `least` to `most`."""
         field_class = forms.IntegerField if self.is_whole else forms.FloatField
         field = field_class(
@@ -67,14 +67,14 @@ class RangeSlot(Slot[RangeKeys]):
     # The largest number that may be typed.
     most: int
 
-    def text(self, parameters: RangeKeys, words: Words) -> str:
+    def text(self, parameters: RangeKeys, words: WardWords) -> str:
         """Return the range in words, such as "at least 2" or "2 to 3"."""
         shown = _shown_range(parameters)
         if shown.upper:
             return _("%(first)s to %(last)s") % {"first": shown.amount, "last": shown.upper}
         return f"{_range_limits()[shown.limit]} {shown.amount}"
 
-    def fields(self, parameters: RangeKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: RangeKeys, words: WardWords) -> list[SlotField]:
         """Return the sort of limit, its number, and an upper number that shows only for "between"."""
         shown = _shown_range(parameters)
         limit = forms.ChoiceField(label=_("Kind of limit"), choices=_range_limits(), initial=shown.limit)
@@ -141,12 +141,12 @@ def _stored_amount(cleaned_data: Mapping[str, Any], field: str) -> int:
 class WeekendLimitSlot(Slot[WeekendLimitKeys]):
     """The most weekends worked, or the fewest that are free."""
 
-    def text(self, parameters: WeekendLimitKeys, words: Words) -> str:
+    def text(self, parameters: WeekendLimitKeys, words: WardWords) -> str:
         """Return the limit in words, such as "free weekends: at least 1"."""
         key = _weekend_key(parameters)
         return f"{_weekend_limits()[key]} {parameters[key]}"
 
-    def fields(self, parameters: WeekendLimitKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: WeekendLimitKeys, words: WardWords) -> list[SlotField]:
         """Return the sort of limit, and its number."""
         key = _weekend_key(parameters)
         limit = forms.ChoiceField(label=_("Kind of limit"), choices=_weekend_limits(), initial=key)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from solver.vocabulary import OFF, WEEKDAYS
 from wards.fields import DayField
 from wards.parameters import ANY_SHIFT, DAY_OFF, HOLIDAY, NIGHTS, Selection
-from wards.words import Words
+from wards.words import WardWords
 
 # Codes are the ward's own, so "work" may be one. In a form they carry this mark.
 _CODE_MARK = "="
@@ -61,7 +61,7 @@ class ShiftsField(forms.MultipleChoiceField):
     widget = Picker
 
     def __init__(
-        self, words: Words, *, initial: Selection | None, offers_day_off: bool, empty_text: str, **options: Any
+        self, words: WardWords, *, initial: Selection | None, offers_day_off: bool, empty_text: str, **options: Any
     ) -> None:
         """Offer a retired shift only if the rule names it already."""
         self._shift_types = words.shift_types

@@ -12,7 +12,7 @@ from wards.parameters import ANY_SHIFT, AnyParameters, PatternKeys, Selection, S
 from wards.slots.base import Frame, Slot, SlotError, SlotField
 from wards.slots.pickers import ShiftsField
 from wards.text import join_list
-from wards.words import Words
+from wards.words import WardWords
 
 _LEAST_STEPS_SHOWN = 4
 
@@ -25,12 +25,12 @@ class ShiftsSlot(Slot[ShiftKeys]):
     # Whether it reads "on Night" or "off", and not "Night" or "a day off".
     reads_as_state: bool = False
 
-    def text(self, parameters: ShiftKeys, words: Words) -> str:
+    def text(self, parameters: ShiftKeys, words: WardWords) -> str:
         """Return the shifts by their names."""
         selection = parameters.get("of", ANY_SHIFT)
         return words.name_state(selection) if self.reads_as_state else words.name_shifts(selection)
 
-    def fields(self, parameters: ShiftKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: ShiftKeys, words: WardWords) -> list[SlotField]:
         """Return one picker. A rule from a ward file may hold a day off that is not on offer, and may keep it."""
         selection = parameters.get("of", ANY_SHIFT)
         field = ShiftsField(
@@ -52,11 +52,11 @@ class ShiftsSlot(Slot[ShiftKeys]):
 class PatternSlot(Slot[PatternKeys]):
     """A rule's `pattern`: the shifts of some days that follow one another."""
 
-    def text(self, parameters: PatternKeys, words: Words) -> str:
+    def text(self, parameters: PatternKeys, words: WardWords) -> str:
         """Return the steps in order, such as "any night, then a day off"."""
         return _(", then ").join(words.name_shifts(step) for step in parameters["pattern"])
 
-    def fields(self, parameters: PatternKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: PatternKeys, words: WardWords) -> list[SlotField]:
         """Return a picker for each step, and one or more empty ones for making the pattern longer."""
         steps: list[Selection | None] = [*parameters["pattern"], None]
         while len(steps) < _LEAST_STEPS_SHOWN:
@@ -84,7 +84,7 @@ class PatternSlot(Slot[PatternKeys]):
 class WeekSlot(Slot[WeekKeys]):
     """A rule's `week`: the shifts of each weekday."""
 
-    def text(self, parameters: WeekKeys, words: Words) -> str:
+    def text(self, parameters: WeekKeys, words: WardWords) -> str:
         """Return the weekdays that are not left open, such as "Mon on Day, Wed off"."""
         return join_list(
             f"{WEEKDAYS_ABBR[weekday]} {words.name_state(selection)}"
@@ -92,7 +92,7 @@ class WeekSlot(Slot[WeekKeys]):
             if selection
         )
 
-    def fields(self, parameters: WeekKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: WeekKeys, words: WardWords) -> list[SlotField]:
         """Return a picker for each weekday."""
         fields = []
         for weekday, selection in enumerate(parameters["week"]):

@@ -14,7 +14,7 @@ from wards.models import Ward
 from wards.parameters import AnyParameters, BetweenKeys, BlockKeys, DayKeys, WindowKeys
 from wards.slots.base import Frame, Slot, SlotError, SlotField
 from wards.slots.pickers import DaysField
-from wards.words import Words, join_with_and, name_days
+from wards.words import WardWords, join_with_and, name_days
 
 # What the form offers for a rule that has no window yet.
 _USUAL_WINDOW_DAYS = 7
@@ -28,12 +28,12 @@ class DaysSlot(Slot[DayKeys]):
     # Whether a rule without the key says "every day".
     is_always_said: bool = False
 
-    def text(self, parameters: DayKeys, words: Words) -> str:
+    def text(self, parameters: DayKeys, words: WardWords) -> str:
         """Return the days in words, or nothing if there are none and that goes without saying."""
         day_names = parameters.get(self.key)
         return name_days(day_names) if day_names or self.is_always_said else ""
 
-    def fields(self, parameters: DayKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: DayKeys, words: WardWords) -> list[SlotField]:
         """Return one picker of weekdays, holidays and dates."""
         day_names = parameters.get(self.key)
         if self.key == "on":
@@ -50,11 +50,11 @@ class DaysSlot(Slot[DayKeys]):
 class StartSlot(Slot[BlockKeys]):
     """A rule's `from`: the date that its blocks of days are counted from."""
 
-    def text(self, parameters: BlockKeys, words: Words) -> str:
+    def text(self, parameters: BlockKeys, words: WardWords) -> str:
         """Return the date with its weekday."""
         return _start_text(parameters["from"])
 
-    def fields(self, parameters: BlockKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: BlockKeys, words: WardWords) -> list[SlotField]:
         """Return one field for the date, which a new rule does not have yet."""
         return [SlotField("from", _start_field(parameters.get("from"), words.ward, required=True))]
 
@@ -88,7 +88,7 @@ class WindowSlot(Slot[WindowKeys]):
     most_days: int
     offers_whole_period: bool = True
 
-    def text(self, parameters: WindowKeys, words: Words) -> str:
+    def text(self, parameters: WindowKeys, words: WardWords) -> str:
         """Return the window in words, such as "in any 7 days"."""
         if parameters.get("every"):
             values = {"days": parameters["every"], "date": _start_text(parameters["from"])}
@@ -97,7 +97,7 @@ class WindowSlot(Slot[WindowKeys]):
             return _("in any %s days") % parameters["rolling"]
         return _("in each roster")
 
-    def fields(self, parameters: WindowKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: WindowKeys, words: WardWords) -> list[SlotField]:
         """Return the sort of window, and its length and start, which show only for the sorts that have them."""
         window = forms.ChoiceField(label=_("Window"), choices=self._choices(), initial=_sort_of_window(parameters))
         days = forms.IntegerField(
@@ -147,11 +147,11 @@ def _sort_of_window(parameters: WindowKeys) -> Literal["rolling", "every", "whol
 class BetweenSlot(Slot[BetweenKeys]):
     """A rule's `between`: two times of day, or none."""
 
-    def text(self, parameters: BetweenKeys, words: Words) -> str:
+    def text(self, parameters: BetweenKeys, words: WardWords) -> str:
         """Return the times, such as "22:00 and 06:00", or nothing."""
         return join_with_and(parameters.get("between") or ())
 
-    def fields(self, parameters: BetweenKeys, words: Words) -> list[SlotField]:
+    def fields(self, parameters: BetweenKeys, words: WardWords) -> list[SlotField]:
         """Return a field for each time."""
         first_time, last_time = parameters.get("between") or (None, None)
         first = ClockField(label=_("From this time"), initial=first_time, required=False)

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 
 from roster.absences import leave as actions
 from roster.absences.forms import LeaveForm
-from roster.absences.requests import waiting_in
+from roster.absences.requests import requests_waiting_in
 from roster.absences.views.mend import lead_into_repair
 from roster.models import Leave
-from roster.web.forms import form_page, posted_data, refusal_on, selected_in_grid, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, selected_in_grid
 from roster.web.lookups import managed_ward, ward_for_deputy
 from roster.worked.closing import last_closed_day
 from wards.access import user_of
@@ -41,7 +41,7 @@ def ward_leave(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "ward": ward,
         "form": form,
-        "waiting": waiting_in(ward),
+        "waiting": requests_waiting_in(ward),
         "entries": actions.leave_in_ward(ward, since=ward.today() - _LISTED_BACK),
         "today": ward.today(),
         "closed": last_closed_day(ward),
@@ -56,7 +56,7 @@ def end_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     leave = get_object_or_404(Leave, pk=key, nurse__staff__ward=ward)
     back_on = ward.today() if "back" in request.POST else None
     is_correction = "is_correction" in request.POST
-    with showing_refusal(request):
+    with refusal_as_message(request):
         actions.end_leave(leave, ward, back_on=back_on, is_correction=is_correction, by=user_of(request))
         messages.success(
             request, _("The leave of %s is ended. Shifts that were given to others stay with them.") % leave.nurse

@@ -20,8 +20,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from roster.absences.attention import rosters_to_mend
 from roster.absences.leave import rosters_with_shifts
 from roster.absences.previews import preview_for_colleagues, preview_of
-from roster.absences.repairs import StandInChoice, fingerprint, mended_cells, publish_repair
-from roster.absences.stand_ins import gaps_in, opening_for
+from roster.absences.repairs import StandInChoice, fingerprint, publish_repair, repaired_cells
+from roster.absences.stand_ins import find_stand_ins, gaps_in
 from roster.models import Roster, Run, Worker
 from roster.planning.publishing.legality import Legality
 from roster.planning.runs.queueing import sweep_runs
@@ -30,7 +30,7 @@ from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.changes import changes_by_nurse
 from roster.planning.wording.voice import Voice
-from roster.web.forms import form_page, posted_data, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message
 from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
 from wards.errors import RefusedError
@@ -72,7 +72,7 @@ def lead_into_repair(request: HttpRequest, staff: StaffMember, first_day: date, 
 def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Show the roster's gaps with the stand-ins for each; and, until a stand-in is chosen, the latest repair."""
     roster = _roster_for_deputy(request, slug, key)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         to_repair = RosterToRepair.read(roster)
         choices, _run = _read_address(request, roster)
         context = _stand_ins_context(to_repair, choices)
@@ -88,7 +88,7 @@ def mend(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 @require_POST
 def look_for_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Queue a new search for a repair, and go back to the page that will show it."""
-    with showing_refusal(request):
+    with refusal_as_message(request):
         request_repair(_roster_for_deputy(request, slug, key), by=user_of(request))
     return redirect("mend", slug, key)
 
@@ -108,7 +108,7 @@ def repair_progress(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 def review_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Show whom the chosen repair or stand-ins would affect, and publish the change once the form is sent."""
     roster = _roster_for_deputy(request, slug, key)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         choices, run = _read_address(request, roster)
         if posted_data(request) is not None:
             seen = request.POST.get("seen", "")
@@ -118,7 +118,7 @@ def review_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
             )
             return _go_on_after_publishing(request, roster)
         to_repair = RosterToRepair.read(roster)
-        cells = mended_cells(to_repair, choices, run)
+        cells = repaired_cells(to_repair, choices, run)
         context = {
             "ward": roster.ward,
             "period": roster.period,
@@ -145,7 +145,7 @@ def _go_on_after_publishing(request: HttpRequest, roster: Roster) -> HttpRespons
 def _stand_ins_context(to_repair: RosterToRepair, choices: list[StandInChoice]) -> dict[str, object]:
     """Return what the page shows of the vacated shifts, the stand-ins chosen so far, and the gaps that those leave."""
     snapshot = to_repair.snapshot
-    cells = mended_cells(to_repair, choices, run=None)
+    cells = repaired_cells(to_repair, choices, run=None)
     gaps = gaps_in(to_repair, cells)
     legality = Legality([to_repair], made_already=cells)
     first_gaps = islice(gaps.items(), _MOST_GAPS)
@@ -153,7 +153,7 @@ def _stand_ins_context(to_repair: RosterToRepair, choices: list[StandInChoice]) 
         "ward": to_repair.roster.ward,
         "period": to_repair.roster.period,
         "vacated": changes_by_nurse(snapshot, Contents(to_repair.published_cells), Contents(to_repair.standing_cells)),
-        "gaps": [opening_for(to_repair, cells, legality, gap, shortfalls) for gap, shortfalls in first_gaps],
+        "gaps": [find_stand_ins(to_repair, cells, legality, gap, shortfalls) for gap, shortfalls in first_gaps],
         "lost_rest": to_repair.describe_lost_rest(),
         "later_gaps": max(0, len(gaps) - _MOST_GAPS),
         "query": _query_for(choices),
@@ -182,7 +182,7 @@ def _repair_context(to_repair: RosterToRepair) -> dict[str, object]:
     if run is None or run.state != Run.State.DONE:
         return {"run": run, "has_worker": Worker.objects.alive().exists()}
     try:
-        cells = mended_cells(to_repair, [], run)
+        cells = repaired_cells(to_repair, [], run)
     except RefusedError:
         # Leave or rules have changed since it was found, so the page offers to look for another.
         return {}

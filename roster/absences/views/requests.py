@@ -15,10 +15,10 @@ from roster.absences.forms import DecisionForm, RequestForm
 from roster.absences.leave import note_published_days, rosters_with_shifts
 from roster.absences.views.mend import lead_into_repair
 from roster.models import Leave
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from roster.worked.ledger import account_for, balances_of, cost_of, named_balances
-from wards.access import places_of, require_nurse, user_of
+from wards.access import current_staff_members_of, require_nurse, user_of
 from wards.models import StaffMember
 
 # Leave that ended longer ago than this is not listed.
@@ -29,7 +29,7 @@ _LISTED_BACK = timedelta(days=366)
 def my_leave(request: HttpRequest) -> HttpResponse:
     """Show a nurse their own leave and balances, and store the request that the form sends."""
     nurse = require_nurse(user_of(request))
-    staff_by_ward = {staff.ward: staff for staff in places_of(nurse)}
+    staff_by_ward = {staff.ward: staff for staff in current_staff_members_of(nurse)}
     form = RequestForm(list(staff_by_ward), posted_data(request), initial={"first_day": request.GET.get("first_day")})
     if form.is_valid():
         with refusal_on(form):
@@ -55,7 +55,7 @@ def my_leave(request: HttpRequest) -> HttpResponse:
 def withdraw_request(request: HttpRequest, key: UUID) -> HttpResponse:
     """Withdraw a nurse's own request, and go back to their leave."""
     user = user_of(request)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         actions.withdraw_request(get_object_or_404(Leave, pk=key), by=user)
     return redirect("my-leave")
 
@@ -82,7 +82,7 @@ def decide_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
 
     # The request can be decided even if the ward's rules cannot be checked.
     effects = []
-    with showing_refusal(request):
+    with refusal_as_message(request):
         effects = effects_of(leave)
     context = {"ward": ward, "leave": leave, "form": form, "effects": effects, "balances": named_balances([staff])}
     return render(request, "absences/decide.html", context | _cost_context(leave, staff))

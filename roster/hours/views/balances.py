@@ -14,7 +14,7 @@ from roster.hours.forms import AllowanceForm, LedgerEntryForm
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.web.context import staff_page_context
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward, own_or_managed_staff
 from roster.worked.ledger import account_name, balances, balances_of
 from wards.access import Actor, is_manager, user_of
@@ -103,7 +103,7 @@ def decide_payback(request: HttpRequest, slug: str, number: int) -> HttpResponse
     is_as_shown = request.POST.get("seen") == str(payback.undecided)
     # The action refuses 0 while any minutes are undecided.
     seen_minutes = payback.undecided if is_as_shown else 0
-    with showing_refusal(request):
+    with refusal_as_message(request):
         booking.decide_payback(payback, seen_minutes=seen_minutes, book="book" in request.POST, by=user_of(request))
     return redirect("balances", slug)
 
@@ -174,6 +174,6 @@ def _statement_lines(entries: list[LedgerEntry]) -> list[StatementLine]:
 def reverse_entry(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Take one entry back, and return to the statement that it is on."""
     entry = get_object_or_404(LedgerEntry, pk=number, staff__ward=managed_ward(request, slug))
-    with showing_refusal(request):
+    with refusal_as_message(request):
         booking.reverse_entry(entry, by=user_of(request))
     return redirect("statement", entry.staff_id)

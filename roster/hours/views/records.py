@@ -17,13 +17,13 @@ from django.views.decorators.http import require_POST, require_safe
 from roster.hours import recording
 from roster.hours.record_forms import BANKED, PAID, OvertimeReportForm, TimeRecordForm
 from roster.models.hours import TimeRecord
-from roster.notices.wording import times_of
+from roster.notices.wording import describe_times
 from roster.web.context import period_navigation, staff_page_context
-from roster.web.forms import form_page, posted_data, refusal_on, selected_in_grid, showing_refusal, typed_answer
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, selected_in_grid, typed_answer
 from roster.web.lookups import managed_ward, own_or_managed_staff
 from roster.worked.closing import last_closed_day
 from roster.worked.ledger import named_balances
-from wards.access import places_of, require_nurse, user_of
+from wards.access import current_staff_members_of, require_nurse, user_of
 from wards.fields import NOTE_LENGTH
 from wards.models import StaffMember, Ward
 from wards.models.wards import parse_month_or_date
@@ -76,7 +76,7 @@ def _record_and_confirm(request: HttpRequest, ward: Ward, form: TimeRecordForm) 
         )
         values = {
             "nurse": record.staff.nurse,
-            "times": times_of(ward, record.starts_at, record.ends_at),
+            "times": describe_times(ward, record.starts_at, record.ends_at),
             "hours": describe_minutes(record.minutes),
         }
         messages.success(request, _("Recorded for %(nurse)s: %(times)s, %(hours)s.") % values)
@@ -87,7 +87,7 @@ def _period_to_list(request: HttpRequest, ward: Ward) -> Period:
     """Return the period that the address names. If it names none, or one that cannot be read, return today's."""
     day = ward.today()
     if month := request.GET.get("month"):
-        with showing_refusal(request):
+        with refusal_as_message(request):
             day = parse_month_or_date(month)
     return ward.period_of(day)
 
@@ -122,7 +122,7 @@ def decide_overtime(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     """Approve a report of overtime as paid or as banked. Any other button declines it."""
     record = get_object_or_404(TimeRecord, pk=key, staff__ward=managed_ward(request, slug))
     decision = request.POST.get("decision")
-    with showing_refusal(request), _warn_of_new_misses(request, record.staff, record.day):
+    with refusal_as_message(request), _warn_of_new_misses(request, record.staff, record.day):
         recording.decide_overtime(
             record,
             approve=decision in (PAID, BANKED),
@@ -138,7 +138,7 @@ def withdraw_record(request: HttpRequest, key: UUID) -> HttpResponse:
     """Withdraw a record, and return to the page that the button was on: the ward's, or the nurse's."""
     record = get_object_or_404(TimeRecord, pk=key)
     user = user_of(request)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         recording.withdraw_record(record, is_correction="is_correction" in request.POST, by=user)
         messages.success(request, _("It is withdrawn."))
     if request.POST.get("page") == "ward":
@@ -150,7 +150,7 @@ def withdraw_record(request: HttpRequest, key: UUID) -> HttpResponse:
 @require_safe
 def my_hours(request: HttpRequest) -> HttpResponse:
     """Lead a nurse to their own hours. A nurse with several wards chooses one first."""
-    places = places_of(require_nurse(user_of(request)))
+    places = current_staff_members_of(require_nurse(user_of(request)))
     if len(places) == 1:
         return redirect("staff-hours", places[0].pk)
     choices = [(reverse("staff-hours", args=[staff.pk]), staff.ward.name) for staff in places]

@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 
 from roster.files.tables import XLSX
 from roster.hours.forms import PatientsForm, PayrollRangeForm
-from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll
+from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll_lines
 from roster.hours.staffing import StaffedShift, all_shifts, export_staffing, set_patients, staffing_report
 from roster.web.context import period_navigation
 from roster.web.downloads import download_response
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward, period_or_404
 from roster.worked.closing import last_closed_day
 from wards.access import Actor, user_of
@@ -63,7 +63,7 @@ def ward_payroll(request: HttpRequest, slug: str) -> HttpResponse:
         first = form.cleaned_data["first_day"]
         last = form.cleaned_data["last_day"]
         if request.method == "POST":
-            with showing_refusal(request):
+            with refusal_as_message(request):
                 close_period(ward, first, last, by=user)
                 messages.success(request, _("The period is closed. Its export will never change."))
             return redirect(request.get_full_path())
@@ -88,7 +88,7 @@ def _next_range_to_close(ward: Ward) -> dict[str, date]:
 
 def _range_context(ward: Ward, first: date, last: date, by: Actor) -> dict[str, object]:
     """Return the context for the table of those days' hours, and for the button that closes them."""
-    lines = payroll(ward, first, last, by=by)
+    lines = payroll_lines(ward, first, last, by=by)
     closed_until = last_closed_day(ward)
     is_none_closed = closed_until == date.min
     return {

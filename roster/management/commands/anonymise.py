@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from roster.keeping.privacy import anonymise, past_retention
+from roster.keeping.privacy import anonymise, nurses_past_retention
 from roster.management import base
 from wards.access import CONSOLE
 
@@ -22,7 +22,7 @@ class Command(base.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         """Count the nurses who are due, and make them anonymous only if that is confirmed."""
         base.require_database()
-        nurses = past_retention()
+        nurses = nurses_past_retention()
         if not options["yes"]:
             self.stdout.write(_("Past the retention period: %s. Add --yes to make them anonymous.") % len(nurses))
             return

@@ -16,10 +16,10 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.planning.wording.voice import TERMINAL
-from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, USUAL_LEAVE, USUAL_SHIFTS, match_key
+from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL_MARKS, USUAL_LEAVE, USUAL_SHIFTS, match_key
 from roster.sheets.reading.found import SheetRoster
-from roster.sheets.reading.questions import Given, OpenQuestionError
-from roster.sheets.reading.rosters import Reading, read_roster_sheet
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
+from roster.sheets.reading.rosters import RosterReading, read_roster_sheet
 from solver.toolkit import DATE_ORDERS, formula_safe, read_bytes
 from solver.vocabulary import OFF
 from wards.errors import RefusedError
@@ -48,7 +48,7 @@ class Command(base.Command):
         """Print the roster, with warnings on standard error. Refuse with the question if anything is left open."""
         path = options["file"]
         month = parse_month_or_date(options["month"]).replace(day=1) if options["month"] else None
-        given = Given(
+        given = FileAnswers(
             encoding=options["encoding"], sheet=options["sheet"], date_order=options["date_order"], month=month
         )
         try:
@@ -97,19 +97,19 @@ def _only_whole_month(dates: list[date]) -> Period | None:
     return whole_months[0] if len(whole_months) == 1 else None
 
 
-def _printed_code(reading: Reading, key: str) -> str:
+def _printed_code(reading: RosterReading, key: str) -> str:
     """Return what is printed for one of the sheet's codes: D, E, N or OFF if it is known, and else as it is written."""
     written = reading.spellings[key].written
     if entry := reading.legend.get(key):
         return USUAL_SHIFTS.get(key, written) if entry.times else OFF
-    if key in DOUBTFUL and reading.has_only_marks:
+    if key in DOUBTFUL_MARKS and reading.has_only_marks:
         return written
     if key in USUAL_SHIFTS:
         return USUAL_SHIFTS[key]
     return OFF if key in DAYS_OFF or key in USUAL_LEAVE else written
 
 
-def _warnings(reading: Reading, printed_codes: dict[str, str]) -> Iterator[str]:
+def _warnings(reading: RosterReading, printed_codes: dict[str, str]) -> Iterator[str]:
     """Yield a line for everything that is left out, is not understood, or may be read wrongly."""
     found = reading.found
     yield from found.notes
@@ -117,7 +117,7 @@ def _warnings(reading: Reading, printed_codes: dict[str, str]) -> Iterator[str]:
         if printed_codes[key] not in (OFF, *USUAL_SHIFTS.values()):
             values = {"code": use.written, "count": use.cell_count, "cell": use.first_cell}
             yield _("Unknown code “%(code)s”, printed as found. Cells: %(count)s, the first %(cell)s.") % values
-        elif key in DOUBTFUL:
+        elif key in DOUBTFUL_MARKS:
             yield _("“%s” is read as a day off.") % use.written
     if reading.blanks:
         yield _("Blank cells are printed as OFF: %s of them.") % reading.blanks

@@ -16,7 +16,7 @@ from roster.keeping.backups import copy_before_migrating
 from roster.management import base
 from roster.planning.runs.queueing import NoWorkerError, require_worker
 from roster.site import serving
-from roster.site.demo.install import USERNAMES, install_demo, is_published, publish_current_month
+from roster.site.demo.install import USERNAMES, install_demo, is_current_month_published, publish_current_month
 from roster.site.first_administrator import needs_administrator, set_up_path
 from wards.models import Ward
 
@@ -50,7 +50,7 @@ class Command(base.Command):
             demo_wards = install_demo(password) if demo else []
             self._say(_("Preparing the solver. The first time takes a minute or two."))
             serving.compile_solver()
-            with serving.workers():
+            with serving.run_workers():
                 _wait_for_worker()
                 self._publish_demo_months(demo_wards)
                 _host, bound_port = listening.getsockname()
@@ -67,7 +67,7 @@ class Command(base.Command):
     def _publish_demo_months(self, wards: list[Ward]) -> None:
         """Generate and publish this month for each of the demo's wards that lacks it."""
         for ward in wards:
-            if is_published(ward):
+            if is_current_month_published(ward):
                 continue
             self._say(_("Generating this month for %s…") % ward)
             if not publish_current_month(ward):

@@ -8,7 +8,7 @@ from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.errors import RefusedError
-from wards.text import folded, one_line
+from wards.text import fold_text, one_line
 
 # What the grid shows on a day in another ward.
 ELSEWHERE_MARK = "↗"
@@ -25,8 +25,8 @@ class TypedCodes:
         self._snapshot = snapshot
         # Each line wins over the ones before it.
         self._codes = {"": "", **dict.fromkeys(_DAY_OFF, OFF)}
-        self._codes |= {folded(shift_type.title): code for code, shift_type in snapshot.shift_types.items()}
-        self._codes |= {folded(code): code for code in snapshot.shift_types}
+        self._codes |= {fold_text(shift_type.title): code for code, shift_type in snapshot.shift_types.items()}
+        self._codes |= {fold_text(code): code for code in snapshot.shift_types}
 
     def read(self, typed: str) -> str | None:
         """Return a shift's code, OFF, or "" for an empty cell. Refuse what is unknown.
@@ -35,9 +35,9 @@ class TypedCodes:
         """
         if typed == OFF or typed in self._snapshot.shift_types:
             return typed
-        if folded(typed) in self._codes:
-            return self._codes[folded(typed)]
-        if folded(typed) in self._marks_of_absence:
+        if fold_text(typed) in self._codes:
+            return self._codes[fold_text(typed)]
+        if fold_text(typed) in self._marks_of_absence:
             return None
         values = {"typed": one_line(typed)[:_MOST_LETTERS_QUOTED], "known": ", ".join(self._snapshot.codes_in_use)}
         raise RefusedError(_("Not saved: “%(typed)s” is not a shift. Type %(known)s, or O for a day off.") % values)
@@ -45,4 +45,4 @@ class TypedCodes:
     @cached_property
     def _marks_of_absence(self) -> set[str]:
         leave_codes = self._snapshot.ward.absence_kinds.values_list("code", flat=True)
-        return {folded(mark) for mark in (_("L"), ELSEWHERE_MARK, *leave_codes)}
+        return {fold_text(mark) for mark in (_("L"), ELSEWHERE_MARK, *leave_codes)}

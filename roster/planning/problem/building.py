@@ -18,7 +18,7 @@ from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import LOOKAHEAD_DAYS, Snapshot
 from solver import Problem, Report, check, parse_problem
 from solver.vocabulary import AnyRule, NurseEntry
-from wards.errors import RefusedError, refusing_bad_input
+from wards.errors import RefusedError, refuse_bad_input
 
 
 def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
@@ -29,7 +29,7 @@ def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: boo
     """
     _require_shifts_and_nurses(snapshot)
     begun = begun_cells(snapshot) if keep_past else {}
-    with refusing_bad_input():
+    with refuse_bad_input():
         nurses = [nurse_entry(snapshot, staff) for staff in snapshot.team.members]
 
         own_rules = [*standing_rules(snapshot), *contract_rules(snapshot)]

@@ -13,7 +13,7 @@ from roster.planning.snapshot.team import MemberDays
 from solver.vocabulary import OFF, AnyRule, CountRule
 from wards.models import StaffMember
 from wards.periods import is_weekend
-from wards.priorities import per_minute
+from wards.priorities import weight_per_minute
 from wards.rule_kinds.hours import CONTRACT
 
 _DAYS_A_WEEK = 7
@@ -37,7 +37,7 @@ Contracts = Mapping[StaffMember, Contract]
 def contract_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
     """Yield a count of minutes for each nurse whom a rule of contracted hours is for."""
     for rule, staff, contract in _contracts_by_rule(snapshot):
-        weight = None if rule.stored.weight is None else per_minute(rule.stored.weight, square=False)
+        weight = None if rule.stored.weight is None else weight_per_minute(rule.stored.weight, square=False)
         leeway = 60 * CONTRACT.parameters_of(rule.stored)["hours"]
         yield from under_rule(snapshot, rule, [hours_rule(snapshot, staff, contract, leeway=leeway, weight=weight)])
 

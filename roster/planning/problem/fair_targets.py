@@ -15,7 +15,7 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.snapshot.rules import RuleInForce
 from solver.vocabulary import AnyRule, CoverRule, RequestRule
 from wards.measures import Measure
-from wards.priorities import per_minute
+from wards.priorities import weight_per_minute
 from wards.rule_kinds import RuleKind
 from wards.rule_kinds.cover import SPREAD
 from wards.rule_kinds.fairness import FAIR, PAYBACK, PEAKS
@@ -67,7 +67,7 @@ def _even_out(chances: Chances, rule: RuleInForce) -> Iterable[AnyRule]:
 def _even_out_hours(chances: Chances, rule: RuleInForce, step_hours: int) -> Iterator[AnyRule]:
     """Yield each nurse's target of hours: the contract, less what they have worked beyond a fair part."""
     snapshot = chances.snapshot
-    weight = per_minute(rule.stored.weight or 0, square=True)
+    weight = weight_per_minute(rule.stored.weight or 0, square=True)
     for staff, _days in snapshot.rules.staff_concerned(rule):
         contract = chances.contracts.get(staff)
         if contract is None:
@@ -101,7 +101,7 @@ def _pay_back(chances: Chances, rule: RuleInForce) -> Iterator[AnyRule]:
     The contract is lower by that time already. But without this, its leeway could swallow the difference.
     """
     snapshot = chances.snapshot
-    weight = per_minute(rule.stored.weight or 0, square=False)
+    weight = weight_per_minute(rule.stored.weight or 0, square=False)
     for staff, _days in snapshot.rules.staff_concerned(rule):
         if not snapshot.paybacks.get(staff.pk):
             continue

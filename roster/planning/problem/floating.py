@@ -13,7 +13,7 @@ from roster.planning.rule_ids import FLOAT_RULE
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.period import Snapshot
 from solver import Problem
-from solver.vocabulary import OFF, AnyRule, Away, CountRule, RequestRule
+from solver.vocabulary import OFF, AnyRule, AwayDay, CountRule, RequestRule
 from wards.models import Membership, ShiftType, StaffMember
 from wards.priorities import WEIGHTS, Priority
 
@@ -71,10 +71,10 @@ def with_other_wards_drafts(snapshot: Snapshot, problem: Problem, *, except_on: 
     return problem.model_copy(update={"nurses": tuple(nurses)})
 
 
-def as_work_elsewhere(shift_type: ShiftType, day: date) -> Away:
+def as_work_elsewhere(shift_type: ShiftType, day: date) -> AwayDay:
     """Return a shift on that day, as the problem of any other ward sees it."""
     start, end = shift_type.instants(day)
-    return Away(on=day, role="elsewhere", minutes=shift_type.shift.worked_minutes, start=start, end=end)
+    return AwayDay(on=day, role="elsewhere", minutes=shift_type.shift.worked_minutes, start=start, end=end)
 
 
 def _guests_with_homes(snapshot: Snapshot) -> list[StaffMember]:
@@ -88,7 +88,7 @@ def _guests_with_homes(snapshot: Snapshot) -> list[StaffMember]:
     return [staff for staff in guests if staff.nurse_id in with_homes]
 
 
-def _drafted_elsewhere(snapshot: Snapshot, except_on: Collection[CellKey]) -> dict[str, dict[date, Away]]:
+def _drafted_elsewhere(snapshot: Snapshot, except_on: Collection[CellKey]) -> dict[str, dict[date, AwayDay]]:
     """Read the team's shifts in other wards' drafts, by staff number and day."""
     near = DraftCell.objects.filter(
         nurse__staff__ward=snapshot.ward,
@@ -96,7 +96,7 @@ def _drafted_elsewhere(snapshot: Snapshot, except_on: Collection[CellKey]) -> di
         shift_type__isnull=False,
     )
     elsewhere = near.exclude(shift_type__ward=snapshot.ward).select_related("shift_type__ward")
-    drafted: dict[str, dict[date, Away]] = defaultdict(dict)
+    drafted: dict[str, dict[date, AwayDay]] = defaultdict(dict)
     for cell in elsewhere.order_by("day", "shift_type"):
         staff = snapshot.team.by_nurse.get(cell.nurse_id)
         key = (cell.nurse_id, cell.day)

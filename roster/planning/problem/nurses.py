@@ -6,7 +6,7 @@ from datetime import date
 from roster.planning.problem.allowed_shifts import allowed_codes
 from roster.planning.problem.leave import is_immovable
 from roster.planning.snapshot.period import Snapshot
-from solver.vocabulary import OFF, Actual, Away, MemberDates, NurseEntry
+from solver.vocabulary import OFF, ActualDay, AwayDay, MemberDates, NurseEntry
 from wards.models import StaffMember
 
 
@@ -51,24 +51,24 @@ def _groups_and_dates(snapshot: Snapshot, staff: StaffMember) -> tuple[tuple[str
     return (), tuple(MemberDates(since=terms.since, until=terms.until, groups=terms.groups) for terms in memberships)
 
 
-def _work_elsewhere(snapshot: Snapshot, staff: StaffMember) -> Iterator[Away]:
+def _work_elsewhere(snapshot: Snapshot, staff: StaffMember) -> Iterator[AwayDay]:
     """Yield the nurse's shifts in other wards, at their real times where those are recorded."""
     real_days = snapshot.real_times.days_of(staff.nurse_id)
     for day, shift in snapshot.availability.work_elsewhere_of(staff.nurse_id).items():
         real_span = real_days[day].span if day in real_days else None
         start, end = real_span or (shift.starts_at, shift.ends_at)
-        yield Away(on=day, role="elsewhere", minutes=shift.minutes, start=start, end=end)
+        yield AwayDay(on=day, role="elsewhere", minutes=shift.minutes, start=start, end=end)
 
 
-def _absences(snapshot: Snapshot, staff: StaffMember) -> Iterator[Away]:
+def _absences(snapshot: Snapshot, staff: StaffMember) -> Iterator[AwayDay]:
     """Yield the nurse's days of leave that are not rest. `leave_rules` makes the others days off."""
     work_elsewhere = snapshot.availability.work_elsewhere_of(staff.nurse_id)
     for day, leave in snapshot.availability.leave_of(staff.nurse_id).items():
         if not leave.is_rest and day not in work_elsewhere:
-            yield Away(on=day, role="absence", minutes=leave.minutes, pinned=is_immovable(snapshot, day, leave))
+            yield AwayDay(on=day, role="absence", minutes=leave.minutes, pinned=is_immovable(snapshot, day, leave))
 
 
-def _real_times(snapshot: Snapshot, staff: StaffMember) -> Iterator[Actual]:
+def _real_times(snapshot: Snapshot, staff: StaffMember) -> Iterator[ActualDay]:
     """Yield the nurse's days that did not go as planned."""
     nurse = staff.nurse_id
     for day, real_day in sorted(snapshot.real_times.days_of(nurse).items()):
@@ -77,6 +77,6 @@ def _real_times(snapshot: Snapshot, staff: StaffMember) -> Iterator[Actual]:
         # A shift in another ward carries its real times itself.
         if real_day.span and day not in snapshot.availability.work_elsewhere_of(nurse):
             start, end = real_day.span
-            yield Actual(on=day, code=code, minutes=real_day.extra_minutes, start=start, end=end)
+            yield ActualDay(on=day, code=code, minutes=real_day.extra_minutes, start=start, end=end)
         else:
-            yield Actual(on=day, code=code, minutes=real_day.extra_minutes)
+            yield ActualDay(on=day, code=code, minutes=real_day.extra_minutes)

@@ -18,7 +18,7 @@ from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.snapshot.contents import Cells
 from solver import Miss, Problem
 from solver.toolkit import ChangeChecker, join_periods, problem_of_one_nurse, worsened_between
-from solver.vocabulary import OFF, Away
+from solver.vocabulary import OFF, AwayDay
 from wards.models import ShiftType, StaffMember, Ward
 
 # Another ward's roster further from a change than this is not looked at.
@@ -166,7 +166,7 @@ class Legality:
 
 
 def worsened_by_work_elsewhere(
-    published: PublishedRoster, staff: StaffMember, shifts: Mapping[date, Away | None], *, replacing: bool = False
+    published: PublishedRoster, staff: StaffMember, shifts: Mapping[date, AwayDay | None], *, replacing: bool = False
 ) -> list[Miss]:
     """Return the misses of the nurse's own rules in that roster that those shifts in another ward add or enlarge.
 

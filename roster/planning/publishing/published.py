@@ -14,7 +14,7 @@ from roster.planning.problem.cell_rules import CellCodes, cell_rules
 from roster.planning.problem.past import begun_cells
 from roster.planning.problem.variants import with_managers_pins, with_rules
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
-from roster.planning.snapshot.contents import Cells, differing_cells
+from roster.planning.snapshot.contents import CellKey, Cells, differing_cells
 from roster.planning.snapshot.period import Snapshot
 from solver import Problem
 from solver.toolkit import Openings
@@ -113,3 +113,10 @@ class PublishedRoster:
     def changes_in(self, cells: Cells) -> Cells:
         """Return those of the cells that differ from the roster as it stands."""
         return {key: cells.get(key, OFF) for key in differing_cells(self.standing_cells, cells)}
+
+    def cells_made_up_for(self, day: date, code: str) -> list[CellKey]:
+        """Return the vacated cell that one more nurse on that shift makes up for. With none, the list is empty."""
+        for (nurse, vacated_day), vacated_code in self.vacated_cells.items():
+            if vacated_day == day and vacated_code == code:
+                return [(nurse, day)]
+        return []

@@ -14,7 +14,7 @@ from roster.planning.runs.problems import problem_of_run, run_solved
 from roster.planning.runs.queueing import request_run
 from roster.worked.ledger import book_leave
 from solver import Problem
-from solver.vocabulary import Borrow, CoverChange, CoverRule, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.vocabulary import BorrowNurses, CoverChange, CoverRule, Fix, LeaveDay, MoveLeave, Waiver, WaiveRules
 from wards.access import CONSOLE, Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, Rule, Ward
@@ -66,12 +66,12 @@ def _store_fix(roster: Roster, problem: Problem, fix: Fix, by: Actor) -> None:
         for leave_day in fix.days:
             _move_leave(roster.ward, leave_day, by)
         return
-    if isinstance(fix, Borrow):
+    if isinstance(fix, BorrowNurses):
         _add_lent_nurses(roster.ward, fix)
         return
     for change in fix.changes:
         _accept_cover(roster, problem, change)
-    if isinstance(fix, Exempt):
+    if isinstance(fix, WaiveRules):
         for waiver in fix.waivers:
             _waive_rule(roster, problem, waiver)
 
@@ -145,7 +145,7 @@ def _split_leave(leave: Leave, pieces: list[tuple[date, date]], by: Actor) -> No
         book_leave(piece, by)
 
 
-def _add_lent_nurses(ward: Ward, fix: Borrow) -> None:
+def _add_lent_nurses(ward: Ward, fix: BorrowNurses) -> None:
     """Add nameless agency nurses to the ward, for just the days of the fix."""
     _require_days_to_come(ward, fix.days)
     numbers_taken = set(ward.staff.values_list("number", flat=True))

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import F
 
 from roster.models import Run
-from roster.models.runs import EXPLANATION
+from roster.models.runs import EXPLANATION_ADAPTER
 from roster.planning.drafts.results import as_result, write_draft
 from roster.planning.drafts.saving import lock_roster
 from roster.planning.runs.attempts import Attempt
@@ -21,7 +21,7 @@ from roster.planning.snapshot.period import Snapshot
 from solver import Problem, Progress, Report, check, format_problem, solve
 from solver.toolkit import find_repair
 from solver.vocabulary import OFF
-from wards.errors import refusing_bad_input
+from wards.errors import refuse_bad_input
 
 
 def generate_roster(attempt: Attempt) -> None:
@@ -30,7 +30,7 @@ def generate_roster(attempt: Attempt) -> None:
     snapshot = Snapshot(run.roster.ward, run.roster.period)
     problem = problem_of_run(run, snapshot)
     attempt.update(ward_file=format_problem(problem))
-    with refusing_bad_input():
+    with refuse_bad_input():
         solution = solve(
             problem,
             seconds=run.seconds,
@@ -54,7 +54,7 @@ def generate_roster(attempt: Attempt) -> None:
         lookahead_dropped=solution.lookahead_dropped,
         lookahead_impossible=solution.lookahead_impossible,
         bound=solution.bound,
-        explanation_data=EXPLANATION.dump_python(solution.explanation, mode="json"),
+        explanation_data=EXPLANATION_ADAPTER.dump_python(solution.explanation, mode="json"),
     )
 
 

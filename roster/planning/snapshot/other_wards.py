@@ -17,7 +17,7 @@ from wards.public_holidays import Holidays
 from wards.rule_kinds import kind_of, solver_meaning_of
 from wards.rule_kinds.record import FollowsNurse
 from wards.sentences import title_of
-from wards.words import Words
+from wards.words import WardWords
 
 # The keys of a solver's rule that name it and say whom and when it binds. The others say what it asks.
 _SCOPE_KEYS = {"id", "name", "nurses", "since", "until"}
@@ -77,7 +77,7 @@ def _protections(
 ) -> Iterator[AnyRule]:
     """Yield what the membership's ward does to limit the nurse's work. `number` and `shift_types` are this ward's."""
     other_ward = membership.staff.ward
-    other_words = Words(other_ward)
+    other_words = WardWords(other_ward)
     meanings = Meanings(shift_types, Holidays(other_ward), horizon)
     alike = {
         code: alike_codes(shift_type, other_words.shift_types, horizon.start)
@@ -113,7 +113,7 @@ def _binds_nurse(rule: Rule, membership: Membership, horizon: Period) -> bool:
     return not named_staff or membership.staff in named_staff
 
 
-def _title(rule: Rule, other_words: Words) -> str:
+def _title(rule: Rule, other_words: WardWords) -> str:
     """Return the rule's title with its ward's name. A private rule gives away neither."""
     if kind_of(rule).is_private:
         return _("A rule of her other ward")

@@ -10,13 +10,13 @@ from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.other_wards import rules_of_other_wards
 from roster.planning.snapshot.team import MemberDays, Team
 from solver.vocabulary import AnyRule, limits
-from wards.errors import refusing_bad_input
+from wards.errors import refuse_bad_input
 from wards.meanings import Meanings
 from wards.models import Rule, ShiftType, StaffMember
 from wards.public_holidays import Holidays
 from wards.rule_kinds import RuleKind, kind_of
 from wards.rule_kinds.pairs import TRAINEE
-from wards.sentences import Words, title_of
+from wards.sentences import WardWords, title_of
 
 _LEAST_REACH_DAYS = 7
 
@@ -58,7 +58,7 @@ class RulesInForce:
         horizon = self.team.horizon
         numbers = {staff.pk: staff.number for staff in self.team.members}
         named_staff = self._read_named_staff()
-        words = Words(ward, self.shift_types)
+        words = WardWords(ward, self.shift_types)
         meanings = Meanings(self.shift_types, self.calendar, self.team.period)
 
         rules = []
@@ -70,7 +70,7 @@ class RulesInForce:
             title = title_of(rule, words, nurses)
             partners = [numbers[staff_id] for staff_id in (rule.partner_id, rule.deputy_id) if staff_id in numbers]
             has_lost_its_partners = rule.partner_id and not partners
-            with refusing_bad_input(place=title):
+            with refuse_bad_input(place=title):
                 solver_rules = [] if has_lost_its_partners else meanings.of(rule, title, [*nurses, *partners] or None)
             rules.append(RuleInForce(rule, title, tuple(nurses) or None, tuple(solver_rules)))
         return tuple(rules)
@@ -86,7 +86,7 @@ class RulesInForce:
         """The musts that follow the team's nurses from their other wards."""
         team = self.team
         own = self._own_solver_rules()
-        with refusing_bad_input():
+        with refuse_bad_input():
             return tuple(rules_of_other_wards(team.ward, team.horizon, team.members, self.shift_types, own))
 
     @cached_property

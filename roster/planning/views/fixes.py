@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from roster.models import Concession
 from roster.planning.runs.fixes import apply_fix, withdraw_concession
 from roster.planning.views.runs import managed_run
-from roster.web.forms import showing_refusal
+from roster.web.forms import refusal_as_message
 from wards.access import user_of
 
 
@@ -17,7 +17,7 @@ from wards.access import user_of
 def apply(request: HttpRequest, number: int, fix: int) -> HttpResponse:
     """Apply one of a run's fixes, and go back to its month, where the next run is under way."""
     run = managed_run(request, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         apply_fix(run, fix, by=user_of(request))
         messages.success(request, _("The change is made, and the roster is being generated again."))
     return redirect(run.roster)

@@ -14,7 +14,7 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.findings import head_count_context, proofs_context
 from roster.planning.views.grid_context import working_page
 from roster.web.context import period_navigation
-from roster.web.forms import seen_revision, showing_refusal
+from roster.web.forms import refusal_as_message, seen_revision
 from roster.web.lookups import managed_period, managed_roster
 from wards.access import user_of
 
@@ -63,7 +63,7 @@ def generate(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
     filled = working_contents(roster).cells if roster and "fill" in request.POST else {}
-    with showing_refusal(request):
+    with refusal_as_message(request):
         request_run(ward, period, by=user_of(request), filled=filled, is_mending_draft="mend" in request.POST)
     return redirect("month", ward.slug, period.key)
 
@@ -72,7 +72,7 @@ def generate(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 def discard(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Discard the draft, and go back to the month."""
     roster = managed_roster(request, slug, key)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         discard_draft(roster, revision=seen_revision(request), by=user_of(request))
         messages.success(request, _("The draft is discarded. A run’s result can be brought back from the run’s page."))
     return redirect(roster)

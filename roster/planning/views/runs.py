@@ -18,7 +18,7 @@ from roster.planning.views.findings import quality_context
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.web.downloads import download_response
-from roster.web.forms import seen_revision, showing_refusal
+from roster.web.forms import refusal_as_message, seen_revision
 from wards.access import require_manager, user_of
 
 
@@ -60,7 +60,7 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
     if run.is_active:
         context |= progress_context(run)
     if run.state == Run.State.DONE:
-        with showing_refusal(request):
+        with refusal_as_message(request):
             context |= _result_context(run)
     return render(request, "planning/run.html", context)
 
@@ -89,7 +89,7 @@ def cancel(request: HttpRequest, number: int) -> HttpResponse:
 def use(request: HttpRequest, number: int) -> HttpResponse:
     """Make a run's result the draft, and go back to its month."""
     run = managed_run(request, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         use_result(run, revision=seen_revision(request), by=user_of(request))
     return redirect(run.roster)
 
@@ -113,6 +113,6 @@ def ward_file(request: HttpRequest, number: int) -> HttpResponse:
 def qubo_file(request: HttpRequest, number: int) -> HttpResponse:
     """Download that problem's whole QUBO."""
     run, stem = _run_with_problem(request, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         return download_response(qubo_of(run), f"{stem}-qubo.json", "application/json")
     return redirect(run)

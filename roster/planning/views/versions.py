@@ -17,7 +17,7 @@ from roster.planning.views.month import render_month
 from roster.planning.ward_files.exporting import export_cells
 from roster.planning.wording.changes import changes_by_nurse
 from roster.web.downloads import download_response
-from roster.web.forms import form_page, posted_data, seen_revision, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, seen_revision
 from roster.web.lookups import managed_roster
 from wards.access import user_of
 from wards.errors import RefusedError
@@ -57,7 +57,7 @@ def version_file(request: HttpRequest, slug: str, key: str, number: int) -> Http
     """Download one version as a roster file."""
     version = _managed_version(request, slug, key, number)
     roster = version.roster
-    with showing_refusal(request):
+    with refusal_as_message(request):
         cells = read_contents(version.assignments()).cells
         content = export_cells(roster.ward, roster.period, cells, by=user_of(request))
         return download_response(content, f"{roster.ward.slug}-{roster.period.key}-v{number}.csv", "text/csv")
@@ -68,7 +68,7 @@ def version_file(request: HttpRequest, slug: str, key: str, number: int) -> Http
 def restore(request: HttpRequest, slug: str, key: str, number: int) -> HttpResponse:
     """Make one version the draft, and go back to the month."""
     version = _managed_version(request, slug, key, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         restore_version(version, revision=seen_revision(request), by=user_of(request))
         messages.success(request, _("Version %s is now the draft. Shifts that have begun stay as they are.") % number)
     return redirect(version.roster)

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from roster.planning.ward_files.forms import LoadWardForm
 from roster.planning.ward_files.loading import load_ward
-from roster.web.forms import form_page, refusal_on, showing_refusal
+from roster.web.forms import form_page, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from wards.access import require_administrator, user_of
 from wards.models.wards import parse_month_or_date
@@ -21,7 +21,7 @@ def pick_month(request: HttpRequest, slug: str) -> HttpResponse:
     day = ward.today()
     wanted = request.GET.get("month")
     if wanted:
-        with showing_refusal(request):
+        with refusal_as_message(request):
             day = parse_month_or_date(wanted)
     return redirect("month", ward.slug, ward.period_of(day).key)
 

@@ -12,7 +12,7 @@ from roster.models import Concession
 from roster.planning.wording.proofs import MOST_RULES_NAMED, describe_cover_rules
 from roster.planning.wording.voice import Voice
 from solver import Problem
-from solver.vocabulary import Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.vocabulary import BorrowNurses, CoverChange, Fix, LeaveDay, MoveLeave, Waiver, WaiveRules
 from wards.text import one_line
 
 
@@ -22,10 +22,10 @@ def describe_fix(problem: Problem, fix: Fix, voice: Voice) -> str:
         # A sentence for the days of one nurse that move, and another for those that are taken back.
         alike = groupby(fix.days, lambda leave_day: (leave_day.nurse, leave_day.to is None))
         sentences = [_describe_moved_leave(list(leave_days), voice) for _key, leave_days in alike]
-    elif isinstance(fix, Borrow):
+    elif isinstance(fix, BorrowNurses):
         sentences = [_describe_borrowing(fix, voice)]
     else:
-        waivers = fix.waivers if isinstance(fix, Exempt) else ()
+        waivers = fix.waivers if isinstance(fix, WaiveRules) else ()
         sentences = [_describe_waiver(problem, waiver, voice) for waiver in waivers]
         sentences += _describe_cover_changes(problem, fix.changes, voice)
     return one_line(" ".join(sentences))
@@ -55,7 +55,7 @@ def _describe_moved_leave(leave_days: list[LeaveDay], voice: Voice) -> str:
     return _("Take back the leave of %(who)s on %(when)s, for her to have another time.") % values
 
 
-def _describe_borrowing(fix: Borrow, voice: Voice) -> str:
+def _describe_borrowing(fix: BorrowNurses, voice: Voice) -> str:
     sentence = ngettext(
         "Have %(count)s nurse lent for %(rules)s on %(when)s.",
         "Have %(count)s nurses lent for %(rules)s on %(when)s.",

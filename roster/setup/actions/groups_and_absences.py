@@ -18,7 +18,7 @@ def save_groups(ward: Ward, groups: Iterable[Group], *, by: Actor) -> None:
     """Store new and changed groups, and retire those that are marked as retired."""
     require_manager(by, ward)
     groups = list(groups)
-    free_names(ward.groups.all(), groups, "name")
+    release_unique_names(ward.groups.all(), groups, "name")
     for group in groups:
         group.ward = ward
         group.save()
@@ -43,7 +43,7 @@ def save_absence_kinds(ward: Ward, kinds: Iterable[AbsenceKind], *, by: Actor) -
     """Store new and changed kinds of absence. One that is marked as retired is deleted, unless a record uses it."""
     require_manager(by, ward)
     kinds = list(kinds)
-    free_names(ward.absence_kinds.all(), kinds, "code")
+    release_unique_names(ward.absence_kinds.all(), kinds, "code")
     for kind in kinds:
         kind.ward = ward
         kind.save()
@@ -53,7 +53,7 @@ def save_absence_kinds(ward: Ward, kinds: Iterable[AbsenceKind], *, by: Actor) -
     audit("save_absence_kinds", by, ward)
 
 
-def free_names(stored: QuerySet[Any], records: Iterable[Model], field: str) -> None:
+def release_unique_names(stored: QuerySet[Any], records: Iterable[Model], field: str) -> None:
     """Put a placeholder in that unique field of each stored record, which the caller must then save.
 
     Two records may be exchanging their names, which must stay unique at each step.

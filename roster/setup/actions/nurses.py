@@ -15,7 +15,7 @@ from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Group, Membership, Nurse, ShiftType, StaffMember, Ward
-from wards.text import folded
+from wards.text import fold_text
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def add_nurses(
         raise RefusedError(_("A ward can have %s nurses at most.") % limits.NURSES)
 
     free_numbers = (str(number) for number in count(1) if str(number) not in taken_numbers)
-    groups_by_name = {folded(group.name): group for group in ward.groups.all()}
+    groups_by_name = {fold_text(group.name): group for group in ward.groups.all()}
     added = []
     for newcomer in newcomers:
         nurse = Nurse.objects.create(name=newcomer.name, email=newcomer.email)
@@ -59,9 +59,9 @@ def add_nurses(
             kind=kind, since=since, week_minutes=_minutes_to_store(ward, newcomer.week_minutes)
         )
         for name in newcomer.groups:
-            if folded(name) not in groups_by_name:
-                groups_by_name[folded(name)] = ward.groups.create(name=name)
-            membership.groups.add(groups_by_name[folded(name)])
+            if fold_text(name) not in groups_by_name:
+                groups_by_name[fold_text(name)] = ward.groups.create(name=name)
+            membership.groups.add(groups_by_name[fold_text(name)])
         added.append(staff)
     audit("add_nurses", by, ward, nurses=[staff.nurse_id for staff in added])
     return added

@@ -73,7 +73,7 @@ def changed_codes(codes: Iterable[str], new_codes: Mapping[str, str | None]) -> 
     return changed
 
 
-def with_codes(
+def with_changed_codes(
     kind: RuleKind[Any], parameters: AnyParameters, new_codes: Mapping[str, str | None]
 ) -> AnyParameters | None:
     """Return a rule's parameters with some shift codes replaced or taken out, or None if it is then about nothing."""

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
 from roster.models.hospital import Loan
-from roster.setup.actions.groups_and_absences import free_names
-from roster.setup.actions.rules import changed_codes, end_rules, with_codes
+from roster.setup.actions.groups_and_absences import release_unique_names
+from roster.setup.actions.rules import changed_codes, end_rules, with_changed_codes
 from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
@@ -71,7 +71,7 @@ def _prepare_new_codes(ward: Ward, shift_types: Iterable[ShiftType], stored: Map
     for shift_type in recoded:
         if is_in_use(shift_type):
             raise RefusedError(_("A roster holds the code “%s”, so it cannot change.") % stored[shift_type.pk].code)
-    free_names(ward.shift_types.all(), recoded, "code")
+    release_unique_names(ward.shift_types.all(), recoded, "code")
     if recoded:
         _change_codes(ward, {stored[shift_type.pk].code: shift_type.code for shift_type in recoded})
 
@@ -88,7 +88,7 @@ def _end_rules_demanding(shift_type: ShiftType) -> None:
 def _change_codes(ward: Ward, changes: _CodeChanges) -> None:
     """Change the codes in the ward's rules and wishes. One that is left with no shift is deleted."""
     for rule in ward.rules.all():
-        parameters = with_codes(kind_of(rule), rule.parameters, changes)
+        parameters = with_changed_codes(kind_of(rule), rule.parameters, changes)
         if parameters is None:
             rule.delete()
         elif parameters != rule.parameters:

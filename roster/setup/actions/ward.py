@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 
 from roster.models import Version, audit
 from roster.models.audit import account_of
-from roster.setup.actions.rules import end_rules, with_codes
+from roster.setup.actions.rules import end_rules, with_changed_codes
 from roster.setup.actions.shifts import is_in_use, remove_shift_type
 from solver.vocabulary import DAY_MINUTES, minute_of_day
 from wards.access import Actor, may_add_wards, require_manager
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
-from wards.languages import in_every_language, untranslated
+from wards.languages import in_every_language, untranslated_text
 from wards.models import ShiftType, Ward
 from wards.presets import PRESETS, Preset
 from wards.presets.preset import CYCLE_START, PresetShift
 from wards.priorities import WEIGHTS
-from wards.public_holidays import Holidays, names_of
+from wards.public_holidays import Holidays, split_holiday_names
 
 # How much of a ward's name goes into its address.
 _SLUG_STEM_LENGTH = 40
@@ -144,7 +144,7 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
         weight = WEIGHTS[rule.priority]
         if is_reward and weight is not None:
             weight = -weight
-        ward_parameters = with_codes(rule.kind, parameters, ward_codes)
+        ward_parameters = with_changed_codes(rule.kind, parameters, ward_codes)
         if ward_parameters is None:
             # The ward has no shift for the rule to be about.
             continue
@@ -156,7 +156,7 @@ def _copy_rules(ward: Ward, key: str, cycle_start: date, since: date | None) -> 
             parameters=ward_parameters,
             weight=weight,
             group=group,
-            source=untranslated(rule.source),
+            source=untranslated_text(rule.source),
             preset=key,
             since=since,
         )
@@ -181,7 +181,7 @@ def _minutes_apart(first: time, second: time) -> int:
 def _add_preset_absence_kinds(ward: Ward, preset: Preset) -> None:
     """Add each of the preset's kinds of absence, unless the ward has its code already, in any language."""
     for fields in preset.absences:
-        codes = in_every_language(untranslated(fields["code"]))
+        codes = in_every_language(untranslated_text(fields["code"]))
         if not ward.absence_kinds.filter(code__in=codes).exists():
             translated_fields = {**fields, "code": str(fields["code"]), "name": str(fields["name"])}
             ward.absence_kinds.create(**translated_fields)
@@ -191,7 +191,7 @@ def _add_peak_days(ward: Ward, preset: Preset) -> None:
     """Add those of the preset's peak days that are public holidays this year where the ward is."""
     holiday_names = set()
     for holiday in Holidays(ward).official(ward.today().year).values():
-        holiday_names.update(names_of(holiday))
+        holiday_names.update(split_holiday_names(holiday))
     for name in preset.peak_days:
         if name in holiday_names:
             ward.peak_days.get_or_create(name=name)

@@ -10,12 +10,12 @@ from django.http import QueryDict
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
-from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, Row, without_unlimited_weekdays
+from roster.setup.cover_table import ANY_NUMBER, CoverTable, Need, ShiftNeeds, without_unlimited_weekdays
 from solver.vocabulary import WEEKDAYS, limits
 from wards.fields import DayField
 from wards.models import ShiftType
 from wards.parameters import HOLIDAY, dates_among
-from wards.text import folded
+from wards.text import fold_text
 
 # "3", "3+", "3-4" or "3 to 4".
 _NEED = re.compile(r"(?P<least>\d{1,4})(?: ?(?P<or_more>\+)| ?(?:[-–—~]|to) ?(?P<most>\d{1,4}))?")
@@ -41,7 +41,7 @@ class NeedField(forms.CharField):
 
     def clean(self, value: Any) -> Need | None:
         """Return the need that was typed, or None for an empty cell."""
-        text = folded(value or "")
+        text = fold_text(value or "")
         if not text:
             return None
         need = _read_need(text)
@@ -141,7 +141,7 @@ class CoverForm(forms.Form):
         return cleaned_data
 
     @property
-    def rows(self) -> dict[str, Row]:
+    def rows(self) -> dict[str, ShiftNeeds]:
         """What was typed for each shift, by its code, once the form is valid."""
         day_names_by_line = {line: line for line in self._headings_by_line}
         for line in self._dates_by_line:
@@ -149,8 +149,8 @@ class CoverForm(forms.Form):
                 day_names_by_line[line] = str(day)
         return {shift_type.code: self._row(shift_type, day_names_by_line) for shift_type in self.shift_types}
 
-    def _row(self, shift_type: ShiftType, day_names_by_line: Mapping[str, str]) -> Row:
-        row: Row = {}
+    def _row(self, shift_type: ShiftType, day_names_by_line: Mapping[str, str]) -> ShiftNeeds:
+        row: ShiftNeeds = {}
         for line, day_name in day_names_by_line.items():
             need = self.cleaned_data[_cell_name(line, shift_type)]
             if need is not None:
@@ -162,7 +162,7 @@ def _cell_name(line: str, shift_type: ShiftType) -> str:
     return f"{line}-{shift_type.code}"
 
 
-def _dates_by_line(rows: Mapping[str, Row]) -> dict[str, date | None]:
+def _dates_by_line(rows: Mapping[str, ShiftNeeds]) -> dict[str, date | None]:
     """Return a line for each date that any shift's row has, and after them the lines for new dates."""
     day_names = {day_name for row in rows.values() for day_name in row}
     dates: list[date | None] = [*dates_among(day_names)]

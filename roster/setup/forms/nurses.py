@@ -17,7 +17,7 @@ from wards.models import Membership, ShiftType, StaffMember, Ward
 from wards.models.validation import validate_label
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.periods import Period
-from wards.text import folded
+from wards.text import fold_text
 
 _PASTE_LENGTH = 200_000
 # A pasted list may have one line more than a ward has nurses, for its headings.
@@ -103,9 +103,9 @@ class BaseNewcomerFormSet(forms.BaseFormSet):  # type: ignore[type-arg]
         """Mark each row that cannot be told from a nurse of the ward, or from an earlier row."""
         known = list(self._ward.staff.values_list("number", "nurse__name"))
         taken_numbers = {number for number, _name in known}
-        taken_names = {folded(name) for _number, name in known}
+        taken_names = {fold_text(name) for _number, name in known}
         for form in self._forms_with_names():
-            name = folded(form.cleaned_data["name"])
+            name = fold_text(form.cleaned_data["name"])
             number = form.cleaned_data.get("number")
             if number in taken_numbers:
                 form.add_error("number", _("Another nurse has this number."))
@@ -133,7 +133,7 @@ NewcomerFormSet = cast(
 )
 
 
-class PersonForm(forms.Form):
+class NurseDetailsForm(forms.Form):
     """A nurse's name, staff number and contact details."""
 
     name = forms.CharField(label=_("Name"), max_length=200)

@@ -12,7 +12,7 @@ from roster.setup.actions.shifts import is_in_use
 from solver.vocabulary import DAY_MINUTES, OFF, minute_of_day
 from wards.fields import ClockField, HoursField
 from wards.models import AbsenceKind, Group, ShiftType
-from wards.text import folded
+from wards.text import fold_text
 
 _EMPTY_ROWS = 2
 
@@ -42,7 +42,7 @@ class TableFormSet(forms.BaseModelFormSet):  # type: ignore[type-arg]
         """Mark each row whose code or name an earlier row has, whatever the case of its letters."""
         seen = set()
         for form in cast(list[RowForm], self.forms):
-            value = folded(form.cleaned_data.get(form.unique_field, ""))
+            value = fold_text(form.cleaned_data.get(form.unique_field, ""))
             if not value:
                 continue
             if value in seen:
@@ -86,7 +86,7 @@ class ShiftForm(RowForm):
     def clean_code(self) -> str:
         """Refuse a new code that reads as OFF."""
         code: str = self.cleaned_data["code"]
-        if folded(code) == folded(OFF) and code != self.instance.code:
+        if fold_text(code) == fold_text(OFF) and code != self.instance.code:
             raise forms.ValidationError(_("This means a day off. Choose another code."))
         return code
 

@@ -16,7 +16,7 @@ from wards.fields import ClockField, DayField, HoursField
 from wards.models import Ward
 from wards.models.wards import MOST_WEEK_HOURS
 from wards.presets import PRESETS
-from wards.public_holidays import countries, regions, zones_by_country
+from wards.public_holidays import country_choices, region_choices, zones_by_country
 
 # How many weeks a roster may cover, if it is not a calendar month.
 _CYCLE_WEEKS = (1, 2, 3, 4, 5, 6, 8, 12)
@@ -80,7 +80,7 @@ class WardForm(forms.ModelForm):  # type: ignore[type-arg]
 
     def __init__(self, data: QueryDict | None, ward: Ward) -> None:
         super().__init__(data, instance=ward, initial={"country": ward.country})
-        _set_choices(self.fields["country"], [("", _("No public holidays")), *countries()])
+        _set_choices(self.fields["country"], [("", _("No public holidays")), *country_choices()])
         _set_choices(self.fields["timezone"], [("", _("choose…")), *_zone_choices(ward)])
         _set_choices(self.fields["cycle_days"], [("", _("A calendar month")), *_cycle_choices()])
         if not ward.pk:
@@ -115,7 +115,7 @@ class RegionForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, ward: Ward) -> None:
         super().__init__(data, initial={"region": ward.region})
-        choices = regions(ward.country)
+        choices = region_choices(ward.country)
         if choices:
             _set_choices(self.fields["region"], [("", _("The whole country")), *choices])
         else:

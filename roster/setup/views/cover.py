@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from roster.setup.cover_table import CoverTable, set_cover
 from roster.setup.forms.cover import CoverForm
-from roster.setup.guide import guide_context, is_guided, onward
+from roster.setup.guide import guide_context, is_guided, redirect_to_next_step
 from roster.setup.views.rules import listed_rules
 from roster.web.forms import form_page, posted_data
 from roster.web.lookups import managed_ward
@@ -32,7 +32,7 @@ def cover(request: HttpRequest, slug: str) -> HttpResponse:
         set_cover(table, form.rows, by=user_of(request))
         messages.success(request, _("The cover is saved."))
         if is_guided(ward) and not table.group:
-            return onward(ward, "cover")
+            return redirect_to_next_step(ward, "cover")
         return redirect(request.get_full_path())
     context = {
         "form": form,

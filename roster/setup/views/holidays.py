@@ -15,7 +15,7 @@ from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import User, Ward
 from wards.periods import USABLE_YEARS
-from wards.public_holidays import Holidays, names_of
+from wards.public_holidays import Holidays, split_holiday_names
 
 
 class ListedHoliday(NamedTuple):
@@ -128,7 +128,7 @@ def _carry_out_list_button(request: HttpRequest, ward: Ward, year: int, user: Us
         elif request.POST.get("restore") == str(day):
             actions.set_holiday(ward, day, name, by=user)
         elif request.POST.get("make-peak") == str(day):
-            actions.add_peak_day(ward, names_of(name)[0], by=user)
+            actions.add_peak_day(ward, split_holiday_names(name)[0], by=user)
     ended_peak_day = request.POST.get("end-peak", "")
     if ended_peak_day:
         actions.remove_peak_day(ward, ended_peak_day, by=user)

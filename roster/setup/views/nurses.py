@@ -15,16 +15,16 @@ from django.views.decorators.http import require_POST, require_safe
 
 from roster.notices.mail import can_mail
 from roster.setup.actions import nurses as actions
-from roster.setup.forms.nurses import JoiningForm, LeavingForm, NewcomerFormSet, PasteForm, PersonForm, TermsForm
-from roster.setup.guide import guide_context, onward
+from roster.setup.forms.nurses import JoiningForm, LeavingForm, NewcomerFormSet, NurseDetailsForm, PasteForm, TermsForm
+from roster.setup.guide import guide_context, redirect_to_next_step
 from roster.setup.staff_list import read_staff_list
 from roster.setup.views.rules import listed_rules
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.models import Membership, StaffMember, Ward
 from wards.rule_kinds import RULE_KINDS
-from wards.text import folded
+from wards.text import fold_text
 
 
 class StaffListLine(NamedTuple):
@@ -84,7 +84,7 @@ def add_nurses(request: HttpRequest, slug: str) -> HttpResponse:
                 added = actions.add_nurses(ward, rows.newcomers, **joining_form.cleaned_data, by=user_of(request))
                 count = len(added)
                 messages.success(request, ngettext("%s nurse is added.", "%s nurses are added.", count) % count)
-                return onward(ward, "add-nurses", otherwise="nurses")
+                return redirect_to_next_step(ward, "add-nurses", otherwise="nurses")
         return render(request, "setup/check_nurses.html", {**context, "rows": rows})
 
     return render(request, "setup/add_nurses.html", {**context, "form": paste_form})
@@ -98,14 +98,14 @@ def _pasted_list_context(ward: Ward, text: str) -> dict[str, object]:
     pasted = read_staff_list(text, ward.week_minutes)
     known_names_and_numbers = set()
     for number, name in ward.staff.values_list("number", "nurse__name"):
-        known_names_and_numbers.add((folded(name), number))
+        known_names_and_numbers.add((fold_text(name), number))
         # A row without a number is known by its name alone.
-        known_names_and_numbers.add((folded(name), ""))
+        known_names_and_numbers.add((fold_text(name), ""))
 
     new_rows = []
     known_names = []
     for row in pasted.nurses:
-        if (folded(row["name"]), row["number"]) in known_names_and_numbers:
+        if (fold_text(row["name"]), row["number"]) in known_names_and_numbers:
             known_names.append(row["name"])
         else:
             new_rows.append(row)
@@ -125,7 +125,7 @@ def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     `number` is the staff member's id, and not the staff number.
     """
     staff = _managed_staff_member(request, slug, number)
-    person_form = PersonForm(posted_data(request, "person"), staff)
+    person_form = NurseDetailsForm(posted_data(request, "person"), staff)
     terms_form = TermsForm(posted_data(request, "terms"), staff)
     leaving_form = LeavingForm(posted_data(request, "leaving"))
     # Each form's fields are named as its action's arguments are.
@@ -161,7 +161,7 @@ def nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 def remove_nurse(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Delete a nurse who was entered by mistake, and go back to the staff list."""
     staff = _managed_staff_member(request, slug, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         actions.remove_nurse(staff, by=user_of(request))
         messages.success(request, _("%s is removed.") % staff.nurse.name)
     return redirect("nurses", slug)

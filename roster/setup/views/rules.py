@@ -22,7 +22,7 @@ from wards.rule_kinds import RULE_KINDS, kind_of
 from wards.rule_kinds.record import BY_PRIORITY, Section
 from wards.sentences import sentence_of
 from wards.sentences.form import RuleForm, priority_of_rule
-from wards.words import Words
+from wards.words import WardWords
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class ListedRule:
 
 def listed_rules(ward: Ward, rules: QuerySet[Rule]) -> list[ListedRule]:
     """Return a line for each of the ward's given rules, in a fixed number of queries."""
-    words = Words(ward)
+    words = WardWords(ward)
     today = ward.today()
     with_people = rules.select_related("group", "partner__nurse", "deputy__nurse").prefetch_related("nurses__nurse")
     return [
@@ -111,7 +111,7 @@ def _rule_page(request: HttpRequest, original: Rule) -> HttpResponse:
     if form.is_valid():
         with refusal_on(form):
             actions.save_rule(form.rule, form.nurses, by=user_of(request))
-            messages.success(request, _("Saved: %s.") % sentence_of(form.rule, Words(ward)))
+            messages.success(request, _("Saved: %s.") % sentence_of(form.rule, WardWords(ward)))
             if suggested_nurse and len(form.nurses) == 1:
                 return redirect("nurse", ward.slug, form.nurses[0].pk)
             return redirect("rules", ward.slug)
@@ -129,7 +129,7 @@ def switch_rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 def delete_rule(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Delete a rule, and say what its sentence was."""
     stored = _managed_rule(request, slug, number)
-    sentence = sentence_of(stored, Words(stored.ward))
+    sentence = sentence_of(stored, WardWords(stored.ward))
     actions.delete_rule(stored, by=user_of(request))
     messages.success(request, _("Deleted: %s.") % sentence)
     return redirect("rules", slug)

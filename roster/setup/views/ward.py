@@ -15,8 +15,8 @@ from roster.setup.actions.shifts import save_shift_types
 from roster.setup.actions.ward import apply_preset, create_ward, update_ward
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, table_formset
 from roster.setup.forms.ward import PresetForm, WardForm
-from roster.setup.guide import guide_context, onward
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.setup.guide import guide_context, redirect_to_next_step
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from wards.access import may_add_wards, user_of
 from wards.models import Ward
@@ -32,7 +32,7 @@ def new_ward(request: HttpRequest) -> HttpResponse:
     form = WardForm(posted_data(request), Ward())
     if form.is_valid():
         create_ward(form.instance, by=user)
-        return onward(form.instance, "ward-settings")
+        return redirect_to_next_step(form.instance, "ward-settings")
     return render(request, "setup/ward.html", {"form": form})
 
 
@@ -46,7 +46,7 @@ def ward_settings(request: HttpRequest, slug: str) -> HttpResponse:
         with refusal_on(form):
             update_ward(form.instance, by=user_of(request))
             messages.success(request, _("The ward is saved."))
-            return onward(ward, "ward-settings")
+            return redirect_to_next_step(ward, "ward-settings")
     return render(request, "setup/ward.html", {"form": form, **guide_context(ward, "ward-settings")})
 
 
@@ -66,7 +66,7 @@ def preset(request: HttpRequest, slug: str) -> HttpResponse:
             messages.success(
                 request, _("The new rules hold from %s, the first day that is not published.") % date_format(since)
             )
-        return onward(ward, "preset", otherwise="rules")
+        return redirect_to_next_step(ward, "preset", otherwise="rules")
     return render(request, "setup/preset.html", {"form": form, "presets": PRESETS, **guide_context(ward, "preset")})
 
 
@@ -76,10 +76,10 @@ def shifts(request: HttpRequest, slug: str) -> HttpResponse:
     ward = managed_ward(request, slug)
     rows = table_formset(ShiftForm, ward.shift_types.all(), posted_data(request))
     if rows.is_valid():
-        with showing_refusal(request):
+        with refusal_as_message(request):
             save_shift_types(ward, rows.records, by=user_of(request))
             messages.success(request, _("The shifts are saved."))
-            return onward(ward, "shifts")
+            return redirect_to_next_step(ward, "shifts")
     return render(request, "setup/shifts.html", {"rows": rows, **guide_context(ward, "shifts")})
 
 

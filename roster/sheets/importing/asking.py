@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
 
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from roster.sheets.reading.text import encoding_label, encoding_options, encoding_question, read_text
 from solver.toolkit import ENCODINGS, guess_encoding
 from wards.errors import RefusedError
@@ -66,7 +66,7 @@ class Interview:
         # The encoding of a text file. It stands apart, since it can be changed even when it is not asked about.
         self.encoding: Question | None = None
         # The answers about the file as a whole.
-        self.given = Given()
+        self.given = FileAnswers()
 
     def ask(self, key: str, text: str, options: Options, *, proposal: str = "", remember: bool = True) -> Question:
         """Add a question, and return it with any answer that is typed or remembered."""
@@ -136,7 +136,7 @@ class UnansweredError(Exception):
     """The import can go no further until the interview's questions are answered."""
 
 
-def asking_about_the_file(interview: Interview, read: Callable[[Given], Result]) -> Result:
+def read_with_answers(interview: Interview, read: Callable[[FileAnswers], Result]) -> Result:
     """Call `read`, and call it again with the answer to each question that it raises, until nothing is left open."""
     asked: dict[str, Question] = {}
     while True:
@@ -163,7 +163,7 @@ def _ask_about_file(interview: Interview, field: str, open_question: OpenQuestio
     return interview.ask(field, str(open_question), options, remember=field != "sheet")
 
 
-def _with_answer(given: Given, question: Question) -> Given:
+def _with_answer(given: FileAnswers, question: Question) -> FileAnswers:
     """Return `given` with the answer in the field that the question's key names. Mark a month that is faulty."""
     if question.key != "month":
         answer: dict[str, Any] = {question.key: question.value}

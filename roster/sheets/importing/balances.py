@@ -14,7 +14,7 @@ from roster.hours.booking import open_balance
 from roster.hours.forms import kinds_with_balances
 from roster.models.ledger import LedgerEntry
 from roster.sheets.importing.asking import Interview
-from roster.sheets.importing.outcome import Outcome
+from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.reading.codes import USUAL_LEAVE, match_key
 from roster.sheets.reading.tables import Table
 from roster.web.addresses import read_day
@@ -24,7 +24,7 @@ from wards.errors import RefusedError
 from wards.fields import MOST_HOURS, read_duration
 from wards.models import AbsenceKind, StaffMember, Ward
 from wards.priorities import SHIFT_MINUTES
-from wards.text import describe_minutes, folded
+from wards.text import describe_minutes, fold_text
 
 _TIME_OWED_HEADINGS = ("time owed", "owed", "hours owed", "toil", "time off in lieu", "積借休", "積休", "補休")
 # What a heading may hold besides the account's name, as in "Annual leave remaining (days)".
@@ -72,7 +72,7 @@ def _accounts_by_key(ward: Ward) -> dict[str, AbsenceKind | None]:
 
 def _account_key(heading: str) -> str:
     """Return the key of the account's name in a heading, without words such as "opening" or "hours"."""
-    return match_key(_AROUND_A_BALANCE.sub("", folded(heading)))
+    return match_key(_AROUND_A_BALANCE.sub("", fold_text(heading)))
 
 
 def ask_about_balances(
@@ -105,9 +105,9 @@ def ask_about_balances(
 
 def _unit_of(interview: Interview, heading: str) -> str:
     """Return "days" or "hours", as the heading says. If it says neither, ask."""
-    if _SAYS_DAYS.search(folded(heading)):
+    if _SAYS_DAYS.search(fold_text(heading)):
         return "days"
-    if _SAYS_HOURS.search(folded(heading)):
+    if _SAYS_HOURS.search(fold_text(heading)):
         return "hours"
     question = interview.ask(
         f"unit:{match_key(heading)}",
@@ -118,7 +118,7 @@ def _unit_of(interview: Interview, heading: str) -> str:
 
 
 def import_balance(
-    staff: StaffMember, table: Table, row: int, balance: BalanceColumn, outcome: Outcome, by: Actor
+    staff: StaffMember, table: Table, row: int, balance: BalanceColumn, outcome: ImportReport, by: Actor
 ) -> None:
     """Open the nurse's account with the balance in that row, unless the cell is empty.
 

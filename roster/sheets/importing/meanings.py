@@ -14,9 +14,17 @@ from django.utils.translation import ngettext
 
 from roster.setup.actions.shifts import save_shift_types
 from roster.sheets.importing.asking import Interview, Question
-from roster.sheets.reading.codes import DAYS_OFF, DOUBTFUL, LABELS, USUAL_LEAVE, USUAL_SHIFTS, avoided, match_key
+from roster.sheets.reading.codes import (
+    DAYS_OFF,
+    DOUBTFUL_MARKS,
+    LABELS,
+    USUAL_LEAVE,
+    USUAL_SHIFTS,
+    code_to_avoid,
+    match_key,
+)
 from roster.sheets.reading.legends import read_times
-from roster.sheets.reading.rosters import Reading
+from roster.sheets.reading.rosters import RosterReading
 from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.errors import RefusedError
@@ -68,7 +76,7 @@ class CodeInterpreter:
     Making one adds its questions to the interview. Once they are answered, call `apply_answers`.
     """
 
-    def __init__(self, interview: Interview, reading: Reading, *, for_wishes: bool) -> None:
+    def __init__(self, interview: Interview, reading: RosterReading, *, for_wishes: bool) -> None:
         self._interview = interview
         self._reading = reading
         self._for_wishes = for_wishes
@@ -101,7 +109,7 @@ class CodeInterpreter:
 
         Later entries overwrite earlier ones, so the ward's own codes come before common usage.
         """
-        answers = {key: OFF for key in DAYS_OFF if key not in DOUBTFUL}
+        answers = {key: OFF for key in DAYS_OFF if key not in DOUBTFUL_MARKS}
         for key, code in USUAL_SHIFTS.items():
             if code in self._shift_types:
                 answers[key] = _SHIFT + code
@@ -117,7 +125,7 @@ class CodeInterpreter:
     def _find_plain_answer(self, key: str, written: str) -> str:
         """Return the code's answer, or "" if it needs a question. A wish such as "no N" joins the plain answers."""
         if self._for_wishes and key not in self._plain_answers:
-            avoided_answer = self._plain_answers.get(match_key(avoided(written)), "")
+            avoided_answer = self._plain_answers.get(match_key(code_to_avoid(written)), "")
             if avoided_answer.startswith(_SHIFT):
                 self._plain_answers[key] = _AVOID + avoided_answer.removeprefix(_SHIFT)
         return self._plain_answers.get(key, "")
@@ -200,7 +208,7 @@ class CodeInterpreter:
             if _is_usual_word_for(key, kind):
                 return _LEAVE + code
         is_explained_as_off = key in self._reading.legend
-        is_mark_beside_shifts = key in DOUBTFUL and not self._reading.has_only_marks
+        is_mark_beside_shifts = key in DOUBTFUL_MARKS and not self._reading.has_only_marks
         return OFF if is_explained_as_off or is_mark_beside_shifts else ""
 
     def apply_answers(self, by: Actor) -> InterpretedCodes:

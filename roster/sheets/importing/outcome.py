@@ -7,7 +7,7 @@ _DIGEST_LENGTH = 16
 
 
 @dataclass
-class Outcome:
+class ImportReport:
     """What an import did, in words and as a table. Each step of the import adds to it, and the preview shows it."""
 
     # What changes in the ward's records. It is empty if the sheet holds nothing new.

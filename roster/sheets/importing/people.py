@@ -13,7 +13,7 @@ from roster.setup.actions.nurses import Newcomer, add_nurses
 from roster.setup.forms.nurses import NewcomerForm
 from roster.sheets.importing.asking import Interview, Question
 from roster.sheets.reading.codes import match_key
-from roster.sheets.reading.found import Person, left_out
+from roster.sheets.reading.found import Person, describe_left_out
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import StaffMember
@@ -122,7 +122,7 @@ class NurseMatcher:
         people: dict[StaffMember, Person] = {}
         for person, answer in zip(self._people, answers, strict=True):
             if answer == _LEFT_OUT:
-                changes.append(left_out(person.cell, person.name, _("as you answered")))
+                changes.append(describe_left_out(person.cell, person.name, _("as you answered")))
                 continue
             staff = staff_by_answer[answer]
             if staff in people:

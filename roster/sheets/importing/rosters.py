@@ -17,14 +17,14 @@ from roster.planning.drafts.saving import lock_roster
 from roster.planning.publishing.locks import lock_nurses
 from roster.planning.wording.voice import Voice
 from roster.setup.actions.nurses import Newcomer
-from roster.sheets.importing.asking import Interview, asking_about_the_file
+from roster.sheets.importing.asking import Interview, read_with_answers
 from roster.sheets.importing.meanings import CellMeaning, CodeInterpreter
-from roster.sheets.importing.outcome import Outcome
+from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.importing.people import NurseMatcher, checked_newcomer
 from roster.sheets.importing.storing import DaysByStaff, store_draft, store_leave, store_past, store_wishes
 from roster.sheets.reading.codes import match_key
 from roster.sheets.reading.found import Person
-from roster.sheets.reading.rosters import Reading, read_roster_sheet
+from roster.sheets.reading.rosters import RosterReading, read_roster_sheet
 from solver.vocabulary import OFF
 from wards.access import Actor
 from wards.models import StaffMember, Ward
@@ -33,7 +33,7 @@ from wards.periods import Period
 _PLAIN_DAY_OFF = CellMeaning()
 
 
-def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
+def import_grid(upload: Upload, interview: Interview, by: Actor) -> ImportReport:
     """Store the sheet's days as the upload's purpose says, with its leave and any new nurses, shifts and absences.
 
     Nothing is stored while the interview has open questions: UnansweredError is raised first.
@@ -56,7 +56,7 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
     matched = matcher.apply_answers(_newcomer_of, newcomers_since, by)
     days = _interpret_days(matched.people, dates, codes.meanings)
 
-    outcome = Outcome(
+    outcome = ImportReport(
         changes=codes.changes + matched.changes,
         notes=[_describe_span(dates), *reading.found.notes],
         headings=[_("Nurse"), *(date_format(day, _("j/n")) for day in dates)],
@@ -76,13 +76,11 @@ def import_grid(upload: Upload, interview: Interview, by: Actor) -> Outcome:
     return outcome
 
 
-def _read_grid(upload: Upload, interview: Interview) -> Reading:
+def _read_grid(upload: Upload, interview: Interview) -> RosterReading:
     """Read the upload's roster, and ask about each row without codes. If one is a nurse's, read it all again."""
     content = bytes(upload.content)
     known_names = {match_key(name) for name in upload.ward.staff.values_list("nurse__name", flat=True)}
-    reading = asking_about_the_file(
-        interview, lambda given: read_roster_sheet(content, upload.name, given, known_names)
-    )
+    reading = read_with_answers(interview, lambda given: read_roster_sheet(content, upload.name, given, known_names))
     for person in reading.found.doubtful:
         if _ask_whether_nurse(interview, person):
             known_names.add(match_key(person.name))
@@ -163,7 +161,7 @@ def _preview_text(meaning: CellMeaning | None) -> str:
     return meaning.code
 
 
-def _drop_days_outside_the_ward(days: DaysByStaff, outcome: Outcome) -> None:
+def _drop_days_outside_the_ward(days: DaysByStaff, outcome: ImportReport) -> None:
     """Remove the days on which a nurse is not in the ward, and note those that were more than a plain day off."""
     prefetch_related_objects(list(days), "memberships")
     for staff, nurse_days in days.items():

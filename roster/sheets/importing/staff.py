@@ -11,23 +11,23 @@ from django.utils.translation import gettext as _
 from roster.models.uploads import Upload
 from roster.setup.actions.nurses import Newcomer, change_terms, update_nurse
 from roster.setup.forms.nurses import NewcomerForm
-from roster.setup.staff_list import as_hours, field_of
-from roster.sheets.importing.asking import Interview, asking_about_the_file
+from roster.setup.staff_list import as_hours, field_for_heading
+from roster.sheets.importing.asking import Interview, read_with_answers
 from roster.sheets.importing.balances import ask_about_balances, find_accounts, import_balance
-from roster.sheets.importing.outcome import Outcome
+from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.importing.people import NurseMatcher, checked_newcomer, is_same_number
 from roster.sheets.reading.codes import is_total_or_note
-from roster.sheets.reading.found import Person, left_out
+from roster.sheets.reading.found import Person, describe_left_out
 from roster.sheets.reading.grids import GridLayout
-from roster.sheets.reading.questions import Given, OpenQuestionError
-from roster.sheets.reading.rosters import no_value
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
+from roster.sheets.reading.rosters import describe_valueless_formula
 from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
 from solver.vocabulary import limits
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.models import Group, StaffMember, Ward
-from wards.text import describe_minutes, folded
+from wards.text import describe_minutes, fold_text
 
 # How many rows from the top are searched for the headings.
 _HEADING_ROWS = 30
@@ -49,25 +49,25 @@ class _StaffRow:
     details: Newcomer
 
 
-def import_staff(upload: Upload, interview: Interview, by: Actor) -> Outcome:
+def import_staff(upload: Upload, interview: Interview, by: Actor) -> ImportReport:
     """Add the list's new nurses, bring the others up to date, and open their balances.
 
     Nothing is stored while the interview has open questions: UnansweredError is raised first.
     """
     ward = upload.ward
-    table, heading_row = asking_about_the_file(
+    table, heading_row = read_with_answers(
         interview, lambda given: _find_staff_table(tables_of(bytes(upload.content), given), given)
     )
     headings = table.rows[heading_row]
     accounts = find_accounts(ward, headings)
     # What each column holds that is not a balance. The field is empty if the heading is not understood.
-    fields = {column: field_of(heading) for column, heading in headings.items() if column not in accounts}
+    fields = {column: field_for_heading(heading) for column, heading in headings.items() if column not in accounts}
 
-    outcome = Outcome(address=reverse("nurses", args=[ward.slug]))
+    outcome = ImportReport(address=reverse("nurses", args=[ward.slug]))
     for column, field in fields.items():
         if not field:
             cell = table.cell_name(heading_row, column)
-            outcome.notes.append(left_out(cell, headings[column], _("the column is not understood")))
+            outcome.notes.append(describe_left_out(cell, headings[column], _("the column is not understood")))
     rows_by_cell = _read_rows(ward, table, heading_row, fields, outcome)
     balances = ask_about_balances(interview, headings, accounts)
     matcher = NurseMatcher(interview, [staff_row.person for staff_row in rows_by_cell.values()], expects_new=True)
@@ -88,7 +88,7 @@ def import_staff(upload: Upload, interview: Interview, by: Actor) -> Outcome:
     return outcome
 
 
-def _find_staff_table(tables: list[Table], given: Given) -> _StaffTable:
+def _find_staff_table(tables: list[Table], given: FileAnswers) -> _StaffTable:
     """Return the table that has a column of names and is not a roster. Refuse none, and ask which if there are more."""
     by_name = {}
     for table in tables:
@@ -110,13 +110,13 @@ def _find_staff_table(tables: list[Table], given: Given) -> _StaffTable:
 def _find_heading_row(table: Table) -> int | None:
     """Return the first row near the top that has a heading for names, if any has."""
     for row, cells in islice(table.rows.items(), _HEADING_ROWS):
-        if any(field_of(text) == "name" for text in cells.values()):
+        if any(field_for_heading(text) == "name" for text in cells.values()):
             return row
     return None
 
 
 def _read_rows(
-    ward: Ward, table: Table, heading_row: int, fields: dict[int, str], outcome: Outcome
+    ward: Ward, table: Table, heading_row: int, fields: dict[int, str], outcome: ImportReport
 ) -> dict[str, _StaffRow]:
     """Return each nurse's row, by the cell of their name. Other rows are noted as left out."""
     name_column = next(column for column, field in fields.items() if field == "name")
@@ -131,7 +131,7 @@ def _read_rows(
         name_cell = table.cell_name(row, name_column)
         if not name or is_total_or_note(name):
             why = _("it is a note") if name else _("it has no name")
-            outcome.notes.append(left_out(name_cell, " ".join(cells.values()), why))
+            outcome.notes.append(describe_left_out(name_cell, " ".join(cells.values()), why))
             continue
         if len(rows_by_cell) == limits.NURSES:
             raise RefusedError(_("A ward can have %s nurses at most.") % limits.NURSES)
@@ -146,7 +146,7 @@ def _refuse_formula_without_value(table: Table, row: int, fields: dict[int, str]
     for column, text in table.rows[row].items():
         is_left_out = fields.get(column) == ""
         if text == NO_VALUE and not is_left_out:
-            raise RefusedError(no_value(table.cell_name(row, column)))
+            raise RefusedError(describe_valueless_formula(table.cell_name(row, column)))
 
 
 def _texts_by_field(table: Table, row: int, fields: dict[int, str]) -> dict[str, str]:
@@ -159,7 +159,7 @@ def _texts_by_field(table: Table, row: int, fields: dict[int, str]) -> dict[str,
     return texts
 
 
-def _update_number_and_email(staff: StaffMember, listed: Newcomer, outcome: Outcome, by: Actor) -> None:
+def _update_number_and_email(staff: StaffMember, listed: Newcomer, outcome: ImportReport, by: Actor) -> None:
     """Store the listed staff number and email where they differ. An empty cell leaves what the nurse has."""
     nurse = staff.nurse
     number = listed.number or staff.number
@@ -176,7 +176,7 @@ def _update_number_and_email(staff: StaffMember, listed: Newcomer, outcome: Outc
     )
 
 
-def _update_terms(staff: StaffMember, listed: Newcomer, outcome: Outcome, by: Actor) -> None:
+def _update_terms(staff: StaffMember, listed: Newcomer, outcome: ImportReport, by: Actor) -> None:
     """Store the listed hours and groups where they differ, for a nurse who is in the ward today.
 
     An empty cell leaves what the nurse has. The new terms hold from today, or from the start if the ward has published
@@ -214,10 +214,10 @@ def _update_terms(staff: StaffMember, listed: Newcomer, outcome: Outcome, by: Ac
 
 def _find_or_make_groups(ward: Ward, names: Iterable[str]) -> set[Group]:
     """Return the ward's groups of those names, whatever the case of their letters. A missing one is made."""
-    known = {folded(group.name): group for group in ward.groups.all()}
+    known = {fold_text(group.name): group for group in ward.groups.all()}
     groups = set()
     for name in names:
-        group = known.get(folded(name))
+        group = known.get(fold_text(name))
         if group is None:
             group, _is_new = ward.groups.get_or_create(name=name)
         groups.add(group)

@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.absences.leave import approved, leave_on, tell_of
+from roster.absences.leave import lock_and_find_leave, store_as_approved, tell_nurse_of_leave
 from roster.models import Leave, Roster, Version
 from roster.models.audit import account_of
 from roster.notices.wording import short_date
@@ -26,7 +26,7 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
 from roster.sheets.importing.meanings import CellMeaning
-from roster.sheets.importing.outcome import Outcome
+from roster.sheets.importing.outcome import ImportReport
 from roster.wishes.actions import make_wish
 from solver.vocabulary import OFF
 from wards.access import Actor
@@ -38,7 +38,7 @@ from wards.periods import Period, stretches
 DaysByStaff = dict[StaffMember, dict[date, CellMeaning]]
 
 
-def store_leave(days: DaysByStaff, outcome: Outcome, by: Actor) -> None:
+def store_leave(days: DaysByStaff, outcome: ImportReport, by: Actor) -> None:
     """Enter the sheet's days of leave as approved leave."""
     day_count = 0
     for staff, nurse_days in days.items():
@@ -63,7 +63,7 @@ def _store_nurse_leave(staff: StaffMember, nurse_days: dict[date, CellMeaning], 
     earliest = min(kinds_by_day)
     latest = max(kinds_by_day)
     days_with_leave: set[date] = set()
-    for earlier_leave in leave_on(staff.nurse, earliest, latest):
+    for earlier_leave in lock_and_find_leave(staff.nurse, earliest, latest):
         days_with_leave.update(earlier_leave.days_between(earliest, latest))
 
     day_count = 0
@@ -71,9 +71,9 @@ def _store_nurse_leave(staff: StaffMember, nurse_days: dict[date, CellMeaning], 
         new_days = [day for day in kinds_by_day if kinds_by_day[day] == kind and day not in days_with_leave]
         day_count += len(new_days)
         for first_day, last_day in stretches(new_days):
-            leave = approved(Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day), by)
+            leave = store_as_approved(Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day), by)
             if last_day >= staff.ward.today():
-                tell_of(leave, staff.ward, "leave_approved")
+                tell_nurse_of_leave(leave, staff.ward, "leave_approved")
     return day_count
 
 
@@ -90,7 +90,7 @@ def _contents_in(period: Period, days: DaysByStaff) -> Contents:
     return Contents(cells=cells, labels=labels)
 
 
-def store_past(ward: Ward, dates: list[date], days: DaysByStaff, outcome: Outcome, by: Actor) -> None:
+def store_past(ward: Ward, dates: list[date], days: DaysByStaff, outcome: ImportReport, by: Actor) -> None:
     """Store the days as worked, laid over any earlier import, with a new version for each period that they change.
 
     No rule is checked. A period that was published here is left as it is.
@@ -137,7 +137,7 @@ def count_toward_fairness(roster: Roster) -> None:
         store_shares(roster, Chances(snapshot, build_problem(snapshot)), contents)
 
 
-def store_draft(ward: Ward, period: Period, days: DaysByStaff, outcome: Outcome, by: Actor) -> None:
+def store_draft(ward: Ward, period: Period, days: DaysByStaff, outcome: ImportReport, by: Actor) -> None:
     """Make the days the period's draft, report its hard misses, and ask for a run to compare it with.
 
     Published shifts that have begun stay as they are. If the cells would not change, only the misses are reported.
@@ -165,7 +165,7 @@ def store_draft(ward: Ward, period: Period, days: DaysByStaff, outcome: Outcome,
         request_run(ward, period, by=by, is_for_comparing=True)
 
 
-def store_wishes(days: DaysByStaff, outcome: Outcome, by: Actor) -> None:
+def store_wishes(days: DaysByStaff, outcome: ImportReport, by: Actor) -> None:
     """Enter each day that is not leave as a wish. One that is refused is noted, and the rest go on."""
     new_count = 0
     for staff, nurse_days in days.items():

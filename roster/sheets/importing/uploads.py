@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from roster.models import audit
 from roster.models.uploads import Upload
 from roster.sheets.importing.asking import Interview, UnansweredError
-from roster.sheets.importing.outcome import Outcome
+from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.importing.rosters import import_grid
 from roster.sheets.importing.staff import import_staff
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from roster.sheets.reading.tables import is_workbook, tables_of
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
@@ -25,7 +25,7 @@ LONGEST_FILE_NAME = 200
 _KEPT_FOR = timedelta(days=1)
 
 
-def receive(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -> Upload:
+def receive_upload(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -> Upload:
     """Store a file until it is previewed and imported. Refuse one that cannot be read at all.
 
     Pasted cells come as UTF-8, with no name.
@@ -34,12 +34,12 @@ def receive(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -
     upload = Upload(ward=ward, purpose=purpose, name=one_line(name)[:LONGEST_FILE_NAME], content=content)
     # The preview will ask any question.
     with suppress(OpenQuestionError):
-        tables_of(content, Given())
+        tables_of(content, FileAnswers())
     upload.save()
     return upload
 
 
-def preview(upload: Upload, interview: Interview, *, by: Actor) -> Outcome | None:
+def preview(upload: Upload, interview: Interview, *, by: Actor) -> ImportReport | None:
     """Return what importing would do, or None while questions are open. It runs the import, and takes it back."""
     require_manager(by, upload.ward)
     with suppress(UnansweredError), transaction.atomic():
@@ -50,7 +50,7 @@ def preview(upload: Upload, interview: Interview, *, by: Actor) -> Outcome | Non
 
 
 @transaction.atomic
-def import_upload(upload: Upload, interview: Interview, *, seen: str, by: Actor) -> Outcome:
+def import_upload(upload: Upload, interview: Interview, *, seen: str, by: Actor) -> ImportReport:
     """Import all of an upload or nothing, remember the answers, and delete the upload.
 
     `seen` is the digest of the preview. An import that would do anything else is refused.
@@ -69,7 +69,7 @@ def import_upload(upload: Upload, interview: Interview, *, seen: str, by: Actor)
     return outcome
 
 
-def _carry_out(upload: Upload, interview: Interview, by: Actor) -> Outcome:
+def _carry_out(upload: Upload, interview: Interview, by: Actor) -> ImportReport:
     content = bytes(upload.content)
     is_pasted = not upload.name
     if not is_pasted and not is_workbook(content):

@@ -4,12 +4,12 @@ import re
 
 from roster.sheets.reading.unpacking import NO_VALUE
 from solver.vocabulary import OFF
-from wards.text import folded
+from wards.text import fold_text
 
 
 def match_key(text: str) -> str:
     """Return the key that a code or a name is compared by: the same for any letter case, width and spacing."""
-    return folded(text).replace(" ", "")
+    return fold_text(text).replace(" ", "")
 
 
 def _meanings_by_key(**words_by_meaning: str) -> dict[str, str]:
@@ -30,7 +30,7 @@ USUAL_SHIFTS = _meanings_by_key(
 LABELS = _meanings_by_key(regular="例,例假,例休", rest="息,休息日", holiday="國,國假,國定假日")
 DAYS_OFF = _meanings_by_key(OFF="OFF,O,0,X,/,-,–,—,.,·,×,day off,休,休假,公休,休み,○") | dict.fromkeys(LABELS, OFF)
 # Some wards mark the days that are worked with these.
-DOUBTFUL = {match_key(mark) for mark in "X×○"}
+DOUBTFUL_MARKS = {match_key(mark) for mark in "X×○"}
 USUAL_LEAVE = _meanings_by_key(
     annual="特,特休,年休,有休,AL,A/L,annual leave",
     in_lieu="補,補休,TOIL",
@@ -56,10 +56,10 @@ def is_number(text: str) -> bool:
 
 def is_total_or_note(label: str) -> bool:
     """Return whether what stands in the place of a name heads a row of totals or a note."""
-    return bool(_TOTALS.search(folded(label)) or _NOTES.search(folded(label)))
+    return bool(_TOTALS.search(fold_text(label)) or _NOTES.search(fold_text(label)))
 
 
-def avoided(text: str) -> str:
+def code_to_avoid(text: str) -> str:
     """Return the code in a wish such as "-N" or "no N", or "" if the text is no such wish."""
-    found = re.fullmatch(r"(?:[-×!]|x ?|not? |不上?)(\S.*)", folded(text))
+    found = re.fullmatch(r"(?:[-×!]|x ?|not? |不上?)(\S.*)", fold_text(text))
     return found[1] if found else ""

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from roster.sheets.reading.dates import PartialDate, read_heading
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from solver.toolkit import DATE_ORDERS
 from wards.errors import RefusedError
 
@@ -43,7 +43,7 @@ def is_next_day(earlier: PartialDate, later: PartialDate) -> bool:
     return False
 
 
-def days_in_one_order(headings: Sequence[Heading], given: Given) -> list[PartialDate]:
+def days_in_one_order(headings: Sequence[Heading], given: FileAnswers) -> list[PartialDate]:
     """Return each heading's day, with all of them read in the same order.
 
     Where orders disagree, prefer one in which the days follow one another, then one that fits the month that is

@@ -72,7 +72,7 @@ class SheetRoster:
             yield from person.days.values()
 
 
-def left_out(cell: str, text: str, why: str) -> str:
+def describe_left_out(cell: str, text: str, why: str) -> str:
     """Return the note that tells the user of a row or a column that was not read."""
     values = {"cell": cell, "text": text[:_LONGEST_QUOTATION], "why": why}
     return _("Left out, from cell %(cell)s: “%(text)s” (%(why)s).") % values

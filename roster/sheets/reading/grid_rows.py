@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.sheets.reading.codes import is_number, is_total_or_note, is_usual, match_key
 from roster.sheets.reading.day_blocks import DayBlock, is_weekday_row
-from roster.sheets.reading.found import Person, left_out
+from roster.sheets.reading.found import Person, describe_left_out
 from roster.sheets.reading.labels import LabelColumns, find_label_columns
 from roster.sheets.reading.tables import Table
 from roster.sheets.reading.unpacking import NO_VALUE
@@ -100,7 +100,7 @@ class GridRows:
             if not objections[row] or self._is_nurse_after_all(row, person, certain_rows):
                 self.nurses[block.header].append(NurseRow(row, person))
             elif person.name or values:
-                self.notes.append(left_out(person.cell, person.name or " ".join(values), objections[row]))
+                self.notes.append(describe_left_out(person.cell, person.name or " ".join(values), objections[row]))
                 adjoins_nurses = bool(certain_rows) and row <= certain_rows[-1] + 1
                 if adjoins_nurses and self._can_be_name(person.name) and _are_numbers(values):
                     self.doubtful.append(person)
@@ -177,7 +177,7 @@ class GridRows:
             return
         cell = self._table.cell_name(nurses[0].row, labels.rival)
         text = self._table.at(nurses[0].row, labels.rival)
-        self.notes.append(left_out(cell, text, _("if this column has the names, head it “Name”")))
+        self.notes.append(describe_left_out(cell, text, _("if this column has the names, head it “Name”")))
 
 
 def _values_by_row(table: Table, blocks: list[DayBlock]) -> dict[int, list[str]]:

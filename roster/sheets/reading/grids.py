@@ -15,7 +15,7 @@ from roster.sheets.reading.day_blocks import DayBlock, find_day_blocks, is_weekd
 from roster.sheets.reading.found import Person, SheetCell, SheetRoster
 from roster.sheets.reading.grid_rows import GridRows
 from roster.sheets.reading.months import Clues, Placing, dates_for
-from roster.sheets.reading.questions import Given
+from roster.sheets.reading.questions import FileAnswers
 from roster.sheets.reading.tables import Table
 from roster.sheets.reading.unpacking import NO_VALUE
 from wards.errors import RefusedError
@@ -57,7 +57,7 @@ class GridLayout:
         """Return the text around the first row of days."""
         return self._title_of(self._blocks[0])
 
-    def read(self, file_name: str, given: Given) -> SheetRoster:
+    def read(self, file_name: str, given: FileAnswers) -> SheetRoster:
         """Return the roster that the grid holds. The file's name may tell its month."""
         # By the name's key, the staff number, and which of the rows with those it is among one run of dates.
         people: dict[tuple[str, str, int], Person] = {}
@@ -127,7 +127,7 @@ class GridLayout:
         months = months_in(self._title_of(block))
         return not months or months == months_in(self._title_of(above))
 
-    def _read_dates(self, block: DayBlock, file_name: str, given: Given, earlier_dates: set[date]) -> Placing:
+    def _read_dates(self, block: DayBlock, file_name: str, given: FileAnswers, earlier_dates: set[date]) -> Placing:
         """Return the date of each of the block's columns. Refuse one that it, or an earlier block, has already."""
         next_day = max(earlier_dates) + timedelta(1) if earlier_dates else None
         clues = Clues(self._title_of(block), self.table.name, file_name, given, next_day)

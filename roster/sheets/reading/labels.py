@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from roster.setup.staff_list import field_of
+from roster.setup.staff_list import field_for_heading
 from roster.sheets.reading.codes import is_number
 from roster.sheets.reading.dates import read_heading, weekdays_of
 from roster.sheets.reading.found import Person
@@ -90,7 +90,7 @@ def find_label_columns(
 
 
 def _read_candidate(table: Table, column: int, heading_rows: Sequence[int], rows: Sequence[int]) -> _CandidateColumn:
-    fields = (field_of(table.at(row, column)) for row in heading_rows)
+    fields = (field_for_heading(table.at(row, column)) for row in heading_rows)
     texts = {table.at(row, column) for row in rows} - {""}
     return _CandidateColumn(column, next(filter(None, fields), ""), texts)
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from roster.sheets.reading.codes import is_number, match_key
 from roster.sheets.reading.tables import Table
 from solver.vocabulary import OFF
-from wards.text import folded
+from wards.text import fold_text
 
 _CLOCK = r"([01]?[0-9]|2[0-4])(?:[:.]?([0-5][0-9]))?"
 # One cell can explain several codes, as in "M = 07:00-15:00, L = 13:00-21:00".
@@ -69,7 +69,7 @@ def _read_entry(code: str, before: list[str], after: list[str]) -> LegendEntry |
 
 def read_times(text: str) -> tuple[time, time] | None:
     """Return the start and the end in a text such as "08:00-16:00" or "8 to 16", or None if it is no such text."""
-    found = re.fullmatch(rf"{_CLOCK} ?(?:[-–—~]|to) ?{_CLOCK}", folded(text))
+    found = re.fullmatch(rf"{_CLOCK} ?(?:[-–—~]|to) ?{_CLOCK}", fold_text(text))
     if not found:
         return None
     start_hour, start_minute, end_hour, end_minute = map(int, found.groups(default="0"))

@@ -11,19 +11,19 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from roster.setup.staff_list import field_of
+from roster.setup.staff_list import field_for_heading
 from roster.sheets.reading.codes import is_number, is_usual, match_key
 from roster.sheets.reading.date_order import Heading, not_a_date
 from roster.sheets.reading.dates import SERIAL_DATE_DIGITS, read_heading
-from roster.sheets.reading.found import Person, SheetCell, SheetRoster, left_out, require_short_span
+from roster.sheets.reading.found import Person, SheetCell, SheetRoster, describe_left_out, require_short_span
 from roster.sheets.reading.labels import LabelColumns, find_label_columns
 from roster.sheets.reading.months import Clues, dates_for
-from roster.sheets.reading.questions import Given
+from roster.sheets.reading.questions import FileAnswers
 from roster.sheets.reading.tables import Table
 from roster.sheets.reading.unpacking import NO_VALUE
 from wards.errors import RefusedError
 from wards.periods import dates_from
-from wards.text import folded
+from wards.text import fold_text
 
 _DATE_HEADINGS = ("date", "day", "shift date", "日期", "日付", "日", "datum", "data")
 _CODE_HEADINGS = ("shift", "code", "duty", "shift code", "shift type", "wish", "班別", "班", "班次", "勤務")
@@ -99,7 +99,9 @@ class ListLayout:
         dates = {self.table.shown_at(row, self._date_column) for row in self._dated_rows}
         dates_repeat = len(dates) < len(names)
         is_of_one_nurse = len(set(names)) == 1
-        names_are_headed = any(field_of(self.table.at(self._first_row - 1, column)) for column in self._labels.names)
+        names_are_headed = any(
+            field_for_heading(self.table.at(self._first_row - 1, column)) for column in self._labels.names
+        )
         return len(names) if dates_repeat or is_of_one_nurse or names_are_headed else 0
 
     def title(self) -> str:
@@ -107,7 +109,7 @@ class ListLayout:
         rows_above = [cells for row, cells in self.table.rows.items() if row < self._first_row]
         return " ".join(text for cells in rows_above for text in cells.values())
 
-    def read(self, file_name: str, given: Given) -> SheetRoster:
+    def read(self, file_name: str, given: FileAnswers) -> SheetRoster:
         """Return the roster that the list holds. The file's name may tell its month."""
         assert self._labels
         table = self.table
@@ -128,13 +130,13 @@ class ListLayout:
                 raise not_a_date(table.cell_name(row, self._date_column), written_date.replace(NO_VALUE, "="))
             else:
                 why = _("it has no name") if day else _("it has no days")
-                notes.append(left_out(person.cell, " ".join(cells.values()), why))
+                notes.append(describe_left_out(person.cell, " ".join(cells.values()), why))
         listed_dates = sorted(filter(None, dates.values()))
         require_short_span(listed_dates)
         # A list may leave out a day on which nobody works.
         return SheetRoster(table.name, dates_from(listed_dates[0], listed_dates[-1]), list(people.values()), notes)
 
-    def _dates_by_text(self, file_name: str, given: Given) -> dict[str, date | None]:
+    def _dates_by_text(self, file_name: str, given: FileAnswers) -> dict[str, date | None]:
         """Return the date that each text in the column of dates stands for."""
         table = self.table
         # From the bottom up, so that each text is left with the first cell that has it.
@@ -174,7 +176,7 @@ def _find_heading(table: Table, words: tuple[str, ...]) -> _HeadingPlace | None:
     """Return where one of the words heads a column: in the first row that has any, and there the last."""
     for row, cells in islice(table.rows.items(), _HEADING_ROWS):
         if len(cells) >= _FEWEST_COLUMNS:
-            columns = [column for column, text in cells.items() if folded(text) in words]
+            columns = [column for column, text in cells.items() if fold_text(text) in words]
             if columns:
                 return _HeadingPlace(row, columns[-1])
     return None

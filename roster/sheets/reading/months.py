@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from roster.sheets.reading.date_order import SHORTEST_MONTH, Heading, days_in_one_order
 from roster.sheets.reading.dates import PartialDate, dates_in, month_numbers_in, months_in, without_dates, years_in
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from wards.periods import Period
 
 # A month that is not given is looked for this far on each side of the present one.
@@ -36,7 +36,7 @@ class Clues:
     title: str
     sheet_name: str
     file_name: str
-    given: Given
+    given: FileAnswers
     # The day after the block of days above this one, if there is such a block.
     next_day: date | None = None
 

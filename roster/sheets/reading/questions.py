@@ -8,7 +8,7 @@ from wards.errors import RefusedError
 
 
 @dataclass(frozen=True)
-class Given:
+class FileAnswers:
     """Answers about the file as a whole. Each is empty unless someone gave it."""
 
     # The encoding of a text file. It overrules any guess.

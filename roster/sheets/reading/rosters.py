@@ -16,12 +16,12 @@ from roster.sheets.reading.found import MOST_DAYS, SheetCell, SheetRoster, requi
 from roster.sheets.reading.grids import GridLayout
 from roster.sheets.reading.legends import LegendEntry, legend_of
 from roster.sheets.reading.listing import ListLayout
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from roster.sheets.reading.tables import Table, tables_of
 from roster.sheets.reading.unpacking import NO_VALUE
 from solver.vocabulary import limits
 from wards.errors import RefusedError
-from wards.text import folded, join_list
+from wards.text import fold_text, join_list
 
 # A grid on its side has a row for each day, and may have as many again for other things.
 _MOST_ROWS_OF_A_TURNED_GRID = 2 * MOST_DAYS
@@ -39,7 +39,7 @@ class CodeUse(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class RosterReading:
     """The roster that was found in a file, with what the file says of its codes."""
 
     found: SheetRoster
@@ -74,7 +74,9 @@ class Reading:
         return sum(len(self.found.dates) - len(person.days) for person in self.found.people)
 
 
-def read_roster_sheet(content: bytes, file_name: str, given: Given, known_names: Collection[str] = ()) -> Reading:
+def read_roster_sheet(
+    content: bytes, file_name: str, given: FileAnswers, known_names: Collection[str] = ()
+) -> RosterReading:
     """Find the roster in a file, and read it. Raise OpenQuestionError for anything that `given` leaves open.
 
     `known_names` are keys. A row that has one of them is a nurse's, even with no days.
@@ -90,10 +92,10 @@ def read_roster_sheet(content: bytes, file_name: str, given: Given, known_names:
         found.notes.append(_("The roster is read from the sheet “%(sheet)s”, and not from: %(others)s.") % values)
     codes = {cell.text for cell in found.cells()}
     legend = legend_of(tables, {match_key(code) for code in codes})
-    return Reading(found, legend, [layout.table.name for layout in layouts])
+    return RosterReading(found, legend, [layout.table.name for layout in layouts])
 
 
-def no_value(cell: str) -> str:
+def describe_valueless_formula(cell: str) -> str:
     """Return the message for a cell whose formula has no value."""
     message = _(
         "Cell %s has a formula with no stored value, or with an error. "
@@ -132,7 +134,7 @@ def _why_no_roster(tables: list[Table]) -> RefusedError:
         for row, cells in table.rows.items():
             valueless = [column for column, text in cells.items() if text == NO_VALUE]
             if len(valueless) > 1:
-                return RefusedError(no_value(table.cell_name(row, valueless[0])))
+                return RefusedError(describe_valueless_formula(table.cell_name(row, valueless[0])))
     return RefusedError(
         _(
             "No roster was found. It needs a row or a column of days, such as 1, 2, 3 or dates, "
@@ -141,12 +143,12 @@ def _why_no_roster(tables: list[Table]) -> RefusedError:
     )
 
 
-def _choose_sheet(layouts: list[SheetLayout], given: Given) -> SheetLayout:
+def _choose_sheet(layouts: list[SheetLayout], given: FileAnswers) -> SheetLayout:
     """Return the only layout, or the one with the name or the month that is given. Failing those, ask."""
     names = [layout.table.name for layout in layouts]
     is_text_file = names == [""]
     if given.sheet and not is_text_file:
-        layouts = [layout for layout in layouts if folded(layout.table.name) == folded(given.sheet)]
+        layouts = [layout for layout in layouts if fold_text(layout.table.name) == fold_text(given.sheet)]
     elif given.month and len(layouts) > 1:
         layouts = [layout for layout in layouts if _is_for_month(layout, given.month, given)]
     if len(layouts) != 1:
@@ -154,7 +156,7 @@ def _choose_sheet(layouts: list[SheetLayout], given: Given) -> SheetLayout:
     return layouts[0]
 
 
-def _is_for_month(layout: SheetLayout, month: date, given: Given) -> bool:
+def _is_for_month(layout: SheetLayout, month: date, given: FileAnswers) -> bool:
     """Return whether the sheet's middle day is in the month; or, if it cannot be dated, whether it names the month."""
     try:
         dates = layout.read("", replace(given, month=None)).dates
@@ -175,16 +177,18 @@ def _require_roster_of_a_ward(found: SheetRoster) -> None:
         raise RefusedError(message % found.people[0].cell)
 
 
-def _drop_valueless_formulas(found: SheetRoster, given: Given) -> None:
+def _drop_valueless_formulas(found: SheetRoster, given: FileAnswers) -> None:
     """Empty the days whose formulas have no value, once the user has agreed. Refuse such a name or staff number."""
     for person in found.people:
         if NO_VALUE in person.name or NO_VALUE in person.number:
-            raise RefusedError(no_value(person.cell))
+            raise RefusedError(describe_valueless_formula(person.cell))
     valueless = [cell.name for cell in found.cells() if cell.text == NO_VALUE]
     if not valueless:
         return
     if not given.formulas_are_blank:
-        raise OpenQuestionError(no_value(valueless[0]), "formulas_are_blank", {"yes": _("Read such cells as empty")})
+        raise OpenQuestionError(
+            describe_valueless_formula(valueless[0]), "formulas_are_blank", {"yes": _("Read such cells as empty")}
+        )
     named = ", ".join(valueless[:_MOST_CELLS_NAMED])
     found.notes.append(_("Formulas with no value are read as empty cells: %s.") % named)
     for person in found.people:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from roster.sheets.reading import unpacking
-from roster.sheets.reading.questions import Given
+from roster.sheets.reading.questions import FileAnswers
 from roster.sheets.reading.text import read_text, rows_of_text
 from roster.sheets.reading.unpacking import PlacedText, UnpackedSheet
 from solver.toolkit import WORKBOOK_MARKS, formula_safe
@@ -90,7 +90,7 @@ class Table:
         return Table(self.name, dict(sorted(rows.items())), covered, is_turned=True)
 
 
-def tables_of(content: bytes, given: Given) -> list[Table]:
+def tables_of(content: bytes, given: FileAnswers) -> list[Table]:
     """Return a table for each sheet of a file that is not hidden. Refuse a file that is empty or is no spreadsheet."""
     if len(content) > limits.FILE_BYTES:
         raise _refusal("oversized")

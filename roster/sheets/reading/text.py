@@ -8,9 +8,9 @@ from itertools import islice
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.sheets.reading.questions import Given, OpenQuestionError
+from roster.sheets.reading.questions import FileAnswers, OpenQuestionError
 from solver.toolkit import decode, guess_encoding
-from wards.errors import RefusedError, refusing_bad_input
+from wards.errors import RefusedError, refuse_bad_input
 from wards.text import one_line
 
 # The Unicode encodings go by their own names.
@@ -30,10 +30,10 @@ _LINES_THAT_SHOW_THE_SEPARATOR = 200
 _MOST_LINES_IN_A_CELL = 20
 
 
-def read_text(content: bytes, given: Given) -> str:
+def read_text(content: bytes, given: FileAnswers) -> str:
     """Return a file's text, in the encoding that is given. If none is, and the guess is not sure, ask for one."""
     encoding = given.encoding or _sure_encoding(content)
-    with refusing_bad_input():
+    with refuse_bad_input():
         return decode(content, encoding)
 
 

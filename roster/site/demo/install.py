@@ -143,7 +143,7 @@ def _add_annual_leave(ward: Ward, staff_list: list[StaffMember], month: Period) 
         Leave.objects.create(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
 
 
-def is_published(ward: Ward) -> bool:
+def is_current_month_published(ward: Ward) -> bool:
     """Return whether the ward's current month has a published version."""
     return Version.objects.filter(roster__ward=ward, roster__start=_current_month(ward).start).exists()
 

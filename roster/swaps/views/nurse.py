@@ -12,8 +12,8 @@ from roster.planning.publishing.shown_shifts import coming_shifts
 from roster.swaps import actions
 from roster.swaps.open_shifts import claim_shift, claimable_shifts
 from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
-from roster.web.forms import showing_refusal
-from wards.access import is_herself, place_in, places_of, require_nurse, user_of
+from roster.web.forms import refusal_as_message
+from wards.access import current_staff_members_of, is_self, require_nurse, require_staff_member, user_of
 from wards.errors import RefusedError
 
 # How many of their coming shifts a nurse can pick from.
@@ -24,11 +24,11 @@ _MOST_SHIFTS = 45
 def my_swaps(request: HttpRequest) -> HttpResponse:
     """Show a nurse their swaps in every ward, the open shifts that they could take, and their shifts to swap."""
     nurse = require_nurse(user_of(request))
-    places = places_of(nurse)
+    places = current_staff_members_of(nurse)
     open_shifts = []
     for staff in places:
-        actions.settle_swaps(staff.ward)
-        with showing_refusal(request):
+        actions.end_stale_swaps(staff.ward)
+        with refusal_as_message(request):
             open_shifts += claimable_shifts(staff)
     own_swaps = Swap.objects.filter(Q(asker__in=places) | Q(colleague__in=places))
     context = {
@@ -46,10 +46,10 @@ def answer_swap(request: HttpRequest, number: int) -> HttpResponse:
     """Store the colleague's answer to a swap. A manager who answers for them goes back to the ward's swaps."""
     swap = get_object_or_404(Swap, pk=number)
     user = user_of(request)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         actions.answer_swap(swap, accept="accept" in request.POST, by=user)
         say_what_came_of(request, swap)
-    if is_herself(user, swap.colleague):
+    if is_self(user, swap.colleague):
         return redirect("my-swaps")
     return redirect("ward-swaps", swap.ward.slug)
 
@@ -66,8 +66,8 @@ def withdraw_swap(request: HttpRequest, number: int) -> HttpResponse:
 @require_POST
 def claim_open_shift(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Give the nurse the open shift, and show them its day. If that is refused, go back to their swaps."""
-    staff = place_in(user_of(request), slug)
-    with showing_refusal(request):
+    staff = require_staff_member(user_of(request), slug)
+    with refusal_as_message(request):
         shift = OpenShift.objects.filter(ward=staff.ward, pk=number).first()
         if shift is None:
             raise RefusedError(_("This shift is no longer on offer."))

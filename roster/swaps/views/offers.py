@@ -13,9 +13,9 @@ from roster.planning.publishing.shown_shifts import shown_shifts, standing_shift
 from roster.swaps.actions import offer_swap
 from roster.swaps.options import LONGEST_BLOCK, OptionKind, SwapOption, options_for
 from roster.web.addresses import read_day
-from roster.web.forms import form_page, showing_refusal
+from roster.web.forms import form_page, refusal_as_message
 from solver.vocabulary import OFF
-from wards.access import place_in, user_of
+from wards.access import require_staff_member, user_of
 from wards.errors import RefusedError
 from wards.models import Nurse, StaffMember
 
@@ -36,13 +36,13 @@ class ShownOption:
 @form_page
 def swap_options(request: HttpRequest, slug: str, day: date) -> HttpResponse:
     """List the swaps for the nurse's shift on that day, or for a block from it, and offer the one that is chosen."""
-    staff = place_in(user_of(request), slug)
+    staff = require_staff_member(user_of(request), slug)
     if request.method == "POST":
-        with showing_refusal(request):
+        with refusal_as_message(request):
             _offer_chosen_option(request, staff)
             return redirect("my-swaps")
         return redirect(request.get_full_path())
-    with showing_refusal(request):
+    with refusal_as_message(request):
         context = _options_context(staff, day, _block_length_asked(request))
         return render(request, "swaps/options.html", context)
     return redirect("my-swaps")

@@ -13,7 +13,7 @@ from roster.models import Swap
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal, typed_answer
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward
 from wards.access import user_of
 from wards.fields import NOTE_LENGTH
@@ -33,7 +33,7 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
             eligible = open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
             _say_who_can_claim(request, eligible)
             return redirect("ward-swaps", slug)
-    actions.settle_swaps(ward)
+    actions.end_stale_swaps(ward)
     waiting = actions.open_swaps().filter(asker__ward=ward)
     accepted = list(waiting.filter(state=Swap.State.ACCEPTED))
     context = {
@@ -54,7 +54,7 @@ def decide_swap(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Store a manager's decision on a swap, and go back to the ward's swaps."""
     ward = managed_ward(request, slug)
     swap = get_object_or_404(Swap, pk=number, asker__ward=ward)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         actions.decide_swap(swap, approve="approve" in request.POST, answer=typed_answer(request), by=user_of(request))
         say_what_came_of(request, swap)
     return redirect("ward-swaps", slug)
@@ -67,7 +67,7 @@ def withdraw_open_shift(request: HttpRequest, slug: str, number: int) -> HttpRes
     shift = ward.open_shifts.filter(pk=number).first()
     # A second tap finds nothing, and that is no error.
     if shift:
-        with showing_refusal(request):
+        with refusal_as_message(request):
             open_shifts.withdraw_open_shift(shift, by=user_of(request))
             messages.success(request, _("The open shift is withdrawn."))
     return redirect("ward-swaps", slug)

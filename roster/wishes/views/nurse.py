@@ -15,7 +15,7 @@ from roster.models import Inquiry, Worker
 from roster.notices.wording import short_date
 from roster.planning.runs.queueing import sweep_runs
 from roster.web.context import period_navigation, staff_page_context
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import own_or_managed_staff, period_or_404
 from roster.wishes import actions
 from roster.wishes.forms import StandingWishForm, key_of, read_want, want_choices
@@ -23,7 +23,7 @@ from roster.wishes.overview import WishOverview
 from roster.wishes.reasons import describe_answer
 from roster.wishes.why_not import ask_why_not
 from roster.wishes.windows import period_to_wish_for, why_closed, window_for
-from wards.access import places_of, require_nurse, user_of
+from wards.access import current_staff_members_of, require_nurse, user_of
 from wards.models import StaffMember
 
 
@@ -35,7 +35,7 @@ def _calendar_address(staff: StaffMember, day: date) -> str:
 @require_safe
 def my_wishes(request: HttpRequest) -> HttpResponse:
     """Go to the user's own wishes for the open period. A nurse in several wards chooses one first."""
-    places = places_of(require_nurse(user_of(request)))
+    places = current_staff_members_of(require_nurse(user_of(request)))
     choices = [(_calendar_address(staff, period_to_wish_for(staff.ward).start), staff.ward.name) for staff in places]
     if len(choices) == 1:
         return redirect(choices[0][0])
@@ -84,7 +84,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
     staff = own_or_managed_staff(request, number)
     user = user_of(request)
     if request.method == "POST":
-        with showing_refusal(request):
+        with refusal_as_message(request):
             _change_wish(request, staff, day)
             return redirect(_calendar_address(staff, day))
         return redirect(request.path)
@@ -129,7 +129,7 @@ def withdraw_standing_wish(request: HttpRequest, number: int, key: str, weekday:
 def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
     """Ask why that day's wish was refused, and go to the page that waits for the answer."""
     staff = own_or_managed_staff(request, number)
-    with showing_refusal(request):
+    with refusal_as_message(request):
         return redirect("inquiry", ask_why_not(staff, day, by=user_of(request)).pk)
     return redirect(_calendar_address(staff, day))
 

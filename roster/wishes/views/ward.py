@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from roster.models import Inquiry
 from roster.planning.publishing.exchanges import Exchange
 from roster.web.context import period_navigation
-from roster.web.forms import form_page, posted_data, refusal_on, showing_refusal
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward, period_or_404
 from roster.wishes.actions import USUAL_STARS
 from roster.wishes.forms import WindowForm
@@ -77,7 +77,7 @@ def ward_wishes(request: HttpRequest, slug: str, key: str = "") -> HttpResponse:
 def settle(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Grant a wish that costs nothing, or turn it down."""
     inquiry = get_object_or_404(Inquiry, pk=number, staff__ward=managed_ward(request, slug))
-    with showing_refusal(request):
+    with refusal_as_message(request):
         settle_offer(inquiry, grant="grant" in request.POST, by=user_of(request))
         if "grant" in request.POST:
             messages.success(request, _("The wish is granted, and the change is published."))

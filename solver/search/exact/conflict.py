@@ -11,7 +11,7 @@ from solver.model.rows import Rows
 from solver.problem.rules import RequestRule
 from solver.search.exact.places import HardRules, Place, broken_places
 from solver.search.exact.rotation import needed_places
-from solver.search.exact.sat import Answer
+from solver.search.exact.sat import SatAnswer
 from solver.search.exact.time_budget import TimeBudget
 
 # No one check may take more than this share of the time that is left.
@@ -146,7 +146,7 @@ class _Shrinker:
         self._learn_from(answer.rows, candidates)
         return _Rest.CAN_HOLD
 
-    def _solve(self, places: list[Place]) -> Answer:
+    def _solve(self, places: list[Place]) -> SatAnswer:
         """Look for a roster that keeps the places: with the annealer for as long as that pays, and then with CP-SAT."""
         limit = self._budget.sat_limit(_CHECK_SHARE)
         is_worth_annealing = len(places) > _FEW_PLACES and self._annealer_credit > 0
@@ -154,7 +154,7 @@ class _Shrinker:
             rows = self._hard_rules.anneal(places, self._rows, limit.threads)
             if rows:
                 self._annealer_credit = min(self._annealer_credit + 1, _ANNEALER_CREDIT)
-                return Answer(rows)
+                return SatAnswer(rows)
         answer = self._hard_rules.solve_exactly(places, self._rows, limit)
         if is_worth_annealing and answer.rows:
             self._annealer_credit -= 1

@@ -9,7 +9,7 @@ from math import ceil
 from solver.model.masks import bit_positions
 from solver.model.primitives import Sum
 from solver.model.rows import Matcher, Rows
-from solver.problem.changes import AcceptCover, Borrow, CoverChange, Exempt, Fix, LeaveDay, MoveLeave, Waiver
+from solver.problem.changes import AcceptCover, BorrowNurses, CoverChange, Fix, LeaveDay, MoveLeave, Waiver, WaiveRules
 from solver.problem.rules import BaseRule
 from solver.search.exact.leave import LeavePlan, leave_places, plan_leave_moves
 from solver.search.exact.places import HardRules, Place, broken_places
@@ -62,7 +62,7 @@ def _borrowings(hard_rules: HardRules, broken_cover: list[Place], changes: tuple
     cover_rules = [problem.rules[change.rule] for change in changes]
     groups = tuple(sorted({rule.group for rule in cover_rules if rule.group}))
     rule_names = tuple(dict.fromkeys(place.charge.name for place in broken_cover))
-    return [Borrow(count, days, groups, rule_names) for count in _counts_to_borrow(hard_rules, changes)]
+    return [BorrowNurses(count, days, groups, rule_names) for count in _counts_to_borrow(hard_rules, changes)]
 
 
 def _counts_to_borrow(hard_rules: HardRules, changes: tuple[CoverChange, ...]) -> list[int]:
@@ -129,10 +129,10 @@ def _exemption_ideas(
         waivers = _waivers(hard_rules, places)
         if not waivers:
             continue
-        alternatives: list[Fix] = [Exempt(waivers)]
+        alternatives: list[Fix] = [WaiveRules(waivers)]
         # Where cover alone gives way, accepting that is a fix by itself, and the waiver would add nothing.
         if broken_own_rules and changes:
-            alternatives.append(Exempt(waivers, changes))
+            alternatives.append(WaiveRules(waivers, changes))
         yield FixIdea(alternatives, rows)
 
 

@@ -10,7 +10,7 @@ from solver.model.energy import Model
 from solver.model.legality import tolerating
 from solver.model.primitives import Pattern, Primitive, Sum
 from solver.model.rows import Matcher, Rows
-from solver.search.exact.sat import Expression, Limit, SatModel
+from solver.search.exact.sat import Expression, SatLimit, SatModel
 
 PatternOrSum = TypeVar("PatternOrSum", Pattern, Sum)
 
@@ -18,7 +18,7 @@ PatternOrSum = TypeVar("PatternOrSum", Pattern, Sum)
 _MAXIMUM_WEIGHT = 10**5
 
 
-def mend_own_rules(model: Model, rows: Rows, limit: Limit) -> tuple[Rows, bool]:
+def mend_own_rules(model: Model, rows: Rows, limit: SatLimit) -> tuple[Rows, bool]:
     """Return rows that break the nurses' own rules as little as can be, and whether that was proved.
 
     What this does to cover is ignored.
@@ -96,7 +96,7 @@ def _priced_by_rank(cover: Sum) -> Sum:
     return replace(cover, charge=charge)
 
 
-def lower_shortfall(cover_model: Model, rows: Rows, limit: Limit) -> tuple[Rows, bool]:
+def lower_shortfall(cover_model: Model, rows: Rows, limit: SatLimit) -> tuple[Rows, bool]:
     """Return a roster that is less short of cover, or else `rows`; and whether it was proved the least short.
 
     `cover_model` comes from `shortfall_model`.

@@ -13,7 +13,7 @@ from solver.problem import limits
 from solver.problem.definition import Problem
 from solver.problem.rules import AnyRule
 from solver.search.annealer.stage import run_annealer_stage
-from solver.search.exact.sat import Answer, Limit, SatModel
+from solver.search.exact.sat import SatAnswer, SatLimit, SatModel
 from solver.search.first_rows import with_allowed_codes
 from solver.search.state import Search
 
@@ -80,7 +80,9 @@ class HardRules:
             days |= days << 1 | days >> 1
         return days & self.all_days
 
-    def solve_exactly(self, places: Collection[Place], near: Rows, limit: Limit, *, portfolio: bool = False) -> Answer:
+    def solve_exactly(
+        self, places: Collection[Place], near: Rows, limit: SatLimit, *, portfolio: bool = False
+    ) -> SatAnswer:
         """Ask CP-SAT for a roster that keeps all these places, or for a proof that there is none."""
         sat = SatModel(self.choices)
         for place in places:
@@ -103,7 +105,7 @@ class HardRules:
             return rows
         return None
 
-    def used_in_proof(self, places: list[Place], near: Rows, limit: Limit) -> list[Place]:
+    def used_in_proof(self, places: list[Place], near: Rows, limit: SatLimit) -> list[Place]:
         """Of places that cannot all hold, return those that one proof of it uses: all of them, if the time runs out."""
         sat = SatModel(self.choices)
         assumptions = [sat.assume(place.primitive) for place in places]

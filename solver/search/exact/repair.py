@@ -14,7 +14,7 @@ from solver.model.rows import Matcher, Rows
 from solver.model.timeline import Timeline
 from solver.model.translation import translate
 from solver.problem.definition import Problem
-from solver.search.exact.sat import Expression, Limit, SatModel, choices_on_free_days
+from solver.search.exact.sat import Expression, SatLimit, SatModel, choices_on_free_days
 
 
 class _RepairModel(NamedTuple):
@@ -54,7 +54,7 @@ class RepairSearch:
         for primitive in self._to_mend:
             self.troubled_days |= primitive.days
 
-    def with_fewest_changes(self, best: Rows, days: int, limit: Limit) -> tuple[Rows, bool]:
+    def with_fewest_changes(self, best: Rows, days: int, limit: SatLimit) -> tuple[Rows, bool]:
         """Look for rows that score less than `best`, and differ from the original only on `days`.
 
         Return them, or else `best`; and whether it was proved that none score less again.
@@ -68,7 +68,7 @@ class RepairSearch:
         answer = sat.solve(self._original, limit)
         return answer.rows or best, answer.is_optimal or answer.is_impossible
 
-    def with_days_spared(self, best: Rows, limit: Limit) -> Rows:
+    def with_days_spared(self, best: Rows, limit: SatLimit) -> Rows:
         """Return, among repairs as good as `best`, one that changes the fewest cells on the spared days."""
         best_spared = self._changes_on_spared_days(best)
         if not best_spared:
@@ -79,7 +79,7 @@ class RepairSearch:
         sat.minimize([spared])
         return sat.solve(self._original, limit).rows or best
 
-    def with_least_cost(self, best: Rows, limit: Limit) -> Rows:
+    def with_least_cost(self, best: Rows, limit: SatLimit) -> Rows:
         """Return, among repairs as good that change the same days, the one that suits wishes and preferences best."""
         days = sum(1 << day for day in set(self._days_of_changes(best)))
         if not days:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from solver.model.masks import bit_positions
-from solver.model.primitives import Pattern, Primitive, Sum, placements
+from solver.model.primitives import Pattern, Primitive, Sum, deciding_literals
 from solver.model.rows import Rows
 from solver.search.first_rows import with_allowed_codes
 
@@ -27,7 +27,7 @@ _MOST_CHORDS = 64
 
 
 @dataclass(frozen=True)
-class Limit:
+class SatLimit:
     """What one solve may use, and how it is stopped early."""
 
     seconds: float
@@ -39,7 +39,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Answer:
+class SatAnswer:
     """What one solve found: a roster, or a proof that there is none, or neither if the time ran out first."""
 
     rows: Rows | None = None
@@ -90,7 +90,7 @@ class SatModel:
     def require(self, primitive: Primitive, only_if: Sequence[Expression] = ()) -> None:
         """Forbid any miss of the primitive; with `only_if`, just when all those literals are true."""
         if isinstance(primitive, Pattern):
-            for literals in placements(self.literal, primitive.nurse, primitive.steps, primitive.starts):
+            for literals in deciding_literals(self.literal, primitive.nurse, primitive.steps, primitive.starts):
                 self.model.add_bool_or([~literal for literal in (*literals, *only_if)])
         else:
             total, _reach = self._total(primitive)
@@ -105,7 +105,7 @@ class SatModel:
 
     def matches(self, pattern: Pattern) -> Expression:
         """Return the number of starts from which the pattern matches."""
-        possible = placements(self.literal, pattern.nurse, pattern.steps, pattern.starts)
+        possible = deciding_literals(self.literal, pattern.nurse, pattern.steps, pattern.starts)
         return cp_model.LinearExpr.sum([self._all_of(literals) for literals in possible])
 
     def shortfall_and_excess(self, bounded: Sum) -> MissVariables:
@@ -135,7 +135,7 @@ class SatModel:
         """Make the terms' sum the objective."""
         self.model.minimize(self.sum(terms))
 
-    def solve(self, near: Rows, limit: Limit, *, portfolio: bool = False) -> Answer:
+    def solve(self, near: Rows, limit: SatLimit, *, portfolio: bool = False) -> SatAnswer:
         """Solve the model within the limit. Cells that nothing mentions keep their codes from `near`.
 
         By default one worker follows the linear relaxation, which is the quickest way to a proof. With `portfolio`,
@@ -149,10 +149,12 @@ class SatModel:
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(self.model.validate())
         if status == cp_model.INFEASIBLE:
-            return Answer(is_impossible=True, assumptions=frozenset(solver.sufficient_assumptions_for_infeasibility()))
+            return SatAnswer(
+                is_impossible=True, assumptions=frozenset(solver.sufficient_assumptions_for_infeasibility())
+            )
         if status in (cp_model.FEASIBLE, cp_model.OPTIMAL):
-            return Answer(self.rows_from(solver, near), is_optimal=status == cp_model.OPTIMAL)
-        return Answer()
+            return SatAnswer(self.rows_from(solver, near), is_optimal=status == cp_model.OPTIMAL)
+        return SatAnswer()
 
     def rows_from(self, solver: cp_model.CpSolver, near: Rows) -> Rows:
         """Return the roster that the solver found. A cell with no variable keeps its code from `near`, if it may."""
@@ -203,7 +205,7 @@ class SatModel:
         values = []
         for part in bounded.parts:
             for nurse in part.nurses:
-                for literals in placements(self.literal, nurse, part.steps, part.starts):
+                for literals in deciding_literals(self.literal, nurse, part.steps, part.starts):
                     terms.append(self._all_of(literals))
                     values.append(part.value)
         reach = sum(abs(value) for value in values)
@@ -212,7 +214,7 @@ class SatModel:
     def _charged_matches(self, pattern: Pattern) -> Expression:
         """Return a count that is at least the matches of a pattern that costs, or at most those of one that rewards."""
         is_reward = pattern.cost <= 0
-        possible = placements(self.literal, pattern.nurse, pattern.steps, pattern.starts)
+        possible = deciding_literals(self.literal, pattern.nurse, pattern.steps, pattern.starts)
         matches = [self._all_of(literals, when_all=not is_reward, only_when_all=is_reward) for literals in possible]
         return cp_model.LinearExpr.sum(matches)
 
@@ -231,7 +233,7 @@ class SatModel:
         return square
 
 
-def _new_solver(model: cp_model.CpModel, limit: Limit, *, portfolio: bool) -> cp_model.CpSolver:
+def _new_solver(model: cp_model.CpModel, limit: SatLimit, *, portfolio: bool) -> cp_model.CpSolver:
     """Return a solver that is set up for the model and the limit."""
     solver = cp_model.CpSolver()
     options = solver.parameters

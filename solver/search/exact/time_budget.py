@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from solver.model.energy import Model
-from solver.search.exact.sat import Limit
+from solver.search.exact.sat import SatLimit
 from solver.search.state import Search
 
 
@@ -33,9 +33,11 @@ class TimeBudget:
         """Return a budget for a share of the time that is left."""
         return TimeBudget(self._search, share * self.seconds_left, self._report_progress)
 
-    def sat_limit(self, share: float) -> Limit:
+    def sat_limit(self, share: float) -> SatLimit:
         """Return the limit for one CP-SAT solve that may take a share of the time."""
-        return Limit(self._seconds_for(share), self._search.threads, self.is_over, repeatable=bool(self._search.moves))
+        return SatLimit(
+            self._seconds_for(share), self._search.threads, self.is_over, repeatable=bool(self._search.moves)
+        )
 
     def side_search(self, model: Model, share: float) -> Search:
         """Return a separate search of a changed model, which may take a share of the time."""

@@ -15,7 +15,7 @@ from pyqubo import Binary
 
 from solver.model.energy import Model
 from solver.model.masks import bit_positions
-from solver.model.primitives import Pattern, Sum, placements
+from solver.model.primitives import Pattern, Sum, deciding_literals
 from solver.model.rows import Rows
 from solver.search.first_rows import first_code
 from solver.search.qubo import penalties
@@ -153,7 +153,7 @@ class _PenaltyBuilder:
     def _pattern_penalties(self, pattern: Pattern) -> Iterator[Expression]:
         """Yield a penalty for each start from which the pattern can still match."""
         weight = pattern.cost + self._model.hard_weight * pattern.strain
-        for literals in placements(self._literal, pattern.nurse, pattern.steps, pattern.starts):
+        for literals in deciding_literals(self._literal, pattern.nurse, pattern.steps, pattern.starts):
             yield penalties.all_of(literals, weight, self._new_bit)
 
     def _sum_penalties(self, bounded: Sum) -> Iterator[Expression]:
@@ -188,7 +188,7 @@ class _PenaltyBuilder:
         addends = []
         for part in bounded.parts:
             for nurse in part.nurses:
-                for literals in placements(self._literal, nurse, part.steps, part.starts):
+                for literals in deciding_literals(self._literal, nurse, part.steps, part.starts):
                     if literals:
                         addends.append(_Addend(part.value, literals))
                     else:

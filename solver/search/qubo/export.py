@@ -7,7 +7,7 @@ from solver.problem.definition import Problem
 from solver.problem.errors import InputError
 from solver.problem.errors import gettext_noop as _
 from solver.search.first_rows import first_rows
-from solver.search.qubo.pieces import Layout
+from solver.search.qubo.pieces import QuboLayout
 
 # About a minute of PyQUBO, and far beyond what any quantum annealer holds.
 EXPORT_TERMS = 5_000_000
@@ -38,7 +38,7 @@ def format_qubo(problem: Problem) -> str:
     from solver.search.qubo.builder import build_qubo
 
     model = build_model(problem, look_ahead=problem.lookahead > 0)
-    whole = Layout(model).whole()
+    whole = QuboLayout(model).whole()
     if whole.terms > EXPORT_TERMS:
         raise InputError(
             _("The QUBO would have about %(terms)s terms, and the limit for an export is %(limit)s."),

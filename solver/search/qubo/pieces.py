@@ -55,7 +55,7 @@ class _SizedSum(NamedTuple):
     variables: int
 
 
-class Layout:
+class QuboLayout:
     """Which nurses each primitive ties together, and about how many terms it multiplies out to."""
 
     def __init__(self, model: Model) -> None:

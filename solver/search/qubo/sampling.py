@@ -7,7 +7,7 @@ from typing import Any, Protocol, cast
 import neal
 from dimod import BinaryQuadraticModel, SampleSet
 
-from solver.problem.errors import InputError, quoted
+from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 from solver.search.qubo.builder import Qubo
 from solver.search.qubo.pieces import QuboPiece
@@ -43,10 +43,10 @@ def load_sampler(path: str | None) -> Sampler:
         sampler: Sampler = make_sampler()
     except Exception as error:  # Anything can go wrong in other people's set-up.
         raise InputError(
-            _("The sampler %(path)s cannot be loaded: %(cause)s."), path=quoted(path), cause=error
+            _("The sampler %(path)s cannot be loaded: %(cause)s."), path=quote(path), cause=error
         ) from error
     if not hasattr(sampler, "sample") or not hasattr(sampler, "parameters"):
-        raise InputError(_("%(path)s is not a dimod sampler."), path=quoted(path))
+        raise InputError(_("%(path)s is not a dimod sampler."), path=quote(path))
     return sampler
 
 

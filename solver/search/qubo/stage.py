@@ -8,7 +8,7 @@ from solver.model.energy import COST_TOLERANCE, Model, Score
 from solver.model.rows import Rows
 from solver.search.qubo.builder import Qubo, build_qubo_in_child
 from solver.search.qubo.forking import StoppedError
-from solver.search.qubo.pieces import PIECE_TERMS, Layout, QuboPiece
+from solver.search.qubo.pieces import PIECE_TERMS, QuboLayout, QuboPiece
 from solver.search.qubo.sampling import Sampler, best_samples
 from solver.search.state import Search
 
@@ -80,7 +80,7 @@ class _QuboStage:
         self._sampler = sampler
         self._is_only_stage = is_only_stage
         self._random = Random(search.seed)
-        self._layout = Layout(model)
+        self._layout = QuboLayout(model)
         self._states = [_PieceState(piece) for piece in self._layout.pieces()]
         self._in_groups = not all(state.piece.is_independent for state in self._states)
         self.rows = rows

@@ -96,7 +96,7 @@ def test_lists_come_in_pages(api):
 
 
 def test_every_error_has_one_shape(api, ward, monkeypatch):
-    monkeypatch.setattr("roster.api.hours.payroll", lambda *arguments, **options: 1 / 0)
+    monkeypatch.setattr("roster.api.hours.payroll_lines", lambda *arguments, **options: 1 / 0)
     responses = {
         "unauthenticated": Client().get("/api/v1/wards/"),
         "not_found": api.client.get("/api/v1/nothing/"),

@@ -14,7 +14,7 @@ from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import claim_run, request_run
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap
 from roster.swaps.open_shifts import claim_shift, post_open_shift
-from roster.swaps.options import digest, options_for
+from roster.swaps.options import digest_of, options_for
 from tests.records import MONDAY, account_for, float_into, make_ward, march, nurse, put_draft, put_published, staff
 from wards.access import CONSOLE
 from wards.errors import RefusedError
@@ -77,7 +77,7 @@ def test_of_two_swaps_for_one_shift_one_is_done_while_the_next_roster_is_publish
     users = {number: account_for(ward, number) for number in "ABC"}
     for option in options_for(staff(ward), march(7)):
         swap = offer_swap(
-            staff(ward), option.colleague, option.exchange.days, seen=digest(option.exchange), by=users["A"]
+            staff(ward), option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=users["A"]
         )
         answer_swap(swap, accept=True, by=users[option.colleague.number])
     later = put_draft(ward, march(8), A="...D...", B=IDLE, C=IDLE)

@@ -6,7 +6,7 @@ import pytest
 from django.apps import apps
 
 from roster.absences.requests import ask_for_leave
-from roster.hours.payroll import close_period, payroll
+from roster.hours.payroll import close_period, payroll_lines
 from roster.keeping.trail import ACTIONS
 from roster.setup.actions.nurses import leave_ward
 from tests.records import (
@@ -78,7 +78,7 @@ def test_she_is_made_anonymous_only_after_five_years_and_her_hours_stay(client, 
     set_today(date(2032, 4, 1))
     client.post(address, {"anonymise": ""})
     assert "zebra" not in everything()
-    line = payroll(ward, MONDAY, march(7), by=CONSOLE)[0]
+    line = payroll_lines(ward, MONDAY, march(7), by=CONSOLE)[0]
     assert (line.name[:12], line.minutes["worked"]) == ("Former nurse", 1020)
 
 

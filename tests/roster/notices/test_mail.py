@@ -38,11 +38,11 @@ def test_nothing_is_queued_without_a_mail_server():
 def test_mail_server_is_read_from_the_environment_and_a_bad_one_is_refused_without_its_password(monkeypatch):
     monkeypatch.setenv("WARDROSTER_SMTP", "smtp+starttls://me%40x:p%2Fw@mail.example.org")
     with pytest.raises(environment.SettingError, match="WARDROSTER_MAIL_FROM"):
-        environment.mail_server()
+        environment.mail_settings()
     monkeypatch.setenv("WARDROSTER_MAIL_FROM", "Roster <roster@example.org>")
-    server = environment.mail_server()
+    server = environment.mail_settings()
     assert (server.host, server.port, server.user, server.password) == ("mail.example.org", 587, "me@x", "p/w")
     monkeypatch.setenv("WARDROSTER_SMTP", "imap://me:hunter2@mail.example.org")
     with pytest.raises(environment.SettingError, match="must look like") as refusal:
-        environment.mail_server()
+        environment.mail_settings()
     assert "hunter2" not in str(refusal.value)

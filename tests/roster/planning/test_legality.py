@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from roster.absences.repairs import mended_cells
-from roster.absences.stand_ins import opening_for
+from roster.absences.repairs import repaired_cells
+from roster.absences.stand_ins import find_stand_ins
 from roster.models import Run
 from roster.planning.drafts.editing import Edit, edit_cells
 from roster.planning.drafts.saving import discard_draft
@@ -79,7 +79,7 @@ def swaps_allow(roster, changes):
 def stand_ins_allow(roster, changes):
     """Whether the one changed cell's nurse is offered as a stand-in for its shift."""
     ((nurse_id, day), code), to_repair = next(iter(changes.items())), RosterToRepair.read(roster)
-    opening = opening_for(to_repair, to_repair.standing_cells, Legality([to_repair]), Gap(day, code), [])
+    opening = find_stand_ins(to_repair, to_repair.standing_cells, Legality([to_repair]), Gap(day, code), [])
     return nurse_id in [stand_in.staff.nurse_id for stand_in in opening.able]
 
 
@@ -88,7 +88,7 @@ def repair_can_be_published(roster, changes):
     rows = to_repair.snapshot.solver_roster({**to_repair.standing_cells, **changes})
     result = {str(nurse(roster.ward, number).pk): row for number, row in rows.items()}
     try:
-        mended_cells(to_repair, [], Run(roster=roster, version=to_repair.version, state="done", result=result))
+        repaired_cells(to_repair, [], Run(roster=roster, version=to_repair.version, state="done", result=result))
     except RefusedError:
         return False
     return True

@@ -15,10 +15,10 @@ from roster.models.hospital import Loan
 from roster.models.hours import TimeRecord
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.models.uploads import Upload
-from roster.sheets.importing.uploads import receive
+from roster.sheets.importing.uploads import receive_upload
 from roster.swaps.actions import offer_swap
 from roster.swaps.open_shifts import post_open_shift
-from roster.swaps.options import digest, options_for
+from roster.swaps.options import digest_of, options_for
 from roster.wishes.actions import make_wish
 from roster.wishes.why_not import ask_why_not
 from tests.records import (
@@ -239,7 +239,7 @@ def wards_with_secrets():
         "other nurse": account_for(other),
     }
     her, (option,) = staff(ward), options_for(staff(ward), march(3))[:1]
-    offer_swap(her, option.colleague, option.exchange.days, seen=digest(option.exchange), by=people["nurse"])
+    offer_swap(her, option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=people["nurse"])
     post_open_shift(ward, march(6), ward.shift_types.first(), by=CONSOLE)
     ask_for_leave(her, ward.absence_kinds.get(code="AL"), march(20), march(20), by=people["nurse"])
     make_wish(her, march(3), by=CONSOLE), ask_why_not(her, march(3), by=CONSOLE)
@@ -247,7 +247,7 @@ def wards_with_secrets():
     record(ward, "on_call", march(7), "08:00", "16:00", number="B", note="Secret reason")
     set_allowance(colleague, ward.absence_kinds.get(code="AL"), 600, date(2027, 1, 1), 0, by=CONSOLE)
     ward.rosters.get().paybacks.create(staff=colleague, aimed=60, planned=60)
-    receive(ward, "staff", "staff.csv", b"Name\nSecret Colleague", by=CONSOLE)
+    receive_upload(ward, "staff", "staff.csv", b"Name\nSecret Colleague", by=CONSOLE)
     Notice.objects.exclude(nurse=nurse(ward, "B"), kind="published").delete()
     gone = ward.staff.create(nurse=Nurse.objects.create(name="Gone"), number="G")
     gone.memberships.create(until=date(2027, 1, 31))

@@ -87,5 +87,5 @@ def test_link_is_refused_while_she_also_works_in_another_ward():
 def test_bad_database_address_is_refused_without_its_password(monkeypatch, tmp_path, address):
     monkeypatch.setenv("DATABASE_URL", address)
     with pytest.raises(environment.SettingError, match="must look like") as refusal:
-        environment.database(tmp_path)
+        environment.database_settings(tmp_path)
     assert "hunter2" not in str(refusal.value)

@@ -9,7 +9,7 @@ from roster.models import AuditEntry, OpenShift, Swap, Version
 from roster.site.chores import do_chores
 from roster.swaps.actions import answer_swap, decide_swap, offer_swap
 from roster.swaps.open_shifts import claim_shift, post_open_shift
-from roster.swaps.options import digest, options_for
+from roster.swaps.options import digest_of, options_for
 from solver import check, parse_problem
 from tests.records import (
     account_for,
@@ -57,7 +57,7 @@ def options(ward, day, days=1):
 def offer(ward, *key, days=1):
     option = options(ward, key[2], days)[key]
     return offer_swap(
-        staff(ward), option.colleague, option.exchange.days, seen=digest(option.exchange), by=nurse(ward).user
+        staff(ward), option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=nurse(ward).user
     )
 
 
@@ -213,7 +213,7 @@ def test_no_sequence_of_swaps_and_claims_breaks_a_hard_rule(seed):
     def try_swap(member, day):
         for option in random.sample(found := options_for(member, day, random.choice([1, 1, 2, 3])), min(2, len(found))):
             swap = offer_swap(
-                member, option.colleague, option.exchange.days, seen=digest(option.exchange), by=member.nurse.user
+                member, option.colleague, option.exchange.days, seen=digest_of(option.exchange), by=member.nurse.user
             )
             accept(swap)
             waiting.append(partial(decide_swap, swap, approve=True, by=CONSOLE))
