@@ -18,7 +18,6 @@ from solver.problem.rules import (
     PairRule,
     RequestRule,
     RestRule,
-    RunRule,
     SequenceRule,
 )
 from solver.search.explanation import ConflictItem
@@ -47,7 +46,6 @@ __all__ = [
     "PairRule",
     "RequestRule",
     "RestRule",
-    "RunRule",
     "SequenceRule",
     "Shift",
     "WaiveRules",

@@ -186,7 +186,7 @@ def published_rows(ward):
 
 def notices_of(person):
     """The title and lines of each of a nurse's or an account's notices, oldest first."""
-    hers = Notice.objects.of(person) if isinstance(person, User) else person.notices.all()
+    hers = Notice.objects.addressed_to(person) if isinstance(person, User) else person.notices.all()
     return [" | ".join([words.title, *words.lines]) for words in map(describe_notice, hers)]
 
 

@@ -27,7 +27,7 @@ class Meanings:
         self._holidays = holidays
         self._period = period
 
-    def of(self, rule: Rule, title: str, nurses: list[str] | None) -> list[AnyRule]:
+    def solver_rules_for(self, rule: Rule, title: str, nurses: list[str] | None) -> list[AnyRule]:
         """Return the solver's rules for a stored rule, or raise InputError.
 
         `nurses` are the staff numbers that the rule names, its partner's and deputy's last. There are no rules for

@@ -83,7 +83,7 @@ class Holidays:
         """The name that the ward gives each date that it has changed. An empty name means no holiday."""
         return dict(self._ward.holiday_changes.values_list("day", "name"))
 
-    def official(self, year: int) -> dict[date, str]:
+    def official_holidays(self, year: int) -> dict[date, str]:
         """Return the English names of the country's holidays in that year, by date, without the ward's changes."""
         return _official_holidays(self._ward.country, self._ward.region, year)
 
@@ -91,15 +91,15 @@ class Holidays:
         """Return the names of the ward's holidays from `first` to `last`, in order of date, with its changes made."""
         names: dict[date, str] = {}
         for year in range(first.year, last.year + 1):
-            names.update(self.official(year))
+            names.update(self.official_holidays(year))
         names.update(self.changes)
         return {day: name for day, name in sorted(names.items()) if name and first <= day <= last}
 
-    def shown(self, day: date, name: str) -> str:
+    def name_to_show(self, day: date, name: str) -> str:
         """Return the name of that day's holiday in the reader's language. A name that the ward gave stays as it is."""
         if not name:
             return name
-        official_names = split_holiday_names(self.official(day.year).get(day, ""))
+        official_names = split_holiday_names(self.official_holidays(day.year).get(day, ""))
         if not set(split_holiday_names(name)) <= set(official_names):
             return name
         # Translators: this language as the holidays library spells it. A country that lacks it gives its own.

@@ -24,9 +24,9 @@ class Trouble:
 
     roster: Roster
     # How many of its shifts, not yet over, are published for nurses who will not be there.
-    vacated: int
+    vacated_count: int
     # In words: what is short in the coming days, and who has too little rest after overtime.
-    gaps: list[str]
+    lines: list[str]
 
 
 def troubles_in(ward: Ward) -> Iterator[Trouble]:
@@ -40,7 +40,7 @@ def troubles_in(ward: Ward) -> Iterator[Trouble]:
         if roster.start > last_coming_day and roster not in to_mend:
             continue
         trouble = _trouble_in(roster, last_coming_day)
-        if trouble.gaps or trouble.vacated:
+        if trouble.lines or trouble.vacated_count:
             yield trouble
 
 

@@ -109,7 +109,9 @@ def _count_heads(leave: Leave, snapshot: Snapshot, problem: Problem) -> list[Hea
     """Return a head count for each day of the leave that lies in the snapshot's period."""
     days = leave.days_between(snapshot.period.start, snapshot.period.end)
     colleagues = [staff for staff in snapshot.team.members if staff.nurse_id != leave.nurse_id]
-    other_requests = list(requests_waiting_in(snapshot.ward).exclude(nurse=leave.nurse).touching(days[0], days[-1]))
+    other_requests = list(
+        requests_waiting_in(snapshot.ward).exclude(nurse=leave.nurse).with_days_between(days[0], days[-1])
+    )
     nurses_needed = Openings(problem).least_on_duty()
     titles = {code: shift_type.title for code, shift_type in snapshot.shift_types.items()}
     head_counts = []

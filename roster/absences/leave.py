@@ -137,7 +137,7 @@ def lock_and_find_leave(nurse: Nurse, first_day: date, last_day: date) -> QueryS
     The lock comes first, so that two requests cannot both find none.
     """
     nurse.lock()
-    return Leave.objects.approved().filter(nurse=nurse).touching(first_day, last_day)
+    return Leave.objects.approved().filter(nurse=nurse).with_days_between(first_day, last_day)
 
 
 def leave_in_ward(ward: Ward, since: date) -> list[Leave]:

@@ -44,7 +44,7 @@ def ask_for_leave(
     require_possible_leave(staff, first_day, last_day)
 
     nurse.lock()
-    other_leave = Leave.objects.standing().filter(nurse=nurse).touching(first_day, last_day).first()
+    other_leave = Leave.objects.approved_or_waiting().filter(nurse=nurse).with_days_between(first_day, last_day).first()
     if other_leave:
         if other_leave.state == Leave.State.ASKED and is_same_leave(other_leave, kind, first_day, last_day):
             return other_leave

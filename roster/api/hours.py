@@ -146,7 +146,7 @@ class OnDuty(Resource):
                 if not span.start <= instant < span.end:
                     continue
                 code = None
-                if worked_day.shift_type and span in worked_day.on_shift:
-                    code = codes_by_id.get(worked_day.shift_type)
+                if worked_day.shift_type_id and span in worked_day.shift_spans:
+                    code = codes_by_id.get(worked_day.shift_type_id)
                 on_duty.append(NurseOnDuty(staff_by_id[staff_id], span, code))
         return on_duty

@@ -65,7 +65,7 @@ class Runs(RetrieveModelMixin, Resource):
         # Otherwise a caller could wait for ever on a run whose worker has died.
         sweep_runs()
         wards = Ward.objects.all() if is_director(self.user) else managed_wards(self.user)
-        return Run.objects.brief().plans().filter(roster__ward__in=wards).select_related("roster__ward")
+        return Run.objects.without_large_fields().plans().filter(roster__ward__in=wards).select_related("roster__ward")
 
     @extend_schema(summary=_("Queue a run"), request=NewRunSerializer, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:

@@ -160,7 +160,7 @@ class CandidateSearch:
         A limit on a nurse's shifts names their own ward's, and is taken to bar any other ward's at those hours.
         """
         codes = alike_codes(self._shift_type, home.snapshot.shift_types, self._day)
-        return any(self._day not in home.openings.days(staff.number, {code}) for code in codes)
+        return any(self._day not in home.openings.open_dates(staff.number, {code}) for code in codes)
 
     def _keeps_home_rules(self, staff: StaffMember, home_ward: _HomeWard) -> bool:
         """Return whether the shift, in place of any at home that day, keeps the nurse's own rules there."""

@@ -95,7 +95,7 @@ def _fill_in_rosters(glances: Mapping[int, Glance], stamps: Mapping[int, str]) -
     roster_ids = [roster.pk for roster in rosters]
     with_drafts = set(Draft.objects.filter(roster__in=roster_ids).values_list("roster", flat=True))
     # Runs come oldest first, so each roster is left with its last.
-    last_runs = {run.roster_id: run for run in Run.objects.brief().plans().filter(roster__in=roster_ids)}
+    last_runs = {run.roster_id: run for run in Run.objects.without_large_fields().plans().filter(roster__in=roster_ids)}
 
     for roster in rosters:
         glance = glances[roster.ward_id]

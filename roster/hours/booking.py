@@ -257,7 +257,7 @@ def decide_payback(payback: Payback, *, seen_minutes: int, book: bool, by: Actor
     """
     _require_manager_and_lock(payback.staff, by)
     payback.refresh_from_db()
-    if seen_minutes != payback.undecided:
+    if seen_minutes != payback.undecided_minutes:
         raise RefusedError(_("The roster has changed since you opened it. Look at it again first."))
     staff = payback.staff
     period = payback.roster.period

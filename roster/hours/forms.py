@@ -84,7 +84,7 @@ class PatientsForm(forms.Form):
         super().__init__(data)
         self._report = report
         for shift_type, shifts in report.items():
-            label = f"{shift_type.title}, {_('Limit')}"
+            label = ", ".join([shift_type.title, str(_("Limit"))])
             self.fields[_limit_field_name(shift_type)] = _patients_field(label, shift_type.patient_limit, least=1)
             for shift in shifts:
                 label = f"{shift_type.title}, {short_date(shift.day)}"

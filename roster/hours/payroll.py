@@ -225,5 +225,5 @@ def _require_nothing_waiting(ward: Ward, first: date, last: date) -> None:
     closed_until = ward.midnight(last + timedelta(days=1))
     if TimeRecord.objects.waiting().filter(staff__ward=ward, starts_at__lt=closed_until).exists():
         raise RefusedError(gettext("Reports of overtime for those days are waiting. Decide on them first."))
-    if Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).touching(first, last).exists():
+    if Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).with_days_between(first, last).exists():
         raise RefusedError(gettext("Requests for leave on those days are waiting. Decide on them first."))

@@ -49,7 +49,7 @@ def end_date_of(record: TimeRecord) -> date:
 
 def overlapping_records(record: TimeRecord) -> QuerySet[TimeRecord]:
     """Return the nurse's other records, approved or waiting and in any ward, that share some time with this one."""
-    nurse_records = TimeRecord.objects.standing().filter(staff__nurse=record.staff.nurse)
+    nurse_records = TimeRecord.objects.approved_or_waiting().filter(staff__nurse=record.staff.nurse)
     return nurse_records.exclude(pk=record.pk).filter(starts_at__lt=record.ends_at, ends_at__gt=record.starts_at)
 
 
@@ -100,7 +100,7 @@ def _day_of_roster(record: TimeRecord, shifts: dict[date, Span]) -> date:
 def _require_room_among_shifts(record: TimeRecord, worked_days: Iterable[WorkedDay]) -> None:
     """Refuse a record that overlaps time which the nurse spent on a shift. A part that was cut from one is free."""
     for worked_day in worked_days:
-        for span in worked_day.on_shift:
+        for span in worked_day.shift_spans:
             if span.overlaps(record.starts_at, record.ends_at):
                 times = describe_times(record.staff.ward, span.start, span.end)
                 raise RefusedError(_("This overlaps her shift, %s.") % times, "start")

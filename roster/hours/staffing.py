@@ -92,10 +92,10 @@ def staffing_report(ward: Ward, period: Period) -> StaffingReport:
     shifts = _empty_shifts_around(period, shift_types)
     shifts_in_use = [shift for shift in shifts.values() if not shift.shift_type.retired]
     for (_staff_id, day), worked_day in days_around(ward.staff.all(), period.start, period.end).items():
-        if worked_day.planned and worked_day.shift_type:
-            own_shift = shifts[worked_day.shift_type, day]
-            own_shift.planned_minutes += worked_day.planned.minutes
-            for span in worked_day.on_shift:
+        if worked_day.planned_shift and worked_day.shift_type_id:
+            own_shift = shifts[worked_day.shift_type_id, day]
+            own_shift.planned_minutes += worked_day.planned_shift.minutes
+            for span in worked_day.shift_spans:
                 own_shift.add_work(span, is_trainee=worked_day.is_trainee)
         for record in worked_day.overtime:
             _add_overtime(span_of(record), worked_day, shifts_in_use)
@@ -131,7 +131,7 @@ def _add_overtime(overtime: Span, worked_day: WorkedDay, shifts: list[StaffedShi
     for shift in shifts:
         edges += [shift.span.start, shift.span.end]
     for part in overtime.cut_at(edges):
-        nearest = _nearest_shift(part, shifts, worked_day.shift_type)
+        nearest = _nearest_shift(part, shifts, worked_day.shift_type_id)
         nearest.add_work(part, is_trainee=worked_day.is_trainee)
 
 

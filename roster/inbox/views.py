@@ -41,7 +41,7 @@ def my_notices(request: HttpRequest) -> HttpResponse:
 
     A notice that still has to be acknowledged is shown however old it is.
     """
-    own_notices = Notice.objects.of(user_of(request)).select_related("ward")
+    own_notices = Notice.objects.addressed_to(user_of(request)).select_related("ward")
     latest = set(own_notices.reverse()[:_MOST_NOTICES])
     unacknowledged = set(own_notices.unacknowledged())
     notices = sorted(latest | unacknowledged, key=lambda notice: notice.pk, reverse=True)

@@ -16,7 +16,7 @@ class TimeRecordQuerySet(models.QuerySet["TimeRecord"]):
         """Return the approved records, which alone count toward a nurse's hours."""
         return self.filter(state=TimeRecord.State.APPROVED)
 
-    def standing(self) -> "TimeRecordQuerySet":
+    def approved_or_waiting(self) -> "TimeRecordQuerySet":
         """Return the records that are approved or wait for a decision."""
         return self.filter(state__in=[TimeRecord.State.REPORTED, TimeRecord.State.APPROVED])
 

@@ -19,11 +19,11 @@ class LeaveQuerySet(models.QuerySet["Leave"]):
         """Return the approved leave, which alone frees a nurse from shifts."""
         return self.filter(state=Leave.State.APPROVED)
 
-    def standing(self) -> "LeaveQuerySet":
+    def approved_or_waiting(self) -> "LeaveQuerySet":
         """Return the leave that is approved or waits for a decision."""
         return self.filter(state__in=[Leave.State.ASKED, Leave.State.APPROVED])
 
-    def touching(self, first: date, last: date) -> "LeaveQuerySet":
+    def with_days_between(self, first: date, last: date) -> "LeaveQuerySet":
         """Return the leave that has at least one day from `first` to `last`."""
         return self.filter(first_day__lte=last, last_day__gte=first)
 

@@ -33,7 +33,7 @@ class Payback(models.Model):
         return f"{self.staff}, {self.roster}"
 
     @property
-    def undecided(self) -> int:
+    def undecided_minutes(self) -> int:
         """The planned minutes that no manager has booked or waived yet."""
         return self.planned - self.decided
 

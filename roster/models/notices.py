@@ -14,7 +14,7 @@ SHIFTS_CHANGED = "changed"
 class NoticeQuerySet(models.QuerySet["Notice"]):
     """Filters for notices, by who reads them and whether they have been seen."""
 
-    def of(self, user: User) -> "NoticeQuerySet":
+    def addressed_to(self, user: User) -> "NoticeQuerySet":
         """Return the notices that an account may read: its own, and those of the nurse whose account it is."""
         for_account = models.Q(user=user)
         for_its_nurse = models.Q(nurse__in=Nurse.objects.filter(user=user))

@@ -38,7 +38,7 @@ class RunQuerySet(models.QuerySet["Run"]):
         """Return the runs that look for a repair of a published version."""
         return self.filter(purpose=Run.Purpose.REPAIR)
 
-    def brief(self) -> "RunQuerySet":
+    def without_large_fields(self) -> "RunQuerySet":
         """Return the runs without loading their large fields, for lists and for showing progress."""
         return self.defer("ward_file", "result", "trace", "filled")
 
@@ -139,7 +139,7 @@ class Run(models.Model):
         return EXPLANATION_ADAPTER.validate_python(self.explanation_data)
 
     @property
-    def fault(self) -> str:
+    def error_text(self) -> str:
         """The run's error, or "" if it has none. A message that the catalogues hold is in the reader's language."""
         return gettext(self.error) if self.error else ""
 

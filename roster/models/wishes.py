@@ -77,7 +77,7 @@ class StandingWish(Want):
     def __str__(self) -> str:
         return f"{self.staff}: {self.weekday}"
 
-    def on(self, day: date) -> Wish:
+    def as_wish_for(self, day: date) -> Wish:
         """Return the standing wish as a wish for that day, which is not stored."""
         return Wish(staff=self.staff, day=day, codes=self.codes, avoid=self.avoid)
 

@@ -56,7 +56,7 @@ def shown_days(nurse: Nurse, period: Period) -> list[ShownDay]:
     labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=days).values_list("day", "label"))
     published_days = {day for day, _label in labels}
     mark_by_day = {day: LABEL_MARKS[label] for day, label in labels if label}
-    approved_leave = list(Leave.objects.approved().touching(period.start, period.end).filter(nurse=nurse))
+    approved_leave = list(Leave.objects.approved().with_days_between(period.start, period.end).filter(nurse=nurse))
     wished_days = set(Wish.objects.filter(staff__nurse=nurse, day__range=days).values_list("day", flat=True))
 
     shown = []

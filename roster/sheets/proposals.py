@@ -257,13 +257,13 @@ def _describe_cover(shift_type: ShiftType, weekday_need: Need, weekend_need: Nee
         shift = f"{shift_type.code} {shift_type.title}"
     return _("%(shift)s: %(weekday)s on weekdays, and %(weekend)s at weekends and on holidays") % {
         "shift": shift,
-        "weekday": _describe_range(*weekday_need),
-        "weekend": _describe_range(*weekend_need),
+        "weekday": _describe_need(weekday_need),
+        "weekend": _describe_need(weekend_need),
     }
 
 
-def _describe_range(least: int, most: int) -> str:
-    return str(least) if least == most else f"{least}–{most}"
+def _describe_need(need: Need) -> str:
+    return str(need.least) if need.least == need.most else f"{need.least}–{need.most}"
 
 
 def _set_cover(table: CoverTable, code: str, row: ShiftNeeds, by: Actor) -> None:

@@ -24,5 +24,5 @@ def navigation(request: HttpRequest) -> dict[str, object]:
         "managed_ward_ids": SimpleLazyObject(lambda: managed_ward_ids(user)),
         "directs": is_director(user),
         "is_nurse": SimpleLazyObject(lambda: nurse_of(user) is not None),
-        "unread_notices": SimpleLazyObject(lambda: Notice.objects.of(user).filter(is_read=False).count()),
+        "unread_notices": SimpleLazyObject(lambda: Notice.objects.addressed_to(user).filter(is_read=False).count()),
     }

@@ -54,7 +54,7 @@ def make_wish(staff: StaffMember, day: date, code: str = OFF, *, avoid: bool = F
     values = {"nurse": staff.nurse, "day": short_date(day)}
     if membership is None:
         raise RefusedError(_("%(nurse)s is not in the ward on %(day)s.") % values)
-    if Leave.objects.approved().touching(day, day).filter(nurse=staff.nurse).exists():
+    if Leave.objects.approved().with_days_between(day, day).filter(nurse=staff.nurse).exists():
         raise RefusedError(_("%(nurse)s is on leave on %(day)s already.") % values)
     _require_on_offer(membership, code, avoid=avoid)
     earlier_wishes = staff.wishes.filter(day=day)

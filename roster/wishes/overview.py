@@ -67,7 +67,9 @@ class WishOverview:
         for standing in snapshot.standing_wishes:
             if standing.staff == staff:
                 each_week = [
-                    self._show(standing.on(day)) for day in days_without_wish if day.weekday() == standing.weekday
+                    self._show(standing.as_wish_for(day))
+                    for day in days_without_wish
+                    if day.weekday() == standing.weekday
                 ]
                 wishes += [shown for shown in each_week if shown.is_refused]
         return sorted(wishes, key=lambda shown: shown.wish.day)
@@ -113,10 +115,10 @@ class WishOverview:
         asked: dict[date, dict[UUID, str]] = defaultdict(dict)
         for wish in self.snapshot.wishes:
             asked[wish.day][wish.staff.nurse_id] = self.in_words(wish)
-        open_leave = Leave.objects.standing().filter(
+        open_leave = Leave.objects.approved_or_waiting().filter(
             nurse__staff__ward=self.snapshot.ward, kind__is_private=False, kind__is_sickness=False
         )
-        for leave in open_leave.touching(period.start, period.end):
+        for leave in open_leave.with_days_between(period.start, period.end):
             for day in leave.days_between(period.start, period.end):
                 asked[day][leave.nurse_id] = _("Day off")
         return asked

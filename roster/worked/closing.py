@@ -32,7 +32,7 @@ class _WatchedDays:
     first_open_day: date
 
 
-class _TimedShift(NamedTuple):
+class _ShiftTimes(NamedTuple):
     """All that matters of a published shift to the nurse's hours."""
 
     nurse_id: UUID
@@ -125,15 +125,15 @@ def refuse_rewriting(version: Version) -> None:
     _refuse_shifts_over_overtime(version.roster, new_shifts)
 
 
-def _timed_shifts(shifts: QuerySet[Assignment]) -> set[_TimedShift]:
+def _timed_shifts(shifts: QuerySet[Assignment]) -> set[_ShiftTimes]:
     timed_shifts = set()
     for nurse_id, day, starts_at, ends_at in shifts.values_list("nurse", "day", "starts_at", "ends_at"):
         if starts_at and ends_at:
-            timed_shifts.add(_TimedShift(nurse_id, day, starts_at, ends_at))
+            timed_shifts.add(_ShiftTimes(nurse_id, day, starts_at, ends_at))
     return timed_shifts
 
 
-def _refuse_shifts_in_closed_days(ward: Ward, changed_shifts: Iterable[_TimedShift]) -> None:
+def _refuse_shifts_in_closed_days(ward: Ward, changed_shifts: Iterable[_ShiftTimes]) -> None:
     """Refuse if any of the shifts that a version adds or removes has minutes in the ward's closed days."""
     closed_periods = list(ward.closed_periods.values_list("first_day", "last_day"))
     if not closed_periods:
@@ -150,10 +150,10 @@ def _refuse_shifts_in_closed_days(ward: Ward, changed_shifts: Iterable[_TimedShi
 
 
 def _is_on_leave(nurse_id: UUID, day: date) -> bool:
-    return Leave.objects.approved().touching(day, day).filter(nurse=nurse_id).exists()
+    return Leave.objects.approved().with_days_between(day, day).filter(nurse=nurse_id).exists()
 
 
-def _refuse_shifts_over_overtime(roster: Roster, new_shifts: set[_TimedShift]) -> None:
+def _refuse_shifts_over_overtime(roster: Roster, new_shifts: set[_ShiftTimes]) -> None:
     """Refuse if a new shift overlaps overtime that is recorded for its nurse, in this ward or another."""
     period = roster.period
     nearby_days = (period.day_before, period.end + timedelta(days=SHIFT_REACH))

@@ -22,8 +22,8 @@ class WorkedDay:
     """One staff member's day of the roster: what was published for it, and what is recorded beside that."""
 
     # The published shift and the id of its shift type. Both are None if there is no such shift.
-    planned: Span | None = None
-    shift_type: int | None = None
+    planned_shift: Span | None = None
+    shift_type_id: int | None = None
     # Whether the day has a published cell, be it a shift or a day off.
     is_published: bool = False
     # A value of `Label`, or empty.
@@ -37,7 +37,7 @@ class WorkedDay:
     @property
     def shift(self) -> Span | None:
         """The published shift if it still stands, which it does not while the nurse is away."""
-        return None if self.is_away else self.planned
+        return None if self.is_away else self.planned_shift
 
     @property
     def cuts(self) -> list[TimeRecord]:
@@ -48,7 +48,7 @@ class WorkedDay:
         return [record for record in self.records if record.is_cut and shift.overlaps(record.starts_at, record.ends_at)]
 
     @property
-    def on_shift(self) -> list[Span]:
+    def shift_spans(self) -> list[Span]:
         """What is left of the shift once the cuts are taken out."""
         shift = self.shift
         if shift is None:
@@ -66,7 +66,7 @@ class WorkedDay:
     def work(self) -> list[Span]:
         """All that the nurse worked, on the shift and as overtime, in order of time. Being on call is not work."""
         overtime_spans = [span_of(record) for record in self.overtime]
-        return sorted(self.on_shift + overtime_spans, key=lambda span: span.start)
+        return sorted(self.shift_spans + overtime_spans, key=lambda span: span.start)
 
     @property
     def is_rest_day(self) -> bool:
@@ -76,7 +76,7 @@ class WorkedDay:
         """
         if self.label:
             return self.label in (Label.REGULAR, Label.REST)
-        return self.is_published and self.planned is None
+        return self.is_published and self.planned_shift is None
 
 
 def worked_days(staff: QuerySet[StaffMember], first: date, last: date) -> dict[StaffIdAndDay, WorkedDay]:
@@ -121,8 +121,8 @@ def _published_days(
         is_on_leave = (nurse_id, day) in days_of_leave
         is_in_ward = any(membership.covers(day) for membership in memberships[staff_id])
         days[staff_id, day] = WorkedDay(
-            planned=shift_span(starts_at, ends_at, unpaid_minutes),
-            shift_type=shift_type_id,
+            planned_shift=shift_span(starts_at, ends_at, unpaid_minutes),
+            shift_type_id=shift_type_id,
             is_published=True,
             label=label,
             is_trainee=duty == Duty.TRAINEE,
@@ -134,7 +134,7 @@ def _published_days(
 def _days_of_leave(nurse_ids: set[UUID], first: date, last: date) -> set[tuple[UUID, date]]:
     """Return a nurse's id and a day for each day of those nurses' approved leave from `first` to `last`."""
     days = set()
-    for leave in Leave.objects.approved().touching(first, last).filter(nurse__in=nurse_ids):
+    for leave in Leave.objects.approved().with_days_between(first, last).filter(nurse__in=nurse_ids):
         for day in leave.days_between(first, last):
             days.add((leave.nurse_id, day))
     return days

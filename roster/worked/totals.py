@@ -36,7 +36,7 @@ class _ClockPiece(NamedTuple):
     columns: list[str]
 
 
-class _WardClock:
+class _PayrollClock:
     """A ward's midnights, night hours and holidays, by which spans are cut into pieces for payroll."""
 
     def __init__(self, ward: Ward, first: date, last: date) -> None:
@@ -121,7 +121,7 @@ def _add_shifts_and_records(
     last: date,
 ) -> None:
     """Add every shift and time record that could reach into those dates. Some minutes then fall on days outside."""
-    clock = _WardClock(ward, first, last)
+    clock = _PayrollClock(ward, first, last)
     for (staff_id, _listed_on), worked_day in days_around(staff, first, last).items():
         for span, span_columns in _spans_with_columns(worked_day):
             # Only work is told apart by night, holiday and part of the week.
@@ -142,7 +142,9 @@ def _add_days_of_leave(
 ) -> None:
     """Add what each whole day of approved leave counts for. Leave is counted in the ward whose kind of leave it is."""
     staff_by_nurse = {member.nurse_id: member for member in staff.prefetch_related("memberships")}
-    approved_leave = Leave.objects.approved().touching(first, last).filter(kind__ward=ward, nurse__in=staff_by_nurse)
+    approved_leave = (
+        Leave.objects.approved().with_days_between(first, last).filter(kind__ward=ward, nurse__in=staff_by_nurse)
+    )
     for leave in approved_leave.select_related("kind"):
         member = staff_by_nurse[leave.nurse_id]
         for day in leave.days_between(first, last):
@@ -154,9 +156,9 @@ def _add_days_of_leave(
 def _spans_with_columns(day: WorkedDay) -> Iterator[tuple[Span, list[str]]]:
     """Yield each span of the day, with the columns that it goes into wherever on the clock it falls."""
     work_columns = _work_columns(day)
-    if day.planned:
-        yield day.planned, ["planned"]
-    for span in day.on_shift:
+    if day.planned_shift:
+        yield day.planned_shift, ["planned"]
+    for span in day.shift_spans:
         yield span, work_columns
     for record in day.records:
         if record.is_overtime:

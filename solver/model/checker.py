@@ -141,7 +141,7 @@ def _total_cost(costs: Iterable[float]) -> float:
 def _pattern_misses(problem: Problem, matcher: Matcher, pattern: Pattern) -> Iterator[Miss]:
     charge = pattern.charge
     for start in bit_positions(matcher.matches(pattern.nurse, pattern.steps, pattern.starts)):
-        first_offset, last_offset = pattern.shown
+        first_offset, last_offset = pattern.shown_days
         yield Miss(
             rule=charge.rule,
             kind=charge.kind,
@@ -162,8 +162,8 @@ def _sum_misses(problem: Problem, matcher: Matcher, bounded: Sum) -> Iterator[Mi
     if not amount:
         return
     charge = bounded.charge
-    nurses = matcher.counted(bounded) if bounded.named is None else bounded.named
-    first_day, last_day = bounded.shown
+    nurses = matcher.counted_nurses(bounded) if bounded.named_nurses is None else bounded.named_nurses
+    first_day, last_day = bounded.shown_days
     yield Miss(
         rule=charge.rule,
         kind=charge.kind,

@@ -85,7 +85,7 @@ class Model:
         return sums
 
     @cached_property
-    def weights(self) -> WeightRange:
+    def weight_range(self) -> WeightRange:
         """The range of the soft rules' prices, which sets the search's scale. Both are 1 if nothing has a price."""
         pattern_prices = [abs(pattern.charge.weight or 0) for pattern in self.patterns]
         sum_prices = [bounded.charge.cost(bounded.stride) for bounded in self.sums if bounded.parts]
@@ -95,7 +95,7 @@ class Model:
     @property
     def hard_weight(self) -> float:
         """What one unit of strain adds to the energy."""
-        return HARD_WEIGHT_FACTOR * self.weights.heaviest
+        return HARD_WEIGHT_FACTOR * self.weight_range.heaviest
 
     def score(self, rows: Rows) -> Score:
         """Return the strain and the cost of the rows under all the model's primitives."""
@@ -179,7 +179,7 @@ def build_model(problem: Problem, *, look_ahead: bool = False) -> Model:
         if isinstance(primitive, Pattern):
             patterns.append(primitive)
         elif primitive.charge.weight != 0:
-            sums += primitive.in_whole_steps()
+            sums += primitive.in_coarsest_unit()
     choices = choices_under(problem, days, patterns)
     return Model(problem, days, _patterns_that_matter(patterns, choices), sums, choices)
 
@@ -229,5 +229,5 @@ def _patterns_that_matter(patterns: list[Pattern], choices: list[list[CodeMask]]
                 open_days[step] = days_open_to(choices[pattern.nurse], step)
             starts &= open_days[step] >> offset
         if starts and (pattern.cost or pattern.strain):
-            kept.append(pattern if starts == pattern.starts else pattern.from_starts(starts))
+            kept.append(pattern if starts == pattern.starts else pattern.with_starts(starts))
     return kept

@@ -40,7 +40,7 @@ def tolerating(primitive: Primitive, before: Matcher) -> Primitive:
     if isinstance(primitive, Sum):
         return _tolerating_total(primitive, before.total(primitive))
     missed_starts = before.matches(primitive.nurse, primitive.steps, primitive.starts)
-    return primitive.from_starts(primitive.starts & ~missed_starts) if missed_starts else primitive
+    return primitive.with_starts(primitive.starts & ~missed_starts) if missed_starts else primitive
 
 
 def _tolerating_total(bounded: Sum, total: int) -> Sum:
@@ -166,7 +166,7 @@ class ChangeChecker:
             effect.eased += misses_of(self._problem, self._before, bounded)
 
 
-class _Place(NamedTuple):
+class _MissedPlace(NamedTuple):
     """Where a miss lies, in words that mean the same in two problems with the same rules and nurses."""
 
     rule: int | None
@@ -189,7 +189,7 @@ def worsened_between(*, before: tuple[Problem, Roster], after: tuple[Problem, Ro
     return [miss for place, miss in _missed_places(*after) if miss.amount > tolerated.get(place, 0)]
 
 
-def _missed_places(problem: Problem, roster: Roster) -> Iterator[tuple[_Place, Miss]]:
+def _missed_places(problem: Problem, roster: Roster) -> Iterator[tuple[_MissedPlace, Miss]]:
     """Yield each hard miss with its place. Each day by which a run is too long is a place of its own."""
     matcher = Matcher(to_rows(problem, roster))
     for primitive in translate(Timeline(problem)):
@@ -199,7 +199,7 @@ def _missed_places(problem: Problem, roster: Roster) -> Iterator[tuple[_Place, M
         for miss in misses_of(problem, matcher, primitive):
             ends = (miss.first, miss.last) if is_rest else ()
             shifts = tuple(_worked_on(problem, roster, miss.nurses[0], day) for day in ends)
-            yield _Place(miss.rule, miss.kind, miss.nurses, miss.first, miss.last, miss.short, shifts), miss
+            yield _MissedPlace(miss.rule, miss.kind, miss.nurses, miss.first, miss.last, miss.short, shifts), miss
 
 
 def _worked_on(problem: Problem, roster: Roster, nurse_id: str, when: date) -> object:

@@ -29,7 +29,7 @@ class Openings:
         patterns = [primitive for primitive in translate(self._timeline) if isinstance(primitive, Pattern)]
         self._choices = choices_under(problem, problem.days, patterns)
 
-    def days(self, nurse: str, codes: Collection[str]) -> set[date]:
+    def open_dates(self, nurse: str, codes: Collection[str]) -> set[date]:
         """Return the dates on which the nurse with that id may have one of those codes."""
         wanted = self._timeline.symbols.select(tuple(codes))
         choices = self._choices[self._timeline.nurses_by_id[nurse].index]

@@ -70,7 +70,7 @@ class Pattern:
     miss: int
     cost: float
     # The days to name in a message, counted from the start of the match.
-    shown: DayRange
+    shown_days: DayRange
     # Whether the miss is a shortfall and not an excess.
     short: bool = False
     # Matches that overlap or touch are one place, as the days of one overlong run are.
@@ -86,7 +86,7 @@ class Pattern:
         """Every day that the pattern looks at."""
         return days_covered(self.starts, len(self.steps))
 
-    def from_starts(self, starts: DayMask) -> "Pattern":
+    def with_starts(self, starts: DayMask) -> "Pattern":
         """Return the same pattern, looked for from these starts instead."""
         return replace(self, starts=starts)
 
@@ -113,9 +113,9 @@ class Sum:
     least: int
     most: int
     # The days to name in a message.
-    shown: DayRange
+    shown_days: DayRange
     # The nurses to name in a message; None for whoever is counted.
-    named: tuple[int, ...] | None = None
+    named_nurses: tuple[int, ...] | None = None
 
     @property
     def owner(self) -> int | None:
@@ -153,7 +153,7 @@ class Sum:
             return 2 * miss * miss
         return miss * (miss + 1) // 2
 
-    def in_whole_steps(self) -> list["Sum"]:
+    def in_coarsest_unit(self) -> list["Sum"]:
         """Return the same rule in the coarsest unit that keeps it exact: shifts of 480 minutes count 1 each.
 
         That is one sum, or two if no whole number of units lies in the range.
@@ -167,11 +167,11 @@ class Sum:
         charge = self.charge if self.charge.hard else replace(self.charge, weight=self.charge.cost(unit))
         parts = tuple(Part(part.nurses, part.steps, part.starts, part.value // unit) for part in self.parts)
         if least <= most:
-            return [Sum(charge, parts, least, most, self.shown, self.named)]
+            return [Sum(charge, parts, least, most, self.shown_days, self.named_nurses)]
         # A range that holds no whole unit is missed from one side or the other.
         return [
-            Sum(charge, parts, least, UNBOUNDED, self.shown, self.named),
-            Sum(charge, parts, -UNBOUNDED, most, self.shown, self.named),
+            Sum(charge, parts, least, UNBOUNDED, self.shown_days, self.named_nurses),
+            Sum(charge, parts, -UNBOUNDED, most, self.shown_days, self.named_nurses),
         ]
 
     def _coarsest_unit(self) -> int:

@@ -111,7 +111,7 @@ class Matcher:
             return bool(self.matches(primitive.nurse, primitive.steps, primitive.starts))
         return bool(primitive.miss(self.total(primitive)))
 
-    def counted(self, bounded: Sum) -> list[int]:
+    def counted_nurses(self, bounded: Sum) -> list[int]:
         """Return the nurses who add to the sum, once for each part that they add to."""
         nurses = []
         for part in bounded.parts:

@@ -53,7 +53,7 @@ class Staffing:
 
 
 @dataclass(frozen=True)
-class _Need:
+class _DailyCover:
     """One hard cover on one day: at least `least` nurses on one of the `codes`."""
 
     rule: int | None
@@ -97,29 +97,29 @@ def check_staffing(problem: Problem) -> Staffing:
     return Staffing(tuple(shortages), demands[everyone], overloads)
 
 
-def _needs_by_day(model: Model) -> dict[int, list[_Need]]:
+def _needs_by_day(model: Model) -> dict[int, list[_DailyCover]]:
     """Return each day's needs. A cover that a day off would meet needs nobody to work, and is left out."""
     needs_by_day = defaultdict(list)
     for cover in model.sums:
         if cover.charge.gives_way and cover.charge.hard and cover.least > 0:
             need = _need_of(model, cover)
             if not need.codes & OFF_ONLY:
-                needs_by_day[cover.shown.first].append(need)
+                needs_by_day[cover.shown_days.first].append(need)
     return needs_by_day
 
 
-def _need_of(model: Model, cover: Sum) -> _Need:
-    day = cover.shown.first
+def _need_of(model: Model, cover: Sum) -> _DailyCover:
+    day = cover.shown_days.first
     codes = union(part.steps[0] for part in cover.parts)
     pool = 0
     for part in cover.parts:
         for nurse in part.nurses:
             if model.choices[nurse][day] & codes:
                 pool |= single_bit(nurse)
-    return _Need(cover.charge.rule, cover.charge.name, cover.least, codes, pool)
+    return _DailyCover(cover.charge.rule, cover.charge.name, cover.least, codes, pool)
 
 
-def _pool_by_rule(needs_by_day: dict[int, list[_Need]]) -> dict[int | None, NurseMask]:
+def _pool_by_rule(needs_by_day: dict[int, list[_DailyCover]]) -> dict[int | None, NurseMask]:
     """Return, for each cover rule, the nurses who could work it on any day."""
     pools: dict[int | None, NurseMask] = defaultdict(int)
     for needs in needs_by_day.values():
@@ -128,7 +128,7 @@ def _pool_by_rule(needs_by_day: dict[int, list[_Need]]) -> dict[int | None, Nurs
     return pools
 
 
-def _shortages_on(day: date, needs: list[_Need]) -> Iterator[Shortage]:
+def _shortages_on(day: date, needs: list[_DailyCover]) -> Iterator[Shortage]:
     """Yield a shortage for each pool that is smaller than the needs which only its nurses can meet that day."""
     pools = {need.pool for need in needs}
     pools.add(union(pools))
@@ -144,10 +144,10 @@ def _shortages_on(day: date, needs: list[_Need]) -> Iterator[Shortage]:
 
 
 def _demand_on(
-    pool: NurseMask, rules: set[int | None], needs_by_day: dict[int, list[_Need]], most_shifts: list[int]
+    pool: NurseMask, rules: set[int | None], needs_by_day: dict[int, list[_DailyCover]], most_shifts: list[int]
 ) -> Demand:
     """Return what those cover rules, which only the pool's nurses can meet, ask of the pool over the period."""
-    counted_needs: list[_Need] = []
+    counted_needs: list[_DailyCover] = []
     busiest_day = 0
     for needs in needs_by_day.values():
         day_needs = _needs_that_add_up(need for need in needs if need.rule in rules)
@@ -162,16 +162,16 @@ def _demand_on(
     return Demand(_rule_names(counted_needs), shifts_needed, shifts_available, nurses, nurses_needed)
 
 
-def _needs_that_add_up(needs: Iterable[_Need]) -> list[_Need]:
+def _needs_that_add_up(needs: Iterable[_DailyCover]) -> list[_DailyCover]:
     """Choose from one day's needs, largest first, so that no one nurse can help with two of those chosen."""
-    chosen: list[_Need] = []
+    chosen: list[_DailyCover] = []
     for need in sorted(needs, key=lambda need: need.least, reverse=True):
         if not any(_one_shift_can_meet_both(need, earlier) for earlier in chosen):
             chosen.append(need)
     return chosen
 
 
-def _one_shift_can_meet_both(first: _Need, second: _Need) -> bool:
+def _one_shift_can_meet_both(first: _DailyCover, second: _DailyCover) -> bool:
     return bool(first.codes & second.codes and first.pool & second.pool)
 
 
@@ -185,6 +185,6 @@ def _smallest_pools(short_pools: list[NurseMask]) -> list[NurseMask]:
     return smallest
 
 
-def _rule_names(needs: Iterable[_Need]) -> tuple[str, ...]:
+def _rule_names(needs: Iterable[_DailyCover]) -> tuple[str, ...]:
     """Return the names of the needs' rules, each once, in order."""
     return tuple(dict.fromkeys(need.name for need in needs))

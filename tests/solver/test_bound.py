@@ -74,7 +74,7 @@ def test_automaton_prices_every_row_as_the_checker_does_and_finds_the_cheapest(s
     mix.counters[WORK_LIMIT] = 2**60
     for beam, is_wide in ((1, False), (1024, True)):
         bound = lower_bound(
-            plan, loads, new_pricer(plan, beam, np.float64, model.weights), mix, np.zeros(len(loads.base))
+            plan, loads, new_pricer(plan, beam, np.float64, model.weight_range), mix, np.zeros(len(loads.base))
         )
         assert bound <= cheapest + 1e-6
         assert bound == pytest.approx(cheapest) or not is_wide

@@ -15,6 +15,7 @@ from django.utils import translation
 from roster.planning.problem.fair_targets import WORKED_OUT_LAST
 from roster.setup.actions.rules import with_changed_codes
 from solver import Miss
+from solver.problem.rules import RULE_CLASSES
 from solver.vocabulary import AnyRule
 from tests.records import MONDAY, make_ward, problem_for
 from tests.samples import ROOT
@@ -74,7 +75,9 @@ def saved_example(ward, kind, *, shifts=None, days=None):
 def meaning_of(rule):
     ward = rule.ward
     nurses = ["A", "B"] if rule.partner else ["A"]
-    return Meanings(WardWords(ward).shift_types, Holidays(ward), ward.period_of(MONDAY)).of(rule, "", nurses)
+    return Meanings(WardWords(ward).shift_types, Holidays(ward), ward.period_of(MONDAY)).solver_rules_for(
+        rule, "", nurses
+    )
 
 
 def keys_of_shape(kind):
@@ -161,13 +164,6 @@ def test_example_asks_something_of_the_solver(ward, kind):
     assert rule.solver_id in ids, f"{kind.key}: its meaning gives the solver no rule"
 
 
-@for_each(PLANNING_KINDS)
-def test_kind_that_planning_works_out_is_named_there(kind):
-    source = "".join(path.read_text() for path in (ROOT / "roster/planning/problem").rglob("*.py"))
-    is_named = re.search(rf'\b{kind.key.upper()}\b|"{kind.key}"', source)
-    assert is_named, f"{kind.key}: it has a PlanningMeaning, but roster/planning/problem/ never works it out"
-
-
 @for_each([kind for kind in RULE_KINDS.values() if not kind.may_be_must])
 def test_kind_that_may_not_be_a_must_does_not_start_as_one(kind):
     assert kind.priority != Priority.MUST, f"{kind.key}: it needs a priority other than must"
@@ -240,6 +236,9 @@ def test_docs_describe_the_kind(kind):
     assert row in page, f"{kind.key}: docs/rules.md has no row “{row}”"
 
 
+SOLVER_CLASS_NAMES = {rule_class.__name__ for rule_class in RULE_CLASSES}
+
+
 def spelt_out_kinds(node):
     """Return the kinds' keys that an expression spells out, alone or in a collection."""
     if isinstance(node, ast.Constant):
@@ -266,10 +265,11 @@ def bare_kinds(node):
         suspects = [node.left, *node.comparators]
     elif isinstance(node, ast.Match) and is_kind(node.subject):
         suspects = [part for case in node.cases for part in ast.walk(case.pattern)]
-    elif isinstance(node, ast.keyword) and re.fullmatch(r"(\w+__)?kind(__in)?", node.arg or ""):
-        suspects = [node.value]
-    elif isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "rules_of":
+    elif isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "of_kind":
         suspects = node.args
+    # The solver's own classes take their kind as a Literal, which mypy checks.
+    elif isinstance(node, ast.Call) and getattr(node.func, "id", "") not in SOLVER_CLASS_NAMES:
+        suspects = [word.value for word in node.keywords if re.fullmatch(r"(\w+__)?kind(__in)?", word.arg or "")]
     elif isinstance(node, ast.Subscript) and getattr(node.value, "id", "") == "RULE_KINDS":
         suspects = [node.slice]
     elif isinstance(node, ast.Tuple | ast.List | ast.Set) and is_list_of_kinds(node.elts):

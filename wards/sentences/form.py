@@ -210,4 +210,4 @@ class RuleForm(forms.Form):
         numbers = [staff.number for staff in (*self.nurses, rule.partner, rule.deputy) if staff]
         with as_validation_error():
             meanings = Meanings(self._words.shift_types, Holidays(ward), ward.period_of(ward.today()))
-            meanings.of(rule, "", numbers or None)
+            meanings.solver_rules_for(rule, "", numbers or None)

@@ -100,9 +100,9 @@ def _balance_table(ward: Ward) -> BalanceTable:
 def decide_payback(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     """Book or waive what a roster pays back of one nurse's time owed."""
     payback = get_object_or_404(Payback, pk=number, roster__ward=managed_ward(request, slug))
-    is_as_shown = request.POST.get("seen") == str(payback.undecided)
+    is_as_shown = request.POST.get("seen") == str(payback.undecided_minutes)
     # The action refuses 0 while any minutes are undecided.
-    seen_minutes = payback.undecided if is_as_shown else 0
+    seen_minutes = payback.undecided_minutes if is_as_shown else 0
     with refusal_as_message(request):
         booking.decide_payback(payback, seen_minutes=seen_minutes, book="book" in request.POST, by=user_of(request))
     return redirect("balances", slug)

@@ -35,7 +35,7 @@ def day_headings(snapshot: Snapshot) -> dict[date, GridCell]:
             classes.append("holiday")
         if day < period.start:
             classes.append("before")
-        holiday_name = snapshot.calendar.shown(day, holidays.get(day, ""))
+        holiday_name = snapshot.calendar.name_to_show(day, holidays.get(day, ""))
         headings[day] = GridCell(str(day.day), " ".join(classes), holiday_name)
     return headings
 

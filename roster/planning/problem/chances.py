@@ -106,8 +106,8 @@ class Chances:
         alternatives = set(self.snapshot.shift_types) - codes if measure == Measure.NIGHTS else {OFF}
         chances = {}
         for staff in team.members:
-            possible_days = self._openings.days(staff.number, codes) & dates
-            days_with_a_choice = possible_days & self._openings.days(staff.number, alternatives)
+            possible_days = self._openings.open_dates(staff.number, codes) & dates
+            days_with_a_choice = possible_days & self._openings.open_dates(staff.number, alternatives)
             days = days_with_a_choice & self.counted_days[staff.pk]
             terms_by_day = team.days_of(staff)
             shares = {terms: float(terms.share) for terms in team.terms_of(staff)}

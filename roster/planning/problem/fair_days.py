@@ -19,7 +19,7 @@ _NEAR_THE_LINE = 0.1
 _TARGET_DIGITS = 6
 
 
-class _DayRange(NamedTuple):
+class _TargetRange(NamedTuple):
     """How many days of a measure one nurse should have."""
 
     least: int
@@ -33,7 +33,7 @@ def fair_day_rules(chances: Chances, rule: RuleInForce, measure: Measure, step: 
     """
     chance_by_staff = chances.by_staff(measure)
     targets = _targets(chances, rule, measure, step, chance_by_staff)
-    numbers_by_target: dict[tuple[_DayRange, tuple[date, ...]], list[str]] = defaultdict(list)
+    numbers_by_target: dict[tuple[_TargetRange, tuple[date, ...]], list[str]] = defaultdict(list)
     for staff, day_range in _in_whole_days(targets).items():
         uncounted_days = tuple(sorted(chance_by_staff[staff].uncounted_days))
         numbers_by_target[day_range, uncounted_days].append(staff.number)
@@ -106,7 +106,7 @@ def _share_worked(chances: Chances, measure: Measure, staff: StaffMember) -> flo
     return min(1, shifts / len(contract.days))
 
 
-def _in_whole_days(targets: Mapping[StaffMember, float]) -> dict[StaffMember, _DayRange]:
+def _in_whole_days(targets: Mapping[StaffMember, float]) -> dict[StaffMember, _TargetRange]:
     """Round the targets down, and give the days that this leaves over to those with the largest remainders."""
     # With 1 and 0 at its ends, the line can also lie above every remainder, or below them all.
     remainders = [1.0, *sorted((target % 1 for target in targets.values()), reverse=True), 0.0]
@@ -118,7 +118,7 @@ def _in_whole_days(targets: Mapping[StaffMember, float]) -> dict[StaffMember, _D
         remainder = target % 1
         gets_another = remainder > line + _NEAR_THE_LINE
         may_get_another = remainder > max(0, line - _NEAR_THE_LINE)
-        ranges[staff] = _DayRange(
+        ranges[staff] = _TargetRange(
             least=whole_days + 1 if gets_another else whole_days,
             most=whole_days + 1 if may_get_another else whole_days,
         )

@@ -82,7 +82,7 @@ def _standing_wish_rules(snapshot: Snapshot, weight: float) -> Iterator[AnyRule]
     for standing in snapshot.standing_wishes:
         its_weekdays = [day for day in snapshot.dates if day.weekday() == standing.weekday]
         days = [day for day in its_weekdays if (standing.staff_id, day) not in wished_days]
-        wish = standing.on(snapshot.period.start)
+        wish = standing.as_wish_for(snapshot.period.start)
         yield from wish_rules(snapshot, wish, days, STANDING_WISH_RULE, name=name, weight=weight)
 
 

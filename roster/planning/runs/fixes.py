@@ -111,7 +111,7 @@ def _move_leave(ward: Ward, leave_day: LeaveDay, by: Actor) -> None:
     new_days = [leave_day.to] if leave_day.to else []
     _require_days_to_come(ward, [old_day, *new_days])
     nurses_leave = Leave.objects.approved().filter(nurse__staff__ward=ward, nurse__staff__number=leave_day.nurse)
-    for leave in nurses_leave.touching(old_day, old_day):
+    for leave in nurses_leave.with_days_between(old_day, old_day):
         remaining_days = set(dates_from(leave.first_day, leave.last_day)) - {old_day}
         _split_leave(leave, [*stretches(remaining_days), *stretches(new_days)], by)
         tell([leave.nurse], ward, "leave_ended", first=old_day, last=old_day)

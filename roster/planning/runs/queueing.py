@@ -170,7 +170,7 @@ def wait_for(run: Run, *, by: Actor, on_progress: Callable[[Run], None] | None =
     """Return the run once it has ended. If the wait is interrupted or the workers are gone, the run is cancelled."""
     try:
         while True:
-            run = Run.objects.brief().get(pk=run.pk)
+            run = Run.objects.without_large_fields().get(pk=run.pk)
             if not run.is_active:
                 return run
             if on_progress:

@@ -92,7 +92,7 @@ class Availability:
 def read_leave(ward: Ward, first: date, last: date) -> DaysByNurse[DayOfLeave]:
     """Read the approved leave of the ward's nurses between those dates, in whichever ward it was entered."""
     days: dict[UUID, dict[date, DayOfLeave]] = defaultdict(dict)
-    approved = Leave.objects.approved().touching(first, last).filter(nurse__staff__ward=ward)
+    approved = Leave.objects.approved().with_days_between(first, last).filter(nurse__staff__ward=ward)
     for leave in approved.select_related("kind"):
         for day in leave.days_between(first, last):
             is_rest = leave.kind.is_rest or str(day) in leave.rest_days

@@ -86,7 +86,7 @@ def _protections(
     for rule in other_ward.rules.all():
         if _is_must_that_follows(rule, membership) and _binds_nurse(rule, membership, horizon):
             moved = _moved_to_this_ward(rule, membership, alike)
-            for meant in meanings.of(moved, _title(rule, other_words), [number]):
+            for meant in meanings.solver_rules_for(moved, _title(rule, other_words), [number]):
                 protection = solver_meaning_of(meant).protective_part(meant)
                 if protection is not None:
                     yield protection

@@ -44,5 +44,5 @@ def _minutes_still_owed(ward: Ward) -> Counter[int]:
     time_owed = balances(LedgerEntry.objects.filter(staff__ward=ward, account=None))
     owed = Counter({staff_id: minutes for (staff_id, _account), minutes in time_owed.items()})
     for payback in undecided_paybacks(ward):
-        owed[payback.staff_id] -= payback.undecided
+        owed[payback.staff_id] -= payback.undecided_minutes
     return owed

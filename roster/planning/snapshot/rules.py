@@ -71,7 +71,11 @@ class RulesInForce:
             partners = [numbers[staff_id] for staff_id in (rule.partner_id, rule.deputy_id) if staff_id in numbers]
             has_lost_its_partners = rule.partner_id and not partners
             with refuse_bad_input(place=title):
-                solver_rules = [] if has_lost_its_partners else meanings.of(rule, title, [*nurses, *partners] or None)
+                solver_rules = (
+                    []
+                    if has_lost_its_partners
+                    else meanings.solver_rules_for(rule, title, [*nurses, *partners] or None)
+                )
             rules.append(RuleInForce(rule, title, tuple(nurses) or None, tuple(solver_rules)))
         return tuple(rules)
 

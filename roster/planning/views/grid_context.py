@@ -69,7 +69,7 @@ def working_page(
     """Return the grid of what the manager works on: the draft, else the latest version, else leave and wishes alone."""
     if roster is None:
         return grid_page(snapshot, contents, checked=False)
-    last_run = Run.objects.brief().plans().filter(roster=roster).last()
+    last_run = Run.objects.without_large_fields().plans().filter(roster=roster).last()
     latest = roster.latest_version()
     is_published = latest is not None and not latest.is_history
     page = grid_page(snapshot, contents, checked=draft is not None or is_published, edited=edited, is_draft=bool(draft))

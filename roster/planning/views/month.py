@@ -53,7 +53,9 @@ def render_month(
     }
     if roster:
         context["versions"] = list(roster.versions.select_related("published_by").reverse())
-        context["runs"] = list(Run.objects.brief().plans().filter(roster=roster).reverse()[:_MOST_RUNS_LISTED])
+        context["runs"] = list(
+            Run.objects.without_large_fields().plans().filter(roster=roster).reverse()[:_MOST_RUNS_LISTED]
+        )
     return render(request, "planning/month.html", context)
 
 

@@ -24,7 +24,7 @@ from wards.access import require_manager, user_of
 
 def managed_run(request: HttpRequest, number: int) -> Run:
     """Return the run that an address names, if it generates a roster and the user manages its ward."""
-    run = get_object_or_404(Run.objects.brief().plans().select_related("roster__ward"), pk=number)
+    run = get_object_or_404(Run.objects.without_large_fields().plans().select_related("roster__ward"), pk=number)
     require_manager(user_of(request), run.roster.ward)
     return run
 

@@ -18,7 +18,7 @@ def set_holiday(ward: Ward, day: date, name: str, *, by: Actor) -> None:
     """
     require_manager(by, ward)
     ward.holiday_changes.filter(day=day).delete()
-    official_name = Holidays(ward).official(day.year).get(day, "")
+    official_name = Holidays(ward).official_holidays(day.year).get(day, "")
     if name != official_name:
         ward.holiday_changes.create(day=day, name=name)
     audit("set_holiday", by, ward, day=day, is_holiday=bool(name))

@@ -190,7 +190,7 @@ def _add_preset_absence_kinds(ward: Ward, preset: Preset) -> None:
 def _add_peak_days(ward: Ward, preset: Preset) -> None:
     """Add those of the preset's peak days that are public holidays this year where the ward is."""
     holiday_names = set()
-    for holiday in Holidays(ward).official(ward.today().year).values():
+    for holiday in Holidays(ward).official_holidays(ward.today().year).values():
         holiday_names.update(split_holiday_names(holiday))
     for name in preset.peak_days:
         if name in holiday_names:

@@ -99,14 +99,14 @@ def _kept_holidays(calendar: Holidays, year: int) -> dict[date, str]:
 
 def _all_holidays(calendar: Holidays, year: int) -> dict[date, str]:
     """Return the ward's holidays in that year together with the public holidays that it has removed."""
-    return calendar.official(year) | _kept_holidays(calendar, year)
+    return calendar.official_holidays(year) | _kept_holidays(calendar, year)
 
 
 def _listed_peak_days(ward: Ward, calendar: Holidays, year: int) -> list[ListedPeakDay]:
     listed = []
     for peak_day in ward.peak_days.all():
         dates = calendar.dates_of(peak_day, year)
-        title = calendar.shown(dates[-1], peak_day.name) if dates else peak_day.name
+        title = calendar.name_to_show(dates[-1], peak_day.name) if dates else peak_day.name
         listed.append(ListedPeakDay(peak_day.name, title, dates))
     return listed
 
@@ -115,7 +115,7 @@ def _listed_holidays(calendar: Holidays, year: int, peak_days: list[ListedPeakDa
     kept = _kept_holidays(calendar, year)
     peak_dates = {day for peak_day in peak_days for day in peak_day.dates}
     return [
-        ListedHoliday(day, calendar.shown(day, name), is_kept=day in kept, is_peak=day in peak_dates)
+        ListedHoliday(day, calendar.name_to_show(day, name), is_kept=day in kept, is_peak=day in peak_dates)
         for day, name in sorted(_all_holidays(calendar, year).items())
     ]
 

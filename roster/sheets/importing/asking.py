@@ -46,7 +46,7 @@ class Question:
     is_remembered: bool
     error: str = ""
     # What to remember instead, once "a new one" has been made.
-    made: str = ""
+    answer_to_remember: str = ""
     follow_up: FollowUp | None = None
 
     @property
@@ -118,7 +118,7 @@ class Interview:
         """Store the answers that will hold for the ward's next sheet too."""
         for question in self._all_questions():
             if question.is_remembered:
-                answer = question.made or question.value
+                answer = question.answer_to_remember or question.value
                 self.ward.sheet_answers.update_or_create(question=question.key, defaults={"answer": answer})
 
     def _all_questions(self) -> list[Question]:
@@ -157,7 +157,7 @@ def _ask_about_file(interview: Interview, field: str, open_question: OpenQuestio
     """Add the question to the interview. A month or a sheet's name is not remembered: the next file has its own."""
     options = open_question.options
     if field == "month":
-        text = f"{open_question} {_('Give the month, as YYYY-MM.')}"
+        text = f"{open_question} " + _("Give the month, as YYYY-MM.")
         proposal = next(iter(options)) if len(options) == 1 else ""
         return interview.ask(field, text, {}, proposal=proposal, remember=False)
     return interview.ask(field, str(open_question), options, remember=field != "sheet")

@@ -226,11 +226,11 @@ class CodeInterpreter:
                 start, end = times
                 self._shift_types[code] = ShiftType(ward=self._ward, code=code, name=name, start=start, end=end)
                 unsaved_shift_types.append(self._shift_types[code])
-                question.made = _SHIFT + code
+                question.answer_to_remember = _SHIFT + code
             else:
                 self._absence_kinds[code] = self._ward.absence_kinds.create(code=code, name=name or code)
                 changes.append(_("A new kind of absence: %s.") % code)
-                question.made = _LEAVE + code
+                question.answer_to_remember = _LEAVE + code
         if unsaved_shift_types:
             save_shift_types(self._ward, unsaved_shift_types, by=by)
             changes += [_describe_shift(shift_type) for shift_type in unsaved_shift_types]
@@ -267,7 +267,7 @@ class CodeInterpreter:
         """Return what the key's answer stands for, or None if its cells are left out."""
         if key in self._meaning_questions:
             question = self._meaning_questions[key]
-            answer = question.made or question.value
+            answer = question.answer_to_remember or question.value
         else:
             answer = self._plain_answers.get(key, _UNKNOWN)
 

@@ -116,7 +116,7 @@ class NurseMatcher:
             question = self._answers[place]
             if isinstance(question, Question):
                 # The next sheet must find this nurse, and not make another.
-                question.made = answers[place]
+                question.answer_to_remember = answers[place]
 
         staff_by_answer = {str(staff.pk): staff for staff in (*self._staff, *added)}
         people: dict[StaffMember, Person] = {}

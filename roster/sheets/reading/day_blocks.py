@@ -19,7 +19,7 @@ _MOST_BLOCKS = 60
 
 
 @dataclass
-class DayBlock:
+class GridBlock:
     """A row of days, and the rows below it until the next."""
 
     header: int
@@ -28,14 +28,14 @@ class DayBlock:
     rows: list[int] = field(default_factory=list)
 
 
-def find_day_blocks(table: Table) -> list[DayBlock]:
+def find_day_blocks(table: Table) -> list[GridBlock]:
     """Return the table's blocks, from the top down. A table with too many is no grid, and has none."""
-    blocks: list[DayBlock] = []
+    blocks: list[GridBlock] = []
     for row, cells in table.rows.items():
         columns = _day_columns(cells)
         if not blocks:
             if columns:
-                blocks.append(DayBlock(row, columns))
+                blocks.append(GridBlock(row, columns))
             continue
         above = blocks[-1]
         columns = columns or _columns_of_short_week(table, above, cells)
@@ -43,9 +43,9 @@ def find_day_blocks(table: Table) -> list[DayBlock]:
             # A row of day numbers can stand beside a row of dates, and a title can hold a first and a last date.
             is_above_better = len(above.columns) >= len(columns) and _has_months(table, above)
             if not is_above_better:
-                blocks[-1] = DayBlock(row, columns)
+                blocks[-1] = GridBlock(row, columns)
         elif columns and _is_mostly_under(columns, above):
-            blocks.append(DayBlock(row, columns))
+            blocks.append(GridBlock(row, columns))
         else:
             above.rows.append(row)
         if len(blocks) > _MOST_BLOCKS:
@@ -53,7 +53,7 @@ def find_day_blocks(table: Table) -> list[DayBlock]:
     return blocks
 
 
-def is_weekday_row(table: Table, block: DayBlock, row: int) -> bool:
+def is_weekday_row(table: Table, block: GridBlock, row: int) -> bool:
     """Return whether the row gives the weekdays of the block's days: three in four must follow the one before."""
     texts = [table.at(row, column) for column in block.columns]
     weekdays = [weekdays_of(text) for text in texts if text]
@@ -107,7 +107,7 @@ def _runs_of_days(day_by_column: dict[int, PartialDate]) -> Iterator[list[int]]:
         yield run
 
 
-def _columns_of_short_week(table: Table, above: DayBlock, cells: dict[int, str]) -> list[int]:
+def _columns_of_short_week(table: Table, above: GridBlock, cells: dict[int, str]) -> list[int]:
     """Return the row's columns of days, if it is the short week that ends a month laid out in weeks."""
     if len(above.columns) != _DAYS_IN_A_WEEK:
         return []
@@ -118,7 +118,7 @@ def _columns_of_short_week(table: Table, above: DayBlock, cells: dict[int, str])
     return columns if carries_on else []
 
 
-def _holds_codes(table: Table, block: DayBlock) -> bool:
+def _holds_codes(table: Table, block: GridBlock) -> bool:
     """Return whether anything but weekdays stands under the block's days."""
     for row in block.rows:
         if any(table.at(row, column) for column in block.columns) and not is_weekday_row(table, block, row):
@@ -126,9 +126,9 @@ def _holds_codes(table: Table, block: DayBlock) -> bool:
     return False
 
 
-def _has_months(table: Table, block: DayBlock) -> bool:
+def _has_months(table: Table, block: GridBlock) -> bool:
     return read_heading(table.at(block.header, block.columns[0])).has_month
 
 
-def _is_mostly_under(columns: list[int], block: DayBlock) -> bool:
+def _is_mostly_under(columns: list[int], block: GridBlock) -> bool:
     return 2 * len(set(columns) & set(block.columns)) > len(columns)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from roster.sheets.reading.codes import is_number, is_total_or_note, is_usual, match_key
-from roster.sheets.reading.day_blocks import DayBlock, is_weekday_row
+from roster.sheets.reading.day_blocks import GridBlock, is_weekday_row
 from roster.sheets.reading.found import Person, describe_left_out
 from roster.sheets.reading.labels import LabelColumns, find_label_columns
 from roster.sheets.reading.tables import Table
@@ -36,7 +36,7 @@ class GridRows:
     `known_names` are keys. A row that has one of them is a nurse's, even with no days.
     """
 
-    def __init__(self, table: Table, blocks: list[DayBlock], known_names: Collection[str]) -> None:
+    def __init__(self, table: Table, blocks: list[GridBlock], known_names: Collection[str]) -> None:
         self._table = table
         self._blocks = blocks
         self._known_names = known_names
@@ -90,7 +90,7 @@ class GridRows:
         labels = find_label_columns(table, before, heading_rows, rows)
         return labels or find_label_columns(table, beside, heading_rows, rows)
 
-    def _sort_rows(self, block: DayBlock, labels: LabelColumns) -> None:
+    def _sort_rows(self, block: GridBlock, labels: LabelColumns) -> None:
         """Take the rows that are plainly nurses', and then judge each of the others by its place among those."""
         people = {row: self._read_person(labels, row) for row in block.rows if row in self.values}
         objections = {row: self._why_no_nurse(person, self.values[row], block) for row, person in people.items()}
@@ -109,7 +109,7 @@ class GridRows:
         # A name that is merged over two rows of shifts, such as planned and worked, is the name of both.
         return labels.read_person(self._table, row, merged=self.are_worded_codes(self.values[row]))
 
-    def _why_no_nurse(self, person: Person, values: list[str], block: DayBlock) -> str:
+    def _why_no_nurse(self, person: Person, values: list[str], block: GridBlock) -> str:
         """Return why the row, taken by itself, is not a nurse's; or "" if it is one."""
         if not person.name:
             return _("it has no name")
@@ -131,7 +131,7 @@ class GridRows:
         is_count_of_nothing = self.has_words and keys == {"0"}
         return keys <= self._code_keys and not is_usual(name) and not is_count_of_nothing
 
-    def _is_nurse_in_words(self, name: str, values: list[str], block: DayBlock) -> bool:
+    def _is_nurse_in_words(self, name: str, values: list[str], block: GridBlock) -> bool:
         """Return whether a row with words under the days is a nurse's, and not a note or a line of a legend."""
         if is_total_or_note(name) or any(_defines_a_code(text) for text in (name, *values)):
             return False
@@ -180,7 +180,7 @@ class GridRows:
         self.notes.append(describe_left_out(cell, text, _("if this column has the names, head it “Name”")))
 
 
-def _values_by_row(table: Table, blocks: list[DayBlock]) -> dict[int, list[str]]:
+def _values_by_row(table: Table, blocks: list[GridBlock]) -> dict[int, list[str]]:
     values = {}
     for block in blocks:
         for row in block.rows:
@@ -189,7 +189,7 @@ def _values_by_row(table: Table, blocks: list[DayBlock]) -> dict[int, list[str]]
     return values
 
 
-def _values_under_days(table: Table, block: DayBlock, row: int) -> list[str]:
+def _values_under_days(table: Table, block: GridBlock, row: int) -> list[str]:
     """Return the texts that a row shows under the days, without those that are merged down from the row above."""
     own_cells = table.rows[row]
     values = []

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from roster.sheets.reading.codes import DAYS_OFF, is_number, match_key
 from roster.sheets.reading.date_order import Heading
 from roster.sheets.reading.dates import months_in, read_heading, weekdays_of
-from roster.sheets.reading.day_blocks import DayBlock, find_day_blocks, is_weekday_row
+from roster.sheets.reading.day_blocks import GridBlock, find_day_blocks, is_weekday_row
 from roster.sheets.reading.found import Person, SheetCell, SheetRoster
 from roster.sheets.reading.grid_rows import GridRows
 from roster.sheets.reading.months import Clues, Placing, dates_for
@@ -64,7 +64,7 @@ class GridLayout:
         rows_seen: Counter[tuple[str, str]] = Counter()
         all_dates: set[date] = set()
         dates: Placing = []
-        dated_block: DayBlock | None = None
+        dated_block: GridBlock | None = None
         for block in self._blocks:
             nurses = self._rows.nurses[block.header]
             if not nurses:
@@ -84,7 +84,7 @@ class GridLayout:
         notes = list(self._rows.notes)
         return SheetRoster(self.table.name, sorted(all_dates), list(people.values()), notes, self._rows.doubtful)
 
-    def _title_of(self, block: DayBlock) -> str:
+    def _title_of(self, block: GridBlock) -> str:
         """Return the text between the nurses above the block and its own, without days, weekdays and codes."""
         places = self._places_around_header(block)
         rows_of_days = {row for row in {row for row, _column in places} if self._is_filled_by_day(block, row)}
@@ -95,7 +95,7 @@ class GridLayout:
         ]
         return " ".join(texts[-_MOST_TITLE_CELLS:])
 
-    def _places_around_header(self, block: DayBlock) -> list[tuple[int, int]]:
+    def _places_around_header(self, block: GridBlock) -> list[tuple[int, int]]:
         """Return the row and column of each cell that may be part of the block's title, in reading order."""
         nurse_rows = [nurse.row for nurse in self._rows.all_nurses()]
         last_above = max((row for row in nurse_rows if row < block.header), default=-1)
@@ -112,22 +112,22 @@ class GridLayout:
             places.sort(key=lambda place: (place[1], place[0]))
         return places
 
-    def _is_filled_by_day(self, block: DayBlock, row: int) -> bool:
+    def _is_filled_by_day(self, block: GridBlock, row: int) -> bool:
         """Return whether the row has something for each day: the days themselves, their weekdays, codes or totals."""
         is_under_days = row > block.header and row in self._rows.values
         return row == block.header or is_under_days or is_weekday_row(self.table, block, row)
 
-    def _header_texts(self, block: DayBlock) -> list[str]:
+    def _header_texts(self, block: GridBlock) -> list[str]:
         return [self.table.at(block.header, column) for column in block.columns]
 
-    def _repeats_header(self, block: DayBlock, above: DayBlock) -> bool:
+    def _repeats_header(self, block: GridBlock, above: GridBlock) -> bool:
         """Return whether the block has more nurses for the same dates, and not the same days of another month."""
         if self._header_texts(block) != self._header_texts(above):
             return False
         months = months_in(self._title_of(block))
         return not months or months == months_in(self._title_of(above))
 
-    def _read_dates(self, block: DayBlock, file_name: str, given: FileAnswers, earlier_dates: set[date]) -> Placing:
+    def _read_dates(self, block: GridBlock, file_name: str, given: FileAnswers, earlier_dates: set[date]) -> Placing:
         """Return the date of each of the block's columns. Refuse one that it, or an earlier block, has already."""
         next_day = max(earlier_dates) + timedelta(1) if earlier_dates else None
         clues = Clues(self._title_of(block), self.table.name, file_name, given, next_day)
@@ -142,7 +142,7 @@ class GridLayout:
             seen.add(day)
         return dates
 
-    def _headings(self, block: DayBlock) -> list[Heading]:
+    def _headings(self, block: GridBlock) -> list[Heading]:
         weekday_row = self._find_weekday_row(block)
         headings = []
         for column in block.columns:
@@ -153,13 +153,13 @@ class GridLayout:
             headings.append(Heading(self.table.cell_name(block.header, column), text, weekdays))
         return headings
 
-    def _find_weekday_row(self, block: DayBlock) -> int | None:
+    def _find_weekday_row(self, block: GridBlock) -> int | None:
         for row in range(block.header - _ROWS_TO_WEEKDAYS, block.header + _ROWS_TO_WEEKDAYS + 1):
             if row != block.header and row in self.table.rows and is_weekday_row(self.table, block, row):
                 return row
         return None
 
-    def _read_days(self, block: DayBlock, row: int, dates: Placing) -> dict[date, SheetCell]:
+    def _read_days(self, block: GridBlock, row: int, dates: Placing) -> dict[date, SheetCell]:
         """Return a nurse's cells by date. Refuse a shift under a day that does not exist, such as 31 April."""
         days = {}
         for column, day in zip(block.columns, dates, strict=True):
@@ -174,7 +174,7 @@ class GridLayout:
                 raise RefusedError(message % {"cell": cell, "text": text})
         return days
 
-    def _refuse_several_columns_a_day(self, block: DayBlock) -> None:
+    def _refuse_several_columns_a_day(self, block: GridBlock) -> None:
         """Refuse a block that has a filled column after most of its days."""
         between = [column for column in range(block.columns[0], block.columns[-1]) if column not in block.columns]
         filled = [column for column in between if any(self.table.at(row, column) for row in block.rows)]
@@ -185,7 +185,7 @@ class GridLayout:
             )
             raise RefusedError(message % self.table.cell_name(block.header, block.columns[0]))
 
-    def _refuse_stray_days(self, block: DayBlock) -> None:
+    def _refuse_stray_days(self, block: GridBlock) -> None:
         """Refuse a column of codes whose heading breaks the run of days. It would otherwise be lost unseen."""
         nurses = self._rows.nurses[block.header]
         column_before = max(0, block.columns[0] - 1)
@@ -201,7 +201,7 @@ class GridLayout:
                 raise RefusedError(message % values)
 
 
-def _can_be_day(block: DayBlock, column: int, heading: str) -> bool:
+def _can_be_day(block: GridBlock, column: int, heading: str) -> bool:
     """Return whether a column among or beside the days may be meant as a day, and not as a label."""
     if block.columns[0] < column < block.columns[-1]:
         return True

@@ -92,7 +92,7 @@ def wish(request: HttpRequest, number: int, day: date) -> HttpResponse:
     own_wish = next((shown for shown in overview.wishes_of(staff) if shown.wish.day == day), None)
     context = {
         "day": day,
-        "holiday": overview.snapshot.calendar.shown(day, overview.snapshot.holidays.get(day, "")),
+        "holiday": overview.snapshot.calendar.name_to_show(day, overview.snapshot.holidays.get(day, "")),
         "back": _calendar_address(staff, day),
         "closed": actions.why_no_wish(staff, day, by=user),
         "own_wish": own_wish,

@@ -24,4 +24,4 @@ def availability_patterns(timeline: Timeline, nurse: NurseDays) -> Iterator[Patt
         starts = to_day_mask(days & timeline.judged_days)
         if shifts and starts:
             charge = Charge(rule=None, kind=reason, name=reason)
-            yield Pattern(charge, nurse.index, (shifts,), starts, miss=1, cost=0, shown=DayRange(0, 0))
+            yield Pattern(charge, nurse.index, (shifts,), starts, miss=1, cost=0, shown_days=DayRange(0, 0))

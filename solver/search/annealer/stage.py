@@ -93,7 +93,7 @@ def run_annealer_stage(model: Model, rows: Rows, search: Search, *, until_legal:
 
 def start_chain(model: Model, tables: Tables, rows: Rows, seed: np.random.SeedSequence) -> Chain:
     """Return a chain on the given roster, ready to anneal. Hard rules begin at the heaviest soft weight."""
-    _lightest, heaviest = model.weights
+    _lightest, heaviest = model.weight_range
     chain = new_chain(tables, rows, heaviest, seed)
     recount(tables, chain)
     return chain
@@ -118,7 +118,7 @@ def _batches_for_next_round(search: Search, last_batches: int, last_seconds: flo
 
 def schedule_at(model: Model, cooled: float, *, has_legal: bool) -> Schedule:
     """Return the schedule when a share `cooled` of the stage is over."""
-    lightest, heaviest = model.weights
+    lightest, heaviest = model.weight_range
     temperature = _geometric_between(_FIRST_TEMPERATURE * heaviest, _LAST_TEMPERATURE * lightest, cooled)
     if has_legal:
         broken_share = _geometric_between(_FIRST_BROKEN_SHARE, _LAST_BROKEN_SHARE, cooled)
@@ -132,7 +132,7 @@ def schedule_at(model: Model, cooled: float, *, has_legal: bool) -> Schedule:
 
 def polishing_schedule(model: Model, cooled: float) -> Schedule:
     """Return a schedule too cold to undo a good roster, when a share `cooled` of the polishing is over."""
-    lightest, _heaviest = model.weights
+    lightest, _heaviest = model.weight_range
     temperature = lightest * _geometric_between(_POLISHING_TEMPERATURE, _LAST_TEMPERATURE, cooled)
     return _with_haste(_new_schedule(model, temperature, _LAST_BROKEN_SHARE))
 
@@ -145,13 +145,13 @@ def repair_schedule(model: Model) -> Schedule:
 
 def typical_weight(model: Model) -> float:
     """Return the geometric mean of the lightest and the heaviest soft weight."""
-    lightest, heaviest = model.weights
+    lightest, heaviest = model.weight_range
     return sqrt(lightest * heaviest)
 
 
 def _new_schedule(model: Model, temperature: float, broken_share: float) -> Schedule:
     """Return the schedule under which a hard weight holds steady if its rule is broken `broken_share` of the time."""
-    _lightest, heaviest = model.weights
+    _lightest, heaviest = model.weight_range
     rises_per_decay = broken_share / (1 - broken_share)
     return Schedule(
         temperature=temperature,

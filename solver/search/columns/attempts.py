@@ -116,15 +116,15 @@ class AttemptMaker:
     def __init__(self, inputs: StageInputs, start: ScoredRows, seed: np.random.SeedSequence) -> None:
         self._inputs = inputs
         model = inputs.model
-        lightest, _heaviest = model.weights
+        lightest, _heaviest = model.weight_range
         self._lightest_weight = float(lightest)
         self._typical_weight = typical_weight(model)
         self._sweeps_per_pricing = sweeps_per_pricing(inputs.plan.nurses["work"].mean())
 
         own_seed, mix_seed, chain_seed = seed.spawn(3)
         self._random = np.random.default_rng(own_seed)
-        self._pricer = new_pricer(inputs.plan, BEAM_WIDTH, np.float32, model.weights)
-        self._bound_pricer = new_pricer(inputs.plan, _BOUND_BEAM_WIDTH, np.float64, model.weights)
+        self._pricer = new_pricer(inputs.plan, BEAM_WIDTH, np.float32, model.weight_range)
+        self._bound_pricer = new_pricer(inputs.plan, _BOUND_BEAM_WIDTH, np.float64, model.weight_range)
         self._chain = start_chain(model, inputs.tables, start.rows.tolist(), chain_seed)
         # The root is the relaxation itself. Each turn works on a copy, in the mix.
         self._root = new_mix(inputs.plan, inputs.loads, mix_seed)
@@ -269,7 +269,7 @@ class AttemptMaker:
         """
         model = self._inputs.model
         chain = self._chain
-        _lightest, heaviest = model.weights
+        _lightest, heaviest = model.weight_range
         chain.codes[:SPARE_ROW] = rows
         chain.totals["weight"] = heaviest
         recount(self._inputs.tables, chain)

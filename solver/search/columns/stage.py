@@ -79,7 +79,7 @@ def _find_companions(model: Model) -> list[list[int]]:
     """Return, for each nurse, the other nurses who are named along with that nurse in a shared sum."""
     companions: list[set[int]] = [set() for _nurse in model.nurses]
     for shared_sum in model.sums_by_owner[None]:
-        named = set(shared_sum.named or ())
+        named = set(shared_sum.named_nurses or ())
         for nurse in named:
             companions[nurse] |= named - {nurse}
     return [sorted(nurse_companions) for nurse_companions in companions]

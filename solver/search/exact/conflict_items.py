@@ -47,7 +47,7 @@ def conflict_items(problem: Problem, conflict: list[Place]) -> tuple[ConflictIte
 def _reaches_outside(problem: Problem, place: Place) -> bool:
     """Return whether the place runs into the history or the future of one of its nurses."""
     primitive = place.primitive
-    first_day, last_day = primitive.shown
+    first_day, last_day = primitive.shown_days
     if isinstance(primitive, Pattern):
         # A pattern counts the days that it shows from its start.
         start = primitive.starts.bit_length() - 1

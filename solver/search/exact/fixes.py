@@ -48,7 +48,7 @@ def _cover_changes(hard_rules: HardRules, broken_cover: list[Place], rows: Rows)
     for place in broken_cover:
         cover = place.primitive
         if isinstance(cover, Sum) and cover.charge.rule is not None:
-            day = hard_rules.problem.date_of(cover.shown[0])
+            day = hard_rules.problem.date_of(cover.shown_days[0])
             changes.append(CoverChange(cover.charge.rule, day, matcher.total(cover)))
     return tuple(changes)
 

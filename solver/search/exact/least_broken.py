@@ -46,7 +46,7 @@ def _nurses_of(primitive: Primitive) -> set[int]:
     """Return the nurses whose own rule this is."""
     if isinstance(primitive, Pattern):
         return {primitive.nurse}
-    return set(primitive.named or ())
+    return set(primitive.named_nurses or ())
 
 
 def _troubled_nurses(own_rules: list[Primitive], rows: Rows) -> set[int]:

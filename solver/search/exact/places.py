@@ -131,10 +131,10 @@ def _split_into_places(problem: Problem, primitive: Primitive) -> list[Place]:
     """Return a place for each start of a pattern, or the one place of a sum."""
     rule = None if primitive.charge.rule is None else problem.rules[primitive.charge.rule]
     if isinstance(primitive, Pattern):
-        singles = [primitive.from_starts(1 << start) for start in bit_positions(primitive.starts)]
+        singles = [primitive.with_starts(1 << start) for start in bit_positions(primitive.starts)]
         return [Place(single, rule, (primitive.nurse,), single.days) for single in singles]
     days = primitive.days
     if not days and primitive.charge.gives_way:
         # Cover on a day when no nurse can count for it has no cells, but it still has that day.
-        days = 1 << primitive.shown[0]
-    return [Place(primitive, rule, primitive.named or (), days)]
+        days = 1 << primitive.shown_days[0]
+    return [Place(primitive, rule, primitive.named_nurses or (), days)]

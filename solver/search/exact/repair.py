@@ -139,7 +139,7 @@ class RepairSearch:
 
 def _in_whole_steps(primitive: Primitive) -> list[Primitive]:
     """Return the primitive in the coarsest unit that keeps it exact. A pattern has no unit."""
-    return list(primitive.in_whole_steps()) if isinstance(primitive, Sum) else [primitive]
+    return list(primitive.in_coarsest_unit()) if isinstance(primitive, Sum) else [primitive]
 
 
 def _single_places(primitive: Primitive, matcher: Matcher) -> list[Primitive]:
@@ -147,7 +147,7 @@ def _single_places(primitive: Primitive, matcher: Matcher) -> list[Primitive]:
     if isinstance(primitive, Sum):
         return [primitive]
     missed_starts = matcher.matches(primitive.nurse, primitive.steps, primitive.starts)
-    return [primitive.from_starts(1 << start) for start in bit_positions(missed_starts)]
+    return [primitive.with_starts(1 << start) for start in bit_positions(missed_starts)]
 
 
 def _amount_unmended(sat: SatModel, place: Primitive) -> Expression:

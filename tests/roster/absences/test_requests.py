@@ -105,4 +105,4 @@ def test_she_withdraws_a_request_and_not_approved_leave(client, ward):
     for leave in Leave.objects.all():
         page = client.post(f"/me/leave/{leave.pk}/withdraw/", follow=True)
     assert "It is approved already." in text_of(page)
-    assert list(Leave.objects.standing()) == [approved]
+    assert list(Leave.objects.approved_or_waiting()) == [approved]
