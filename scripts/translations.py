@@ -14,35 +14,61 @@ from tempfile import TemporaryDirectory
 import polib
 
 ROOT = Path(__file__).resolve().parents[1]
-_SOURCES = ("roster", "solver", "templates", "wards")
+_SOURCE_FOLDERS = ("roster", "solver", "templates", "wards")
 
 
-def catalogue_paths() -> list[Path]:
-    return sorted(ROOT.glob("locale/*/LC_MESSAGES/django.po"))
+def catalogues() -> list[Path]:
+    """Return the path of each locale's catalogue, in order."""
+    return sorted(ROOT.glob(_catalogue_path("*").as_posix()))
 
 
-def merged_catalogue(locale: str) -> polib.POFile:
-    """Its catalogue with the source's present strings. Nothing in the tree is changed."""
-    path = Path("locale", locale, "LC_MESSAGES", "django.po")
-    with TemporaryDirectory() as folder:
-        for name in (*_SOURCES, "locale"):
-            shutil.copytree(ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__", "migrations"))
-        variables = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-        command = [sys.executable, "-m", "django", "makemessages", "-l", locale, "--no-location", "-v", "0"]
-        subprocess.run(command, cwd=folder, env=variables, check=True)
-        return polib.pofile(Path(folder, path).read_text(encoding="utf-8"), wrapwidth=0)
+def _catalogue_path(locale: str) -> Path:
+    """Return where the locale's catalogue lies, from the top of a tree."""
+    return Path("locale", locale, "LC_MESSAGES", "django.po")
+
+
+def _locale_of(catalogue_path: Path) -> str:
+    return catalogue_path.parent.parent.name
+
+
+def merged(locale: str) -> polib.POFile:
+    """Return the locale's catalogue with the strings that the source has now.
+
+    Nothing in the tree is changed, since Django's makemessages runs on a copy.
+    """
+    left_out = shutil.ignore_patterns("__pycache__", "migrations")
+    # With the project's settings, makemessages would write to the tree's own catalogues.
+    variables = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    command = [sys.executable, "-m", "django", "makemessages", "-l", locale, "--no-location", "-v", "0"]
+    with TemporaryDirectory() as tree_copy:
+        for folder in (*_SOURCE_FOLDERS, "locale"):
+            shutil.copytree(ROOT / folder, Path(tree_copy, folder), ignore=left_out)
+        subprocess.run(command, cwd=tree_copy, env=variables, check=True)
+        text = Path(tree_copy, _catalogue_path(locale)).read_text(encoding="utf-8")
+    return polib.pofile(text, wrapwidth=0)
+
+
+def update_catalogue(locale: str) -> polib.POFile:
+    """Store and compile the locale's catalogue, without the strings that the source has lost, and return it."""
+    catalogue = merged(locale)
+    catalogue[:] = [entry for entry in catalogue if not entry.obsolete]
+    # With the date, every run would change the file.
+    catalogue.metadata.pop("POT-Creation-Date", None)
+
+    path = ROOT / _catalogue_path(locale)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    catalogue.save(str(path))
+    catalogue.save_as_mofile(str(path.with_suffix(".mo")))
+    return catalogue
 
 
 def main() -> None:
-    for locale in sys.argv[1:] or [path.parts[-3] for path in catalogue_paths()]:
-        catalogue, path = merged_catalogue(locale), ROOT / "locale" / locale / "LC_MESSAGES" / "django.po"
-        catalogue[:] = [entry for entry in catalogue if not entry.obsolete]
-        catalogue.metadata.pop("POT-Creation-Date", None)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        catalogue.save(str(path))
-        catalogue.save_as_mofile(str(path.with_suffix(".mo")))
-        left = len(catalogue) - len(catalogue.translated_entries())
-        print(f"{locale}: {left} of {len(catalogue)} strings are to be translated.")
+    """Update the locales on the command line, or else all of them, and say how much is left to translate."""
+    locales = sys.argv[1:] or [_locale_of(path) for path in catalogues()]
+    for locale in locales:
+        catalogue = update_catalogue(locale)
+        untranslated_count = len(catalogue) - len(catalogue.translated_entries())
+        print(f"{locale}: {untranslated_count} of {len(catalogue)} strings are to be translated.")
 
 
 if __name__ == "__main__":
