@@ -27,7 +27,7 @@ from wards.models.wards import parse_month_or_date
 from wards.periods import Period, dates_from
 from wards.text import one_line
 
-# The flag that gives each answer of `Given`.
+# The flag that gives each answer of `FileAnswers`.
 _FLAGS = {"month": "--month", "sheet": "--sheet", "encoding": "--encoding", "date_order": "--date-order"}
 
 

@@ -26,8 +26,8 @@ class FileAnswers:
 class OpenQuestionError(RefusedError):
     """The file cannot be read until a question is answered.
 
-    `field` names the answer of `Given` that would settle it. `options` has the label of each answer on offer, by its
-    value, and may be empty.
+    `field` names the answer of `FileAnswers` that would settle it. `options` has the label of each answer on offer,
+    by its value, and may be empty.
     """
 
     def __init__(self, message: str, field: str, options: Mapping[str, str]) -> None:
