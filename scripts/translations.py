@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 _SOURCE_FOLDERS = ("roster", "solver", "templates", "wards")
 
 
-def catalogues() -> list[Path]:
+def catalogue_paths() -> list[Path]:
     """Return the path of each locale's catalogue, in order."""
     return sorted(ROOT.glob(_catalogue_path("*").as_posix()))
 
@@ -31,7 +31,7 @@ def _locale_of(catalogue_path: Path) -> str:
     return catalogue_path.parent.parent.name
 
 
-def merged(locale: str) -> polib.POFile:
+def merged_catalogue(locale: str) -> polib.POFile:
     """Return the locale's catalogue with the strings that the source has now.
 
     Nothing in the tree is changed, since Django's makemessages runs on a copy.
@@ -50,8 +50,13 @@ def merged(locale: str) -> polib.POFile:
 
 def update_catalogue(locale: str) -> polib.POFile:
     """Store and compile the locale's catalogue, without the strings that the source has lost, and return it."""
-    catalogue = merged(locale)
+    catalogue = merged_catalogue(locale)
     catalogue[:] = [entry for entry in catalogue if not entry.obsolete]
+    for entry in catalogue.fuzzy_entries():
+        # gettext fills a new string in with the translation of one that looks like it, which is mostly wrong.
+        entry.msgstr = ""
+        entry.msgstr_plural = dict.fromkeys(entry.msgstr_plural, "")
+        entry.flags.remove("fuzzy")
     # With the date, every run would change the file.
     catalogue.metadata.pop("POT-Creation-Date", None)
 
@@ -63,12 +68,14 @@ def update_catalogue(locale: str) -> polib.POFile:
 
 
 def main() -> None:
-    """Update the locales on the command line, or else all of them, and say how much is left to translate."""
-    locales = sys.argv[1:] or [_locale_of(path) for path in catalogues()]
+    """Update the locales on the command line, or else all of them, and list what is left to translate."""
+    locales = sys.argv[1:] or [_locale_of(path) for path in catalogue_paths()]
     for locale in locales:
         catalogue = update_catalogue(locale)
-        untranslated_count = len(catalogue) - len(catalogue.translated_entries())
-        print(f"{locale}: {untranslated_count} of {len(catalogue)} strings are to be translated.")
+        untranslated = catalogue.untranslated_entries()
+        print(f"{locale}: {len(untranslated)} of {len(catalogue)} strings are to be translated.")
+        for entry in untranslated:
+            print(f"  {entry.msgid}")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ class RunSerializer(serializers.Serializer[Any]):
     percent = serializers.IntegerField()
     legal = serializers.BooleanField()
     offered = serializers.BooleanField(help_text="The records changed meanwhile, so its result is not the draft.")
-    error = serializers.CharField(source="fault")
+    error = serializers.CharField(source="error_text")
     requested_at = serializers.DateTimeField()
 
 

@@ -404,7 +404,8 @@ class PairRule(RuleOnDays):
         return 2 * days
 
 
-# The one list of kinds, in the order that messages give them. It is a union written out, so that mypy can read it.
+# The one list of kinds, in the order that messages give them, so a new one goes at the end.
+# It is a union written out, so that mypy can read it.
 AnyRule = Annotated[
     CoverRule
     | CountRule

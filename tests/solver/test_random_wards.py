@@ -79,11 +79,11 @@ def uses_in(record):
     return uses
 
 
-@pytest.mark.parametrize("test", PROPERTY_TESTS, ids=lambda test: test.__name__)
-def test_property_test_meets_every_key_kind_and_literal_value(test):
+def test_property_tests_meet_every_key_kind_and_literal_value():
     unused = possible_uses(Problem) - UNUSABLE_KEYS
-    for ward in wards_drawn_by(test):
-        unused -= uses_in(parse_problem(ward))
+    for test in PROPERTY_TESTS:
+        for ward in wards_drawn_by(test):
+            unused -= uses_in(parse_problem(ward))
     assert sorted(unused) == [], "Have tests/solver/random_wards.py draw these, or draw them more often."
 
 

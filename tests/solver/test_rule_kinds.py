@@ -68,4 +68,11 @@ def test_kinds_own_keys_are_described(rule_class):
 
 def test_kinds_are_named_in_the_order_of_the_list():
     first_ten = ("cover", "count", "run", "sequence", "rest", "break", "steady", "weekends", "request", "pair")
-    assert KINDS[:10] == first_ten
+    assert KINDS[:10] == first_ten, "A new kind goes at the end of AnyRule."
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_kinds_exact_misses_are_tested(kind):
+    """The property tests show only that the stages agree on a translation, and not that it means the right thing."""
+    tests = (ROOT / "tests/solver/test_checker.py").read_text()
+    assert f'"kind": "{kind}"' in tests, f'Test the exact misses of the kind "{kind}" in tests/solver/test_checker.py.'

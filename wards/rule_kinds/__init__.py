@@ -1,7 +1,6 @@
 """Every kind of rule that a ward can have, each defined once, as a `RuleKind`.
 
-To add a kind, write its record in the module of its theme, list it below, and translate its words.
-tests/wards/test_rule_kinds.py then names any part that is missing.
+"Add a rule kind" in docs/architecture.md gives the steps for a new one.
 """
 
 from typing import Any

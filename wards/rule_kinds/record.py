@@ -58,8 +58,10 @@ class SolverMeaning:
     # Returns the part of the rule that limits a nurse's work, if any. Only that part follows them to another ward.
     protective_part: Callable[[Any], AnyRule | None]
     # Whether planning excuses days gone by from a must of this kind, since their real times may have broken it.
+    # True of rest, which staying late cuts short. False of days in a row, which no clock time changes.
     excuses_real_times: bool
     # Whether an absence can cause a miss that is not a shortfall, which a repair then has to mend.
+    # True of a pair, where a trainee is left without the preceptor. False of any kind that only limits work.
     is_upset_by_absence: bool
     # Whether a miss's nurses are those who were counted, and not those whom the rule failed.
     lists_counted_nurses: bool = False

@@ -65,6 +65,8 @@ class Interview:
         self.questions: list[Question] = []
         # The encoding of a text file. It stands apart, since it can be changed even when it is not asked about.
         self.encoding: Question | None = None
+        # Whether the guess was not sure, or the user has overruled it.
+        self.is_encoding_in_doubt = False
         # The answers about the file as a whole.
         self.given = FileAnswers()
 
@@ -96,11 +98,16 @@ class Interview:
             text = _("If the names or the codes look wrong, choose another encoding.")
             presumed = guess.encodings[0]
         else:
-            text = encoding_question()
             remembered = self._remembered.get("encoding", "")
             presumed = remembered if remembered in guess.encodings else ""
+            text = encoding_question()
+            if presumed:
+                text = _(
+                    "Your last sheet’s encoding is used unless you choose another. Check that the names look right."
+                )
         self.encoding = Question("encoding", text, options, "", is_open=True, is_remembered=not guess.is_sure)
         self._take_answer(self.encoding, presumed)
+        self.is_encoding_in_doubt = not guess.is_sure or self.encoding.value != presumed
         self.require_answers()
         self.given = replace(self.given, encoding=self.encoding.value)
         try:

@@ -165,7 +165,7 @@ def test_preferences_that_cannot_be_musts_are_made_too(admin_client, ward, kind,
 
 
 def test_every_kind_is_tried():
-    assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(RULE_KINDS)
+    assert {case[0] for case in MADE} | {"fair", "spread", "peaks", "payback"} == set(RULE_KINDS), "Add a case to MADE."
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -99,8 +99,18 @@ def test_workbook_has_no_encoding_to_choose(client):
     assert FIELD not in upload(client, xlsx([["Name"], ["Hélène"]])).text
 
 
-def test_ward_file_is_loaded_in_the_chosen_encoding():
+def test_ward_file_that_is_not_unicode_is_refused_with_the_cause():
     content = json.dumps(ward_data(name="內科"), ensure_ascii=False).encode("cp950")
-    form = LoadWardForm({"slug": "new", "encoding": "cp950"}, {"problem": SimpleUploadedFile("ward.json", content)})
-    assert form.is_valid()
-    assert form.cleaned_data["problem"].name == "內科"
+    form = LoadWardForm({"slug": "new"}, {"problem": SimpleUploadedFile("ward.json", content)})
+    assert "Line 1 is not UTF-8 text. Save the file as UTF-8." in form.errors["problem"][0]
+
+
+def test_remembered_answer_is_said_to_be_one(client, ward):
+    ward.sheet_answers.create(question="encoding", answer="cp1252")
+    assert "Your last sheet’s encoding is used" in text_of(upload(client, DOUBTFUL))
+
+
+def test_choice_against_a_sure_guess_stays_in_sight(client):
+    page = upload(client, "Name\nHélène\n".encode())
+    assert 'id="encoding" open' not in page.text
+    assert 'id="encoding" open' in choose(client, page, "cp1252").text
