@@ -19,9 +19,11 @@ _SCORE_COUNT = 2
 SPARE_ROW = -1
 
 _MOST_TAKERS = 2
-_WORDS_IN_A_DAY_SET = 2
 # Threads that write to one cache line slow each other down, so the random state has this many words on each side.
 _PADDING_WORDS = 16
+
+# A `DaySet` in an array. As a record, its size is known when a kernel is compiled, which makes indexing quicker.
+DAY_SET = np.dtype([("low", "i8"), ("high", "i8")], align=True)
 
 SCORE = np.dtype([("nurse_strain", "i8"), ("cover_strain", "i8"), ("cost", "f8")], align=True)
 
@@ -68,7 +70,7 @@ class Chain(NamedTuple):
 
     # By nurse and day. The last row is spare: a move on one nurse writes the new codes there.
     codes: Array
-    # By row and set of codes: the days on which the row has one of them, as the two words of a `DaySet`.
+    # DAY_SET records, by row and set of codes: the days on which the row has one of those codes.
     days_on: Array
     # ROW records, by nurse.
     rows: Array
@@ -106,14 +108,14 @@ def new_chain(tables: Tables, rows: list[list[int]], hard_weight: float, seed: n
     padded_state = seed.generate_state(2 * _PADDING_WORDS, np.uint64)
     chain = Chain(
         codes=codes,
-        days_on=np.zeros((len(codes), code_set_count, _WORDS_IN_A_DAY_SET), np.int64),
+        days_on=np.zeros((len(codes), code_set_count), DAY_SET),
         rows=np.zeros(len(rows), ROW),
         totals=np.zeros(len(tables.sums), TOTAL),
         scores=np.zeros(_SCORE_COUNT, SCORE),
         best_codes=codes[:SPARE_ROW].copy(),
         random_state=padded_state[_PADDING_WORDS:],
         takers=np.zeros(_MOST_TAKERS, TAKER),
-        new_days_on=np.zeros((_MOST_TAKERS, code_set_count, _WORDS_IN_A_DAY_SET), np.int64),
+        new_days_on=np.zeros((_MOST_TAKERS, code_set_count), DAY_SET),
         changed_sums=np.zeros(len(tables.sums), np.uint32),
     )
     chain.rows["weight"] = hard_weight

@@ -8,13 +8,13 @@ import numpy as np
 from solver.search.annealer.chain import Chain
 from solver.search.annealer.days import (
     NO_DAYS,
-    WORD_DAYS,
     DaySet,
     count_days,
     intersection,
     is_empty,
     next_days,
     take_first,
+    with_day_if,
 )
 from solver.search.annealer.records import Array, Struct, Tables
 from solver.search.jit import inlined
@@ -23,14 +23,16 @@ from solver.search.jit import inlined
 @inlined
 def read_days(days_on: Array, row: int, code_set: int) -> DaySet:
     """Return the days on which the row has one of the set's codes."""
-    return DaySet(days_on[row, code_set, 0], days_on[row, code_set, 1])
+    stored = days_on[row, code_set]
+    return DaySet(stored["low"], stored["high"])
 
 
 @inlined
 def write_days(days_on: Array, row: int, code_set: int, days: DaySet) -> None:
     """Store the days on which the row has one of the set's codes."""
-    days_on[row, code_set, 0] = days.low
-    days_on[row, code_set, 1] = days.high
+    stored = days_on[row, code_set]
+    stored["low"] = days.low
+    stored["high"] = days.high
 
 
 @inlined
@@ -41,11 +43,10 @@ def index_days(tables: Tables, chain: Chain, row: int, days: DaySet) -> None:
     while not is_empty(days):
         day, days = take_first(days)
         code = chain.codes[row, day]
-        word = day // WORD_DAYS
-        place_in_word = day % WORD_DAYS
         for code_set in range(len(tables.code_sets)):
-            bit = (tables.code_sets[code_set] >> code) & 1
-            chain.days_on[row, code_set, word] |= bit << place_in_word
+            has_code = bool((tables.code_sets[code_set] >> code) & 1)
+            days_so_far = read_days(chain.days_on, row, code_set)
+            write_days(chain.days_on, row, code_set, with_day_if(days_so_far, day, has_code))
 
 
 @inlined
