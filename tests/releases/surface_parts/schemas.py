@@ -116,7 +116,7 @@ def _type_names(schema, names_components=True):
     """Return the names of the types that the schema allows, in order.
 
     The API's components keep their names, since generated clients are written against those. A ward file's are only
-    the names of classes, and so are called "object" unless `names_components` is set.
+    the names of classes, which may change, so without `names_components` each is called "object".
     """
     names = {"null"} if schema.get("nullable") else set()
     for alternative in _alternatives(schema):
