@@ -105,7 +105,7 @@ class Part:
 class Sum:
     """A total of parts, which is missed by as much as it lies outside `least` to `most`.
 
-    A sum over several nurses has parts of one step each.
+    A sum over several nurses lies on one day, with parts of one step each. The kernels rely on that.
     """
 
     charge: Charge
