@@ -19,8 +19,8 @@ import benchmarks.application  # noqa: F401
 from benchmarks.months import add_requests, generate_and_publish
 from benchmarks.server import Fetch, running_server
 from benchmarks.timing import print_table, seconds_of, times_row
-from roster.absences.leave import mark_absent
 from roster.absences.repairs import repaired_cells
+from roster.absences.sick_calls import mark_absent
 from roster.models import Roster, Run
 from roster.planning.drafts.results import use_result
 from roster.planning.runs.repair import RosterToRepair, request_repair

@@ -22,8 +22,8 @@ from django.utils import timezone
 import benchmarks.application  # noqa: F401
 from benchmarks.server import Site, running_server, session_of
 from benchmarks.timing import in_milliseconds, print_table, seconds_of
+from roster.absences.gaps import refresh_gaps
 from roster.feeds.actions import feed_of
-from roster.hospital.gaps import refresh_gaps
 from roster.models import Assignment, Run
 from roster.planning.runs.queueing import cancel_run, request_run
 from roster.planning.ward_files.loading import load_ward

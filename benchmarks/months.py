@@ -5,12 +5,14 @@ from random import Random
 
 from django.db import transaction
 
+from roster.days.leave_value import work_out_value
 from roster.models import Leave, Run, Version, Wish
 from roster.planning.drafts.saving import roster_for
 from roster.planning.publishing.assignments import store_version
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.tasks import execute_run
 from solver.vocabulary import OFF
 from wards.access import CONSOLE
@@ -35,7 +37,9 @@ def add_requests(ward: Ward, period: Period, month_number: int, seed: int, leave
         offset = turn * (period.days - leave_days) // len(leave_takers) + random.randrange(3)
         first_day = period.start + timedelta(offset)
         last_day = first_day + timedelta(leave_days - 1)
-        Leave.objects.create(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
+        leave = Leave(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
+        work_out_value(leave)
+        leave.save()
 
 
 def generate_and_publish(ward: Ward, period: Period, seconds: float) -> Run:
@@ -59,4 +63,4 @@ def store_rotation(ward: Ward, period: Period) -> None:
         for day in period.dates
     }
     with transaction.atomic():
-        store_version(Version(roster=roster_for(ward, period)), Contents(cells), shift_types)
+        store_version(Version(roster=roster_for(ward, period)), Contents(cells), Snapshot(ward, period))

@@ -12,12 +12,12 @@ from random import Random
 import benchmarks.application  # noqa: F401
 from benchmarks.months import add_requests, store_rotation
 from benchmarks.timing import print_table, seconds_of, times_row
+from roster.days.reading import LATEST_DAY, days_of, nurses_of
 from roster.hours.payroll import export_hours
 from roster.models import Assignment
-from roster.models.hours import TimeRecord
-from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.models.time_records import TimeRecord
 from roster.planning.ward_files.loading import load_ward
-from roster.worked.ledger import year_after
+from roster.worked.balances import year_after
 from solver import read_problem
 from wards.access import CONSOLE
 from wards.models import Ward
@@ -30,17 +30,16 @@ def _add_overtime(ward: Ward, since: date) -> None:
     """Have nurses stay late after some of their shifts, by ten minutes to two hours."""
     random = Random(0)
     staff_by_nurse = {staff.nurse_id: staff for staff in ward.staff.all()}
-    shifts = list(standing_shifts().filter(day__gte=since))
+    shifts = days_of(nurses_of(ward), since, LATEST_DAY).shifts()
     records = []
-    for shift in random.sample(shifts, _RECORDS_A_NURSE * len(staff_by_nurse)):
-        assert shift.ends_at
+    for nurse, shift in random.sample(shifts, _RECORDS_A_NURSE * len(staff_by_nurse)):
         minutes = random.randrange(10, 120)
         record = TimeRecord(
-            staff=staff_by_nurse[shift.nurse_id],
+            staff=staff_by_nurse[nurse],
             day=shift.day,
             kind="late",
-            starts_at=shift.ends_at,
-            ends_at=shift.ends_at + timedelta(minutes=minutes),
+            starts_at=shift.span.end,
+            ends_at=shift.span.end + timedelta(minutes=minutes),
             minutes=minutes,
         )
         records.append(record)

@@ -1,12 +1,22 @@
-"""Adjust Django's pages for the administrator: hide the task queue, and put every edit in the audit trail."""
+"""Adjust Django's pages for the administrator: hide the task queue, audit every edit, and follow a membership's."""
+
+from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django_q.models import Failure, OrmQ, Schedule, Success
 
+from roster.days.reading import EARLIEST_DAY, LATEST_DAY
 from roster.models import audit
+from roster.planning.publishing.consequences import changing_days
+from roster.web.forms import refusal_as_message
+from wards.access import user_of
+from wards.admin import StaffMemberAdmin
+from wards.models import StaffMember
 
 # django-q2's pages can schedule any Python function, which is more than an administrator should be able to do.
 _QUEUE_MODELS = (Failure, OrmQ, Schedule, Success)
@@ -26,3 +36,23 @@ def _audit_the_edit(instance: LogEntry, **_signal: object) -> None:
     if model_name == "user":
         details["account"] = int(instance.object_id or 0)
     audit("edit_record", instance.user, None, **details)
+
+
+admin.site.unregister(StaffMember)
+
+
+@admin.register(StaffMember)
+class RosteredStaffAdmin(StaffMemberAdmin):
+    """The pages for a staff member, on which a change to the memberships has its consequences as anywhere else."""
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        """Store the memberships, and tell the nurse and the ward of the shifts that go or come back."""
+        nurse = form.instance.nurse
+        with changing_days(nurse, EARLIEST_DAY, LATEST_DAY, ward=None, is_correction=True, by=user_of(request)):
+            super().save_related(request, form, formsets, change)
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Show or save the page. A refusal stores nothing, and is shown on the page."""
+        with refusal_as_message(request):
+            return super().changeform_view(request, *args, **kwargs)
+        return redirect(request.get_full_path())

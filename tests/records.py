@@ -8,11 +8,14 @@ from html.parser import HTMLParser
 from django.db import transaction
 from django.test import Client
 
+from roster.absences.entries import USUAL_TIMES, set_times
+from roster.absences.leave import prepare_entry
 from roster.hours.clock import record_instants
 from roster.hours.recording import record_time
 from roster.models import Assignment, Leave, Notice, Run
-from roster.models.hours import TimeRecord
+from roster.models.time_records import TimeRecord
 from roster.notices.wording import describe_notice
+from roster.planning.drafts.editing import Edit, edit_cells
 from roster.planning.drafts.results import write_draft
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
@@ -21,7 +24,7 @@ from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
-from roster.worked.ledger import balances_of
+from roster.worked.balances import balances_of
 from solver import check, parse_problem
 from tests.samples import codes, ward_data
 from wards.access import CONSOLE
@@ -56,9 +59,11 @@ def account_for(ward, number="A"):
 
 def add_leave(ward, first, last=None, number="A", note="", **kind):
     made = ward.absence_kinds.update_or_create(code=kind.pop("code", "AL"), defaults=kind)[0]
-    return Leave.objects.create(
-        nurse=nurse(ward, number), kind=made, first_day=first, last_day=last or first, note=note
-    )
+    leave = Leave(nurse=nurse(ward, number), kind=made, first_day=first, last_day=last or first, note=note)
+    set_times(leave, USUAL_TIMES, is_duty=made.is_duty)
+    prepare_entry(leave)
+    leave.save()
+    return leave
 
 
 def problem_for(ward, start=MONDAY):
@@ -81,6 +86,20 @@ def put_draft(ward, start=MONDAY, **rows):
 
 def put_published(ward, start=MONDAY, reason="", **rows):
     roster = put_draft(ward, start, **rows)
+    return publish(roster, revision=roster.revision, reason=reason, by=CONSOLE)
+
+
+def publish_edits(ward, start=MONDAY, reason="", **rows):
+    """Type the rows into the grid, from the period's first day, and publish them."""
+    period = ward.period_of(start)
+    cells = Snapshot(ward, period).published.cells
+    edits = []
+    for number, row in rows.items():
+        person = nurse(ward, number).pk
+        for day, code in zip(period.dates, codes(row), strict=False):
+            if code != cells[person, day]:
+                edits.append(Edit(person, day, "code", code, cells[person, day]))
+    roster = edit_cells(ward, period, edits, by=CONSOLE).roster
     return publish(roster, revision=roster.revision, reason=reason, by=CONSOLE)
 
 

@@ -1,6 +1,6 @@
 """What every new ward begins with."""
 
-from datetime import date
+from datetime import date, time
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -30,13 +30,18 @@ _FAIRNESS = (
 )
 _PAYBACK_HOURS = 16
 
+# The times of a duty, until the ward gives its own.
+DUTY_START = time(9)
+DUTY_END = time(17)
+
 
 def add_absence_kinds(ward: Ward) -> None:
     """Give the ward annual leave, training, time off in lieu and sick leave, unless it has their codes already."""
     # Translators: the code of annual leave in the month grid.
     ward.absence_kinds.get_or_create(code=_("AL"), defaults={"name": _("Annual leave")})
+    training = {"name": _("Training"), "minutes": SHIFT_MINUTES, "duty_start": DUTY_START, "duty_end": DUTY_END}
     # Translators: the code of a training day in the month grid.
-    ward.absence_kinds.get_or_create(code=_("TR"), defaults={"name": _("Training"), "minutes": SHIFT_MINUTES})
+    ward.absence_kinds.get_or_create(code=_("TR"), defaults=training)
     in_lieu = {"name": _("Time off in lieu"), "minutes": SHIFT_MINUTES, "uses_time_owed": True}
     # Translators: the code of a day off that is taken from time owed, in the month grid.
     ward.absence_kinds.get_or_create(code=_("TO"), defaults=in_lieu)

@@ -3,12 +3,17 @@
 from typing import Any, cast
 
 from django import forms
+from django.db.models import Q
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from roster.absences.entries import USUAL_TIMES, DutyTimes
+from roster.models.leave import Leave
 from roster.web.corrections import add_correction_tick
-from wards.fields import NOTE_LENGTH, DayField, NamedRecordField, StaffField
+from wards.fields import NOTE_LENGTH, ClockField, DayField, DurationField, NamedRecordField, StaffField
 from wards.models import AbsenceKind, Ward
+
+_DUTY_FIELDS = ("start", "end", "is_within_shift")
 
 
 class KindField(NamedRecordField):
@@ -39,26 +44,81 @@ class _DaysForm(forms.Form):
         return {**self.cleaned_data, "last_day": last_day}
 
 
-class AbsenceForm(_DaysForm):
-    """Which of a ward's nurses is away, and on which days. That is all that a sick call asks."""
+class SickCallForm(_DaysForm):
+    """Which of a ward's nurses is sick, on which days, and from when if the first shift had begun."""
+
+    since = ClockField(
+        label=_("Stopped work at"),
+        required=False,
+        help_text=_("Leave it empty for now. The hours that were worked before then stay worked."),
+    )
+    missed_shift = forms.BooleanField(label=_("Did not come to the shift at all"), required=False)
 
     def __init__(self, ward: Ward, data: QueryDict | None, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         self.fields["staff"] = StaffField(ward)
+        self.fields["since"].widget.attrs["placeholder"] = _("hh:mm")
         self.order_fields(self.field_order)
 
 
-class LeaveForm(AbsenceForm):
-    """Leave of any kind, as a manager enters it for a nurse."""
+def _hours_field() -> DurationField:
+    return DurationField(
+        label=_("Hours that it counts for"),
+        least=0,
+        required=False,
+        help_text=_("Leave it empty to take the figure shown."),
+    )
+
+
+class LeaveChangeForm(_DaysForm):
+    """The kind, days and hours of one nurse's leave, as a manager gives them. A duty has times too."""
 
     kind = KindField()
+    start = ClockField(label=_("From"), required=False, help_text=_("Leave it empty for the usual time."))
+    end = ClockField(label=_("Until"), required=False)
+    is_within_shift = forms.BooleanField(label=_("It lies within a shift"), required=False)
+    minutes = _hours_field()
     note = forms.CharField(label=_("Private note"), required=False, max_length=NOTE_LENGTH)
+
+    def __init__(self, ward: Ward, data: QueryDict | None, initial: dict[str, Any], leave: Leave | None = None) -> None:
+        """`leave` is the stored leave that is to be changed, if any. It may keep a kind that is retired."""
+        super().__init__(data, initial=initial)
+        self._leave = leave
+        kinds = ward.absence_kinds.filter(Q(retired=False) | Q(pk=leave.kind_id if leave else None))
+        cast(KindField, self.fields["kind"]).queryset = kinds
+        self._duty_kinds = [kind for kind in kinds if self._is_duty(kind)]
+        for name in _DUTY_FIELDS[:2]:
+            self.fields[name].widget.attrs["placeholder"] = _("hh:mm")
+        add_correction_tick(self, ward)
+
+    def _is_duty(self, kind: AbsenceKind) -> bool:
+        return self._leave.is_duty if self._leave and self._leave.kind == kind else kind.is_duty
+
+    @property
+    def fields_with_kinds(self) -> list[tuple[forms.BoundField, str]]:
+        """Each field, and the ids of the kinds for which the page shows it. No ids means all of them."""
+        duty_ids = " ".join(str(kind.pk) for kind in self._duty_kinds)
+        shown = [field for field in self if duty_ids or field.name not in _DUTY_FIELDS]
+        return [(field, duty_ids if field.name in _DUTY_FIELDS else "") for field in shown]
+
+    def clean(self) -> dict[str, Any]:
+        """Gather a duty's fields as `times`. For leave they are hidden, and so are forgotten, errors and all."""
+        data = super().clean()
+        start, end, is_within_shift = (data.pop(name, None) for name in _DUTY_FIELDS)
+        if data.get("kind") in self._duty_kinds:
+            return {**data, "times": DutyTimes(start, end, bool(is_within_shift))}
+        for name in _DUTY_FIELDS:
+            self.errors.pop(name, None)
+        return {**data, "times": USUAL_TIMES}
+
+
+class LeaveForm(LeaveChangeForm):
+    """New leave or a new duty, for any of the ward's nurses."""
 
     def __init__(self, ward: Ward, data: QueryDict | None, initial: dict[str, Any]) -> None:
         super().__init__(ward, data, initial)
-        kind_field = cast(KindField, self.fields["kind"])
-        kind_field.queryset = ward.absence_kinds.filter(retired=False)
-        add_correction_tick(self, ward)
+        self.fields["staff"] = StaffField(ward)
+        self.order_fields(self.field_order)
 
 
 class RequestForm(_DaysForm):
@@ -80,7 +140,7 @@ class RequestForm(_DaysForm):
 
 
 class DecisionForm(forms.Form):
-    """The reason that a manager gives with a decision. The button that is pressed says which decision it is."""
+    """The hours and the reason that a manager gives with a decision. The button that is pressed says which it is."""
 
     answer = forms.CharField(
         label=_("Your reason"),
@@ -89,3 +149,10 @@ class DecisionForm(forms.Form):
         widget=forms.Textarea({"rows": 2}),
         help_text=_("She sees it. It is needed to decline."),
     )
+    minutes = _hours_field()
+
+    field_order = ["minutes"]
+
+    def __init__(self, ward: Ward, data: QueryDict | None) -> None:
+        super().__init__(data)
+        add_correction_tick(self, ward)

@@ -1,51 +1,36 @@
-"""Take a sick call, and enter and withdraw a nurse's leave. A sick call is stored as leave like any other."""
+"""Enter, change and withdraw a nurse's leave or duty. The rest follows from `changing_days`."""
 
+from copy import copy
 from datetime import date, timedelta
+from typing import Literal
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, Leave, Roster, audit
-from roster.models.hours import TimeRecord
+from roster.absences.entries import (
+    USUAL_TIMES,
+    DutyTimes,
+    first_clash,
+    new_entry,
+    require_possible_days,
+    require_room,
+    says_the_same,
+    set_times,
+)
+from roster.days.leave_value import amend_value, spare_begun_night, total_minutes, work_out_value
+from roster.models.audit import audit
+from roster.models.leave import Leave, LeaveQuerySet
 from roster.notices.telling import tell
-from roster.notices.wording import short_date
-from roster.planning.wording.voice import Voice
-from roster.worked.closing import guard_closed_hours
+from roster.planning.publishing.consequences import changing_days
+from roster.planning.publishing.locks import lock_days_of
 from roster.worked.ledger import book_leave
-from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, is_manager, require_deputy, require_manager
-from wards.defaults import sickness_kind
 from wards.errors import RefusedError
-from wards.models import AbsenceKind, Nurse, StaffMember, Ward
-from wards.periods import dates_from, stretches
+from wards.models import AbsenceKind, Membership, StaffMember, Ward
 
-LONGEST_LEAVE = timedelta(days=3 * 366)
-# A sick call is about now: last night's shift at the earliest, and a few weeks at the most.
-_SICK_CALL_MOST_BACK = timedelta(days=2)
-_SICK_CALL_MOST_AHEAD = timedelta(days=14)
-_LONGEST_SICK_CALL = timedelta(days=62)
-
-
-@transaction.atomic
-def mark_absent(staff: StaffMember, first_day: date, last_day: date, *, by: Actor) -> None:
-    """Take a sick call: store those days as approved sick leave. A day that is leave already stays as it is.
-
-    No published roster changes. The nurse's shifts on those days stay in it, vacated, until a repair is published.
-    """
-    ward = staff.ward
-    require_deputy(by, ward)
-    require_possible_leave(staff, first_day, last_day)
-    _require_possible_sick_call(ward, first_day, last_day)
-
-    sick_days = set(dates_from(first_day, last_day))
-    for other_leave in lock_and_find_leave(staff.nurse, first_day, last_day):
-        sick_days -= set(other_leave.days_between(first_day, last_day))
-    for first, last in stretches(sick_days):
-        sick_leave = Leave(nurse=staff.nurse, kind=sickness_kind(ward), first_day=first, last_day=last)
-        store_as_approved(sick_leave, by)
-        # The same entry as for any leave: that the nurse was sick is private.
-        audit("enter_leave", by, ward, nurse=staff.nurse_id, first=first, last=last)
+# What the nurse is told.
+LeaveEvent = Literal["approved", "declined", "changed", "ended"]
 
 
 @transaction.atomic
@@ -55,27 +40,112 @@ def enter_leave(
     first_day: date,
     last_day: date,
     *,
+    times: DutyTimes = USUAL_TIMES,
+    minutes: int | None = None,
     note: str = "",
     is_correction: bool = False,
     by: Actor,
 ) -> Leave:
-    """Store leave that a manager enters, approved at once, and tell the nurse.
+    """Store leave or a duty that a manager enters, approved at once, and tell the nurse.
 
-    Entering the same twice makes one record.
+    It counts for `minutes` if they are given, and otherwise by the rule. Entering the same twice makes one record.
     """
     require_manager(by, staff.ward)
-    require_possible_leave(staff, first_day, last_day)
-    other_leave = lock_and_find_leave(staff.nurse, first_day, last_day).first()
-    if other_leave:
-        if is_same_leave(other_leave, kind, first_day, last_day):
-            return other_leave
-        raise overlap_refusal(other_leave)
+    leave = new_entry(staff, kind, first_day, last_day, times)
+    leave.note = note
+    lock_days_of(staff.nurse, first_day, last_day)
+    other = first_clash(leave, Leave.objects.approved())
+    if other and says_the_same(leave, other) and minutes in (None, total_minutes([other])[other.pk]):
+        return other
 
-    leave = Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day, note=note)
-    store_as_approved(leave, by, is_correction=is_correction)
-    tell_nurse_of_leave(leave, staff.ward, "leave_approved")
+    approve_entry(leave, minutes=minutes, is_correction=is_correction, by=by)
+    tell_nurse_of_leave(leave, staff.ward, "approved")
     audit("enter_leave", by, staff.ward, nurse=staff.nurse_id, first=first_day, last=last_day)
     return leave
+
+
+def prepare_entry(leave: Leave, minutes: int | None = None) -> None:
+    """Make leave ready to be approved now, without saving it: when it begins, and what it is worth."""
+    spare_begun_night(leave, leave.kind.ward.now())
+    work_out_value(leave, minutes)
+
+
+def approve_entry(leave: Leave, *, minutes: int | None = None, is_correction: bool = False, by: Actor) -> None:
+    """Value the leave, refuse it if there is no room for it, and store it as approved.
+
+    The caller has a transaction, has locked the nurse's days, and has checked who may approve it.
+    """
+    prepare_entry(leave, minutes)
+    require_room(leave)
+    store_as_approved(leave, is_correction=is_correction, by=by)
+
+
+def store_as_approved(leave: Leave, *, is_correction: bool = False, by: Actor) -> None:
+    """Store leave that has its value as approved."""
+    ward = leave.kind.ward
+    with changing_days(leave.nurse, leave.first_day, leave.last_day, ward=ward, is_correction=is_correction, by=by):
+        leave.state = Leave.State.APPROVED
+        leave.save()
+
+
+def as_changed(
+    leave: Leave, kind: AbsenceKind, first_day: date, last_day: date, times: DutyTimes, minutes: int | None
+) -> Leave:
+    """Return a copy of approved leave with that kind, those days and their value. Refuse what cannot be.
+
+    It is valued anew if its kind, days or times change. Training that was stored as leave stays leave.
+    """
+    require_possible_days(kind.ward.staff.get(nurse=leave.nurse), first_day, last_day)
+    changed = copy(leave)
+    changed.kind = kind
+    changed.first_day = first_day
+    changed.last_day = last_day
+    set_times(changed, times, is_duty=leave.is_duty if kind == leave.kind else kind.is_duty)
+
+    if first_day != leave.first_day or changed.is_duty != leave.is_duty:
+        spare_begun_night(changed, kind.ward.now())
+    if not says_the_same(changed, leave):
+        work_out_value(changed, minutes)
+    elif minutes is not None:
+        amend_value(changed, minutes)
+    require_room(changed)
+    return changed
+
+
+@transaction.atomic
+def change_leave(
+    leave: Leave,
+    kind: AbsenceKind,
+    first_day: date,
+    last_day: date,
+    *,
+    times: DutyTimes = USUAL_TIMES,
+    minutes: int | None = None,
+    note: str,
+    is_correction: bool = False,
+    by: Actor,
+) -> None:
+    """Change approved leave or a duty, however old it is, and tell the nurse. `kind` is one of the same ward's."""
+    ward = leave.kind.ward
+    require_manager(by, ward)
+    lock_and_refresh(leave, first_day, last_day)
+    require_approved(leave)
+    changed = as_changed(leave, kind, first_day, last_day, times, minutes)
+    changed.note = note
+    if says_the_same(changed, leave) and changed.day_minutes == leave.day_minutes:
+        changed.save(update_fields=["note"])
+        return
+
+    first = min(leave.first_day, first_day)
+    last = max(leave.last_day, last_day)
+    with changing_days(leave.nurse, first, last, ward=ward, is_correction=is_correction, by=by):
+        # The request was to cancel it as it was.
+        changed.cancel_asked_at = None
+        changed.answer = ""
+        changed.save()
+    leave.refresh_from_db()
+    tell_nurse_of_leave(leave, ward, "changed")
+    audit("change_leave", by, ward, nurse=leave.nurse_id, first=first_day, last=last_day)
 
 
 @transaction.atomic
@@ -84,108 +154,62 @@ def end_leave(leave: Leave, ward: Ward, *, back_on: date | None = None, is_corre
 
     A deputy may do so with sick leave alone, and never as a correction.
     """
+    lock_and_refresh(leave)
     _require_right_to_end(leave, ward, is_correction=is_correction, by=by)
     is_over_by_then = back_on is not None and back_on > leave.last_day
     if leave.state != Leave.State.APPROVED or is_over_by_then:
         return
 
     first_day_back = max(leave.first_day, back_on) if back_on else leave.first_day
-    tell([leave.nurse], ward, "leave_ended", first=first_day_back, last=leave.last_day)
-    with guard_closed_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
+    ended = leave.piece(first_day_back, leave.last_day)
+    ended.answer = ""
+    tell_nurse_of_leave(ended, ward, "ended")
+    with changing_days(leave.nurse, leave.first_day, leave.last_day, ward=ward, is_correction=is_correction, by=by):
         if first_day_back > leave.first_day:
-            leave.last_day = first_day_back - timedelta(1)
+            leave.cut_to(leave.first_day, first_day_back - timedelta(1))
         else:
             leave.state = Leave.State.WITHDRAWN
+        leave.cancel_asked_at = None
         leave.save()
+    # Leave from the first release can have cost more or less than its days now count for.
     book_leave(leave, by)
-    audit("end_leave", by, ward, nurse=leave.nurse_id, first=back_on or leave.first_day)
+    for audited_ward in {ward, leave.kind.ward}:
+        audit("end_leave", by, audited_ward, nurse=leave.nurse_id, first=back_on or leave.first_day)
 
 
-def store_as_approved(leave: Leave, by: Actor, *, is_correction: bool = False) -> Leave:
-    """Store the leave as approved, take it from the nurse's balance, and return it.
-
-    The caller has a transaction, and has checked who may approve it.
-    """
-    _refuse_over_cut_shift(leave)
-    with guard_closed_hours(leave.nurse, leave.first_day, leave.last_day, is_correction=is_correction):
-        leave.state = Leave.State.APPROVED
-        note_published_days(leave)
-        leave.save()
-    book_leave(leave, by)
-    return leave
+def lock_and_refresh(leave: Leave, *other_days: date) -> None:
+    """Lock the nurse's days and read the leave again, so that two people cannot change it at once."""
+    days = (leave.first_day, leave.last_day, *other_days)
+    lock_days_of(leave.nurse, min(days), max(days))
+    leave.refresh_from_db()
 
 
-def note_published_days(leave: Leave) -> None:
-    """Note on the leave, without saving it, which of its days are published as shifts and which as days off.
-
-    Being away on a published day off does not take that rest day from the nurse.
-    """
-    published = Assignment.objects.current().filter(nurse=leave.nurse, day__range=(leave.first_day, leave.last_day))
-    leave.shift_minutes = {str(day): minutes for day, minutes in published.shifts().values_list("day", "minutes")}
-    published_days = {str(day) for day in published.values_list("day", flat=True)}
-    leave.rest_days = sorted(published_days - leave.shift_minutes.keys())
+def require_approved(leave: Leave) -> None:
+    """Refuse to act on leave that is not approved, or no longer so."""
+    if leave.state != Leave.State.APPROVED:
+        raise RefusedError(_("This is not approved leave. It is: %s.") % leave.get_state_display())
 
 
-def tell_nurse_of_leave(leave: Leave, ward: Ward, kind: str) -> None:
-    """Send the nurse a notice of that kind, with the leave's days and the manager's answer."""
-    tell([leave.nurse], ward, kind, first=leave.first_day, last=leave.last_day, answer=leave.answer)
+def tell_nurse_of_leave(leave: Leave, ward: Ward, event: LeaveEvent) -> None:
+    """Tell the nurse what has become of their leave or duty, with its days and the manager's answer."""
+    kind = f"duty_{event}" if leave.is_duty else f"leave_{event}"
+    tell([leave.nurse], ward, kind, answer=leave.answer, **notice_facts(leave))
 
 
-def lock_and_find_leave(nurse: Nurse, first_day: date, last_day: date) -> QuerySet[Leave]:
-    """Lock the nurse, and return their approved leave on those days.
-
-    The lock comes first, so that two requests cannot both find none.
-    """
-    nurse.lock()
-    return Leave.objects.approved().filter(nurse=nurse).with_days_between(first_day, last_day)
-
-
-def leave_in_ward(ward: Ward, since: date) -> list[Leave]:
-    """Return the approved leave of the ward's nurses from that day on, in whichever ward it was entered."""
-    entries = Leave.objects.approved().filter(nurse__staff__in=ward.staff.still_here(since), last_day__gte=since)
-    return list(entries.select_related("nurse", "kind"))
+def notice_facts(leave: Leave) -> dict[str, object]:
+    """Return what a notice says of leave: its days, and a duty's times. It never says the kind."""
+    facts: dict[str, object] = {"first": leave.first_day, "last": leave.last_day}
+    if leave.is_duty:
+        facts["times"] = f"{leave.duty_start:%H:%M}–{leave.duty_end:%H:%M}"
+    return facts
 
 
-def rosters_with_shifts(staff: StaffMember, first_day: date, last_day: date) -> list[Roster]:
-    """Return the ward's published rosters in which the nurse has a shift on those days, or one that runs into them."""
-    ward = staff.ward
-    shifts = Assignment.objects.current().shifts().filter(ward=ward, nurse=staff.nurse, added_in__is_history=False)
-    earliest_day = first_day - timedelta(SHIFT_REACH)
-    on_those_days = shifts.filter(day__range=(earliest_day, last_day), ends_at__gt=ward.midnight(first_day))
-    return list(ward.rosters.filter(pk__in=on_those_days.values("added_in__roster")))
-
-
-def is_same_leave(leave: Leave, kind: AbsenceKind, first_day: date, last_day: date) -> bool:
-    """Return whether the leave is of that kind and for just those days, as when a form is sent twice."""
-    return leave.kind == kind and leave.first_day == first_day and leave.last_day == last_day
-
-
-def overlap_refusal(other_leave: Leave) -> RefusedError:
-    """Return the refusal for leave that would share a day with that other leave."""
-    values = {"nurse": other_leave.nurse, "when": Voice().stretch(other_leave.first_day, other_leave.last_day)}
-    return RefusedError(_("%(nurse)s has leave on %(when)s already.") % values, "first_day")
-
-
-def require_possible_leave(staff: StaffMember, first_day: date, last_day: date) -> None:
-    """Refuse days that are out of order or too many, or on none of which the nurse is in the ward."""
-    if last_day < first_day:
-        raise RefusedError(_("The last day is before the first."), "last_day")
-    if last_day - first_day > LONGEST_LEAVE:
-        raise RefusedError(_("Leave can last three years at most. Check the year."), "last_day")
-    if not any(membership.overlaps(first_day, last_day) for membership in staff.memberships.all()):
-        raise RefusedError(_("%s is not in the ward on those days.") % staff.nurse, "first_day")
-
-
-def _require_possible_sick_call(ward: Ward, first_day: date, last_day: date) -> None:
-    """Refuse a sick call that does not begin about now, or that is too long."""
-    today = ward.today()
-    if not today - _SICK_CALL_MOST_BACK <= first_day <= today + _SICK_CALL_MOST_AHEAD:
-        raise RefusedError(
-            _("A sick call starts between two days ago and two weeks from now. A manager can enter other leave."),
-            "first_day",
-        )
-    if last_day - first_day >= _LONGEST_SICK_CALL:
-        raise RefusedError(_("A sick call lasts two months at most. A manager can enter longer leave."), "last_day")
+def leave_in_ward(ward: Ward) -> LeaveQuerySet:
+    """Return the approved leave and duties of the ward's nurses, in whichever ward they were entered."""
+    stays = Membership.objects.filter(staff__ward=ward, staff__nurse=OuterRef("nurse"))
+    stays_then = stays.exclude(since__gt=OuterRef("last_day")).exclude(until__lt=OuterRef("first_day"))
+    entries = Leave.objects.approved().filter(Q(kind__ward=ward) | Q(Exists(stays_then)))
+    return entries.select_related("nurse", "kind")
 
 
 def _require_right_to_end(leave: Leave, ward: Ward, *, is_correction: bool, by: Actor) -> None:
@@ -199,15 +223,3 @@ def _require_right_to_end(leave: Leave, ward: Ward, *, is_correction: bool, by: 
     if is_listed_here and (entered_in == ward or is_manager(by, entered_in)):
         return
     raise RefusedError(_("This leave was entered in %s, and can be changed there.") % entered_in)
-
-
-def _refuse_over_cut_shift(leave: Leave) -> None:
-    """Refuse leave on a day when part of the nurse's shift is recorded as not worked."""
-    cuts = TimeRecord.objects.approved().filter(staff__nurse=leave.nurse, kind__in=TimeRecord.CUTS)
-    cut = cuts.filter(day__range=(leave.first_day, leave.last_day)).first()
-    if cut:
-        message = _(
-            "Part of her shift on %s is recorded as not worked. "
-            "A manager must withdraw that under Hours first, or the leave must leave that day out."
-        )
-        raise RefusedError(message % short_date(cut.day), "first_day")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from roster.planning.drafts.labelled_row import Relabelling
 from roster.planning.publishing.versions import as_published
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.snapshot.contents import Cells
@@ -26,8 +27,10 @@ class RepairPreview:
 def preview_of(to_repair: RosterToRepair, cells: Cells) -> RepairPreview:
     """Return what publishing the roster with those cells would do."""
     snapshot = to_repair.snapshot
-    before = snapshot.published
-    after = as_published(snapshot, before.with_cells(cells))
+    before = snapshot.published_with_vacated
+    after = before.with_cells(cells)
+    if not to_repair.version.is_history:
+        after = snapshot.standing_in(as_published(snapshot, after, Relabelling.CALL_IN))
     voice = Voice(snapshot.team.names)
     misses = [miss for miss in to_repair.broken(cells) if to_repair.is_to_mend(miss) or to_repair.codes_short(miss)]
     return RepairPreview(

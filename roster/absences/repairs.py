@@ -9,9 +9,11 @@ from typing import Self
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.absences.stand_ins import gaps_in
-from roster.models import Roster, Run, Version, audit
+from roster.absences.gaps import gaps_in
+from roster.models import audit
 from roster.models.audit import account_of
+from roster.models.rosters import Roster, Version
+from roster.models.runs import Run
 from roster.planning.drafts.results import result_cells
 from roster.planning.drafts.saving import members_cells
 from roster.planning.publishing.legality import Legality
@@ -70,7 +72,7 @@ def publish_repair(
     is_partial = any(to_repair.is_to_mend(miss) for miss in to_repair.broken(cells))
     reason = _("What an absence left could not all be mended.") if is_partial else ""
     version = Version(roster=roster, cause=Version.Cause.REPAIR, published_by=account_of(by), reason=reason)
-    publish_cells([version], cells)
+    publish_cells([version], cells, by=by)
     audit(
         "publish_repair",
         by,

@@ -6,17 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.absences.leave import (
-    LONGEST_LEAVE,
-    is_same_leave,
-    lock_and_find_leave,
-    overlap_refusal,
-    require_possible_leave,
-    store_as_approved,
-    tell_nurse_of_leave,
-)
-from roster.models import Leave, audit
-from roster.models.leave import LeaveQuerySet
+from roster.absences.entries import LONGEST_LEAVE, USUAL_TIMES, DutyTimes, first_clash, new_entry, says_the_same
+from roster.absences.leave import approve_entry, lock_and_refresh, notice_facts, tell_nurse_of_leave
+from roster.models import audit
+from roster.models.leave import Leave, LeaveQuerySet
 from roster.notices.telling import tell_managers
 from roster.planning.wording.voice import Voice
 from wards.access import Actor, require_manager, require_nurse, require_self
@@ -34,26 +27,34 @@ def requests_waiting_in(ward: Ward) -> LeaveQuerySet:
 
 @transaction.atomic
 def ask_for_leave(
-    staff: StaffMember, kind: AbsenceKind, first_day: date, last_day: date, *, note: str = "", by: Actor
+    staff: StaffMember,
+    kind: AbsenceKind,
+    first_day: date,
+    last_day: date,
+    *,
+    times: DutyTimes = USUAL_TIMES,
+    note: str = "",
+    by: Actor,
 ) -> Leave:
-    """Store a nurse's own request for leave, and tell the ward's managers. Asking for the same twice makes one."""
+    """Store a nurse's own request for leave or a duty, and tell the managers. Asking for the same twice makes one."""
     require_self(by, staff)
     ward = staff.ward
     nurse = staff.nurse
     _require_time_to_ask(ward, first_day)
-    require_possible_leave(staff, first_day, last_day)
-
+    leave = new_entry(staff, kind, first_day, last_day, times)
     nurse.lock()
-    other_leave = Leave.objects.approved_or_waiting().filter(nurse=nurse).with_days_between(first_day, last_day).first()
+    other_leave = first_clash(leave, Leave.objects.approved_or_waiting())
     if other_leave:
-        if other_leave.state == Leave.State.ASKED and is_same_leave(other_leave, kind, first_day, last_day):
+        if other_leave.state == Leave.State.ASKED and says_the_same(leave, other_leave):
             return other_leave
         raise _own_overlap_refusal(other_leave)
     if requests_waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
         raise RefusedError(_("You have %s requests waiting. Withdraw one, or wait for an answer.") % MOST_WAITING)
 
-    leave = nurse.leave.create(kind=kind, first_day=first_day, last_day=last_day, note=note, state=Leave.State.ASKED)
-    tell_managers(ward, "leave_asked", who=nurse.name, first=first_day, last=last_day)
+    leave.note = note
+    leave.state = Leave.State.ASKED
+    leave.save()
+    tell_managers(ward, "duty_asked" if leave.is_duty else "leave_asked", who=nurse.name, **notice_facts(leave))
     audit("ask_for_leave", by, ward, nurse=nurse.pk, first=first_day, last=last_day)
     return leave
 
@@ -63,9 +64,9 @@ def withdraw_request(leave: Leave, *, by: User) -> None:
     """Withdraw a nurse's own request. Refuse one that is approved, and do nothing with one that has ended."""
     if leave.nurse != require_nurse(by):
         raise PermissionDenied
-    _lock_and_refresh(leave)
+    lock_and_refresh(leave)
     if leave.state == Leave.State.APPROVED:
-        raise RefusedError(_("It is approved already. Your manager can withdraw it."))
+        raise RefusedError(_("It is approved already. You can ask your manager to cancel it."))
     if leave.state == Leave.State.ASKED:
         leave.state = Leave.State.WITHDRAWN
         leave.save()
@@ -73,28 +74,25 @@ def withdraw_request(leave: Leave, *, by: User) -> None:
 
 
 @transaction.atomic
-def decide_leave(leave: Leave, *, approve: bool, answer: str = "", by: Actor) -> None:
-    """Approve or decline a waiting request, and tell the nurse. Declining needs an `answer`."""
+def decide_leave(
+    leave: Leave, *, approve: bool, answer: str = "", minutes: int | None = None, is_correction: bool = False, by: Actor
+) -> None:
+    """Approve or decline a waiting request, and tell the nurse. Declining needs an `answer`.
+
+    Approved leave counts for `minutes` if they are given, and otherwise by the rule.
+    """
     ward = leave.kind.ward
     require_manager(by, ward)
-    _lock_and_refresh(leave)
+    lock_and_refresh(leave)
     if leave.state != Leave.State.ASKED:
         raise RefusedError(_("This request is no longer waiting. It is now: %s.") % leave.get_state_display())
     leave.answer = answer.strip()
     if approve:
-        _approve(leave, ward, by)
+        approve_entry(leave, minutes=minutes, is_correction=is_correction, by=by)
+        tell_nurse_of_leave(leave, ward, "approved")
+        audit("approve_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
     else:
         _decline(leave, ward, by)
-
-
-def _approve(leave: Leave, ward: Ward, by: Actor) -> None:
-    # Other leave may have been entered for those days since the nurse asked.
-    other_leave = lock_and_find_leave(leave.nurse, leave.first_day, leave.last_day).first()
-    if other_leave:
-        raise overlap_refusal(other_leave)
-    store_as_approved(leave, by)
-    tell_nurse_of_leave(leave, ward, "leave_approved")
-    audit("approve_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
 
 
 def _decline(leave: Leave, ward: Ward, by: Actor) -> None:
@@ -102,14 +100,8 @@ def _decline(leave: Leave, ward: Ward, by: Actor) -> None:
         raise RefusedError(_("Tell her why it is declined."), "answer")
     leave.state = Leave.State.DECLINED
     leave.save()
-    tell_nurse_of_leave(leave, ward, "leave_declined")
+    tell_nurse_of_leave(leave, ward, "declined")
     audit("decline_leave", by, ward, nurse=leave.nurse_id, first=leave.first_day, last=leave.last_day)
-
-
-def _lock_and_refresh(leave: Leave) -> None:
-    """Lock the nurse and read the request again, so that it cannot be both withdrawn and decided."""
-    leave.nurse.lock()
-    leave.refresh_from_db()
 
 
 def _require_time_to_ask(ward: Ward, first_day: date) -> None:
@@ -125,6 +117,8 @@ def _own_overlap_refusal(other_leave: Leave) -> RefusedError:
     """Return the refusal, worded for the nurse, of a request that shares a day with that other leave."""
     if other_leave.state == Leave.State.ASKED:
         message = _("You have asked for leave on %s already.")
+    elif other_leave.is_duty:
+        message = _("You have a duty on %s already.")
     else:
         message = _("You have leave on %s already.")
     return RefusedError(message % Voice().stretch(other_leave.first_day, other_leave.last_day), "first_day")

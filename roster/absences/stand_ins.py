@@ -1,13 +1,14 @@
 """Who can step into a gap, best first, and why each of the others cannot."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from roster.models import Label
+from roster.models.rosters import Label
+from roster.planning.problem.contracts import planned_minutes
 from roster.planning.publishing.legality import Judgement, Legality
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE, is_of_cover, rule_id_of
 from roster.planning.runs.repair import Gap, RosterToRepair
@@ -53,27 +54,6 @@ class _Rank(NamedTuple):
     cost: float
     # The minutes that the nurse has in this roster, scaled to full time.
     full_time_minutes: Fraction
-
-
-def gaps_in(to_repair: RosterToRepair, cells: Cells) -> dict[Gap, list[Miss]]:
-    """Return the gaps in the roster with those cells, soonest first, each with its shortfalls.
-
-    A gap is a shift, not yet over, that is short; or one that has lost a nurse and not been given another, even if its
-    cover still holds.
-    """
-    filled = {Gap(day, code) for (_nurse, day), code in to_repair.changes_in(cells).items()}
-    gaps: dict[Gap, list[Miss]] = {}
-    for (_nurse, day), code in to_repair.vacated_cells.items():
-        if to_repair.is_still_open(day, code) and Gap(day, code) not in filled:
-            gaps[Gap(day, code)] = []
-    for miss in to_repair.shortfalls(cells):
-        for code in to_repair.codes_short(miss):
-            gaps.setdefault(Gap(miss.first, code), []).append(miss)
-
-    def start_and_end(gap: Gap) -> tuple[datetime, datetime]:
-        return to_repair.snapshot.shift_types[gap.code].instants(gap.day)
-
-    return {gap: gaps[gap] for gap in sorted(gaps, key=start_and_end)}
 
 
 def find_stand_ins(
@@ -125,8 +105,11 @@ class _GapAssessor:
 
     def why_unavailable(self, staff: StaffMember) -> str:
         """Return why a member of the ward is not available that day. It never says what kind of leave."""
-        if self._gap.day in self._snapshot.availability.leave_of(staff.nurse_id):
+        availability = self._snapshot.availability
+        if self._gap.day in availability.leave_of(staff.nurse_id):
             return _("Away")
+        if self._gap.day in availability.duties_of(staff.nurse_id):
+            return _("At a duty")
         return _("Working in another ward")
 
     def why_illegal(self, staff: StaffMember, judgement: Judgement) -> list[str]:
@@ -203,7 +186,6 @@ class _GapAssessor:
         return any(not snapshot.is_wish_met(wish, cells_after) for wish in granted)
 
     def _minutes_in_roster(self, staff: StaffMember) -> int:
-        """Return the minutes of the nurse's shifts in this roster, before stepping in."""
-        shift_types = self._snapshot.shift_types
-        codes = [self._cells.get((staff.nurse_id, day), OFF) for day in self._snapshot.dates]
-        return sum(shift_types[code].shift.worked_minutes for code in codes if code in shift_types)
+        """Return the minutes of the nurse's shifts and duties in this roster, before stepping in."""
+        codes = {day: self._cells.get((staff.nurse_id, day), OFF) for day in self._snapshot.dates}
+        return sum(planned.work_here for planned in planned_minutes(self._snapshot, staff, codes).values())

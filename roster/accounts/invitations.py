@@ -9,9 +9,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from roster.models import Invitation, audit
+from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.credentials import hash_token
+from roster.models.invitations import Invitation
 from roster.notices.mail import can_mail, queue_mail
 from wards.access import CONSOLE, Actor, is_manager, is_responsible_for, require_manager
 from wards.errors import RefusedError

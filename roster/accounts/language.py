@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.views import i18n
 from django.views.decorators.http import require_POST
 
-from roster.models import Feed
+from roster.models.feeds import Feed
 from wards.languages import is_offered_language, language_of
 from wards.models import User
 

@@ -10,7 +10,8 @@ from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
-from roster.models import AuditEntry, audit
+from roster.models import audit
+from roster.models.audit import AuditEntry
 from roster.notices.mail import can_mail, queue_mail
 from wards.models import User
 

@@ -19,7 +19,7 @@ from roster.accounts import invitations, roles
 from roster.accounts.forms import ColleagueForm, NewAccountForm, PromotionForm
 from roster.accounts.links import site_address
 from roster.accounts.throttling import note_success
-from roster.models import Invitation
+from roster.models.invitations import Invitation
 from roster.notices.mail import can_mail
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward

@@ -20,11 +20,11 @@ from roster.api.base import (
     require_usable_year,
     ward_field,
 )
+from roster.days.reading import days_around, nurses_of
+from roster.days.spans import Span
 from roster.hours.payroll import COLUMNS, PayrollLine, payroll_lines
-from roster.worked.days import days_around
-from roster.worked.spans import Span
 from wards.access import visible_wards
-from wards.models import ShiftType, StaffMember
+from wards.models import StaffMember
 
 _TIME_PATTERN = r"[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?"
 _OFFSET_PATTERN = "(Z|[+-][0-9]{2}:[0-9]{2})"
@@ -133,20 +133,16 @@ class OnDuty(Resource):
         if "ward" in query:
             wards = wards.filter(slug=query["ward"])
         instant = query.get("at") or timezone.now()
-        staff = StaffMember.objects.filter(ward__in=wards)
-        codes_by_id = dict(ShiftType.objects.filter(ward__in=wards).values_list("pk", "code"))
-        staff_by_id = staff.select_related("ward", "nurse").in_bulk()
+        places = StaffMember.objects.filter(ward__in=wards).select_related("ward", "nurse")
+
         # A ward's date can be a day behind or ahead of the date in UTC. `days_around` reads a day ahead by itself.
         utc_day = instant.astimezone(UTC).date()
-        worked_days = days_around(staff, utc_day - timedelta(days=1), utc_day)
-
-        on_duty = []
-        for (staff_id, _day), worked_day in sorted(worked_days.items()):
-            for span in worked_day.work:
-                if not span.start <= instant < span.end:
-                    continue
-                code = None
-                if worked_day.shift_type_id and span in worked_day.shift_spans:
-                    code = codes_by_id.get(worked_day.shift_type_id)
-                on_duty.append(NurseOnDuty(staff_by_id[staff_id], span, code))
-        return on_duty
+        days = days_around(nurses_of(*wards), utc_day - timedelta(days=1), utc_day)
+        return [
+            NurseOnDuty(staff, piece.span, nurse_day.shift.code if nurse_day.shift and not piece.record else None)
+            for staff in places
+            for nurse_day in days.of(staff.nurse_id).values()
+            for piece in nurse_day.work
+            # A nurse at a duty, such as training, is not on the ward.
+            if piece.ward_id == staff.ward_id and not piece.duty and piece.span.start <= instant < piece.span.end
+        ]

@@ -1,6 +1,10 @@
 """What nurses ask for: wishes and leave."""
 
+from copy import copy
+from datetime import time
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -9,12 +13,15 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, status
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.generics import get_object_or_404
 from rest_framework.mixins import RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from roster.absences.leave import end_leave, enter_leave
+from roster.absences.cancellations import ask_to_cancel, decide_cancellation
+from roster.absences.entries import USUAL_TIMES, DutyTimes
+from roster.absences.leave import change_leave, end_leave, enter_leave, prepare_entry
 from roster.absences.requests import ask_for_leave, decide_leave, withdraw_request
 from roster.api.base import (
     ID_PATTERN,
@@ -27,14 +34,17 @@ from roster.api.base import (
     text_field,
 )
 from roster.api.nurses import visible_staff
-from roster.models import Leave, Wish
+from roster.days.leave_value import counted_minutes, days_with, total_minutes
+from roster.models.leave import Leave
+from roster.models.wishes import Wish
 from roster.wishes.actions import make_wish, star_wish, withdraw_wish
 from solver.vocabulary import OFF
-from wards.access import is_manager, managed_wards
-from wards.fields import NOTE_LENGTH
+from wards.access import is_manager, managed_wards, require_manager
+from wards.fields import MOST_HOURS, NOTE_LENGTH
 
 # Of the code of a shift, or of a kind of leave.
 _CODE_LENGTH = 16
+_CLOCK_PATTERN = r"^([01][0-9]|2[0-3]):[0-5][0-9](:00)?$"
 
 
 class DaysQuery(WardQuery):
@@ -114,27 +124,78 @@ class LeaveSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(Leave.State.values)
     note = serializers.SerializerMethodField()
     answer = serializers.CharField()
+    minutes = serializers.SerializerMethodField(help_text="What it counts for, or would if it were approved now.")
+    start = serializers.TimeField(source="duty_start", allow_null=True, help_text="A duty's, on the ward's clock.")
+    end = serializers.TimeField(source="duty_end", allow_null=True)
+    within_shift = serializers.BooleanField(source="is_within_shift")
+    cancel_asked_at = serializers.DateTimeField(allow_null=True, help_text="Set while a request to cancel it waits.")
+
+    @cached_property
+    def _approved_minutes(self) -> dict[UUID, int]:
+        """The minutes of all the approved leave that is being written, which are read together."""
+        written: Any = self.parent.instance if self.parent else [self.instance]
+        return total_minutes(list(written))
+
+    def get_minutes(self, leave: Leave) -> int:
+        """Leave that is declined or withdrawn counts for nothing."""
+        if leave.state == Leave.State.ASKED:
+            valued = copy(leave)
+            prepare_entry(valued)
+            return sum(counted_minutes(valued, days_with(valued)).values())
+        return self._approved_minutes.get(leave.pk, 0)
 
     def get_note(self, leave: Leave) -> str:
         """A manager's note is private from the nurse too."""
         return leave.note if leave.kind.ward_id in self.context["managed_ward_ids"] else ""
 
 
-class NewLeaveSerializer(StrictInput):
-    # The body that asks for leave, or enters it.
+def _minutes_field() -> serializers.IntegerField:
+    help_text = "What it counts for in all, in place of the rule's figure. Only a manager may give it."
+    return serializers.IntegerField(required=False, min_value=0, max_value=60 * MOST_HOURS, help_text=help_text)
 
-    nurse = id_field()
+
+def _clock_field() -> serializers.RegexField:
+    return serializers.RegexField(
+        _CLOCK_PATTERN, required=False, help_text="A duty's, as 14:00. By default its kind's."
+    )
+
+
+class LeaveChangeSerializer(StrictInput):
+    # The body that changes approved leave. What it leaves out stays as it is.
     kind = text_field(_CODE_LENGTH, help_text="The code of one of the ward's kinds of absence.")
     first_day = StrictDateField()
     last_day = StrictDateField()
     note = text_field(NOTE_LENGTH, required=False, allow_blank=True)
+    start = _clock_field()
+    end = _clock_field()
+    within_shift = serializers.BooleanField(required=False, help_text="Whether a duty lies within a shift.")
+    minutes = _minutes_field()
+    is_correction = serializers.BooleanField(required=False, help_text="Needed to change closed days.")
 
 
-class DecisionSerializer(StrictInput):
-    # The body that approves or declines a request for leave.
+class NewLeaveSerializer(LeaveChangeSerializer):
+    # The body that asks for leave, or enters it.
+    nurse = id_field()
 
+
+def _take_times(data: dict[str, Any], unchanged: DutyTimes = USUAL_TIMES) -> DutyTimes:
+    """Take a duty's times out of a body. Those that it leaves out are the `unchanged` ones."""
+    return DutyTimes(
+        start=time.fromisoformat(data.pop("start")) if "start" in data else unchanged.start,
+        end=time.fromisoformat(data.pop("end")) if "end" in data else unchanged.end,
+        is_within_shift=data.pop("within_shift", unchanged.is_within_shift),
+    )
+
+
+class CancellationDecisionSerializer(StrictInput):
+    # The body that grants or declines a request to cancel leave.
     approve = serializers.BooleanField()
     answer = text_field(NOTE_LENGTH, required=False, allow_blank=True)
+
+
+class DecisionSerializer(CancellationDecisionSerializer):
+    # The body that approves or declines a request for leave.
+    minutes = _minutes_field()
 
 
 class LeaveQuery(DaysQuery):
@@ -148,7 +209,7 @@ class LeaveQuery(DaysQuery):
     retrieve=extend_schema(summary=_("One stretch of leave")),
 )
 class Leaves(RetrieveModelMixin, Resource):
-    # /leave/: list leave, ask for it or enter it, decide on it, and withdraw it.
+    # /leave/: list leave and duties, ask for them or enter them, decide on them, change and withdraw them.
 
     queryset = Leave.objects.none()
     serializer_class = LeaveSerializer
@@ -185,12 +246,43 @@ class Leaves(RetrieveModelMixin, Resource):
         data = read_input(NewLeaveSerializer, request.data)
         staff = get_object_or_404(visible_staff(self.user), pk=data.pop("nurse"))
         kind = get_object_or_404(staff.ward.absence_kinds.all(), code=data.pop("kind"), retired=False)
-        # What is left of the data are the days and the note.
+        times = _take_times(data)
         if is_manager(self.user, staff.ward):
-            leave = enter_leave(staff, kind, **data, by=self.user)
+            leave = enter_leave(staff, kind, **data, times=times, by=self.user)
+        elif "minutes" in data or data.pop("is_correction", False):
+            raise PermissionDenied
         else:
-            leave = ask_for_leave(staff, kind, **data, by=self.user)
+            leave = ask_for_leave(staff, kind, **data, times=times, by=self.user)
         return self.item_response(leave.pk, status.HTTP_201_CREATED)
+
+    @extend_schema(summary=_("Change approved leave"), request=LeaveChangeSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        leave = self.get_object()
+        require_manager(self.user, leave.kind.ward)
+        data = read_input(LeaveChangeSerializer, request.data, partial=True)
+        kind = leave.kind
+        code = data.pop("kind", kind.code)
+        if code != kind.code:
+            kind = get_object_or_404(kind.ward.absence_kinds.all(), code=code, retired=False)
+        own_times = DutyTimes(leave.duty_start, leave.duty_end, leave.is_within_shift)
+        times = _take_times(data, own_times if kind == leave.kind else USUAL_TIMES)
+        unchanged = {"first_day": leave.first_day, "last_day": leave.last_day, "note": leave.note}
+        change_leave(leave, kind, **unchanged | data, times=times, by=self.user)
+        return self.item_response(pk)
+
+    @extend_schema(summary=_("Ask to cancel your approved leave"), request=None)
+    @action(["post"], detail=True)
+    def cancellation(self, request: Request, pk: str) -> Response:
+        ask_to_cancel(self.get_object(), by=self.user)
+        return self.item_response(pk)
+
+    @extend_schema(summary=_("Grant or decline a request to cancel"), request=CancellationDecisionSerializer)
+    @action(["post"], detail=True, url_path="cancellation/decision")
+    def cancellation_decision(self, request: Request, pk: str) -> Response:
+        leave = self.get_object()
+        require_manager(self.user, leave.kind.ward)
+        decide_cancellation(leave, **read_input(CancellationDecisionSerializer, request.data), by=self.user)
+        return self.item_response(pk)
 
     @extend_schema(summary=_("Approve or decline a request"), request=DecisionSerializer)
     @action(["post"], detail=True)

@@ -1,6 +1,9 @@
 """Rosters: their published shifts, their drafts, and publishing."""
 
+from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Any
+from uuid import UUID
 
 from django.db.models import Max, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -21,15 +24,17 @@ from roster.api.base import (
     read_input,
     text_field,
 )
-from roster.models import Draft, Roster
+from roster.days.reading import days_of, nurses_of
+from roster.models.rosters import Roster
 from roster.planning.problem.building import build_problem, check_cells
-from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.publishing.versions import REASON_LENGTH, publish
-from roster.planning.snapshot.contents import read_contents
+from roster.planning.snapshot.contents import Cells, read_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
+from solver.vocabulary import OFF
 from wards.access import managed_wards, require_manager, visible_wards
+from wards.models import Nurse
 
 
 class RosterSerializer(serializers.Serializer[Any]):
@@ -59,10 +64,25 @@ class ShiftSerializer(CellSerializer):
     ends_at = serializers.DateTimeField()
 
 
+@dataclass(frozen=True)
+class _StandingShift:
+    """A published shift that stands, under the names that `ShiftSerializer` reads."""
+
+    nurse_id: UUID
+    nurse: Nurse
+    day: date
+    code: str
+    duty: str
+    starts_at: datetime
+    ends_at: datetime
+
+
 class PublishedRosterSerializer(RosterSerializer):
     # One `Roster` with its shifts, which `Rosters.retrieve` adds.
 
-    shifts = ShiftSerializer(many=True, help_text="As published, without those that leave has freed a nurse from.")
+    shifts = ShiftSerializer(
+        many=True, help_text="As published, without those that no longer stand: by leave, a duty or a last day."
+    )
 
 
 class DraftSerializer(serializers.Serializer[Any]):
@@ -106,7 +126,7 @@ class Rosters(Resource):
     @extend_schema(summary=_("A roster’s published shifts"), responses=PublishedRosterSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         roster = self.get_object()
-        roster.shifts = standing_shifts().filter(ward=roster.ward, day__range=(roster.start, roster.period.end))
+        roster.shifts = _standing_shifts(roster)
         return Response(PublishedRosterSerializer(roster).data)
 
     @extend_schema(summary=_("The draft, with what it breaks"), responses=DraftSerializer)
@@ -117,11 +137,13 @@ class Rosters(Resource):
         draft = roster.current_draft()
         if draft is None:
             raise NotFound(_("There is no draft to publish."))
-        shifts = draft.cells.exclude(shift_type=None).select_related("nurse", "shift_type")
+        snapshot = Snapshot(roster.ward, roster.period)
+        cells = snapshot.standing_in(read_contents(draft.cells.all())).cells
+        drafted = draft.cells.select_related("nurse", "shift_type").order_by("day", "nurse__name")
         answer = {
             "revision": roster.revision,
-            "broken": _describe_hard_misses(roster, draft),
-            "shifts": shifts.order_by("day", "nurse__name"),
+            "broken": _describe_hard_misses(snapshot, cells),
+            "shifts": [cell for cell in drafted if cells.get((cell.nurse_id, cell.day), OFF) != OFF],
         }
         return Response(DraftSerializer(answer).data)
 
@@ -134,10 +156,20 @@ class Rosters(Resource):
         return self.item_response(pk)
 
 
-def _describe_hard_misses(roster: Roster, draft: Draft) -> list[str]:
-    """Return a line for each hard miss of the roster's draft, by the ward's records as they are now."""
-    snapshot = Snapshot(roster.ward, roster.period)
+def _standing_shifts(roster: Roster) -> list[_StandingShift]:
+    """Return the roster's shifts that stand, by day and then in the ward's order."""
+    days = days_of(nurses_of(roster.ward), roster.start, roster.period.end)
+    shifts = [
+        _StandingShift(staff.nurse_id, staff.nurse, day, shift.code, shift.role, shift.span.start, shift.span.end)
+        for staff in roster.ward.staff.select_related("nurse")
+        for day, nurse_day in days.of(staff.nurse_id).items()
+        if (shift := nurse_day.shift_in(roster.ward_id))
+    ]
+    return sorted(shifts, key=lambda shift: shift.day)
+
+
+def _describe_hard_misses(snapshot: Snapshot, cells: Cells) -> list[str]:
+    """Return a line for each hard miss of a roster with those cells, by the ward's records as they are now."""
     problem = build_problem(snapshot)
-    contents = read_contents(draft.cells.all())
-    misses = check_cells(snapshot, problem, contents.cells).broken
+    misses = check_cells(snapshot, problem, cells).broken
     return [describe_miss(problem, miss, Voice(snapshot.team.names)) for miss in misses]

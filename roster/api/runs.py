@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from roster.api.base import ID_PATTERN, Resource, StrictDateField, StrictInput, WardQuery, read_input, ward_field
-from roster.models import Run
+from roster.models.runs import Run
 from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
 from wards.access import is_director, managed_wards
 from wards.models import Ward

@@ -33,6 +33,7 @@ class AbsenceKindSerializer(serializers.Serializer[Any]):
 
     code = serializers.CharField()
     name = serializers.CharField()
+    is_duty = serializers.BooleanField(help_text="Whether it is work with times, such as training.")
     retired = serializers.BooleanField()
 
 

@@ -5,7 +5,7 @@ Publishing sends nothing to a calendar. The way from a published version to a nu
 1. Publishing stores an `Assignment` for each cell that changed, and marks the old one as replaced.
 2. The nurse's calendar asks for its secret address, about once an hour. `views` finds the `Feed` that it names.
 3. `nurse` returns the body that it wrote last time, if nothing that the body is made of has changed. Otherwise:
-4. `nurse_sources` reads the nurse's assignments, old and new, with their leave and time records.
+4. `roster.days` gives the nurse's days, and `nurse_changes` says how often each has changed.
 5. `nurse_events` decides which events those make, and `ical` writes each as bytes.
 6. `views` answers with the body and its ETag, or with "not modified".
 

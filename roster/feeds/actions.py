@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from roster.models import Feed, WardFeed, audit
-from roster.models.feeds import new_token
+from roster.models import audit
+from roster.models.feeds import Feed, WardFeed, new_token
 from wards.access import current_staff_members_of, require_manager, require_nurse
 from wards.models import StaffMember, User, Ward
 

@@ -1,7 +1,6 @@
 """A nurse's calendar, which is written anew only when something in it may have changed."""
 
 import zlib
-from dataclasses import dataclass
 from hashlib import sha256
 
 from django.core.cache import caches
@@ -9,70 +8,37 @@ from django.db.models import Model
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from roster.days.history import first_day_of_latest_shifts, stamp_of_days
+from roster.days.reading import EARLIEST_DAY, LATEST_DAY, days_of
 from roster.feeds.ical import write_calendar
-from roster.feeds.nurse_events import day_off_events, leave_events, record_events, shift_events
-from roster.feeds.nurse_sources import (
-    RecordsByDay,
-    read_history,
-    read_history_stamp,
-    read_leave,
-    read_night_shift_types,
-    read_time_records,
-    without_days_of_leave,
-)
-from roster.models import Feed, Leave
+from roster.feeds.nurse_changes import read_changes
+from roster.feeds.nurse_events import day_off_events, duty_events, leave_events, record_events, shift_events
+from roster.models.feeds import Feed
 from wards.languages import language_of
 
-
-@dataclass(frozen=True)
-class _CalendarInputs:
-    """All that a nurse's calendar depends on. The published cells are slow to read, so a stamp stands for them."""
-
-    feed: Feed
-    leave: list[Leave]
-    records: RecordsByDay
-    # Empty unless the feed shows days off, which alone need them.
-    night_shift_type_ids: list[int]
-    history_stamp: str
-    language: str
+# A feed is bounded by count and not by age, so that its body never changes just because time has passed.
+_MOST_SHIFTS = 500
 
 
 def calendar_of(feed: Feed) -> bytes:
-    """Return the body of a nurse's feed: their shifts, leave and recorded hours, and if wanted their days off.
+    """Return the body of a nurse's feed: their shifts, duties, leave and recorded hours, and if wanted their days off.
 
     Calendars ask every hour, and seldom has anything changed. So the body is cached, under a key made of all that it
     depends on, and nothing ever has to clear that cache.
     """
-    inputs = _read_inputs(feed)
-    cache_key = _cache_key(inputs)
+    language = language_of(feed.nurse.user)
+    cache_key = _cache_key(feed, language)
     cached_body = caches["feeds"].get(cache_key)
     if cached_body is not None:
         return zlib.decompress(cached_body)
-    body = _write_body(inputs)
+    body = _write_body(feed, language)
     caches["feeds"].set(cache_key, zlib.compress(body))
     return body
 
 
-def _read_inputs(feed: Feed) -> _CalendarInputs:
-    nurse = feed.nurse
-    return _CalendarInputs(
-        feed=feed,
-        leave=read_leave(nurse),
-        records=read_time_records(nurse),
-        night_shift_type_ids=read_night_shift_types(nurse) if feed.shows_days_off else [],
-        history_stamp=read_history_stamp(nurse),
-        language=language_of(nurse.user),
-    )
-
-
-def _cache_key(inputs: _CalendarInputs) -> str:
-    """Return a hash that differs as soon as any column of any of the inputs does."""
-    records = [record for day_records in inputs.records.values() for record in day_records]
-    # A record's event names its ward.
-    wards = {record.staff.ward for record in records}
-    rows = [inputs.feed, inputs.feed.nurse, *inputs.leave, *records, *wards]
-    columns = [_column_values(row) for row in rows]
-    everything = [columns, inputs.history_stamp, inputs.night_shift_type_ids, inputs.language]
+def _cache_key(feed: Feed, language: str) -> str:
+    """Return a hash that differs as soon as the feed's options, the nurse or any of the nurse's days does."""
+    everything = [_column_values(feed), _column_values(feed.nurse), stamp_of_days(feed.nurse), language]
     return sha256(repr(everything).encode()).hexdigest()
 
 
@@ -80,16 +46,19 @@ def _column_values(row: Model) -> list[object]:
     return [getattr(row, field.attname) for field in row._meta.concrete_fields]
 
 
-def _write_body(inputs: _CalendarInputs) -> bytes:
-    """Read the nurse's published cells, and return the calendar in the nurse's language."""
-    feed = inputs.feed
-    history = without_days_of_leave(read_history(feed.nurse), inputs.leave)
-    with translation.override(inputs.language):
+def _write_body(feed: Feed, language: str) -> bytes:
+    """Read the nurse's days, and return the calendar in that language."""
+    nurse = feed.nurse
+    first_day = first_day_of_latest_shifts(nurse, _MOST_SHIFTS) or EARLIEST_DAY
+    days = days_of([nurse.pk], first_day, LATEST_DAY).of(nurse.pk)
+    changes = read_changes(nurse, first_day)
+    with translation.override(language):
         events = [
-            *shift_events(feed, history, inputs.records),
-            *leave_events(inputs.leave),
-            *record_events(history, inputs.records),
+            *shift_events(feed, days, changes),
+            *leave_events(days),
+            *duty_events(feed, days, changes),
+            *record_events(days),
         ]
         if feed.shows_days_off:
-            events += day_off_events(feed.nurse, history, inputs.night_shift_type_ids)
-        return write_calendar(_("Shifts of %(nurse)s") % {"nurse": feed.nurse.name}, events)
+            events += day_off_events(nurse, days, changes)
+        return write_calendar(_("Shifts of %(nurse)s") % {"nurse": nurse.name}, events)

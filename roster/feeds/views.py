@@ -19,7 +19,7 @@ from roster.feeds.actions import feed_of, reset_feed, set_feed_options, ward_fee
 from roster.feeds.forms import FeedOptionsForm
 from roster.feeds.nurse import calendar_of
 from roster.feeds.ward import calendar_of_ward
-from roster.models import Feed, WardFeed
+from roster.models.feeds import Feed, WardFeed
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data
 from roster.web.lookups import managed_ward

@@ -2,11 +2,11 @@
 
 from django.utils.translation import gettext as _
 
-from roster.models import Duty
+from roster.models.rosters import ShiftRole
 
 
-def mark_if_in_charge(name: str, duty: str) -> str:
-    """Return the name of a shift or of a nurse, with a remark after it if the duty is to be in charge."""
-    if duty == Duty.CHARGE:
+def mark_if_in_charge(name: str, role: str) -> str:
+    """Return the name of a shift or of a nurse, with a remark after it if the role is to be in charge."""
+    if role == ShiftRole.CHARGE:
         return _("%s (in charge)") % name
     return name

@@ -6,16 +6,17 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment
+from roster.days.day import EMPTY_DAY
+from roster.days.reading import days_of
 from roster.planning.problem.floating import as_work_elsewhere, times_floated
 from roster.planning.publishing.exchanges import Exchange
 from roster.planning.publishing.legality import Legality, worsened_by_work_elsewhere
-from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, published_rosters
+from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, rosters_in_force
 from roster.planning.snapshot.other_wards import alike_codes
 from solver.toolkit import ChangeChecker, problem_of_one_nurse
-from solver.vocabulary import OFF, MemberDates, NurseEntry, limits
+from solver.vocabulary import OFF, AwayDay, MemberDates, NurseEntry, limits
 from wards.errors import RefusedError
-from wards.models import Membership, ShiftType, StaffMember, Ward
+from wards.models import Membership, Nurse, ShiftType, StaffMember
 
 # Each nurse takes a check under two wards' rules, so the list stops when it is long enough to choose from.
 MOST_LISTED = 12
@@ -56,7 +57,7 @@ class CandidateSearch:
         """Read the host's roster that holds the day. Refuse if that is not published."""
         self._shift_type = shift_type
         self._day = day
-        rosters = published_rosters(shift_type.ward, day, day)
+        rosters = rosters_in_force(shift_type.ward, day, day)
         if not rosters:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": shift_type.ward.period_of(day)})
         self._host = PublishedRoster.read(rosters[0], musts_only=True)
@@ -114,16 +115,21 @@ class CandidateSearch:
 
     def _titles_in_other_wards(self) -> dict[tuple[int, UUID], str]:
         """Return, by ward and nurse, the title that each other ward has published for the day. A day off has none."""
-        other_wards = Ward.objects.exclude(pk=self._shift_type.ward_id)
-        published = Assignment.objects.current().filter(day=self._day, ward__in=other_wards)
-        rows = published.values_list("ward", "nurse", "title")
-        return {(ward_id, nurse_id): title for ward_id, nurse_id, title in rows}
+        days = days_of(Nurse.objects.all(), self._day, self._day)
+        titles = {}
+        for nurse, nurse_days in days.by_nurse.items():
+            nurse_day = nurse_days.get(self._day, EMPTY_DAY)
+            for cell in nurse_day.cells:
+                shift = nurse_day.shift_in(cell.ward_id)
+                if cell.ward_id != self._shift_type.ward_id:
+                    titles[cell.ward_id, nurse] = shift.title if shift else ""
+        return titles
 
     def _home_ward_of(self, staff: StaffMember) -> _HomeWard:
         """Return the staff member's ward, which is read when the first of its nurses is checked."""
         day = self._day
         if staff.ward_id not in self._homes:
-            rosters = published_rosters(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
+            rosters = rosters_in_force(staff.ward, day - RULE_MARGIN, day + RULE_MARGIN)
             self._homes[staff.ward_id] = _HomeWard(
                 legality=Legality.around(staff.ward, day, first=day, last=day),
                 rosters_near=[PublishedRoster.read(roster, musts_only=True) for roster in rosters],
@@ -148,11 +154,10 @@ class CandidateSearch:
         return Exchange.from_changes(legality.cells, {key: OFF}).is_possible(legality)
 
     def _runs_into_leave(self, staff: StaffMember, home: PublishedRoster) -> bool:
-        """Return whether the shift would end after leave of the nurse's, on that day or a later one, has begun."""
-        snapshot = home.snapshot
+        """Return whether the shift would end after later leave or a duty of the nurse's has begun."""
         _start, end = self._shift_type.instants(self._day)
-        days_of_leave = snapshot.availability.leave_of(staff.nurse_id)
-        return any(snapshot.ward.midnight(day) < end for day in days_of_leave if day >= self._day)
+        away_from = home.snapshot.availability.away_from_after(staff.nurse_id, self._day)
+        return away_from is not None and away_from < end
 
     def _is_barred_from_such_shifts(self, staff: StaffMember, home: PublishedRoster) -> bool:
         """Return whether the nurse may not work one of the home ward's shifts at such hours.
@@ -191,15 +196,17 @@ class CandidateSearch:
 
     def _as_guest(self, staff: StaffMember, home: PublishedRoster) -> NurseEntry:
         """Return the nurse as a member of the host ward for that day alone, who works at home on the others."""
-        snapshot = home.snapshot
-        shifts_at_home = tuple(
-            as_work_elsewhere(snapshot.shift_types[code], day)
-            for (nurse_id, day), code in snapshot.published.cells.items()
-            if nurse_id == staff.nurse_id and code != OFF and day != self._day
-        )
+        (at_home,) = (nurse for nurse in home.problem.nurses if nurse.id == staff.number)
+        away_by_day = {away.on: away for away in at_home.away}
+        nurse_days = home.snapshot.nurse_days.of(staff.nurse_id).values()
+        for shift in filter(None, (nurse_day.shift for nurse_day in nurse_days)):
+            span = shift.span
+            at_work = AwayDay(on=shift.day, role="elsewhere", minutes=span.minutes, start=span.start, end=span.end)
+            away_by_day.setdefault(shift.day, at_work)
+        away_by_day.pop(self._day, None)
         for_one_day = MemberDates(since=self._day, until=self._day)
         # Not validated, since the guest's id would be refused.
-        return NurseEntry.model_construct(id=_GUEST_ID, member=(for_one_day,), away=shifts_at_home)
+        return NurseEntry.model_construct(id=_GUEST_ID, member=(for_one_day,), away=tuple(away_by_day.values()))
 
 
 def _members_then_least_floated(candidate: Candidate) -> tuple[bool, int, int]:

@@ -8,13 +8,18 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from roster.absences.gaps import current_gaps
+from roster.days.reading import LATEST_DAY, day_of
 from roster.hospital.candidates import CandidateSearch
-from roster.hospital.gaps import current_gaps
-from roster.models import Assignment, Notice, Roster, Version, audit
+from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.hospital import Loan
+from roster.models.notices import Notice
+from roster.models.rosters import Roster, Version
 from roster.notices.telling import send, tell_managers
-from roster.planning.publishing.exchanges import Exchange, publish_exchange
+from roster.planning.publishing.changes import publish_exchange
+from roster.planning.publishing.consequences import changing_days
+from roster.planning.publishing.exchanges import Exchange
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.publishing.published import PublishedRoster
 from solver.vocabulary import OFF
@@ -92,8 +97,8 @@ def let_float(staff: StaffMember, host: Ward, since: date, until: date | None, *
     require_manager(by, host)
     if until and until < since:
         raise RefusedError(_("The last day is before the first."), "until")
-    staff.nurse.lock()
-    _join_as_float(staff, host, since, until)
+    with changing_days(staff.nurse, since, until or LATEST_DAY, ward=host, is_correction=True, by=by):
+        _join_as_float(staff, host, since, until)
     for ward in (staff.ward, host):
         audit("let_float", by, ward, nurse=staff.nurse_id, first=since)
 
@@ -124,13 +129,14 @@ def _publish_in_both_wards(loan: Loan, by: Actor) -> None:
     code = loan.shift_type.code
     made_up_for = PublishedRoster.read(_host_roster(loan)).cells_made_up_for(loan.day, code)
 
-    shift_at_home = Assignment.objects.current().shifts().filter(ward=home, nurse=nurse, day=loan.day).first()
+    shift_at_home = day_of(nurse.pk, loan.day).shift_in(home.pk)
     if shift_at_home:
         leaving_home = Exchange(before={key: shift_at_home.code}, after={key: OFF})
         publish_exchange(home, leaving_home, Version.Cause.LOAN, by=by)
     is_member_of_host = host.staff.filter(nurse=nurse).between(loan.day, loan.day).exists()
     if not is_member_of_host:
-        _join_as_float(loan.staff, host, since=loan.day, until=loan.day)
+        with changing_days(nurse, loan.day, loan.day, ward=host, by=by):
+            _join_as_float(loan.staff, host, since=loan.day, until=loan.day)
     taking_shift = Exchange(before={key: OFF}, after={key: code})
     publish_exchange(host, taking_shift, Version.Cause.LOAN, by=by, dropping=made_up_for)
 
@@ -182,7 +188,7 @@ def _lock_and_require_waiting(loan: Loan) -> None:
 def _is_shift_short(loan: Loan) -> bool:
     """Return whether the host is short on the shift that the loan is for."""
     gaps = current_gaps(_host_roster(loan))
-    return any(gap.day == loan.day and gap.code == loan.shift_type.code for gap in gaps)
+    return any(gap.day == loan.day and gap.code == loan.shift_type.code and gap.nurses_short for gap in gaps)
 
 
 def _host_roster(loan: Loan) -> Roster:

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from django.db.models import Max, Q
+from django.db.models import Count, Max, Q
 
-from roster.hospital.gaps import ShortShift, known_gaps, stamps_of
-from roster.models import Draft, Roster, Run
-from roster.planning.publishing.shown_shifts import standing_shifts
+from roster.absences.gaps import ShortShift, known_gaps, stamps_of
+from roster.days.reading import days_of, nurses_of
+from roster.models.rosters import Draft, Roster
+from roster.models.runs import Run
+from roster.planning.publishing.shown_shifts import shown_shifts
 from roster.planning.runs.queueing import request_run
 from wards.access import Actor, require_director
 from wards.errors import RefusedError
@@ -24,12 +26,19 @@ class Glance:
     period: Period
     # Of the latest published version. None if there is none.
     version_number: int | None = None
+    # Whether it is published or imported, and so can have gaps.
+    is_in_force: bool = False
     has_draft: bool = False
     last_run: Run | None = None
     # None until the roster has been checked again.
     gaps: list[ShortShift] | None = field(default_factory=list)
     # The names on each of today's shifts, by its title.
     names_on_today: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def short_count(self) -> int:
+        """How many of its gaps are short of cover. The others have lost a nurse whom they can spare."""
+        return sum(gap.nurses_short > 0 for gap in self.gaps or ())
 
     @property
     def is_untouched(self) -> bool:
@@ -89,7 +98,7 @@ def _fill_in_rosters(glances: Mapping[int, Glance], stamps: Mapping[int, str]) -
     # One ward may have a roster that begins on the first day of another ward's period.
     rosters = [
         roster
-        for roster in near.annotate(version_number=latest_number)
+        for roster in near.annotate(version_number=latest_number, version_count=Count("versions"))
         if roster.start == glances[roster.ward_id].period.start
     ]
     roster_ids = [roster.pk for roster in rosters]
@@ -104,15 +113,17 @@ def _fill_in_rosters(glances: Mapping[int, Glance], stamps: Mapping[int, str]) -
         glance.version_number = roster.version_number
         glance.has_draft = roster.pk in with_drafts
         glance.last_run = last_runs.get(roster.pk)
-        if roster.version_number and roster.period.end >= glance.ward.today():
+        glance.is_in_force = roster.version_count > 0
+        if glance.is_in_force and roster.period.day_after >= glance.ward.today():
             glance.gaps = known_gaps(roster, stamps.get(roster.ward_id, ""))
 
 
 def _fill_in_todays_shifts(glances: Mapping[int, Glance]) -> None:
     """Give each glance the names on its ward's shifts today. Wards in different time zones may differ in their date."""
     today_by_ward = {ward_id: glance.ward.today() for ward_id, glance in glances.items()}
-    shifts = standing_shifts().filter(ward__in=glances, day__in=set(today_by_ward.values()))
-    rows = shifts.order_by("starts_at", "nurse__name").values_list("ward", "day", "title", "nurse__name")
-    for ward_id, day, title, name in rows:
-        if day == today_by_ward[ward_id]:
-            glances[ward_id].names_on_today.setdefault(title, []).append(name)
+    if not glances:
+        return
+    days = days_of(nurses_of(*glances), min(today_by_ward.values()), max(today_by_ward.values()))
+    todays = [(nurse, shift) for nurse, shift in days.shifts() if shift.day == today_by_ward.get(shift.ward_id)]
+    for shift in shown_shifts(todays):
+        glances[shift.ward.pk].names_on_today.setdefault(shift.title, []).append(shift.name)

@@ -11,15 +11,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST, require_safe
 
+from roster.absences.gaps import current_gaps
+from roster.days.day import PublishedShift
+from roster.days.reading import day_of
 from roster.hospital import lending
 from roster.hospital.candidates import CandidateSearch
 from roster.hospital.forms import FloatForm
-from roster.hospital.gaps import current_gaps
 from roster.hospital.overview import Glance, glances_at, queue_all_runs
-from roster.models import Assignment
 from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
-from roster.planning.publishing.shown_shifts import standing_shifts
 from roster.planning.runs.queueing import sweep_runs
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward, roster_or_404
@@ -37,7 +37,7 @@ class ShownLoan:
 
     loan: Loan
     # The shift that the nurse would leave. None on a day off.
-    shift_at_home: Assignment | None
+    shift_at_home: PublishedShift | None
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ def _loans_asked_of(ward: Ward) -> list[ShownLoan]:
     """Return the waiting requests to borrow one of the ward's nurses."""
     shown = []
     for loan in lending.loans_waiting().filter(staff__ward=ward):
-        shift_at_home = standing_shifts().filter(ward=ward, nurse=loan.staff.nurse, day=loan.day).first()
+        shift_at_home = day_of(loan.staff.nurse_id, loan.day).shift_in(ward.pk)
         shown.append(ShownLoan(loan, shift_at_home))
     return shown
 

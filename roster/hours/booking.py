@@ -1,7 +1,7 @@
 """Book a manager's decisions about balances: openings, entries, yearly allowances, carry-overs and paybacks.
 
 Nothing else takes from a balance, apart from a manager's approval of leave or of a time record. As in
-`roster.worked.ledger`, an *account* is a kind of leave, or None for time owed.
+`roster.worked.balances`, an *account* is a kind of leave, or None for time owed.
 """
 
 from datetime import date
@@ -16,7 +16,8 @@ from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.notices.telling import tell
-from roster.worked.ledger import balances, book_leave, book_record, first_day_of_balance, year_after
+from roster.worked.balances import first_day_of_balance, is_credited_on, sums_of, year_after
+from roster.worked.ledger import book_leave, book_record
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, Membership, StaffMember, Ward
@@ -77,9 +78,19 @@ def open_balance(
 
 @transaction.atomic
 def add_entry(
-    staff: StaffMember, account: AbsenceKind | None, day: date, minutes: int, *, reason: str, by: Actor
+    staff: StaffMember,
+    account: AbsenceKind | None,
+    day: date,
+    minutes: int,
+    *,
+    reason: str,
+    repeats: int = 0,
+    by: Actor,
 ) -> None:
-    """Add minutes to a balance by hand, or take them from it if they are negative. A double tap makes one entry."""
+    """Add minutes to a balance by hand, or take them from it if they are negative.
+
+    An entry like an earlier one may be a double tap. It is refused, unless `repeats` says how many are there already.
+    """
     _require_manager_and_lock(staff, by)
     reason = reason.strip()
     if not reason:
@@ -90,10 +101,17 @@ def add_entry(
         message = _("This balance has no opening on or before that day. Enter an opening balance first.")
         raise RefusedError(message, "day")
 
-    manual_entries = staff.ledger.filter(cause=Cause.MANUAL, reversal=None)
-    if manual_entries.filter(account=account, day=day, minutes=minutes, reason=reason).exists():
-        return
+    entries_alike = count_entries_alike(staff, account, day, minutes, reason)
+    if entries_alike and entries_alike != repeats:
+        message = _("That entry is in the statement already. To add another just like it, tick this and send it again.")
+        raise RefusedError(message, "repeats")
     _book(LedgerEntry(staff=staff, account=account, day=day, minutes=minutes, cause=Cause.MANUAL, reason=reason), by)
+
+
+def count_entries_alike(staff: StaffMember, account: AbsenceKind | None, day: date, minutes: int, reason: str) -> int:
+    """Count the staff member's entries by hand that say just that, and have not been taken back."""
+    manual_entries = staff.ledger.filter(cause=Cause.MANUAL, reversal=None)
+    return manual_entries.filter(account=account, day=day, minutes=minutes, reason=reason.strip()).count()
 
 
 def is_reversible(entry: LedgerEntry) -> bool:
@@ -159,6 +177,9 @@ def set_allowance(
     )
     if not is_open:
         open_balance(staff, kind, min(today, next_year), minutes=0, by=by)
+    # Leave that is booked already may lie on both sides of the new year's first day.
+    for leave in staff.nurse.leave.approved().filter(kind=kind, last_day__gte=next_year):
+        book_leave(leave, by)
     credit_allowances(staff.allowances.all())
     audit("set_allowance", by, staff.ward, nurse=staff.nurse_id)
 
@@ -199,9 +220,8 @@ def _credit_year(allowance: Allowance, first_day: date) -> None:
     has_won = still_due.update(next_year=year_after(first_day), review_on=first_day)
     if not has_won:
         return
-    staff = allowance.staff
-    if staff.ward.staff.filter(pk=staff.pk).still_here(first_day).exists():
-        staff.ledger.create(
+    if is_credited_on(first_day, allowance):
+        allowance.staff.ledger.create(
             account=allowance.kind,
             day=first_day,
             minutes=allowance.minutes,
@@ -217,7 +237,7 @@ def _minutes_above_carry_over(allowance: Allowance) -> int:
     entries = allowance.staff.ledger.filter(account=allowance.kind)
     # An opening says what the nurse had as its day began, so one on the year's first day was carried over too.
     earlier_entries = entries.filter(Q(day__lt=allowance.review_on) | Q(cause=Cause.OPENING))
-    carried_minutes = sum(balances(earlier_entries).values())
+    carried_minutes = sum(sums_of(earlier_entries).values())
     return max(0, carried_minutes - allowance.carry_over)
 
 

@@ -1,14 +1,14 @@
 """Turn a day and the times that a person typed into a record's instants."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from roster.models.hours import TimeRecord
+from roster.days.reading import day_of
+from roster.days.spans import Span
+from roster.models.time_records import TimeRecord
 from roster.notices.wording import short_date
-from roster.worked.days import worked_days
-from roster.worked.spans import Span
 from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 
@@ -43,22 +43,21 @@ def record_instants(
     end_day = day
     if ends_next_day or end == _MIDNIGHT:
         end_day += timedelta(days=1)
-    return RecordInstants(_instant_on(ward, day, start), _instant_on(ward, end_day, end))
+    return RecordInstants(ward.instant_on(day, start), ward.instant_on(end_day, end))
 
 
 def _published_shift(staff: StaffMember, day: date) -> Span:
     """Return the nurse's published shift of that day. Refuse if there is none, or if it no longer stands."""
-    days = worked_days(staff.ward.staff.filter(pk=staff.pk), day, day)
-    worked_day = days.get((staff.pk, day))
-    if worked_day is None or worked_day.shift is None:
+    shift = day_of(staff.nurse_id, day).shift_in(staff.ward_id)
+    if shift is None:
         message = _("%(nurse)s has no published shift on %(day)s.")
         raise RefusedError(message % {"nurse": staff.nurse, "day": short_date(day)}, "day")
-    return worked_day.shift
+    return shift.span
 
 
 def _instants_after_shift(ward: Ward, shift: Span, end: time | None) -> RecordInstants:
     """Return the stretch from the end of the shift until the time at which the nurse left."""
-    left_at = _next_instant(ward, shift.end, _require_time(end, "end"))
+    left_at = ward.next_instant(shift.end, _require_time(end, "end"))
     if not shift.end < left_at <= shift.end + _LONGEST_STAY:
         shift_end = f"{shift.end.astimezone(ward.zone):%H:%M}"
         raise RefusedError(_("That is not after her shift, which ends at %s.") % shift_end, "end")
@@ -71,12 +70,12 @@ def _instants_in_shift(ward: Ward, shift: Span, start: time | None, end: time | 
         raise RefusedError(_("Give the time."), "start")
     starts_at = shift.start
     if start is not None:
-        starts_at = _next_instant(ward, shift.start, start)
+        starts_at = ward.next_instant(shift.start, start)
     ends_at = shift.end
     if end is not None:
         # A shift of 24 hours starts and ends at the same time on the clock, and here its end is meant.
         just_after_start = shift.start + timedelta(minutes=1)
-        ends_at = _next_instant(ward, just_after_start, end)
+        ends_at = ward.next_instant(just_after_start, end)
     return RecordInstants(starts_at, ends_at)
 
 
@@ -85,17 +84,3 @@ def _require_time(clock_time: time | None, field: str) -> time:
     if clock_time is None:
         raise RefusedError(_("Give the time."), field)
     return clock_time
-
-
-def _instant_on(ward: Ward, day: date, clock_time: time) -> datetime:
-    """Return when the ward's clock shows that time on that day, in UTC."""
-    return datetime.combine(day, clock_time, ward.zone).astimezone(UTC)
-
-
-def _next_instant(ward: Ward, since: datetime, clock_time: time) -> datetime:
-    """Return when the ward's clock first shows that time, from `since` on."""
-    day = since.astimezone(ward.zone).date()
-    on_same_day = _instant_on(ward, day, clock_time)
-    if on_same_day >= since:
-        return on_same_day
-    return _instant_on(ward, day + timedelta(days=1), clock_time)

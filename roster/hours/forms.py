@@ -36,6 +36,15 @@ class LedgerEntryForm(forms.Form):
         super().__init__(data, initial={"day": ward.today()})
         self.fields["account"].queryset = kinds_with_balances(ward)  # type: ignore[attr-defined]
 
+    def offer_to_repeat(self, entries_alike: int) -> None:
+        """Add the tick that asks for one more of an entry. It holds how many there are, so a double tap adds one."""
+        self.fields["repeats"] = forms.MultipleChoiceField(
+            label=_("A second entry"),
+            required=False,
+            choices=[(entries_alike, _("Add it again"))],
+            widget=forms.CheckboxSelectMultiple({"class": "ticks"}),
+        )
+
 
 class AllowanceForm(forms.Form):
     """A yearly allowance of one kind of leave, for one nurse or for all who have none."""

@@ -14,13 +14,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from roster.files.tables import TableValue, as_csv, as_workbook, in_decimal_hours
-from roster.models import Leave, audit
+from roster.models import audit
 from roster.models.audit import account_of
-from roster.models.hours import Adjustment, ClosedPeriod, TimeRecord
+from roster.models.hours import Adjustment, ClosedPeriod
+from roster.models.leave import Leave
+from roster.models.time_records import TimeRecord
 from roster.planning.publishing.locks import lock_nurses
-from roster.worked.closing import last_closed_day
-from roster.worked.days import StaffId
-from roster.worked.totals import LEAVE_OF_KIND, MinutesByColumn, daily_minutes
+from roster.worked.closing import ClosedDays
+from roster.worked.totals import DUTY_OF_KIND, LEAVE_OF_KIND, MinutesByColumn, StaffId, daily_minutes
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
 from wards.models import Ward
@@ -46,6 +47,7 @@ COLUMNS = {
     "went_home": _("Went home early"),
     "leave": _("Leave"),
 }
+_DUTY_HEADING = _("Duty")
 # The columns before the hours, which say what a line is about.
 _LEADING_COLUMNS = {
     "staff_number": _("Staff number"),
@@ -146,33 +148,37 @@ def _people_to_list(
 
 
 def export_hours(ward: Ward, first: date, last: date, *, as_xlsx: bool, by: Actor) -> bytes:
-    """Return the payroll lines as a workbook or as CSV, with a further column for each kind of leave that was taken.
+    """Return the payroll lines as a workbook or as CSV, with a further column for each kind of leave or duty in them.
 
     The CSV's headings are for programs, and so are the same in every language.
     """
     lines = payroll_lines(ward, first, last, by=by)
-    leave_columns = _leave_columns(lines)
+    kind_columns = [*_columns_of_kinds(lines, LEAVE_OF_KIND), *_columns_of_kinds(lines, DUTY_OF_KIND)]
     rows: list[list[TableValue]] = []
     for line in lines:
-        leave_hours = [in_decimal_hours(line.minutes[column]) for column in leave_columns]
-        rows.append([line.number, line.name, line.corrected_day, *line.hours, *leave_hours])
+        kind_hours = [in_decimal_hours(line.minutes[column]) for column in kind_columns]
+        rows.append([line.number, line.name, line.corrected_day, *line.hours, *kind_hours])
 
     if not as_xlsx:
-        column_names = [*_LEADING_COLUMNS, *COLUMNS, *leave_columns]
+        column_names = [*_LEADING_COLUMNS, *COLUMNS, *kind_columns]
         return as_csv([column_names, *rows])
     headings = [str(heading) for heading in (_LEADING_COLUMNS | COLUMNS).values()]
-    for column in leave_columns:
-        kind_code = column.removeprefix(LEAVE_OF_KIND)
-        headings.append(f"{COLUMNS['leave']}: {kind_code}")
+    headings += [_heading_of_kind(column) for column in kind_columns]
     return as_workbook(f"{first} – {last}", [headings, *rows])
 
 
-def _leave_columns(lines: list[PayrollLine]) -> list[str]:
-    """Return the sorted names of the columns for single kinds of leave that any of the lines has."""
+def _columns_of_kinds(lines: list[PayrollLine], prefix: str) -> list[str]:
+    """Return the sorted names of the columns for single kinds, of leave or of duty, that any of the lines has."""
     columns: set[str] = set()
     for line in lines:
         columns.update(line.minutes)
-    return sorted(column for column in columns if column.startswith(LEAVE_OF_KIND))
+    return sorted(column for column in columns if column.startswith(prefix))
+
+
+def _heading_of_kind(column: str) -> str:
+    if column.startswith(DUTY_OF_KIND):
+        return f"{_DUTY_HEADING}: {column.removeprefix(DUTY_OF_KIND)}"
+    return f"{COLUMNS['leave']}: {column.removeprefix(LEAVE_OF_KIND)}"
 
 
 @transaction.atomic
@@ -185,7 +191,8 @@ def close_period(ward: Ward, first: date, last: date, *, by: Actor) -> None:
         return
     if last >= ward.today():
         raise RefusedError(gettext("A period can be closed once its last day is over."), "last_day")
-    _require_next_to_close(ward, first)
+    if obstacle := why_not_closable(ClosedDays(ward), first, last):
+        raise RefusedError(obstacle, "first_day")
     _require_published(ward, first, last)
     _require_nothing_waiting(ward, first, last)
 
@@ -200,15 +207,18 @@ def close_period(ward: Ward, first: date, last: date, *, by: Actor) -> None:
     audit("close_period", by, ward, first=first, last=last)
 
 
-def _require_next_to_close(ward: Ward, first: date) -> None:
-    """Refuse a period that does not begin the day after the last closed one. A ward's first may begin on any day."""
-    closed_until = last_closed_day(ward)
-    if closed_until == date.min:
-        return
-    first_open_day = closed_until + timedelta(days=1)
-    if first != first_open_day:
+def why_not_closable(closed: ClosedDays, first: date, last: date) -> str:
+    """Return why the closed periods leave no room to close those days, or "" if they do.
+
+    Earlier days can be closed in any order. Later ones cannot be skipped, since adjustments wait on the first of them.
+    """
+    if closed.any_between(first, last):
+        return gettext("Some of those days are closed already.")
+    first_open_day = closed.last_day + timedelta(days=1)
+    if closed.periods and first > first_open_day:
         message = gettext("The next period to close begins on %s, the day after the last closed one.")
-        raise RefusedError(message % date_format(first_open_day), "first_day")
+        return message % date_format(first_open_day)
+    return ""
 
 
 def _require_published(ward: Ward, first: date, last: date) -> None:
@@ -222,8 +232,8 @@ def _require_published(ward: Ward, first: date, last: date) -> None:
 
 def _require_nothing_waiting(ward: Ward, first: date, last: date) -> None:
     """Refuse while a report of overtime or a request for leave could still change the hours of those days."""
-    closed_until = ward.midnight(last + timedelta(days=1))
-    if TimeRecord.objects.waiting().filter(staff__ward=ward, starts_at__lt=closed_until).exists():
+    waiting_reports = TimeRecord.objects.waiting().filter(staff__ward=ward, ends_at__gt=ward.midnight(first))
+    if waiting_reports.filter(starts_at__lt=ward.midnight(last + timedelta(days=1))).exists():
         raise RefusedError(gettext("Reports of overtime for those days are waiting. Decide on them first."))
     if Leave.objects.filter(kind__ward=ward, state=Leave.State.ASKED).with_days_between(first, last).exists():
         raise RefusedError(gettext("Requests for leave on those days are waiting. Decide on them first."))

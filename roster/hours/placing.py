@@ -6,10 +6,11 @@ from datetime import date, timedelta
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models.hours import TimeRecord
+from roster.days.day import NurseDay
+from roster.days.reading import days_around
+from roster.days.spans import Span, minutes_between
+from roster.models.time_records import TimeRecord
 from roster.notices.wording import describe_times, short_date
-from roster.worked.days import WorkedDay, days_around
-from roster.worked.spans import Span, minutes_between
 from wards.errors import RefusedError
 
 _MOST_HOURS_OF_WORK = 24
@@ -22,17 +23,14 @@ def place_record(record: TimeRecord, unpaid_minutes: int) -> None:
     """Set the record's day of the roster and its paid minutes, or refuse it if it does not fit. Nothing is saved."""
     staff = record.staff
     _require_possible_length(record)
-    days_in_all_wards = days_around(staff.nurse.staff.all(), start_date_of(record), end_date_of(record))
-    shifts_in_ward = {}
-    for (staff_id, day), worked_day in days_in_all_wards.items():
-        if staff_id == staff.pk and worked_day.shift:
-            shifts_in_ward[day] = worked_day.shift
+    days = days_around([staff.nurse_id], start_date_of(record), end_date_of(record))
+    shifts_in_ward = {shift.day: shift.span for _nurse, shift in days.shifts(staff.ward_id)}
 
     if record.is_cut:
         _place_in_shift(record, shifts_in_ward)
     else:
         _place_beside_shifts(record, shifts_in_ward, unpaid_minutes)
-        _require_room_among_shifts(record, days_in_all_wards.values())
+        _require_room_among_shifts(record, days.of(staff.nurse_id).values())
     _require_nurse_in_ward(record)
     _require_room_among_records(record)
 
@@ -59,7 +57,10 @@ def overlap_refusal(record: TimeRecord, in_the_way: TimeRecord) -> RefusedError:
         "kind": in_the_way.get_kind_display(),
         "times": describe_times(record.staff.ward, in_the_way.starts_at, in_the_way.ends_at),
     }
-    return RefusedError(_("This overlaps another record: %(kind)s, %(times)s.") % values, "start")
+    message = _("This overlaps another record: %(kind)s, %(times)s.") % values
+    if in_the_way.starts_at == record.starts_at and in_the_way.ends_at == record.ends_at:
+        message += " " + _("To change its break or anything else, withdraw that one first.")
+    return RefusedError(message, "start")
 
 
 def _require_possible_length(record: TimeRecord) -> None:
@@ -97,13 +98,14 @@ def _day_of_roster(record: TimeRecord, shifts: dict[date, Span]) -> date:
     return start_date_of(record)
 
 
-def _require_room_among_shifts(record: TimeRecord, worked_days: Iterable[WorkedDay]) -> None:
-    """Refuse a record that overlaps time which the nurse spent on a shift. A part that was cut from one is free."""
-    for worked_day in worked_days:
-        for span in worked_day.shift_spans:
-            if span.overlaps(record.starts_at, record.ends_at):
-                times = describe_times(record.staff.ward, span.start, span.end)
-                raise RefusedError(_("This overlaps her shift, %s.") % times, "start")
+def _require_room_among_shifts(record: TimeRecord, nurse_days: Iterable[NurseDay]) -> None:
+    """Refuse a record that overlaps time spent on a shift or a duty. A part that was cut from a shift is free."""
+    for nurse_day in nurse_days:
+        for piece in nurse_day.pieces:
+            if piece.record is None and piece.span.overlaps(record.starts_at, record.ends_at):
+                times = describe_times(record.staff.ward, piece.span.start, piece.span.end)
+                message = _("This overlaps a duty, %s.") if piece.duty else _("This overlaps her shift, %s.")
+                raise RefusedError(message % times, "start")
 
 
 def _require_nurse_in_ward(record: TimeRecord) -> None:
@@ -124,6 +126,8 @@ def _require_room_among_records(record: TimeRecord) -> None:
         if is_same_sort:
             raise overlap_refusal(record, overlapped)
     was_on_call = any(overlapped.kind == TimeRecord.Kind.ON_CALL for overlapped in overlapped_records)
-    if record.kind == TimeRecord.Kind.CALLED_IN and not was_on_call:
+    # A nurse cannot record being on call, so their own report is taken at its word until a manager decides.
+    is_own_report = record.state == TimeRecord.State.REPORTED
+    if record.kind == TimeRecord.Kind.CALLED_IN and not was_on_call and not is_own_report:
         message = _("She was not on call then. Record the time on call first, or choose “Came in extra”.")
         raise RefusedError(message, "kind")

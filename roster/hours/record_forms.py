@@ -7,7 +7,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from roster.hours.clock import record_instants
-from roster.models.hours import TimeRecord
+from roster.models.time_records import TimeRecord
 from roster.web.corrections import add_correction_tick
 from solver.vocabulary import DAY_MINUTES
 from wards.fields import NOTE_LENGTH, ClockField, DayField, NamedRecordField, StaffField
@@ -117,7 +117,7 @@ class TimeRecordForm(OvertimeReportForm):
 
     def __init__(self, ward: Ward, data: QueryDict | None, initial: dict[str, object]) -> None:
         super().__init__(data, initial)
-        self.fields["absence_kind"].queryset = ward.absence_kinds.filter(retired=False)  # type: ignore[attr-defined]
+        self.fields["absence_kind"].queryset = ward.absence_kinds.filter(retired=False, duty_start=None)  # type: ignore[attr-defined]
         # The note goes below the fields that this form adds, and the nurse goes first.
         self.fields["note"] = self.fields.pop("note")
         self.fields["staff"] = StaffField(ward)

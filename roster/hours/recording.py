@@ -7,9 +7,12 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from roster.days.reading import EARLIEST_DAY, day_of
+from roster.days.spans import minutes_between, span_of
 from roster.hours.placing import end_date_of, overlap_refusal, overlapping_records, place_record, start_date_of
-from roster.models import Roster, audit
-from roster.models.hours import TimeRecord
+from roster.models import audit
+from roster.models.rosters import Roster
+from roster.models.time_records import TimeRecord
 from roster.notices.telling import tell, tell_managers
 from roster.planning.drafts.saving import note_change
 from roster.planning.publishing.locks import lock_rosters
@@ -18,10 +21,9 @@ from roster.planning.rule_ids import is_of_cover
 from roster.planning.runs.repair import RosterToRepair
 from roster.planning.wording.misses import describe_miss
 from roster.planning.wording.voice import Voice
-from roster.worked.closing import closed_refusal, guard_closed_hours, last_closed_day
+from roster.worked.closing import ClosedDays, guard_closed_hours
 from roster.worked.ledger import book_record
-from roster.worked.spans import minutes_between
-from solver.vocabulary import SHIFT_REACH, limits
+from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, require_manager, require_self, require_self_or_manager
 from wards.errors import RefusedError
 from wards.models import StaffMember
@@ -30,7 +32,6 @@ from wards.models import StaffMember
 _OVERTIME_AHEAD = timedelta(hours=12)
 # Time off and being on call are often arranged long before.
 _OTHER_RECORDS_AHEAD = timedelta(days=366)
-_EARLIEST_DAY = date(limits.FIRST_YEAR, 1, 1)
 
 
 @transaction.atomic
@@ -47,7 +48,7 @@ def record_time(record: TimeRecord, *, unpaid_minutes: int = 0, is_correction: b
         raise RefusedError(message, "day")
     # Publishing takes the roster's lock and then the nurse's, so the same order here.
     lock_rosters(ward, [start_date_of(record)])
-    if duplicate := _stored_duplicate(record):
+    if duplicate := _stored_duplicate(record, unpaid_minutes):
         return duplicate
     place_record(record, unpaid_minutes)
     _approve(record, is_correction=is_correction, by=by)
@@ -67,13 +68,14 @@ def report_overtime(record: TimeRecord, *, unpaid_minutes: int = 0, by: Actor) -
     if record.starts_at > ward.now():
         raise RefusedError(_("That has not happened yet."), "day")
     staff.nurse.lock()
-    # A ward that has closed no period counts as closed up to the earliest day that the application can use.
-    first_open_day = max(last_closed_day(ward), _EARLIEST_DAY) + timedelta(days=1)
-    if record.starts_at < ward.midnight(first_open_day):
-        raise closed_refusal(ward, _("Ask your manager to enter it as a correction."), "day")
+    if record.starts_at < ward.midnight(EARLIEST_DAY + timedelta(SHIFT_REACH)):
+        raise RefusedError(_("Check the year: it is %s.") % start_date_of(record).year, "day")
+    closed = ClosedDays(ward)
+    if closed.touches(span_of(record)):
+        raise closed.refusal(_("Ask your manager to enter it as a correction."), "day")
 
     record.state = TimeRecord.State.REPORTED
-    if duplicate := _stored_duplicate(record):
+    if duplicate := _stored_duplicate(record, unpaid_minutes):
         return duplicate
     place_record(record, unpaid_minutes)
     record.save()
@@ -137,7 +139,7 @@ def misses_around(staff: StaffMember, day: date) -> dict[str, Roster | None]:
     return roster_by_line
 
 
-def _stored_duplicate(record: TimeRecord) -> TimeRecord | None:
+def _stored_duplicate(record: TimeRecord, unpaid_minutes: int) -> TimeRecord | None:
     """Return the stored record that says the same as this new one, as the first tap of a double tap leaves."""
     duplicates = TimeRecord.objects.filter(
         staff=record.staff,
@@ -147,7 +149,11 @@ def _stored_duplicate(record: TimeRecord) -> TimeRecord | None:
         ends_at=record.ends_at,
         is_banked=record.is_banked,
         absence_kind=record.absence_kind,
+        at_wish_of=record.at_wish_of,
+        note=record.note,
     )
+    if not record.is_cut:
+        duplicates = duplicates.filter(minutes=minutes_between(record.starts_at, record.ends_at) - unpaid_minutes)
     return duplicates.first()
 
 
@@ -182,7 +188,7 @@ def _decline(record: TimeRecord, answer: str, by: Actor) -> None:
 
 def _withdraw_approved(record: TimeRecord, *, is_correction: bool, by: Actor) -> None:
     # Without its cut the shift is whole again, and would overlap whatever has been recorded in the gap.
-    if record.is_cut:
+    if record.is_cut and day_of(record.staff.nurse_id, record.day).shift:
         in_the_gap = overlapping_records(record).first()
         if in_the_gap:
             raise overlap_refusal(record, in_the_gap)
@@ -192,9 +198,9 @@ def _withdraw_approved(record: TimeRecord, *, is_correction: bool, by: Actor) ->
 
 def _store_in_state(record: TimeRecord, state: str, *, is_correction: bool, by: Actor) -> None:
     """Save the record in that state, and bring the ledger in step. Only a correction may change closed hours."""
-    with guard_closed_hours(
-        record.staff.nurse, start_date_of(record), end_date_of(record), is_correction=is_correction
-    ):
+    nurse = record.staff.nurse
+    nurse.lock()
+    with guard_closed_hours([nurse.pk], start_date_of(record), end_date_of(record), is_correction=is_correction):
         record.state = state
         record.changes += 1
         record.changed_at = timezone.now()

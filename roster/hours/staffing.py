@@ -9,11 +9,13 @@ from itertools import chain
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from roster.days.day import NurseDay, PieceKind
+from roster.days.reading import days_around, nurses_of
+from roster.days.spans import Span
 from roster.files.tables import TableValue, as_csv, as_workbook, in_decimal_hours
 from roster.models import audit
 from roster.models.hours import PatientCount
-from roster.worked.days import WorkedDay, days_around
-from roster.worked.spans import Span, span_of
+from roster.models.rosters import ShiftRole
 from solver.vocabulary import SHIFT_REACH
 from wards.access import Actor, require_manager
 from wards.models import ShiftType, Ward
@@ -91,14 +93,15 @@ def staffing_report(ward: Ward, period: Period) -> StaffingReport:
     shift_types = list(ward.shift_types.all())
     shifts = _empty_shifts_around(period, shift_types)
     shifts_in_use = [shift for shift in shifts.values() if not shift.shift_type.retired]
-    for (_staff_id, day), worked_day in days_around(ward.staff.all(), period.start, period.end).items():
-        if worked_day.planned_shift and worked_day.shift_type_id:
-            own_shift = shifts[worked_day.shift_type_id, day]
-            own_shift.planned_minutes += worked_day.planned_shift.minutes
-            for span in worked_day.shift_spans:
-                own_shift.add_work(span, is_trainee=worked_day.is_trainee)
-        for record in worked_day.overtime:
-            _add_overtime(span_of(record), worked_day, shifts_in_use)
+    days = days_around(nurses_of(ward), period.start, period.end)
+    # A shift keeps the times that it was published with, though its type may have been edited since.
+    nurse_days = [nurse_day for own_days in days.by_nurse.values() for nurse_day in own_days.values()]
+    for nurse_day in nurse_days:
+        cell = nurse_day.cell_in(ward.pk)
+        if cell and cell.shift:
+            shifts[cell.shift.shift_type.pk, cell.shift.day].span = cell.shift.span
+    for nurse_day in nurse_days:
+        _add_day(nurse_day, ward, shifts, shifts_in_use or list(shifts.values()))
     for count in PatientCount.objects.filter(shift_type__ward=ward, day__range=(period.start, period.end)):
         shifts[count.shift_type_id, count.day].patients = count.patients
 
@@ -125,14 +128,32 @@ def _empty_shifts_around(period: Period, shift_types: list[ShiftType]) -> _Shift
     return shifts
 
 
-def _add_overtime(overtime: Span, worked_day: WorkedDay, shifts: list[StaffedShift]) -> None:
+def _add_day(nurse_day: NurseDay, ward: Ward, shifts: _ShiftsByTypeAndDay, shifts_in_use: list[StaffedShift]) -> None:
+    """Count one nurse's shift and overtime in the ward. A duty is no care of patients, and is left out."""
+    cell = nurse_day.cell_in(ward.pk)
+    published = cell.shift if cell else None
+    is_trainee = published is not None and published.role == ShiftRole.TRAINEE
+    own_shift = shifts[published.shift_type.pk, published.day] if published else None
+    if published and own_shift:
+        own_shift.planned_minutes += published.span.minutes
+
+    for piece in nurse_day.pieces:
+        if piece.ward_id != ward.pk:
+            continue
+        if piece.kind == PieceKind.SHIFT and own_shift:
+            own_shift.add_work(piece.span, is_trainee=is_trainee)
+        elif piece.kind == PieceKind.OVERTIME:
+            own_type_id = published.shift_type.pk if published else None
+            _add_overtime(piece.span, shifts_in_use, own_type_id, is_trainee=is_trainee)
+
+
+def _add_overtime(overtime: Span, shifts: list[StaffedShift], own_type_id: int | None, *, is_trainee: bool) -> None:
     """Cut the overtime wherever a shift starts or ends, and count each part toward its nearest shift."""
     edges = []
     for shift in shifts:
         edges += [shift.span.start, shift.span.end]
     for part in overtime.cut_at(edges):
-        nearest = _nearest_shift(part, shifts, worked_day.shift_type_id)
-        nearest.add_work(part, is_trainee=worked_day.is_trainee)
+        _nearest_shift(part, shifts, own_type_id).add_work(part, is_trainee=is_trainee)
 
 
 def _nearest_shift(part: Span, shifts: list[StaffedShift], own_shift_type_id: int | None) -> StaffedShift:

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Notice, Roster, Version
-from roster.models.notices import SHIFTS_CHANGED
+from roster.models.notices import SHIFTS_CHANGED, Notice
+from roster.models.rosters import Roster, Version
 from roster.notices import telling
 from roster.notices.wording import NoticeText, describe_notice, text_for_chat_group
 from roster.web.lookups import roster_or_404, ward_for_deputy
@@ -84,7 +84,7 @@ def _announced_versions(roster: Roster) -> list[AnnouncedVersion]:
         notices_by_version[notice.version_id].append(notice)
 
     announcements = []
-    for version in roster.versions.filter(is_history=False).reverse():
+    for version in roster.versions.exclude(is_history=True, cause=Version.Cause.DRAFT).reverse():
         notices = notices_by_version[version.pk]
         chat_text = text_for_chat_group(version, notices)
         announcements.append(AnnouncedVersion(version, chat_text, _with_words(notices)))

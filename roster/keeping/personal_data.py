@@ -4,10 +4,16 @@ from typing import NamedTuple
 
 from django.db.models import Model
 
-from roster.models import Assignment, Inquiry, Leave, Notice, Share, StandingWish, Swap, Wish
+from roster.models.assignments import Assignment
+from roster.models.fairness import Share
 from roster.models.hospital import Loan
-from roster.models.hours import Adjustment, TimeRecord
+from roster.models.hours import Adjustment
+from roster.models.leave import Leave
 from roster.models.ledger import Allowance, LedgerEntry
+from roster.models.notices import Notice
+from roster.models.swaps import Swap
+from roster.models.time_records import TimeRecord
+from roster.models.wishes import Inquiry, StandingWish, Wish
 from wards.models import Membership, Nurse, Rule, User
 
 
@@ -50,7 +56,22 @@ _RECORDS = {
         ),
     ),
     "leave": _PersonalRecords(
-        Leave, "nurse", ("kind__name", "first_day", "last_day", "state", "note", "answer", "asked_at")
+        Leave,
+        "nurse",
+        (
+            "kind__name",
+            "first_day",
+            "last_day",
+            "state",
+            "note",
+            "answer",
+            "asked_at",
+            "cancel_asked_at",
+            "starts_at",
+            "duty_start",
+            "duty_end",
+            "day_minutes",
+        ),
     ),
     "wishes": _PersonalRecords(Wish, "staff__nurse", ("day", "codes", "avoid", "starred")),
     "standing_wishes": _PersonalRecords(StandingWish, "staff__nurse", ("weekday", "codes", "avoid")),

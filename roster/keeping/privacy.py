@@ -11,8 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from roster.keeping.personal_data import personal_data_of
-from roster.models import Feed, Invitation, Notice, Run, Swap, Version, audit
-from roster.worked.ledger import year_after
+from roster.models import audit
+from roster.models.feeds import Feed
+from roster.models.invitations import Invitation
+from roster.models.notices import Notice
+from roster.models.rosters import Version
+from roster.models.runs import Run
+from roster.models.swaps import Swap
+from roster.worked.balances import year_after
 from wards.access import Actor, is_administrator, managed_wards
 from wards.errors import RefusedError
 from wards.models import Membership, Nurse, StaffMember, User, Ward

@@ -9,7 +9,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from roster.models import AuditEntry, Swap
+from roster.models.audit import AuditEntry
+from roster.models.swaps import Swap
 from roster.planning.wording.voice import Voice
 from wards.models import Nurse, Role, Rule, User
 from wards.rule_kinds import kind_of
@@ -27,6 +28,9 @@ ACTIONS = {
     "apply_preset": _("Applied a preset"),
     "approve_leave": _("Approved leave"),
     "ask_for_leave": _("Asked for leave"),
+    "ask_to_cancel_leave": _("Asked to cancel leave"),
+    "change_leave": _("Changed leave"),
+    "correct_labels": _("Corrected labels"),
     "ask_for_loan": _("Asked to borrow a nurse"),
     "book_entry": _("Made an entry in a balance"),
     "cancel_invitation": _("Cancelled an invitation"),

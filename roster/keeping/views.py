@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from roster.keeping import privacy
 from roster.keeping.trail import trail_lines
-from roster.models import AuditEntry
+from roster.models.audit import AuditEntry
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, refusal_as_message
 from roster.web.lookups import managed_ward

@@ -4,20 +4,22 @@ Wards, nurses and rules are in `wards.models`. A model says what one row is. The
 its permission check, transaction and audit entry, are in the packages above this one.
 """
 
+from roster.models.assignments import Assignment
 from roster.models.audit import AuditEntry, audit
 from roster.models.credentials import ApiToken, LoginAttempt
 from roster.models.fairness import Share
-from roster.models.feeds import Feed, WardFeed
+from roster.models.feeds import DayChange, Feed, WardFeed
 from roster.models.hospital import KnownGaps, Loan
-from roster.models.hours import Adjustment, ClosedPeriod, PatientCount, TimeRecord
+from roster.models.hours import Adjustment, ClosedPeriod, PatientCount
 from roster.models.invitations import Invitation
 from roster.models.leave import Leave
 from roster.models.ledger import Allowance, LedgerEntry, Payback
 from roster.models.mail import Mail
 from roster.models.notices import Notice
-from roster.models.rosters import Assignment, Concession, Draft, DraftCell, Duty, Label, Pin, Roster, Version
+from roster.models.rosters import Concession, Draft, DraftCell, Label, Pin, Roster, ShiftRole, Version
 from roster.models.runs import Run, Worker
 from roster.models.swaps import OpenShift, Swap
+from roster.models.time_records import TimeRecord
 from roster.models.uploads import SheetAnswer, Upload
 from roster.models.wishes import Inquiry, StandingWish, Want, Wish, WishWindow
 
@@ -29,9 +31,9 @@ __all__ = [
     "AuditEntry",
     "ClosedPeriod",
     "Concession",
+    "DayChange",
     "Draft",
     "DraftCell",
-    "Duty",
     "Feed",
     "Inquiry",
     "Invitation",
@@ -51,6 +53,7 @@ __all__ = [
     "Run",
     "Share",
     "SheetAnswer",
+    "ShiftRole",
     "StandingWish",
     "Swap",
     "TimeRecord",

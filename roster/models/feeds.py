@@ -3,6 +3,7 @@
 import secrets
 
 from django.db import models
+from django.utils import timezone
 
 from wards.models import Nurse, User, Ward
 
@@ -46,3 +47,18 @@ class WardFeed(models.Model):
 
     def __str__(self) -> str:
         return f"{self.ward}: {self.user}"
+
+
+class DayChange(models.Model):
+    """One time that leave, a duty or a last day took a nurse's shift or duty away, cut it short or gave it back.
+
+    No version tells of that, and a calendar must see it as a change to the event.
+    """
+
+    nurse = models.ForeignKey(Nurse, models.CASCADE, related_name="+")
+    ward = models.ForeignKey(Ward, models.CASCADE, related_name="+")
+    day = models.DateField()
+    changed_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.nurse}, {self.day}"

@@ -1,14 +1,16 @@
-"""Leave. Once approved, it binds every run."""
+"""Leave and duties. Once approved, they bind every run. Only `roster.days` says what they do to a day."""
 
+from copy import copy
 from datetime import date
 from typing import Any
 from uuid import uuid4
 
 from django.db import models
+from django.db.models.base import ModelState
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from wards.models import AbsenceKind, Nurse, StaffMember
+from wards.models import AbsenceKind, Nurse
 from wards.periods import dates_from
 
 
@@ -23,14 +25,19 @@ class LeaveQuerySet(models.QuerySet["Leave"]):
         """Return the leave that is approved or waits for a decision."""
         return self.filter(state__in=[Leave.State.ASKED, Leave.State.APPROVED])
 
+    def to_cancel(self) -> "LeaveQuerySet":
+        """Return the approved leave whose nurse has asked to cancel it, and waits for a decision."""
+        return self.approved().exclude(cancel_asked_at=None)
+
     def with_days_between(self, first: date, last: date) -> "LeaveQuerySet":
         """Return the leave that has at least one day from `first` to `last`."""
         return self.filter(first_day__lte=last, last_day__gte=first)
 
 
 class Leave(models.Model):
-    """One stretch of whole days on which a nurse is away, or has asked to be. Sickness is leave too.
+    """One stretch of days on which a nurse is away, or has asked to be. Sickness is leave too.
 
+    With times it is a duty, such as training, on each of those days. A duty is asked for and decided as leave is.
     It belongs to the nurse and not to a ward, since the nurse is away from all of their wards.
     """
 
@@ -52,10 +59,19 @@ class Leave(models.Model):
     # What the manager told the nurse, with the decision.
     answer = models.TextField(_("answer"), blank=True)
     asked_at = models.DateTimeField(default=timezone.now, editable=False)
-    # Those of its days that were published as days off when it was approved, as ISO dates. They stay rest days.
+    # When the nurse asked for approved leave to be cancelled. Empty unless that waits for a decision.
+    cancel_asked_at = models.DateTimeField(null=True, editable=False)
+    # Work before this instant stands: a sick call's hours, or a night that had begun. Empty if it takes whole days.
+    starts_at = models.DateTimeField(null=True, editable=False)
+    # A duty's times on each of its days, on the clock of its kind's ward. Both are empty for leave.
+    duty_start = models.TimeField(null=True, editable=False)
+    duty_end = models.TimeField(null=True, editable=False)
+    # Whether the duty lies within a shift, which then stands. Otherwise it takes the whole day.
+    is_within_shift = models.BooleanField(default=False, editable=False)
+    # Its value, as it was approved: the minutes of each day, by ISO date. A night that it takes away is among them.
+    day_minutes = models.JSONField(default=dict, editable=False)
+    # Those of its days that are days off and no absence from work, as ISO dates.
     rest_days = models.JSONField(default=list, editable=False)
-    # The minutes of each shift that it freed the nurse from, by ISO date.
-    shift_minutes = models.JSONField(default=dict, editable=False)
     # How often what a calendar shows of it has changed, and when it last did. No other change moves these two.
     sequence = models.PositiveIntegerField(default=0, editable=False)
     changed_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -78,7 +94,7 @@ class Leave(models.Model):
         return f"{self.nurse}: {self.first_day} – {self.last_day}"
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        """Store the leave. New dates or a new state are counted as a change, so that calendars take them in."""
+        """Store the leave. New dates, times or a new state are counted as a change, so that calendars take them in."""
         stored = Leave.objects.filter(pk=self.pk).first()
         if stored and self._differs_in_a_calendar_from(stored):
             self.sequence = stored.sequence + 1
@@ -87,33 +103,43 @@ class Leave(models.Model):
 
     def _differs_in_a_calendar_from(self, stored: "Leave") -> bool:
         has_new_dates = self.first_day != stored.first_day or self.last_day != stored.last_day
-        return has_new_dates or self.state != stored.state
+        has_new_times = self.duty_start != stored.duty_start or self.duty_end != stored.duty_end
+        has_new_title = self.is_duty and self.kind_id != stored.kind_id
+        return has_new_dates or has_new_times or has_new_title or self.state != stored.state
+
+    @property
+    def is_duty(self) -> bool:
+        """Whether it is work with times. That is stored here, so a kind that becomes a duty leaves its past alone."""
+        return self.duty_start is not None
 
     def days_between(self, first: date, last: date) -> list[date]:
         """Return those days of the leave that lie from `first` to `last`."""
         return dates_from(max(first, self.first_day), min(last, self.last_day))
 
-    def minutes_on(self, day: date, staff: StaffMember) -> int:
-        """Return the minutes that a day of the leave counts for, in the nurse's balance and for payroll.
+    def piece(self, first: date, last: date) -> "Leave":
+        """Return a new, unsaved record for those of its days, with the value that they have."""
+        piece = copy(self)
+        piece.pk = uuid4()
+        piece._state = ModelState()
+        piece.sequence = 0
+        piece.changed_at = timezone.now()
+        piece.cut_to(first, last)
+        return piece
 
-        A rest day counts for nothing, and so does a day on which the nurse is not in the ward. Any other day counts
-        for the kind's own minutes, or else for the shift that it replaced, or else for a seventh of the nurse's week.
-        """
-        if self.kind.is_rest or str(day) in self.rest_days:
-            return 0
-        membership = staff.membership_on(day)
-        if membership is None:
-            return 0
-        if self.kind.minutes:
-            return self.kind.minutes
-        if str(day) in self.shift_minutes:
-            return int(self.shift_minutes[str(day)])
-        week_minutes = membership.week_minutes or staff.ward.week_minutes
-        return _seventh_of_week(week_minutes, day)
+    def cut_to(self, first: date, last: date) -> None:
+        """Keep only those of its days, without saving. They keep their value."""
+        keeps_its_start = first == self.first_day
+        # The night before its first day goes with that day.
+        earliest = "" if keeps_its_start else first.isoformat()
+        self.day_minutes = {
+            day: minutes for day, minutes in self.day_minutes.items() if earliest <= day <= last.isoformat()
+        }
+        self.rest_days = [day for day in self.rest_days if earliest <= day <= last.isoformat()]
+        self.first_day = first
+        self.last_day = last
+        if not keeps_its_start:
+            self.starts_at = None
 
-
-def _seventh_of_week(week_minutes: int, day: date) -> int:
-    """Return a day's part of a week's minutes, rounded so that any seven days in a row add up to exactly the week."""
-    until_start_of_day = week_minutes * day.weekday() // 7
-    until_end_of_day = week_minutes * (day.weekday() + 1) // 7
-    return until_end_of_day - until_start_of_day
+    def minutes_on(self, day: date) -> int:
+        """Return the stored value of one day. Whether that day counts is for `roster.days` to say."""
+        return int(self.day_minutes.get(day.isoformat(), 0))

@@ -4,9 +4,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from roster.models.hours import TimeRecord
 from roster.models.leave import Leave
 from roster.models.rosters import Roster
+from roster.models.time_records import TimeRecord
 from wards.models import AbsenceKind, StaffMember, User
 
 

@@ -52,7 +52,7 @@ class Version(models.Model):
     """One publication of a roster, numbered from 1. It never changes, and neither do the assignments that it shows.
 
     It stores only what differs from the version before: `added` are its new assignments, and `replaced` the ones that
-    it ended. `assignments()` gives all that it shows.
+    it ended. `Assignment.objects.in_version` gives all that it shows.
     """
 
     class Cause(models.TextChoices):
@@ -64,6 +64,7 @@ class Version(models.Model):
         CLAIM = "claim", _("An open shift was taken")
         WISH = "wish", _("A wish was granted")
         LOAN = "loan", _("A nurse was lent")
+        LABEL = "label", _("A label was corrected")
 
     roster = models.ForeignKey(Roster, models.PROTECT, related_name="versions")
     cause = models.CharField(max_length=16, choices=Cause, default=Cause.DRAFT)
@@ -84,15 +85,8 @@ class Version(models.Model):
     def __str__(self) -> str:
         return f"{self.roster} ({self.number})"
 
-    def assignments(self) -> "AssignmentQuerySet":
-        """Return every cell that this version shows, also those that it shares with earlier versions."""
-        not_yet_replaced = models.Q(replaced_in=None) | models.Q(replaced_in__number__gt=self.number)
-        return Assignment.objects.filter(
-            not_yet_replaced, added_in__roster=self.roster_id, added_in__number__lte=self.number
-        )
 
-
-class Duty(models.TextChoices):
+class ShiftRole(models.TextChoices):
     """A special part that a nurse has on a shift."""
 
     CHARGE = "charge", _("In charge")
@@ -107,6 +101,26 @@ class Label(models.TextChoices):
     HOLIDAY = "holiday", _("Holiday (國定假日)")
 
 
+class LabelOrigin(models.TextChoices):
+    """Why a published day has its label, if it was not simply worked out from the days off."""
+
+    # The day was published as a labelled day off, and the nurse was then given a shift on it.
+    CALLED_IN = "called_in"
+    # A manager has set it, or taken it away.
+    CORRECTED = "corrected"
+    # The first release left it on a shift, perhaps only because the roster was generated again.
+    DOUBTFUL = "doubtful"
+
+
+class CellAbsence(models.TextChoices):
+    """What a published cell says about its nurse's being away."""
+
+    # It was published while the nurse was away. A day off is then no rest day, and a shift has been made up for.
+    KNOWN = "known"
+    # The shift had stopped standing, and another ward has since given the nurse a shift that day.
+    OVERTAKEN = "overtaken"
+
+
 class Cell(models.Model):
     """What one nurse does on one day: a shift, or a day off. Drafts and versions are both made of cells."""
 
@@ -114,7 +128,8 @@ class Cell(models.Model):
     day = models.DateField()
     # Empty for a day off. A day with no cell at all is unknown, or one on which the nurse is not in the ward.
     shift_type = models.ForeignKey(ShiftType, models.PROTECT, null=True, related_name="+", db_index=False)
-    duty = models.CharField(max_length=16, choices=Duty, blank=True)
+    # The nurse's `ShiftRole`. The API and backups know it by this name.
+    duty = models.CharField(max_length=16, choices=ShiftRole, blank=True)
 
     class Meta:
         abstract = True
@@ -125,59 +140,6 @@ class Cell(models.Model):
         return self.shift_type.code if self.shift_type else OFF
 
 
-class AssignmentQuerySet(models.QuerySet["Assignment"]):
-    """Filters for published cells."""
-
-    def current(self) -> "AssignmentQuerySet":
-        """Return the cells that are in force, since no later version has replaced them."""
-        return self.filter(replaced_in=None)
-
-    def shifts(self) -> "AssignmentQuerySet":
-        """Return the cells that hold a shift, and leave out the days off."""
-        return self.filter(shift_type__isnull=False)
-
-
-class Assignment(Cell):
-    """One published cell, shared by every version from the one that added it until the one that replaced it."""
-
-    # With an index on the ward or the shift type alone, PostgreSQL reads all of its years to find one month.
-    ward = models.ForeignKey(Ward, models.PROTECT, related_name="+", db_index=False)
-    added_in = models.ForeignKey(Version, models.PROTECT, related_name="added")
-    # Empty while the cell is in force.
-    replaced_in = models.ForeignKey(Version, models.PROTECT, null=True, related_name="replaced")
-    # The times, minutes, title and place are copied when published, so that editing a shift type or a ward rewrites
-    # neither the past nor a calendar. A day off has none of them.
-    starts_at = models.DateTimeField(null=True)
-    ends_at = models.DateTimeField(null=True)
-    minutes = models.PositiveSmallIntegerField(default=0)
-    # The shift's unpaid break. With this, a shift across a clock change is paid for its real length.
-    unpaid_minutes = models.SmallIntegerField(default=0)
-    # The names of the shift and of the ward.
-    title = models.CharField(max_length=200, blank=True)
-    place = models.CharField(max_length=200, blank=True)
-    label = models.CharField(max_length=16, choices=Label, blank=True)
-
-    objects = AssignmentQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["day", "id"]
-        indexes = [models.Index(fields=["nurse", "day"]), models.Index(fields=["ward", "day"])]
-        constraints = [
-            models.UniqueConstraint(
-                "ward", "nurse", "day", condition=models.Q(replaced_in=None), name="one_current_cell_in_a_ward"
-            ),
-            models.UniqueConstraint(
-                "nurse",
-                "day",
-                condition=models.Q(replaced_in=None, shift_type__isnull=False),
-                name="one_current_shift_a_day",
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.nurse}, {self.day}: {self.code}"
-
-
 class Draft(models.Model):
     """The manager's working copy of one roster. Nurses never see it, and publishing deletes it."""
 
@@ -186,6 +148,8 @@ class Draft(models.Model):
     based_on = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
     # The run whose result it is, until it is edited.
     run = models.ForeignKey("Run", models.SET_NULL, null=True, related_name="+")
+    # Whether it comes from a run, an earlier version or a sheet, so that its labels are worked out afresh.
+    is_replanned = models.BooleanField(default=False)
     # The edits that gave way to a version published meanwhile, each as [the nurse's UUID, ISO date, code].
     overtaken = models.JSONField(default=list)
 

@@ -55,6 +55,8 @@ class OpenShift(models.Model):
     shift_type = models.ForeignKey(ShiftType, models.CASCADE, related_name="+")
     # Empty if any nurse may take it.
     group = models.ForeignKey(Group, models.CASCADE, null=True, related_name="+")
+    # How many nurses, of the group if there is one, the shift has once this place is filled by whatever means.
+    nurses_wanted = models.PositiveSmallIntegerField(default=1)
     # Empty while the place is still on offer.
     taken_by = models.ForeignKey(StaffMember, models.PROTECT, null=True, related_name="+")
 

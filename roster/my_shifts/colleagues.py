@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from uuid import UUID
 
-from django.db.models import Max, QuerySet
-
-from roster.models import Assignment, Duty
+from roster.days.day import Days
+from roster.days.reading import days_of, nurses_of
+from roster.models.rosters import ShiftRole
 from roster.planning.grid.cells import GridCell, GridRow
-from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.snapshot.contents import read_contents
+from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts
 from roster.web.styles import day_classes
-from solver.vocabulary import OFF
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 
@@ -23,7 +21,7 @@ _HANDOVER = timedelta(hours=1)
 class ShiftTeam:
     """The nurses on one shift of one day."""
 
-    # The first member's, for the shift's code, title and times.
+    # That of a member who works all of it, for the shift's code, title and times.
     shift: ShownShift
     members: list[ShownShift]
 
@@ -42,44 +40,43 @@ class GridForNurse:
 
 def teams_on(ward: Ward, day: date) -> list[ShiftTeam]:
     """Return who is on each of the ward's shifts that day, the earliest shift first."""
-    shifts = standing_shifts().filter(ward=ward, day=day).order_by("starts_at", "nurse__name")
+    shifts = days_of(nurses_of(ward), day, day).shifts(ward.pk)
     shifts_by_code: dict[str, list[ShownShift]] = {}
     for shift in shown_shifts(shifts):
         shifts_by_code.setdefault(shift.code, []).append(shift)
-    return [ShiftTeam(members[0], members) for members in shifts_by_code.values()]
+    return [ShiftTeam(max(members, key=lambda shift: shift.end), members) for members in shifts_by_code.values()]
 
 
 def shifts_alongside(shift: ShownShift) -> list[ShownShift]:
     """Return the shifts of everyone else in the ward that share more than a handover with this one, by name."""
-    days_around = (shift.day - timedelta(1), shift.day + timedelta(1))
-    near = standing_shifts().filter(ward=shift.ward, day__range=days_around)
-    colleagues_shifts = shown_shifts(near.exclude(nurse=shift.nurse_id).order_by("nurse__name"))
+    near = days_of(nurses_of(shift.ward), shift.day - timedelta(1), shift.day + timedelta(1)).shifts(shift.ward.pk)
+    colleagues_shifts = shown_shifts((nurse, other) for nurse, other in near if nurse != shift.nurse_id)
+    colleagues_shifts.sort(key=lambda other_shift: other_shift.name)
     return [other_shift for other_shift in colleagues_shifts if _time_shared(shift, other_shift) > _HANDOVER]
 
 
 def grid_for(staff: StaffMember, period: Period) -> GridForNurse:
     """Return the ward's published period for that nurse. Leave, a day in another ward and a day off look the same."""
     ward = staff.ward
-    days = (period.start, period.end)
-    contents = read_contents(standing_shifts().filter(ward=ward, day__range=days))
-    legend = _one_shift_of_each_type(Assignment.objects.current().shifts().filter(ward=ward, day__range=days))
+    days = days_of(nurses_of(ward), period.start, period.end)
+    legend = _one_shift_of_each_type(days, ward)
     shift_css = {shift.code: shift.css for shift in legend}
     today = ward.today()
     day_css = {day: " ".join(day_classes(day, today)) for day in period.dates}
 
     def cell_of(nurse_id: UUID, day: date) -> GridCell:
-        code = contents.cells.get((nurse_id, day), OFF)
-        if code not in shift_css:
+        shift = days.on(nurse_id, day).shift_in(ward.pk)
+        if shift is None:
             return GridCell("·", f"{day_css[day]} off")
-        css = f"{day_css[day]} {shift_css[code]}"
-        if contents.duties.get((nurse_id, day)) == Duty.CHARGE:
+        css = f"{day_css[day]} {shift_css[shift.code]}"
+        if shift.role == ShiftRole.CHARGE:
             css += " charge"
-        return GridCell(code, css)
+        return GridCell(shift.code, css)
 
-    published = Assignment.objects.current().filter(ward=ward, day__range=days)
-    listed = ward.staff.filter(nurse__in=published.values("nurse"))
     rows: list[GridRow] = []
-    for nurse_id, name in listed.values_list("nurse", "nurse__name"):
+    for nurse_id, name in ward.staff.values_list("nurse", "nurse__name"):
+        if not any(nurse_day.cell_in(ward.pk) for nurse_day in days.of(nurse_id).values()):
+            continue
         row = GridRow(GridCell(name), {day: cell_of(nurse_id, day) for day in day_css})
         if nurse_id == staff.nurse_id:
             rows.insert(0, row)
@@ -93,7 +90,10 @@ def _time_shared(shift: ShownShift, other_shift: ShownShift) -> timedelta:
     return min(shift.end, other_shift.end) - max(shift.start, other_shift.start)
 
 
-def _one_shift_of_each_type(shifts: QuerySet[Assignment]) -> list[ShownShift]:
-    """Return, for each shift type among those shifts, the one that was published last."""
-    latest_ids = shifts.order_by().values("shift_type").annotate(latest_id=Max("pk")).values("latest_id")
-    return shown_shifts(Assignment.objects.filter(pk__in=latest_ids).order_by("shift_type"))
+def _one_shift_of_each_type(days: Days, ward: Ward) -> list[ShownShift]:
+    """Return, for each of the ward's shift types that stands on those days, its last shift, and a whole one if any."""
+    last_by_code = {}
+    for nurse, shift in sorted(days.shifts(ward.pk), key=lambda nurse_and_shift: nurse_and_shift[1].day):
+        if shift.code not in last_by_code or not days.on(nurse, shift.day).is_cut_short:
+            last_by_code[shift.code] = (nurse, shift)
+    return sorted(shown_shifts(last_by_code.values()), key=lambda shift: shift.css)

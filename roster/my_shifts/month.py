@@ -1,20 +1,36 @@
 """One nurse's month, from published rosters alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
-from roster.models import Assignment, Leave, Roster, Wish
+from roster.days.day import Duty
+from roster.days.reading import days_of
+from roster.models.rosters import Roster
+from roster.models.wishes import Wish
 from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.problem.chances import contracts_with_fair_shares
 from roster.planning.problem.contracts import contract_of, minutes_toward_contract
 from roster.planning.publishing.published import published_rosters
-from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts, standing_shifts
-from roster.planning.snapshot.contents import read_contents
+from roster.planning.publishing.shown_shifts import ShownShift, on_wards_clock, shown_shifts
 from roster.planning.snapshot.period import Snapshot
 from roster.web.styles import day_classes
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
 from wards.text import describe_minutes
+
+
+@dataclass(frozen=True)
+class ShownDuty:
+    """One day of a duty, such as training."""
+
+    code: str
+    title: str
+    place: str
+    # On the ward's clock, with no zone.
+    start: datetime
+    end: datetime
+    takes_day: bool
 
 
 @dataclass(frozen=True)
@@ -27,7 +43,12 @@ class ShownDay:
     # Such as 例, in a ward that labels days off.
     mark: str
     shift: ShownShift | None
+    duties: list[ShownDuty]
+    # The records of overtime, time off and being on call.
+    records: Sequence[object]
     on_leave: bool
+    # Whether it is published only by a ward that the nurse is not in then.
+    has_left: bool
     has_wish: bool
     # The day after a night is no day off.
     is_after_night: bool
@@ -47,33 +68,41 @@ class HoursAgainstContract:
 
 
 def shown_days(nurse: Nurse, period: Period) -> list[ShownDay]:
-    """Return each of the nurse's days in the period, with their shifts in every ward."""
+    """Return each of the nurse's days in the period, with their shifts and duties in every ward."""
     today = nurse.today()
-    days = (period.start, period.end)
     # From the day before, whose night may end on the period's first day.
-    shifts = shown_shifts(standing_shifts().filter(nurse=nurse, day__range=(period.day_before, period.end)))
-    shift_by_day = {shift.day: shift for shift in shifts}
-    labels = list(Assignment.objects.current().filter(nurse=nurse, day__range=days).values_list("day", "label"))
-    published_days = {day for day, _label in labels}
-    mark_by_day = {day: LABEL_MARKS[label] for day, label in labels if label}
-    approved_leave = list(Leave.objects.approved().with_days_between(period.start, period.end).filter(nurse=nurse))
-    wished_days = set(Wish.objects.filter(staff__nurse=nurse, day__range=days).values_list("day", flat=True))
+    days = days_of([nurse.pk], period.day_before, period.end)
+    shift_by_day = {shift.day: shift for shift in shown_shifts(days.shifts())}
+    wishes = Wish.objects.filter(staff__nurse=nurse, day__range=(period.start, period.end))
+    wished_days = set(wishes.values_list("day", flat=True))
 
     shown = []
     for day in period.dates:
+        nurse_day = days.on(nurse.pk, day)
         shift_of_eve = shift_by_day.get(day - timedelta(1))
         shown_day = ShownDay(
             day,
             css=" ".join(day_classes(day, today)),
-            is_published=day in published_days,
-            mark=mark_by_day.get(day, ""),
+            is_published=nurse_day.is_published,
+            mark=LABEL_MARKS.get(nurse_day.label, ""),
             shift=shift_by_day.get(day),
-            on_leave=any(leave.first_day <= day <= leave.last_day for leave in approved_leave),
+            duties=[shown_duty(duty) for duty in nurse_day.duties],
+            records=nurse_day.records,
+            on_leave=nurse_day.absence is not None,
+            has_left=bool(nurse_day.cells) and not nurse_day.is_published,
             has_wish=day in wished_days,
             is_after_night=shift_of_eve is not None and shift_of_eve.takes_next_day,
         )
         shown.append(shown_day)
     return shown
+
+
+def shown_duty(duty: Duty) -> ShownDuty:
+    """Return one day of a duty, for its own nurse's pages."""
+    kind = duty.kind
+    start = on_wards_clock(duty.span.start, kind.ward)
+    end = on_wards_clock(duty.span.end, kind.ward)
+    return ShownDuty(kind.code, kind.name, kind.ward.name, start, end, duty.takes_day)
 
 
 def hours_against_contract(staff: StaffMember, month: Period) -> list[HoursAgainstContract]:
@@ -91,12 +120,11 @@ def hours_against_contract(staff: StaffMember, month: Period) -> list[HoursAgain
 
 def _hours_in_roster(staff: StaffMember, roster: Roster) -> HoursAgainstContract | None:
     """Return the nurse's hours in the roster, or None if they have no contract in it, as a guest has none."""
-    snapshot = Snapshot(staff.ward, roster.period)
+    snapshot = Snapshot(staff.ward, roster.period, keeps_times=True)
     contracted_days, exact_minutes = contract_of(snapshot, staff, contracts_with_fair_shares(snapshot))
     if not contracted_days:
         return None
-    contents = read_contents(Assignment.objects.current().filter(nurse=staff.nurse_id, added_in__roster=roster))
-    planned_minutes = minutes_toward_contract(snapshot, staff, contracted_days, contents.cells)
+    planned_minutes = minutes_toward_contract(snapshot, staff, contracted_days, snapshot.published.cells)
     contracted_minutes = round(exact_minutes)
     return HoursAgainstContract(
         roster.period,

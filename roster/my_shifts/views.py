@@ -1,21 +1,22 @@
 """A nurse's pages for their own month, for one day, and for the whole roster of their ward."""
 
-from datetime import date
+from datetime import date, timedelta
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from roster.models import Notice, Swap
-from roster.models.hours import TimeRecord
+from roster.days.reading import LATEST_DAY, days_of
+from roster.models.notices import Notice
+from roster.models.swaps import Swap
 from roster.my_shifts.colleagues import grid_for, shifts_alongside, teams_on
-from roster.my_shifts.month import hours_against_contract, shown_days
+from roster.my_shifts.month import hours_against_contract, shown_days, shown_duty
 from roster.notices.wording import describe_notice
 from roster.planning.publishing.shown_shifts import coming_shifts
 from roster.web.context import period_navigation
 from roster.web.lookups import period_or_404
 from roster.web.months import month_navigation, month_or_404
+from solver.vocabulary import SHIFT_REACH
 from wards.access import current_staff_members_of, require_nurse, require_staff_member, user_of
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
@@ -49,7 +50,7 @@ def my_day(request: HttpRequest, day: date) -> HttpResponse:
     places = [staff for staff in current_staff_members_of(nurse) if staff.membership_on(day)]
     context = {
         "shown": shown_day,
-        "time_records": _time_records_of(nurse).filter(day=day),
+        "time_records": shown_day.records,
         "month": Period.month_of(day),
         "is_to_come": day > nurse.today(),
         "teams_by_place": {staff: teams_on(staff.ward, day) for staff in places},
@@ -80,8 +81,19 @@ def _next_shift_context(nurse: Nurse, places: list[StaffMember]) -> dict[str, ob
     own_wards = [staff.ward for staff in places]
     # Who else is on is only for the ward's own nurses to know.
     alongside = shifts_alongside(next_shift) if next_shift and next_shift.ward in own_wards else None
-    time_records = _time_records_of(nurse).filter(ends_at__gt=nurse.now())
-    return {"next_shift": next_shift, "alongside": alongside, "time_records": time_records[:_MOST_TIME_RECORDS]}
+    now = nurse.now()
+    days = days_of([nurse.pk], now.date() - timedelta(SHIFT_REACH), LATEST_DAY).of(nurse.pk).values()
+    time_records = [record for day in days for record in day.records if record.ends_at > now]
+    duties = [shown_duty(duty) for day in days for duty in day.duties if duty.span.end > now]
+    return {
+        "next_shift": next_shift,
+        "alongside": alongside,
+        "time_records": time_records[:_MOST_TIME_RECORDS],
+        # Those that come before the next shift is over.
+        "next_duties": [duty for duty in duties if next_shift is None or duty.start < next_shift.end][
+            :_MOST_TIME_RECORDS
+        ],
+    }
 
 
 def _month_context(nurse: Nurse, places: list[StaffMember], month: Period) -> dict[str, object]:
@@ -94,13 +106,11 @@ def _month_context(nurse: Nurse, places: list[StaffMember], month: Period) -> di
         "days": days,
         "is_published": any(day.is_published for day in days),
         "shifts": shifts,
+        "duties": [duty for day in days for duty in day.duties],
+        "has_labels": any(day.mark for day in days),
         "has_next_day_shifts": any(shift.starts_next_day for shift in shifts),
         "has_sleep_days": any(day.is_after_night and not day.shift for day in days),
         "hours": describe_minutes(sum(shift.minutes for shift in shifts)),
         "contracts": [hours for staff in places for hours in hours_against_contract(staff, month)],
         "period_by_ward": {staff.ward: staff.ward.period_of(linked_day) for staff in places},
     }
-
-
-def _time_records_of(nurse: Nurse) -> QuerySet[TimeRecord]:
-    return TimeRecord.objects.approved().filter(staff__nurse=nurse).select_related("staff__ward", "absence_kind")

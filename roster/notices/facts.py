@@ -5,7 +5,7 @@ Old notices are read for as long as they are kept, so a key is never renamed or 
 
 from typing import TypedDict
 
-from roster.models import Notice
+from roster.models.notices import Notice
 
 
 class ShiftFacts(TypedDict):
@@ -59,7 +59,7 @@ class NoticeFacts(TypedDict, total=False):
     shift: str
     # For a loan: the name of the ward that borrows.
     place: str
-    # For a time record: a value of `TimeRecord.Kind`, and its times on the ward's clock.
+    # For a time record: a value of `TimeRecord.Kind`, and its times on the ward's clock. A duty has times too.
     what: str
     times: str
 

@@ -18,8 +18,7 @@ from django.db.models import F
 from django.utils import timezone
 from django_q.tasks import async_task
 
-from roster.models import Mail
-from roster.models.mail import SUBJECT_LENGTH
+from roster.models.mail import SUBJECT_LENGTH, Mail
 
 # The name of the queue's workers that send mail.
 CLUSTER = "mail"

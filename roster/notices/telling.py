@@ -6,7 +6,8 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone, translation
 
-from roster.models import Notice, audit
+from roster.models import audit
+from roster.models.notices import Notice
 from roster.notices.mail import OutgoingMail, can_mail, queue_mail
 from roster.notices.wording import describe_notice
 from wards.access import require_deputy

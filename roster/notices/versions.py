@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from roster.models import Assignment, Duty, Notice, Roster, Version
-from roster.models.notices import SHIFTS_CHANGED
+from roster.models.assignments import Assignment
+from roster.models.notices import SHIFTS_CHANGED, Notice
+from roster.models.rosters import Roster, ShiftRole, Version
 from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
 from roster.notices.telling import send
 from roster.notices.wording import clock_times
@@ -30,7 +31,7 @@ def announce(versions: Sequence[Version]) -> None:
     notices = []
     for version in versions:
         earlier_versions = version.roster.versions.filter(is_history=False, number__lt=version.number)
-        if earlier_versions.exists():
+        if version.cause != Version.Cause.DRAFT or earlier_versions.exists():
             notices += _notices_of_changes(version)
         else:
             notices += _notices_of_publication(version)
@@ -40,7 +41,7 @@ def announce(versions: Sequence[Version]) -> None:
 def _notices_of_publication(version: Version) -> list[Notice]:
     """Return a notice that the roster is out for each nurse who has a cell in the version."""
     roster = version.roster
-    nurse_ids = set(version.assignments().values_list("nurse", flat=True))
+    nurse_ids = set(Assignment.objects.in_version(version).values_list("nurse", flat=True))
     facts = NoticeFacts(start=roster.start.isoformat())
     return [
         Notice(nurse_id=nurse_id, ward=roster.ward, version=version, kind="published", facts=facts)
@@ -65,7 +66,10 @@ def _changes_by_nurse(version: Version) -> dict[UUID, list[ShiftChangeFacts]]:
     """
     ward = version.roster.ward
     replaced_shifts = _facts_of_shifts(version.replaced.shifts(), ward)
-    added_shifts = _facts_of_shifts(version.added.shifts(), ward)
+    added_shifts = _facts_of_shifts(version.added.shifts().filter(absence=""), ward)
+    # A shift that is kept only because it had begun is no news: the nurse was told when it stopped standing.
+    for nurse_id, day in version.added.shifts().exclude(absence="").values_list("nurse", "day"):
+        replaced_shifts.pop(_NurseAndDay(nurse_id, day), None)
     changes = defaultdict(list)
     for key in sorted(replaced_shifts | added_shifts, key=lambda key: key.day):
         before = replaced_shifts.get(key)
@@ -81,13 +85,21 @@ def _facts_of_shifts(shifts: Iterable[Assignment], ward: Ward) -> dict[_NurseAnd
     for shift in shifts:
         if shift.starts_at is None or shift.ends_at is None:
             raise ValueError(f"The published shift {shift.pk} has no times.")
-        facts[_NurseAndDay(shift.nurse_id, shift.day)] = ShiftFacts(
-            title=shift.title,
-            times=clock_times(ward, shift.starts_at, shift.ends_at),
-            next_day=shift.starts_at.astimezone(ward.zone).date() > shift.day,
-            in_charge=shift.duty == Duty.CHARGE,
+        facts[_NurseAndDay(shift.nurse_id, shift.day)] = shift_facts(
+            ward, shift.day, shift.title, (shift.starts_at, shift.ends_at), shift.duty
         )
     return facts
+
+
+def shift_facts(ward: Ward, day: date, title: str, instants: tuple[datetime, datetime], role: str) -> ShiftFacts:
+    """Return what a notice shows of a shift that is listed under that day."""
+    start, end = instants
+    return ShiftFacts(
+        title=title,
+        times=clock_times(ward, start, end),
+        next_day=start.astimezone(ward.zone).date() > day,
+        in_charge=role == ShiftRole.CHARGE,
+    )
 
 
 def count_untold_nurses(ward: Ward) -> dict[Roster, int]:

@@ -10,8 +10,10 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.models import Notice, Swap, TimeRecord, Version
-from roster.models.notices import SHIFTS_CHANGED
+from roster.models.notices import SHIFTS_CHANGED, Notice
+from roster.models.rosters import Version
+from roster.models.swaps import Swap
+from roster.models.time_records import TimeRecord
 from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
 from wards.models import Ward
 
@@ -40,6 +42,11 @@ _KINDS = {
     # Rosters
     "published": _NoticeKind(gettext_lazy("The roster for %(period)s is published"), "my-month"),
     SHIFTS_CHANGED: _NoticeKind(gettext_lazy("Your shifts in %(period)s have changed"), "my-month"),
+    "shifts_lost": _NoticeKind(gettext_lazy("You are taken off these shifts"), "my-month"),
+    "shifts_back": _NoticeKind(gettext_lazy("You are back on these shifts"), "my-month"),
+    "nurse_lost": _NoticeKind(gettext_lazy("%(who)s can no longer work these shifts"), "home"),
+    "nurse_back": _NoticeKind(gettext_lazy("%(who)s is back on these shifts"), "home"),
+    "label_corrected": _NoticeKind(gettext_lazy("The labels of your days off in %(period)s are corrected"), "my-month"),
     # Wishes
     "window_open": _NoticeKind(gettext_lazy("Wishes for %(period)s are open until %(deadline)s"), "my-wishes"),
     "window_closing": _NoticeKind(gettext_lazy("Wishes for %(period)s close on %(deadline)s"), "my-wishes"),
@@ -50,11 +57,21 @@ _KINDS = {
     "leave_approved": _NoticeKind(gettext_lazy("Your leave is approved: %(days)s"), "my-leave"),
     "leave_declined": _NoticeKind(gettext_lazy("Your leave is declined: %(days)s"), "my-leave"),
     "leave_ended": _NoticeKind(gettext_lazy("Your leave is withdrawn: %(days)s"), "my-leave"),
+    "leave_changed": _NoticeKind(gettext_lazy("Your leave is changed. It is now: %(days)s"), "my-leave"),
+    "cancellation_asked": _NoticeKind(gettext_lazy("%(who)s asks to cancel leave: %(days)s"), "leave"),
+    "cancellation_declined": _NoticeKind(gettext_lazy("Your leave is not cancelled: %(days)s"), "my-leave"),
+    # Duties
+    "duty_asked": _NoticeKind(gettext_lazy("%(who)s asks for a duty: %(days)s, %(times)s"), "leave"),
+    "duty_approved": _NoticeKind(gettext_lazy("You have a duty: %(days)s, %(times)s"), "my-leave"),
+    "duty_declined": _NoticeKind(gettext_lazy("Your duty is declined: %(days)s"), "my-leave"),
+    "duty_ended": _NoticeKind(gettext_lazy("Your duty is withdrawn: %(days)s"), "my-leave"),
+    "duty_changed": _NoticeKind(gettext_lazy("Your duty is changed. It is now: %(days)s, %(times)s"), "my-leave"),
     # Swaps and open shifts
     "swap_offered": _NoticeKind(gettext_lazy("%(who)s asks you for a swap on %(day)s"), "my-swaps"),
     "swap_accepted": _NoticeKind(gettext_lazy("%(who)s and %(other)s have agreed a swap on %(day)s"), "ward-swaps"),
     "swap_moved": _NoticeKind(gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
     "open_shift": _NoticeKind(gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
+    "open_shift_ended": _NoticeKind(gettext_lazy("An open shift is no longer on offer: %(shift)s on %(day)s"), "home"),
     "claimed": _NoticeKind(gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
     # Loans between wards
     "loan_asked": _NoticeKind(gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans"),

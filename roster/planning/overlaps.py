@@ -13,8 +13,8 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
+from roster.days.spans import Span
 from roster.planning.rule_ids import OVERLAP_RULE
-from roster.worked.spans import Span
 from solver.vocabulary import AnyRule, RestRule
 
 

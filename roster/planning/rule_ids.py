@@ -8,6 +8,8 @@ AGENCY_RULE = "agency"
 # The wish that a "why not" asks about, and the other wishes that its answer has to keep.
 ASKED_RULE = "asked"
 KEPT_RULE = "kept"
+# A nurse has a shift around a duty that is to lie within one.
+DUTY_RULE = "duty"
 # Floating to another ward is shared fairly.
 FLOAT_RULE = "float"
 # A day of leave is off, and no shift runs into it.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.utils import translation
 
-from roster.models import Run
+from roster.models.runs import Run
 from roster.planning.runs.attempts import Attempt
 from roster.planning.runs.generating import generate_roster, repair_draft
 from roster.planning.runs.queueing import claim_run

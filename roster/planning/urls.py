@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from roster.planning.views import cells, comparing, fairness, fixes, month, runs, versions, wards
+from roster.planning.views import cells, comparing, fairness, fixes, labels, month, runs, versions, wards
 from roster.web.addresses import MONTH, WARD
 
 urlpatterns = [
@@ -14,6 +14,7 @@ urlpatterns = [
     path(MONTH + "generate/", month.generate, name="generate"),
     path(MONTH + "discard/", month.discard, name="discard-draft"),
     path(MONTH + "publish/", versions.review_draft, name="publish"),
+    path(MONTH + "labels/", labels.labels, name="labels"),
     path(MONTH + "compare/", comparing.compare, name="compare"),
     path(MONTH + "versions/<int:number>/", versions.show_version, name="version"),
     path(MONTH + "versions/<int:number>/restore/", versions.restore, name="restore-version"),

@@ -12,6 +12,7 @@ urlpatterns = [
     path(WARD + "shifts/", ward.shifts, name="shifts"),
     path(WARD + "groups/", ward.groups, name="groups"),
     path(WARD + "absence-kinds/", ward.absence_kinds, name="absence-kinds"),
+    path(WARD + "absence-kinds/<int:number>/duty/", ward.duty_kind, name="duty-kind"),
     path(WARD + "holidays/", holidays.holidays, name="holidays"),
     path(WARD + "cover/", cover.cover, name="cover"),
     path(WARD + "nurses/", nurses.nurses, name="nurses"),

@@ -11,12 +11,11 @@ from math import ceil
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
 
-from roster.models import Assignment
-from roster.planning.snapshot.contents import Cells, read_contents
+from roster.planning.snapshot.contents import imported_cells
 from roster.setup.actions.nurses import change_terms
 from roster.setup.actions.rules import save_rule
 from roster.setup.cover_table import CoverTable, Need, ShiftNeeds, set_cover
@@ -63,11 +62,8 @@ class Proposals:
 
     def __init__(self, ward: Ward) -> None:
         self._ward = ward
-        imported = Assignment.objects.current().filter(ward=ward, added_in__is_history=True)
-        self._last_day: date | None = imported.aggregate(last=Max("day"))["last"]
-        self._cells: Cells = {}
-        if self._last_day:
-            self._cells = read_contents(imported.filter(day__gt=self._last_day - _RECENT_PAST)).cells
+        self._cells = imported_cells(ward, _RECENT_PAST)
+        self._last_day = max((day for _nurse, day in self._cells), default=None)
         self._shift_types = {shift_type.code: shift_type for shift_type in ward.shift_types.filter(retired=False)}
         self._days = sorted({day for _nurse, day in self._cells})
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from roster.files.tables import XLSX
-from roster.models import Roster, Version
+from roster.models.rosters import Roster, Version
 from roster.setup.guide import guide_context
 from roster.sheets.forms import UploadForm
 from roster.sheets.importing.asking import Interview

@@ -9,13 +9,13 @@ from django import db
 from django.core.management import call_command
 from django.utils import timezone
 
+from roster.absences.gaps import refresh_gaps
 from roster.accounts.throttling import forget_old_attempts
 from roster.feeds.actions import end_feeds_of_leavers
-from roster.hospital.gaps import refresh_gaps
 from roster.hours.booking import credit_allowances
 from roster.models.ledger import Allowance
+from roster.planning.publishing.open_swaps import end_stale_swaps, open_swaps
 from roster.sheets.importing.uploads import forget_old_uploads
-from roster.swaps.actions import end_stale_swaps, open_swaps
 from roster.wishes.windows import remind_of_deadlines
 
 _PAUSE_SECONDS = 60

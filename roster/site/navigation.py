@@ -4,7 +4,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from roster.models import Notice
+from roster.models.notices import Notice
 from wards.access import is_administrator, is_director, managed_ward_ids, nurse_of, wards_with_any_role
 from wards.models import User
 

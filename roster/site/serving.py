@@ -23,7 +23,7 @@ from django.urls import get_resolver
 from django.utils.translation import gettext as _
 from waitress import create_server
 
-from roster.models import Worker
+from roster.models.runs import Worker
 from roster.notices import mail
 from roster.planning.runs.processes import child_environment, command_line
 from roster.planning.runs.workers import SERVER_VARIABLE

@@ -16,7 +16,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from roster.accounts.throttling import WINDOW, admit_attempt, note_success
-from roster.models import Worker
+from roster.models.runs import Worker
 from roster.site.first_administrator import needs_administrator
 
 logger = logging.getLogger(__name__)

@@ -5,19 +5,23 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from roster.absences.attention import COMING_DAYS, Trouble, troubles_in
+from roster.absences.cancellations import cancellations_waiting_in
 from roster.absences.requests import requests_waiting_in
+from roster.days.history import rosters_with_doubtful_labels
 from roster.hospital.lending import loans_waiting
 from roster.hours.booking import carry_overs_to_decide
-from roster.models import Draft, Roster, Swap, Version, Wish
-from roster.models.hours import TimeRecord
+from roster.models.rosters import Draft, Roster, Version
+from roster.models.swaps import Swap
+from roster.models.time_records import TimeRecord
+from roster.models.wishes import Wish
 from roster.notices.versions import count_untold_nurses
-from roster.planning.publishing.published import published_rosters
+from roster.planning.publishing.open_swaps import open_swaps
+from roster.planning.publishing.published import rosters_in_force
 from roster.planning.snapshot.payback import undecided_paybacks
 from roster.setup.guide import GuideStep, next_step
-from roster.swaps.actions import open_swaps
 from roster.wishes.why_not import open_offers
 from wards.errors import RefusedError
-from wards.models import Ward
+from wards.models import AbsenceKind, Ward
 from wards.periods import Period
 
 
@@ -54,6 +58,9 @@ class ManagerAgenda:
     balances: int
     loans: int
     grantable_wishes: int
+    # What an upgrade from the first release has left to decide.
+    doubtful_labels: dict[Roster, int]
+    kinds_offered_as_duties: list[AbsenceKind]
 
 
 @dataclass(frozen=True)
@@ -61,13 +68,13 @@ class WardCard:
     """One ward's card on the home page, for a manager or a deputy."""
 
     ward: Ward
-    # How many days, from today, are searched for gaps.
+    # How many days, from today, count as soon.
     coming_days: int
     troubles: list[Trouble]
     # Why the published rosters could not be checked. Empty if they could.
     fault: str
-    # Whether any of the coming days is published.
-    is_running: bool
+    # Whether any of the coming days is published, and none has a gap.
+    is_covered_soon: bool
     # For each roster, how many nurses have yet to acknowledge a change.
     untold: dict[Roster, int]
     # None on a deputy's card.
@@ -84,12 +91,13 @@ def build_card(ward: Ward, *, for_manager: bool) -> WardCard:
         fault = str(refusal)
     today = ward.today()
     last_coming_day = today + timedelta(COMING_DAYS - 1)
+    is_running = bool(rosters_in_force(ward, today, last_coming_day))
     return WardCard(
         ward=ward,
         coming_days=COMING_DAYS,
         troubles=found_troubles,
         fault=fault,
-        is_running=bool(published_rosters(ward, today, last_coming_day)),
+        is_covered_soon=is_running and not any(trouble.has_gap_soon for trouble in found_troubles),
         untold=count_untold_nurses(ward),
         agenda=_build_agenda(ward) if for_manager else None,
     )
@@ -112,12 +120,14 @@ def _build_agenda(ward: Ward) -> ManagerAgenda:
         periods=periods,
         setup_step=next_step(ward),
         due=_due_period(ward, current, published_starts),
-        leave_requests=requests_waiting_in(ward).count(),
+        leave_requests=requests_waiting_in(ward).count() + cancellations_waiting_in(ward).count(),
         swaps=swaps_to_approve.count(),
         overtime_reports=TimeRecord.objects.waiting().filter(staff__ward=ward).count(),
         balances=paybacks_to_decide.count() + len(carry_overs_to_decide(ward)),
         loans=loans_waiting().filter(staff__ward=ward).count(),
         grantable_wishes=len(open_offers(ward)),
+        doubtful_labels=rosters_with_doubtful_labels(ward),
+        kinds_offered_as_duties=list(ward.absence_kinds.filter(is_offered_as_duty=True, retired=False)),
     )
 
 

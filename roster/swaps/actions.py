@@ -9,32 +9,32 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models import Swap, Version, audit
+from roster.models import audit
+from roster.models.rosters import Version
+from roster.models.swaps import Swap
 from roster.notices.telling import tell, tell_managers
-from roster.planning.publishing.exchanges import Exchange, LapsedError, publish_exchange
+from roster.planning.publishing.changes import LapsedError, publish_exchange
+from roster.planning.publishing.exchanges import is_tradable
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_rosters
-from roster.swaps.options import LONGEST_BLOCK, RETURN_WITHIN, digest_of, exchange_of_rows, is_tradable
+from roster.planning.publishing.open_swaps import (
+    announce_end,
+    end_stale_swaps,
+    end_swap,
+    exchange_of,
+    open_swaps,
+    tell_new_state,
+)
+from roster.swaps.options import LONGEST_BLOCK, RETURN_WITHIN, digest_of, exchange_of_rows
 from wards.access import Actor, require_manager, require_self, require_self_or_manager
 from wards.errors import RefusedError
-from wards.models import StaffMember, Ward
+from wards.models import StaffMember
 
 ANSWER_WITHIN = timedelta(days=3)
 # How many offers one staff member may have waiting.
 MOST_OPEN_OFFERS = 10
-
-
-def with_nurses(swaps: QuerySet[Swap]) -> QuerySet[Swap]:
-    """Return the swaps so that their ward and both their nurses are read in the same query."""
-    return swaps.select_related("asker__ward", "asker__nurse", "colleague__nurse")
-
-
-def open_swaps() -> QuerySet[Swap]:
-    """Return the swaps, in any ward, that wait for the colleague or for a manager."""
-    return with_nurses(Swap.objects.filter(state__in=Swap.OPEN_STATES))
 
 
 @transaction.atomic
@@ -80,7 +80,7 @@ def answer_swap(swap: Swap, *, accept: bool, by: Actor) -> None:
     if not accept:
         # Until the manager has decided, a colleague who has accepted may still decline.
         if swap.state in Swap.OPEN_STATES:
-            _end(swap, Swap.State.DECLINED, by)
+            end_swap(swap, Swap.State.DECLINED, by)
         return
     if swap.state != Swap.State.OFFERED:
         return
@@ -104,7 +104,7 @@ def decide_swap(swap: Swap, *, approve: bool, answer: str = "", by: Actor) -> No
         if not answer.strip():
             raise RefusedError(_("Tell them why it is not approved."), "answer")
         swap.answer = answer.strip()
-        _end(swap, Swap.State.REFUSED, by)
+        end_swap(swap, Swap.State.REFUSED, by)
 
 
 @transaction.atomic
@@ -113,22 +113,7 @@ def withdraw_swap(swap: Swap, *, by: Actor) -> None:
     require_self(by, swap.asker)
     _lock_and_refresh(swap)
     if swap.state in Swap.OPEN_STATES:
-        _end(swap, Swap.State.WITHDRAWN, by)
-
-
-@transaction.atomic
-def end_stale_swaps(ward: Ward) -> None:
-    """End the ward's open swaps whose time is up, or whose cells have changed."""
-    for swap in open_swaps().filter(asker__ward=ward):
-        if swap.expires_at <= ward.now():
-            _end(swap, Swap.State.EXPIRED)
-        elif not exchange_of(swap).is_current(ward):
-            _end(swap, Swap.State.LAPSED)
-
-
-def exchange_of(swap: Swap) -> Exchange:
-    """Return the swap's cells, as they were when it was offered and as they would be."""
-    return Exchange.from_stored(swap.cells)
+        end_swap(swap, Swap.State.WITHDRAWN, by)
 
 
 def _are_days_of_an_option(days: Sequence[date]) -> bool:
@@ -148,7 +133,7 @@ def _pass_to_manager(swap: Swap, by: Actor) -> None:
     exchange = exchange_of(swap)
     legality = Legality.for_days(swap.ward, exchange.days)
     if legality is None or not exchange.is_possible(legality):
-        _end(swap, Swap.State.LAPSED)
+        end_swap(swap, Swap.State.LAPSED)
         return
     swap.state = Swap.State.ACCEPTED
     swap.expires_at = exchange.first_start(legality)
@@ -156,48 +141,18 @@ def _pass_to_manager(swap: Swap, by: Actor) -> None:
     tell_managers(
         swap.ward, "swap_accepted", who=swap.asker.nurse.name, other=swap.colleague.nurse.name, day=exchange.days[0]
     )
-    _tell_new_state(swap, swap.asker, about=swap.colleague)
+    tell_new_state(swap, swap.asker, about=swap.colleague)
     audit("accept_swap", by, swap.ward, swap=swap.pk)
 
 
 def _publish(swap: Swap, by: Actor) -> None:
-    """Publish the swap, and end any others that were for the same cells. It lapses if it is no longer possible."""
+    """Publish the swap, which ends any others that were for the same cells. It lapses if it is no longer possible."""
     try:
-        publish_exchange(swap.ward, exchange_of(swap), Version.Cause.SWAP, by=by)
+        with transaction.atomic():
+            # Done first, since publishing lets each open swap lapse whose cells have changed.
+            Swap.objects.filter(pk=swap.pk).update(state=Swap.State.DONE)
+            publish_exchange(swap.ward, exchange_of(swap), Version.Cause.SWAP, by=by)
     except LapsedError:
-        _end(swap, Swap.State.LAPSED)
+        end_swap(swap, Swap.State.LAPSED)
     else:
-        _end(swap, Swap.State.DONE, by)
-        end_stale_swaps(swap.ward)
-
-
-def _end(swap: Swap, state: Swap.State, by: Actor | None = None) -> None:
-    """Give an open swap its last state, and tell both nurses, but not one who withdrew or declined it.
-
-    `by` is None for a swap that expires or lapses. Nobody did that, so it is not audited.
-    """
-    # A page and a worker can both find that it has expired: only one of them wins this update.
-    rows_updated = Swap.objects.filter(pk=swap.pk, state__in=Swap.OPEN_STATES).update(state=state, answer=swap.answer)
-    if not rows_updated:
-        return
-    swap.state = state
-    if state != Swap.State.WITHDRAWN:
-        _tell_new_state(swap, swap.asker, about=swap.colleague)
-    if state != Swap.State.DECLINED:
-        _tell_new_state(swap, swap.colleague, about=swap.asker)
-    if by:
-        audit(f"swap_{state}", by, swap.ward, swap=swap.pk, cells=swap.cells)
-
-
-def _tell_new_state(swap: Swap, staff: StaffMember, *, about: StaffMember) -> None:
-    """Tell one of the swap's nurses what has become of their swap with the other."""
-    first_day = exchange_of(swap).days[0]
-    tell(
-        [staff.nurse],
-        swap.ward,
-        "swap_moved",
-        who=about.nurse.name,
-        day=first_day,
-        state=swap.state,
-        answer=swap.answer,
-    )
+        announce_end(swap, Swap.State.DONE, by)

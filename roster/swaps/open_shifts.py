@@ -9,13 +9,15 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models import OpenShift, Version, audit
+from roster.models import audit
+from roster.models.rosters import Version
+from roster.models.swaps import OpenShift
 from roster.notices.telling import tell, tell_managers
-from roster.planning.publishing.exchanges import Exchange, publish_exchange
+from roster.planning.publishing.changes import publish_exchange
+from roster.planning.publishing.exchanges import Exchange, is_tradable
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.locks import lock_rosters
-from roster.swaps.actions import end_stale_swaps
-from roster.swaps.options import is_tradable
+from roster.planning.publishing.open_places import end_place, nurses_on
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager, require_self
 from wards.errors import RefusedError
@@ -50,6 +52,10 @@ def post_open_shift(
     OpenShift.objects.bulk_create(
         OpenShift(ward=ward, day=day, shift_type=shift_type, group=group) for _place in range(len(untaken_ids), places)
     )
+    nurses_now = len(nurses_on(shift))
+    for number, place in enumerate(_places_like(shift).filter(taken_by=None), start=1):
+        place.nurses_wanted = nurses_now + number
+        place.save(update_fields=["nurses_wanted"])
     if not untaken_ids:
         tell([staff.nurse for staff in eligible], ward, "open_shift", shift=shift_type.title, day=day)
     if places != len(untaken_ids):
@@ -62,8 +68,7 @@ def withdraw_open_shift(shift: OpenShift, *, by: Actor) -> None:
     """Take one place off offer. Refuse if a nurse has taken it."""
     require_manager(by, shift.ward)
     lock_rosters(shift.ward, [shift.day])
-    rows_deleted, _by_model = OpenShift.objects.filter(pk=shift.pk, taken_by=None).delete()
-    if not rows_deleted:
+    if not end_place(shift):
         raise RefusedError(_("It has been taken already."))
     audit("withdraw_open_shift", by, shift.ward, day=shift.day, code=shift.shift_type.code)
 
@@ -88,12 +93,12 @@ def claim_shift(shift: OpenShift, staff: StaffMember, *, by: Actor) -> None:
         raise RefusedError(_("You can no longer take this shift: it has begun, is full, or would break a rule."))
 
     exchange = _exchange_for_claim(legality, staff, place)
-    publish_exchange(ward, exchange, Version.Cause.CLAIM, by=by, dropping=roster.cells_made_up_for(day, code))
+    # Taken first, since publishing ends the untaken places that it fills.
     place.taken_by = staff
     place.save()
+    publish_exchange(ward, exchange, Version.Cause.CLAIM, by=by, dropping=roster.cells_made_up_for(day, code))
     tell_managers(ward, "claimed", who=staff.nurse.name, shift=shift.shift_type.title, day=day)
     audit("claim_shift", by, ward, nurse=staff.nurse_id, day=day, code=code)
-    end_stale_swaps(ward)
 
 
 def open_shifts_to_come(ward: Ward) -> list[OpenShift]:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from roster.planning.publishing.exchanges import Exchange
+from roster.planning.publishing.exchanges import Exchange, is_tradable
 from roster.planning.publishing.legality import Legality
 from roster.planning.publishing.published import RULE_MARGIN
 from solver.vocabulary import OFF
@@ -86,29 +86,6 @@ def exchange_of_rows(legality: Legality, staff: StaffMember, colleague: StaffMem
         changes[own_key] = cells.get(colleagues_key, OFF)
         changes[colleagues_key] = cells.get(own_key, OFF)
     return Exchange.from_changes(cells, changes)
-
-
-def is_tradable(legality: Legality, exchange: Exchange) -> bool:
-    """Return whether nurses may make the exchange among themselves: each may trade that day, and it is possible now."""
-    for nurse_id, day in exchange.after:
-        staff = legality.staff.get(nurse_id)
-        if staff is None or not _may_trade(legality, staff, day):
-            return False
-    return exchange.is_possible(legality)
-
-
-def _may_trade(legality: Legality, staff: StaffMember, day: date) -> bool:
-    """Return whether the nurse is available on that published day, and not from an agency.
-
-    Agency shifts are booked and paid for by the manager, so they are no nurse's to trade.
-    """
-    roster = legality.roster_holding(day)
-    if roster is None:
-        return False
-    terms = roster.snapshot.team.days_of(staff).get(day)
-    if terms is None or terms.is_agency:
-        return False
-    return roster.snapshot.availability.is_available(staff, day)
 
 
 def _legality_for_block(ward: Ward, block: list[date]) -> Legality | None:

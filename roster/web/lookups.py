@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
-from roster.models import Roster
+from roster.models.rosters import Roster
 from wards.access import (
     current_staff_members_of,
     is_self,

@@ -7,7 +7,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.models import Leave, StandingWish, Wish, audit
+from roster.days.reading import day_of
+from roster.models import audit
+from roster.models.wishes import StandingWish, Wish
 from roster.notices.wording import short_date
 from roster.wishes.windows import FURTHEST_AHEAD, why_closed, window_for
 from solver.vocabulary import OFF
@@ -54,8 +56,11 @@ def make_wish(staff: StaffMember, day: date, code: str = OFF, *, avoid: bool = F
     values = {"nurse": staff.nurse, "day": short_date(day)}
     if membership is None:
         raise RefusedError(_("%(nurse)s is not in the ward on %(day)s.") % values)
-    if Leave.objects.approved().with_days_between(day, day).filter(nurse=staff.nurse).exists():
+    nurse_day = day_of(staff.nurse_id, day)
+    if nurse_day.is_on_leave:
         raise RefusedError(_("%(nurse)s is on leave on %(day)s already.") % values)
+    if nurse_day.whole_day_duty:
+        raise RefusedError(_("%(nurse)s has a duty on %(day)s already.") % values)
     _require_on_offer(membership, code, avoid=avoid)
     earlier_wishes = staff.wishes.filter(day=day)
     same_wish = earlier_wishes.filter(codes=[code], avoid=avoid).first()

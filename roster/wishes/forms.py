@@ -8,7 +8,7 @@ from django.http import QueryDict
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
-from roster.models import Want
+from roster.models.wishes import Want
 from solver.vocabulary import OFF, limits
 from wards.fields import DayField
 from wards.models import ShiftType

@@ -8,7 +8,8 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Leave, Want, Wish
+from roster.models.leave import Leave
+from roster.models.wishes import Want, Wish
 from roster.planning.snapshot.period import Snapshot
 from roster.web.styles import day_classes
 from roster.wishes.windows import is_published
@@ -116,7 +117,10 @@ class WishOverview:
         for wish in self.snapshot.wishes:
             asked[wish.day][wish.staff.nurse_id] = self.in_words(wish)
         open_leave = Leave.objects.approved_or_waiting().filter(
-            nurse__staff__ward=self.snapshot.ward, kind__is_private=False, kind__is_sickness=False
+            nurse__staff__ward=self.snapshot.ward,
+            kind__is_private=False,
+            kind__is_sickness=False,
+            is_within_shift=False,
         )
         for leave in open_leave.with_days_between(period.start, period.end):
             for day in leave.days_between(period.start, period.end):

@@ -5,7 +5,8 @@ from datetime import timedelta
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.models import Assignment, Inquiry
+from roster.days.reading import days_of
+from roster.models.wishes import Inquiry
 from roster.planning.runs.why_not import WhyNot
 from solver.vocabulary import OFF
 from wards.models import StaffMember
@@ -85,16 +86,15 @@ def _describe_size(answer: WhyNot) -> str:
 
 def _recent_wishes_met(staff: StaffMember, period: Period) -> list[bool]:
     """Return, for each of the nurse's last wishes for published days up to that period's end, whether it was met."""
-    assignments = Assignment.objects.current().filter(ward=staff.ward, nurse=staff.nurse)
-    decided_wishes = staff.wishes.filter(day__lte=period.end, day__in=assignments.values("day"))
-    wishes = list(decided_wishes.reverse()[:_RECENT_WISHES])
-    days_and_eves = {day for wish in wishes for day in (wish.day, wish.day - timedelta(1))}
-    shifts = assignments.shifts().filter(day__in=days_and_eves).select_related("shift_type")
-    shift_type_by_day = {shift.day: shift.shift_type for shift in shifts}
+    wishes = list(staff.wishes.filter(day__lte=period.end).reverse())
+    if not wishes:
+        return []
+    days = days_of([staff.nurse_id], wishes[-1].day - timedelta(1), period.end)
+    decided = [wish for wish in wishes if days.on(staff.nurse_id, wish.day).cell_in(staff.ward_id)]
     were_met = []
-    for wish in wishes:
-        shift_type = shift_type_by_day.get(wish.day)
-        shift_type_of_eve = shift_type_by_day.get(wish.day - timedelta(1))
-        is_after_night = shift_type_of_eve is not None and shift_type_of_eve.takes_next_day
-        were_met.append(wish.is_met_by(shift_type.code if shift_type else OFF, after_night=is_after_night))
+    for wish in decided[:_RECENT_WISHES]:
+        shift = days.on(staff.nurse_id, wish.day).shift_in(staff.ward_id)
+        shift_of_eve = days.on(staff.nurse_id, wish.day - timedelta(1)).shift_in(staff.ward_id)
+        is_after_night = shift_of_eve is not None and shift_of_eve.takes_next_day
+        were_met.append(wish.is_met_by(shift.code if shift else OFF, after_night=is_after_night))
     return were_met

@@ -6,8 +6,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models import Inquiry, Run, Version, audit
-from roster.planning.publishing.exchanges import Exchange, publish_exchange
+from roster.models import audit
+from roster.models.rosters import Version
+from roster.models.runs import Run
+from roster.models.wishes import Inquiry
+from roster.planning.publishing.changes import publish_exchange
+from roster.planning.publishing.exchanges import Exchange
 from roster.planning.publishing.locks import lock_rosters
 from roster.planning.runs.queueing import queue_run
 from roster.wishes.overview import WishOverview

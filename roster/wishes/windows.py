@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import WishWindow, audit
+from roster.models import audit
+from roster.models.wishes import WishWindow
 from roster.notices.telling import tell
 from roster.notices.wording import short_date
 from roster.planning.publishing.published import published_rosters

@@ -1,8 +1,7 @@
-"""What was worked and what is owed, as figures. `roster.hours` has the actions and pages.
+"""What the nurses' days come to, as figures. `roster.hours` has the actions and pages.
 
-- `spans`: stretches of time and their paid minutes.
-- `days`: a nurse's day as it really went, made of spans.
-- `totals`: those days added up into payroll's columns.
+- `totals`: days added up into payroll's columns.
 - `closing`: the guard on the totals that payroll has had already.
-- `ledger`: the balances of time owed and of leave.
+- `ledger`: keeping the ledger in step with leave and time records.
+- `balances`: what the ledger comes to, in each leave year.
 """

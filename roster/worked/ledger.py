@@ -1,27 +1,25 @@
-"""Read balances, and keep the ledger in step with leave and time records.
+"""Keep the ledger in step with leave and time records, by what the nurse's days say that they count for.
 
-A staff member has a balance in each *account*. An account is a kind of leave, or None for time owed. The author of an
-entry is whoever decided on the leave or the record that it follows from.
+The author of an entry is whoever made the change that it follows from.
 """
 
-from calendar import monthrange
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import QuerySet, Sum
-from django.utils.translation import gettext as _
+from django.db.models import QuerySet
 
-from roster.models import Allowance, Leave, LedgerEntry, TimeRecord
+from roster.days.leave_value import counted_minutes, days_with
+from roster.days.reading import day_of
 from roster.models.audit import account_of
-from roster.worked.days import StaffId
+from roster.models.leave import Leave
+from roster.models.ledger import Allowance, LedgerEntry
+from roster.models.time_records import TimeRecord
+from roster.worked.balances import account_for, first_day_of_balance, year_after
 from wards.access import Actor
 from wards.models import AbsenceKind, StaffMember
-
-# The id of a kind of leave, or None for time owed.
-AccountId = int | None
 
 
 class _AccountAndDay(NamedTuple):
@@ -31,89 +29,32 @@ class _AccountAndDay(NamedTuple):
     day: date
 
 
-def account_for(kind: AbsenceKind) -> AbsenceKind | None:
-    """Return the account that leave of that kind is taken from: the kind's own, or None for time owed."""
-    return None if kind.uses_time_owed else kind
-
-
-def account_name(account: AbsenceKind | None) -> str:
-    """Return what pages call an account: the name of its kind of leave, or "Time owed"."""
-    return account.name if account else _("Time owed")
-
-
-def balances(entries: QuerySet[LedgerEntry]) -> dict[tuple[StaffId, AccountId], int]:
-    """Return the minutes that those entries add up to, for each staff member and account that has any entry."""
-    totals = entries.order_by().values_list("staff", "account").annotate(Sum("minutes"))
-    return {(staff_id, account_id): minutes for staff_id, account_id, minutes in totals}
-
-
-def balances_of(staff: StaffMember) -> dict[AbsenceKind | None, int]:
-    """Return the staff member's minutes in each account that has entries, with time owed first.
-
-    Leave that is approved and still to come is taken off already.
-    """
-    totals = balances(staff.ledger.all())
-    minutes_by_account = {}
-    for account in [None, *staff.ward.absence_kinds.all()]:
-        account_id = account.pk if account else None
-        if (staff.pk, account_id) in totals:
-            minutes_by_account[account] = totals[staff.pk, account_id]
-    return minutes_by_account
-
-
-def named_balances(places: Iterable[StaffMember]) -> list[tuple[str, int]]:
-    """Return the name and the minutes of each balance that a nurse has in those places, for a page to list."""
-    names_and_minutes = []
-    for staff in places:
-        for account, minutes in balances_of(staff).items():
-            names_and_minutes.append((account_name(account), minutes))
-    return names_and_minutes
-
-
-def first_day_of_balance(staff: StaffMember, account: AbsenceKind | None) -> date:
-    """Return the first day on which the staff member has a balance in that account, which is the day of its opening.
-
-    Without an opening, a kind of leave never has a balance (`date.max`), and time owed always has one (`date.min`).
-    """
-    openings = staff.ledger.filter(account=account, cause=LedgerEntry.Cause.OPENING)
-    opened_on = openings.values_list("day", flat=True).first()
-    if opened_on:
-        return opened_on
-    return date.max if account else date.min
-
-
-def year_after(day: date, years: int = 1) -> date:
-    """Return the same date that many years later, or earlier if negative. 29 February may become the 28th."""
-    year = day.year + years
-    _first_weekday, days_in_month = monthrange(year, day.month)
-    return day.replace(year=year, day=min(day.day, days_in_month))
-
-
 def cost_of(leave: Leave, staff: StaffMember) -> dict[date, int]:
     """Return the minutes that the leave takes from the staff member's balance, in each leave year that it touches.
 
     Each key is the leave's first counted day in that year. Days before the balance was opened are not counted.
     """
     account = account_for(leave.kind)
+    opened_on = first_day_of_balance(staff, account)
+    if opened_on > leave.last_day:
+        return {}
     allowance = staff.allowances.filter(kind=account).first() if account else None
-    # Read again with the ward and the memberships, which each day of the leave asks for.
-    loaded_staff = StaffMember.objects.select_related("ward").prefetch_related("memberships").get(pk=staff.pk)
+
     cost: dict[date, int] = {}
-    first_day_in_year = None
-    for day in leave.days_between(first_day_of_balance(staff, account), date.max):
-        if first_day_in_year is None or _begins_a_leave_year(day, allowance):
-            first_day_in_year = day
-            cost[first_day_in_year] = 0
-        cost[first_day_in_year] += leave.minutes_on(day, loaded_staff)
+    first_days_by_year: dict[int, date] = {}
+    for day, minutes in counted_minutes(leave, days_with(leave)).items():
+        if day >= opened_on:
+            first_day = first_days_by_year.setdefault(_leave_year_of(day, allowance), day)
+            cost[first_day] = cost.get(first_day, 0) + minutes
     return cost
 
 
-def _begins_a_leave_year(day: date, allowance: Allowance | None) -> bool:
-    """Return whether the day is an anniversary of the allowance. Without an allowance there are no leave years."""
+def _leave_year_of(day: date, allowance: Allowance | None) -> int:
+    """Return the calendar year in which the day's leave year began. Without an allowance all days have the same."""
     if allowance is None:
-        return False
-    years_apart = day.year - allowance.next_year.year
-    return day == year_after(allowance.next_year, years_apart)
+        return 0
+    anniversary = year_after(allowance.next_year, day.year - allowance.next_year.year)
+    return day.year if day >= anniversary else day.year - 1
 
 
 def book_leave(leave: Leave, by: Actor) -> None:
@@ -142,10 +83,16 @@ def book_record(record: TimeRecord, by: Actor) -> None:
     account = account_for(record.absence_kind) if record.absence_kind else None
     wanted = {}
     if record.state == TimeRecord.State.APPROVED and _changes_a_balance(record, account):
-        wanted[_AccountAndDay(account, record.day)] = record.minutes if record.is_overtime else -record.minutes
+        wanted[_AccountAndDay(account, record.day)] = record.minutes if record.is_overtime else -_time_taken(record)
     reason = record.answer or record.note
     template = LedgerEntry(staff=record.staff, record=record, cause=_cause_of(record), reason=reason)
     _book_difference(wanted, record.entries.all(), template, by)
+
+
+def _time_taken(record: TimeRecord) -> int:
+    """Return the minutes that a record takes out of a shift. It takes none from a part that no longer stands."""
+    time_off = day_of(record.staff.nurse_id, record.day).time_off
+    return sum(cut.span.minutes for cut in time_off if cut.record == record)
 
 
 def _changes_a_balance(record: TimeRecord, account: AbsenceKind | None) -> bool:

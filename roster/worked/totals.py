@@ -6,23 +6,28 @@ The columns overlap. A minute of overtime on a Sunday night is in "worked", "ove
 from calendar import SATURDAY, SUNDAY
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime, time
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models import QuerySet
-
-from roster.models import Label, Leave, TimeRecord
-from roster.worked.days import StaffIdAndDay, WorkedDay, days_around
-from roster.worked.spans import Span, span_of
-from wards.models import AbsenceKind, Nurse, StaffMember, Ward
+from roster.days.day import Loss, NurseDay, Piece, PieceKind
+from roster.days.reading import days_around, nurses_of
+from roster.days.spans import Span
+from roster.days.stored import SomeNurses
+from roster.models.rosters import Label
+from wards.models import AbsenceKind, Ward
 from wards.periods import dates_from
 from wards.public_holidays import Holidays
 
 # Minutes by the name of a payroll column.
 MinutesByColumn = Counter[str]
-# Each kind of leave has a column of its own, whose name is this and then the kind's code.
+StaffId = int
+StaffIdAndDay = tuple[StaffId, date]
+# Each kind of leave or duty has a column of its own, whose name is one of these and then the kind's code.
 LEAVE_OF_KIND = "leave:"
+DUTY_OF_KIND = "duty:"
+# A shift that is lost for one of these still counts as planned, beside the leave that has replaced it.
+_STILL_PLANNED = (Loss.LEAVE, Loss.RUNS_INTO_LEAVE)
 
 _MIDNIGHT = time(0)
 
@@ -51,7 +56,7 @@ class _PayrollClock:
         edges = []
         for day in dates_from(self._date_of(span.start), self._date_of(span.end)):
             for clock_time in (_MIDNIGHT, self._ward.night_from, self._ward.night_until):
-                edges.append(self._instant_of(day, clock_time))
+                edges.append(self._ward.instant_on(day, clock_time))
         pieces = []
         for part in span.cut_at(edges):
             day = self._date_of(part.start)
@@ -69,8 +74,8 @@ class _PayrollClock:
 
     def _is_night(self, instant: datetime, day: date) -> bool:
         # Instants are compared and not times of day, since the clock shows one hour twice when it goes back.
-        night_begins = self._instant_of(day, self._ward.night_from)
-        night_ends = self._instant_of(day, self._ward.night_until)
+        night_begins = self._ward.instant_on(day, self._ward.night_from)
+        night_ends = self._ward.instant_on(day, self._ward.night_until)
         if self._ward.night_from < self._ward.night_until:
             return night_begins <= instant < night_ends
         # The night hours run over midnight: one night ends in the morning, and the next begins in the evening.
@@ -78,9 +83,6 @@ class _PayrollClock:
 
     def _date_of(self, instant: datetime) -> date:
         return instant.astimezone(self._zone).date()
-
-    def _instant_of(self, day: date, clock_time: time) -> datetime:
-        return datetime.combine(day, clock_time, self._zone).astimezone(UTC)
 
 
 def _part_of_week(day: date) -> str:
@@ -92,89 +94,84 @@ def _part_of_week(day: date) -> str:
 
 
 def daily_minutes(
-    ward: Ward, first: date, last: date, nurse: Nurse | None = None
+    ward: Ward, first: date, last: date, nurses: SomeNurses | None = None
 ) -> dict[StaffIdAndDay, MinutesByColumn]:
-    """Return the minutes of the ward's staff members, or only of that nurse, for each day from `first` to `last`.
+    """Return the minutes of the ward's staff members, or only of those nurses, for each day from `first` to `last`.
 
     The days are calendar days on the ward's clock, so a night is divided at midnight. Days and columns that have no
     minutes are left out.
     """
-    staff = ward.staff.filter(nurse=nurse) if nurse else ward.staff.all()
-    totals: defaultdict[StaffIdAndDay, MinutesByColumn] = defaultdict(Counter)
-    _add_shifts_and_records(totals, ward, staff, first, last)
-    _add_days_of_leave(totals, ward, staff, first, last)
-
-    totals_in_range = {}
-    for (staff_id, day), minutes in totals.items():
-        # A Counter's unary plus leaves out the columns that have no minutes.
-        counted_minutes = +minutes
-        if counted_minutes and first <= day <= last:
-            totals_in_range[staff_id, day] = counted_minutes
-    return totals_in_range
-
-
-def _add_shifts_and_records(
-    totals: defaultdict[StaffIdAndDay, MinutesByColumn],
-    ward: Ward,
-    staff: QuerySet[StaffMember],
-    first: date,
-    last: date,
-) -> None:
-    """Add every shift and time record that could reach into those dates. Some minutes then fall on days outside."""
+    nurses = nurses_of(ward) if nurses is None else nurses
+    days = days_around(nurses, first, last)
     clock = _PayrollClock(ward, first, last)
-    for (staff_id, _listed_on), worked_day in days_around(staff, first, last).items():
-        for span, span_columns in _spans_with_columns(worked_day):
-            # Only work is told apart by night, holiday and part of the week.
-            is_work = "worked" in span_columns
-            for piece in clock.pieces_of(span):
-                columns = span_columns + piece.columns if is_work else span_columns
-                day_totals = totals[staff_id, piece.day]
-                for column in columns:
-                    day_totals[column] += piece.minutes
+    # Nurses share their plain days, so each is added up only once.
+    minutes_by_identity: dict[int, dict[date, MinutesByColumn]] = {}
+
+    totals: dict[StaffIdAndDay, MinutesByColumn] = {}
+    for staff_id, nurse in ward.staff.filter(nurse__in=nurses).values_list("pk", "nurse"):
+        for listed_on, nurse_day in days.of(nurse).items():
+            if id(nurse_day) not in minutes_by_identity:
+                minutes_by_identity[id(nurse_day)] = _minutes_by_date(nurse_day, listed_on, ward, clock)
+            for day, minutes in minutes_by_identity[id(nurse_day)].items():
+                if first <= day <= last:
+                    totals.setdefault((staff_id, day), Counter()).update(minutes)
+    return totals
 
 
-def _add_days_of_leave(
-    totals: defaultdict[StaffIdAndDay, MinutesByColumn],
-    ward: Ward,
-    staff: QuerySet[StaffMember],
-    first: date,
-    last: date,
-) -> None:
-    """Add what each whole day of approved leave counts for. Leave is counted in the ward whose kind of leave it is."""
-    staff_by_nurse = {member.nurse_id: member for member in staff.prefetch_related("memberships")}
-    approved_leave = (
-        Leave.objects.approved().with_days_between(first, last).filter(kind__ward=ward, nurse__in=staff_by_nurse)
-    )
-    for leave in approved_leave.select_related("kind"):
-        member = staff_by_nurse[leave.nurse_id]
-        for day in leave.days_between(first, last):
-            minutes = leave.minutes_on(day, member)
-            for column in _leave_columns(leave.kind):
-                totals[member.pk, day][column] += minutes
+def _minutes_by_date(
+    nurse_day: NurseDay, listed_on: date, ward: Ward, clock: _PayrollClock
+) -> dict[date, MinutesByColumn]:
+    """Return what one day of the roster gives the ward's payroll, by the calendar days that it falls on."""
+    minutes: dict[date, MinutesByColumn] = defaultdict(Counter)
+    for span, span_columns in _spans_with_columns(nurse_day, ward):
+        # Only work is told apart by night, holiday and part of the week.
+        is_work = "worked" in span_columns
+        for piece in clock.pieces_of(span):
+            for column in span_columns + piece.columns if is_work else span_columns:
+                minutes[piece.day][column] += piece.minutes
+
+    absence = nurse_day.absence
+    if absence and absence.kind.ward_id == ward.pk:
+        for column in _leave_columns(absence.kind):
+            minutes[listed_on][column] += absence.minutes
+    # A Counter's unary plus leaves out the columns that have no minutes.
+    return {day: +columns for day, columns in minutes.items() if columns.total()}
 
 
-def _spans_with_columns(day: WorkedDay) -> Iterator[tuple[Span, list[str]]]:
-    """Yield each span of the day, with the columns that it goes into wherever on the clock it falls."""
-    work_columns = _work_columns(day)
-    if day.planned_shift:
-        yield day.planned_shift, ["planned"]
-    for span in day.shift_spans:
-        yield span, work_columns
-    for record in day.records:
-        if record.is_overtime:
-            banked_or_paid = "overtime_banked" if record.is_banked else "overtime_paid"
-            yield span_of(record), [*work_columns, "overtime", banked_or_paid]
-        elif record.kind == TimeRecord.Kind.ON_CALL:
-            yield span_of(record), ["on_call"]
-        elif record in day.cuts:
-            cut_columns = _leave_columns(record.absence_kind) if record.absence_kind else ["went_home"]
-            yield span_of(record), cut_columns
+def _spans_with_columns(day: NurseDay, ward: Ward) -> Iterator[tuple[Span, list[str]]]:
+    """Yield each of the day's spans in that ward, with the columns that it goes into wherever on the clock it falls."""
+    lost = day.lost_in(ward.pk)
+    shift = day.shift_in(ward.pk)
+    if lost and lost.why in _STILL_PLANNED:
+        yield lost.shift.span, ["planned"]
+    elif shift:
+        yield shift.span, ["planned"]
+
+    for piece in day.pieces:
+        if piece.ward_id == ward.pk:
+            yield piece.span, _columns_of_piece(piece, day)
+    for cut in day.time_off if shift else ():
+        kind = cut.record.absence_kind
+        yield cut.span, _leave_columns(kind) if kind else ["went_home"]
 
 
-def _work_columns(day: WorkedDay) -> list[str]:
+def _columns_of_piece(piece: Piece, day: NurseDay) -> list[str]:
+    if piece.kind == PieceKind.ON_CALL:
+        return ["on_call"]
+    columns = _work_columns(day, piece.ward_id)
+    if piece.record:
+        columns += ["overtime", "overtime_banked" if piece.record.is_banked else "overtime_paid"]
+    if piece.duty:
+        columns.append(DUTY_OF_KIND + piece.duty.kind.code)
+        if not day.is_within_shift(piece):
+            columns.append("planned")
+    return columns
+
+
+def _work_columns(day: NurseDay, ward_id: int) -> list[str]:
     """Return the columns that all work of that day of the roster goes into, by what kind of day it is in law."""
     columns = ["worked"]
-    if day.is_rest_day:
+    if day.is_rest_day_in(ward_id):
         columns.append("rest_day")
     if day.label == Label.REGULAR:
         columns.append("regular_day_off")

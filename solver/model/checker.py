@@ -22,7 +22,7 @@ class Miss:
     """One place where a rule is missed, or where a rewarded pattern occurs."""
 
     # The rule's position in the problem. None for what needs no rule: then `kind` is "shifts" (a shift that
-    # the nurse does not work), "absence", "elsewhere" or "member" (a day when the nurse is not in the ward).
+    # the nurse does not work), "absence", "elsewhere", "duty" or "member" (the nurse is not in the ward).
     rule: int | None
     kind: str
     name: str

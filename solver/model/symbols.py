@@ -16,9 +16,9 @@ class Symbols:
         self.by_code: dict[str, CodeMask] = {code: single_bit(number) for number, code in enumerate(codes)}
         # A day outside the period that nothing tells of, or a day when the nurse is not in the ward.
         self.unknown: SymbolMask = single_bit(len(codes))
-        # Leave or training, which is neither work nor a day off.
+        # Leave, which is neither work nor a day off.
         self.absent: SymbolMask = single_bit(len(codes) + 1)
-        # A shift in another ward.
+        # Work that is no shift here: one in another ward, or a duty.
         self.elsewhere: SymbolMask = single_bit(len(codes) + 2)
 
         self.codes: CodeMask = first_bits(len(codes))

@@ -25,7 +25,7 @@ from solver.model.masks import (
 from solver.model.primitives import DayRange
 from solver.model.symbols import Symbols
 from solver.problem.definition import ActualDay, AwayDay, NurseEntry, Problem
-from solver.problem.fields import WEEKDAYS
+from solver.problem.fields import OFF, WEEKDAYS
 from solver.problem.rules import BaseRule, RuleOnDays, WindowedRule
 
 _WEEK_DAYS = len(WEEKDAYS)
@@ -55,7 +55,7 @@ class NurseDays:
 
     @cached_property
     def shifts_elsewhere(self) -> dict[int, Interval]:
-        """The times of the nurse's shifts in other wards, by day."""
+        """The times of the nurse's shifts in other wards and of their duties, by day."""
         shifts = {}
         for day, away in self.away_by_day.items():
             interval = interval_of(away)
@@ -64,14 +64,16 @@ class NurseDays:
         return shifts
 
     @cached_property
-    def recorded_work(self) -> list[Interval]:
-        """The work whose times the nurse's entry gives: shifts in other wards, and real times."""
-        intervals = list(self.shifts_elsewhere.values())
-        for actual in self.actual_by_day.values():
-            interval = interval_of(actual)
-            if interval is not None:
-                intervals.append(interval)
-        return intervals
+    def work_without_shift(self) -> list[Interval]:
+        """The work that no cell decides: shifts in other wards, duties, and real work on a day with no shift."""
+        real_work = [interval_of(actual) for actual in self.actual_by_day.values() if actual.code == OFF]
+        return [*self.shifts_elsewhere.values(), *filter(None, real_work)]
+
+    @cached_property
+    def real_shifts(self) -> list[Interval]:
+        """The real times of the nurse's shifts, each of which holds only while its day has that shift."""
+        real_work = [interval_of(actual) for actual in self.actual_by_day.values() if actual.code != OFF]
+        return list(filter(None, real_work))
 
 
 class Timeline:

@@ -98,8 +98,8 @@ class AwayDay(Record):
     """A day that is settled outside this roster, which shows it as OFF."""
 
     on: Date
-    # An absence is leave or training. Elsewhere is a shift in another ward.
-    role: Literal["absence", "elsewhere"]
+    # An absence is leave. Elsewhere is a shift in another ward. A duty is other work, such as training.
+    role: Literal["absence", "elsewhere", "duty"]
     minutes: Minutes = 0
     start: AwareDatetime | None = None
     end: AwareDatetime | None = None
@@ -113,6 +113,8 @@ class AwayDay(Record):
         has_times_in_order = self.start and self.end and self.start <= self.end
         if self.role == "elsewhere" and not has_times_in_order:
             raise InputError(_('A shift elsewhere needs a "start", and an "end" after it.'))
+        if self.role == "duty" and not has_times_in_order:
+            raise InputError(_('A duty needs a "start", and an "end" after it.'))
         return self
 
 
@@ -126,6 +128,8 @@ class ActualDay(Record):
     end: AwareDatetime | None = None
     # Beyond the code's own; or if negative, short of them.
     minutes: Annotated[Whole, Field(ge=-_MOST_MINUTES, le=_MOST_MINUTES)] = 0
+    # The same, for minutes that were planned so: the shift was published with another length.
+    planned: Annotated[Whole, Field(ge=-_MOST_MINUTES, le=_MOST_MINUTES)] = 0
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:

@@ -18,7 +18,7 @@ from roster.hours.booking import open_balance, set_first_allowances
 from roster.hours.clock import record_instants
 from roster.hours.recording import report_overtime
 from roster.models import Assignment, Run
-from roster.models.hours import TimeRecord
+from roster.models.time_records import TimeRecord
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run, wait_for
 from roster.setup.actions.ward import create_ward

@@ -121,12 +121,15 @@ class _WardMaker:
             nurse["away"] = [self.away(on) for on in sorted({self.date(), self.date()})]
         if self.extended_chance(0.4):
             nurse["actual"] = [self.actual(nurse, day) for day in sorted({self.day(), self.day(), self.day()})]
+        for actual in nurse.get("actual", [])[::2]:
+            actual["planned"] = 120 if date.fromisoformat(actual["on"]).day % 2 else -60
         return nurse
 
     def away(self, on):
         if self.chance(0.5):
             return {"on": on, "role": "absence", "minutes": self.random.choice([0, 480]), "pinned": self.chance(0.3)}
-        return {"on": on, "role": "elsewhere", "minutes": 480, "start": f"{on}T13:00Z", "end": f"{on}T21:00Z"}
+        role = "duty" if date.fromisoformat(on).day % 2 else "elsewhere"
+        return {"on": on, "role": role, "minutes": 480, "start": f"{on}T13:00Z", "end": f"{on}T21:00Z"}
 
     def actual(self, nurse, day):
         """Return real work: a call-in on a day off, a shift that was not worked, or one that ran to other times."""

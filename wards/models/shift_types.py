@@ -1,6 +1,6 @@
 """The kinds of shift that a ward works, with their times."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
@@ -15,6 +15,8 @@ from wards.models.wards import Ward
 # Unless the ward says otherwise, a night is a shift with three of the five hours after midnight.
 _SMALL_HOURS_END = 5 * 60
 _NIGHT_MINUTES = 3 * 60
+# A nurse whose shift ends later than this sleeps through the day.
+SLEEP_AFTER = time(3)
 
 
 class ShiftType(models.Model):
@@ -73,7 +75,7 @@ class ShiftType(models.Model):
         if self.next_day:
             starts += DAY_MINUTES
         ends = starts + self.shift.clock_minutes
-        return ends > DAY_MINUTES + _NIGHT_MINUTES
+        return ends > DAY_MINUTES + minute_of_day(SLEEP_AFTER)
 
     def minutes_between(self, first: int, last: int) -> int:
         """Return how many minutes of the shift lie between two times of day, given as minutes after midnight.

@@ -94,7 +94,19 @@ class Ward(models.Model):
 
     def midnight(self, day: date) -> datetime:
         """Return the instant, in UTC, at which that day begins in the ward."""
-        return datetime.combine(day, time(), self.zone).astimezone(UTC)
+        return self.instant_on(day, time())
+
+    def instant_on(self, day: date, clock_time: time) -> datetime:
+        """Return when the ward's clock shows that time on that day, in UTC."""
+        return datetime.combine(day, clock_time, self.zone).astimezone(UTC)
+
+    def next_instant(self, since: datetime, clock_time: time) -> datetime:
+        """Return when the ward's clock first shows that time, from `since` on."""
+        day = since.astimezone(self.zone).date()
+        on_same_day = self.instant_on(day, clock_time)
+        if on_same_day >= since:
+            return on_same_day
+        return self.instant_on(day + timedelta(days=1), clock_time)
 
     def periods_over(self, first: date, last: date) -> list[Period]:
         """Return the periods, in order, from the one that holds `first` to the one that holds `last`."""
@@ -166,7 +178,10 @@ class Group(models.Model):
 
 
 class AbsenceKind(models.Model):
-    """One kind of leave in one ward, such as annual leave or training, and how a day of it counts and is shown."""
+    """One reason in one ward to be away from its shifts, and how a day of it counts and is shown.
+
+    It is a kind of leave; or if it has times, a kind of duty, such as training, which is work.
+    """
 
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="absence_kinds", verbose_name=_("ward"))
     code = models.CharField(_("code"), max_length=16)
@@ -182,6 +197,11 @@ class AbsenceKind(models.Model):
     )
     is_sickness = models.BooleanField(_("used for sick calls"), default=False)
     uses_time_owed = models.BooleanField(_("taken from time owed"), default=False)
+    # A duty's usual times, within one day. Both are empty for leave.
+    duty_start = models.TimeField(null=True, editable=False)
+    duty_end = models.TimeField(null=True, editable=False)
+    # Training that the first release stored as leave. The ward's managers are asked whether to make it a duty.
+    is_offered_as_duty = models.BooleanField(default=False, editable=False)
     retired = models.BooleanField(_("retired"), default=False)
 
     class Meta:
@@ -199,3 +219,8 @@ class AbsenceKind(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.ward})"
+
+    @property
+    def is_duty(self) -> bool:
+        """Whether it is work with times, and not leave."""
+        return self.duty_start is not None

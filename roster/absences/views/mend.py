@@ -17,19 +17,19 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.absences.attention import rosters_to_mend
-from roster.absences.leave import rosters_with_shifts
+from roster.absences.attention import rosters_to_mend, rosters_upset_by
+from roster.absences.gaps import gaps_in
 from roster.absences.previews import preview_for_colleagues, preview_of
 from roster.absences.repairs import StandInChoice, fingerprint, publish_repair, repaired_cells
-from roster.absences.stand_ins import find_stand_ins, gaps_in
-from roster.models import Roster, Run, Worker
+from roster.absences.stand_ins import find_stand_ins
+from roster.models.rosters import Roster
+from roster.models.runs import Run, Worker
 from roster.planning.publishing.legality import Legality
 from roster.planning.runs.queueing import sweep_runs
 from roster.planning.runs.repair import RosterToRepair, request_repair
 from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.changes import changes_by_nurse
-from roster.planning.wording.voice import Voice
 from roster.web.forms import form_page, posted_data, refusal_as_message
 from roster.web.lookups import roster_or_404, ward_for_deputy
 from wards.access import user_of
@@ -54,13 +54,14 @@ class ChosenStandIn:
 
 
 def lead_into_repair(request: HttpRequest, staff: StaffMember, first_day: date, last_day: date) -> HttpResponse | None:
-    """Confirm that the nurse is away on those days, and queue a repair of each roster in which they had a shift then.
+    """Queue a repair of each roster that the nurse's leave or duty on those days has upset.
 
     Return a redirect to the page for mending the first of those rosters, or None if there is none.
     """
-    values = {"nurse": staff.nurse, "when": Voice().stretch(first_day, last_day)}
-    messages.success(request, _("%(nurse)s is away on %(when)s.") % values)
-    rosters = rosters_with_shifts(staff, first_day, last_day)
+    rosters = []
+    # The leave is stored, even if the ward's rules cannot be checked.
+    with refusal_as_message(request):
+        rosters = rosters_upset_by(staff, first_day, last_day)
     if not rosters:
         return None
     for roster in rosters:
@@ -154,7 +155,7 @@ def _stand_ins_context(to_repair: RosterToRepair, choices: list[StandInChoice]) 
         "period": to_repair.roster.period,
         "vacated": changes_by_nurse(snapshot, Contents(to_repair.published_cells), Contents(to_repair.standing_cells)),
         "gaps": [find_stand_ins(to_repair, cells, legality, gap, shortfalls) for gap, shortfalls in first_gaps],
-        "lost_rest": to_repair.describe_lost_rest(),
+        "broken_rules": to_repair.describe_broken_rules(),
         "later_gaps": max(0, len(gaps) - _MOST_GAPS),
         "query": _query_for(choices),
         "chosen": _chosen_stand_ins(snapshot, choices),

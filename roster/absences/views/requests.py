@@ -1,5 +1,6 @@
 """A nurse's page for asking for leave, and the manager's for deciding."""
 
+from copy import copy
 from datetime import timedelta
 from uuid import UUID
 
@@ -9,15 +10,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from roster.absences import cancellations
 from roster.absences import requests as actions
 from roster.absences.effect import effects_of
 from roster.absences.forms import DecisionForm, RequestForm
-from roster.absences.leave import note_published_days, rosters_with_shifts
-from roster.absences.views.mend import lead_into_repair
-from roster.models import Leave
-from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
+from roster.absences.leave import prepare_entry
+from roster.absences.outlook import LeaveOutlook, outlook_of
+from roster.absences.views.leave import confirm_end, confirm_leave
+from roster.days.leave_value import total_minutes
+from roster.models.leave import Leave
+from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward
-from roster.worked.ledger import account_for, balances_of, cost_of, named_balances
+from roster.worked.balances import named_balances
 from wards.access import current_staff_members_of, require_nurse, user_of
 from wards.models import StaffMember
 
@@ -36,17 +40,24 @@ def my_leave(request: HttpRequest) -> HttpResponse:
             staff = staff_by_ward[form.cleaned_data["kind"].ward]
             leave = actions.ask_for_leave(staff, **form.cleaned_data, by=user_of(request))
             messages.success(request, _("Your request is with your manager. You will get a notice of her answer."))
-            if rosters_with_shifts(staff, leave.first_day, leave.last_day):
+            if _outlook_if_approved(leave, staff).shifts_taken:
                 messages.warning(
                     request, _("You have published shifts on those days. They stand until it is approved.")
                 )
             return redirect("my-leave")
-    entries = nurse.leave.filter(last_day__gte=nurse.today() - _LISTED_BACK).select_related("kind")
+    entries = list(
+        nurse.leave.filter(last_day__gte=nurse.today() - _LISTED_BACK).select_related("kind__ward").reverse()
+    )
+    minutes = total_minutes(entries)
+    for entry in entries:
+        if entry.state == Leave.State.ASKED and entry.kind.ward in staff_by_ward:
+            minutes[entry.pk] = _outlook_if_approved(entry, staff_by_ward[entry.kind.ward]).minutes
     context = {
         "form": form,
         "may_ask": bool(staff_by_ward),
         "balances": named_balances(staff_by_ward.values()),
-        "entries": entries.reverse(),
+        "entries": [(entry, minutes.get(entry.pk)) for entry in entries],
+        "today": nurse.today(),
     }
     return render(request, "nurse/leave.html", context)
 
@@ -66,34 +77,61 @@ def decide_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
     ward = managed_ward(request, slug)
     leave = get_object_or_404(Leave, pk=key, kind__ward=ward)
     staff = get_object_or_404(ward.staff, nurse=leave.nurse)
-    form = DecisionForm(posted_data(request))
+    form = DecisionForm(ward, posted_data(request))
     if form.is_valid():
         with refusal_on(form):
             approve = "approve" in request.POST
-            actions.decide_leave(leave, approve=approve, answer=form.cleaned_data["answer"], by=user_of(request))
+            actions.decide_leave(leave, approve=approve, **form.cleaned_data, by=user_of(request))
             if approve:
-                to_mend_page = lead_into_repair(request, staff, leave.first_day, leave.last_day)
+                to_mend_page = confirm_leave(request, staff, leave)
                 return to_mend_page or redirect("leave", slug)
             messages.success(request, _("The request of %s is declined.") % leave.nurse)
             return redirect("leave", slug)
+    # A refused decision may have left its marks on it.
+    leave.refresh_from_db()
     if leave.state != Leave.State.ASKED:
         messages.info(request, _("This request is no longer waiting. It is now: %s.") % leave.get_state_display())
         return redirect("leave", slug)
 
     # The request can be decided even if the ward's rules cannot be checked.
+    outlook = _outlook_if_approved(leave, staff)
     effects = []
     with refusal_as_message(request):
-        effects = effects_of(leave)
+        effects = effects_of(outlook.leave)
     context = {"ward": ward, "leave": leave, "form": form, "effects": effects, "balances": named_balances([staff])}
-    return render(request, "absences/decide.html", context | _cost_context(leave, staff))
+    return render(request, "absences/decide.html", context | {"outlook": outlook})
 
 
-def _cost_context(leave: Leave, staff: StaffMember) -> dict[str, object]:
-    """Return the minutes that approving would take from the nurse's balance, and those left, if one is kept."""
-    account = account_for(leave.kind)
-    balances = balances_of(staff)
-    if account not in balances:
-        return {}
-    note_published_days(leave)
-    cost = sum(cost_of(leave, staff).values())
-    return {"cost": cost, "left": balances[account] - cost}
+def _outlook_if_approved(leave: Leave, staff: StaffMember) -> LeaveOutlook:
+    """Return what approving the request now would do, with its value by the rule."""
+    valued = copy(leave)
+    prepare_entry(valued)
+    return outlook_of(valued, staff)
+
+
+@require_POST
+def ask_to_cancel(request: HttpRequest, key: UUID) -> HttpResponse:
+    """Store a nurse's request to cancel their own approved leave, or take that request back."""
+    leave = get_object_or_404(Leave, pk=key)
+    with refusal_as_message(request):
+        if "keep" in request.POST:
+            cancellations.take_back_cancellation(leave, by=user_of(request))
+            messages.success(request, _("It is withdrawn."))
+        else:
+            cancellations.ask_to_cancel(leave, by=user_of(request))
+            messages.success(request, _("Your manager is asked to cancel it. Until then it stands."))
+    return redirect("my-leave")
+
+
+@require_POST
+def decide_cancellation(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
+    """Cancel leave as its nurse has asked. Any other button keeps it."""
+    leave = get_object_or_404(Leave, pk=key, kind__ward=managed_ward(request, slug))
+    approve = "approve" in request.POST
+    with refusal_as_message(request):
+        cancellations.decide_cancellation(leave, approve=approve, answer=typed_answer(request), by=user_of(request))
+        if approve:
+            confirm_end(request, leave)
+        else:
+            messages.success(request, _("The request of %s is declined.") % leave.nurse)
+    return redirect("leave", slug)

@@ -1,6 +1,7 @@
 """The page of every nurse's balances, one nurse's statement, and the buttons on both."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from django.contrib import messages
 from django.db.models import Q
@@ -16,8 +17,8 @@ from roster.planning.snapshot.payback import undecided_paybacks
 from roster.web.context import staff_page_context
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward, own_or_managed_staff
-from roster.worked.ledger import account_name, balances, balances_of
-from wards.access import Actor, is_manager, user_of
+from roster.worked.balances import YearBalance, account_name, balances, balances_of, year_balances
+from wards.access import is_manager, user_of
 from wards.models import AbsenceKind, StaffMember, Ward
 
 
@@ -55,6 +56,15 @@ class AccountStatement:
     total: int
     lines: list[StatementLine]
     allowance: Allowance | None
+    later_years: list["LaterYear"]
+
+
+@dataclass(frozen=True)
+class LaterYear:
+    """A leave year that has not begun, and the entries that are booked in it already."""
+
+    balance: YearBalance
+    lines: list[StatementLine]
 
 
 @form_page
@@ -126,7 +136,8 @@ def statement(request: HttpRequest, number: int) -> HttpResponse:
     allowance_form = AllowanceForm(staff.ward, posted_data(request, "allowance"))
     if entry_form.is_valid():
         with refusal_on(entry_form):
-            _book_typed_entry(staff, entry_form, user)
+            _book_typed_entry(request, staff, entry_form)
+            messages.success(request, _("The entry is added."))
             return redirect(request.path)
     if allowance_form.is_valid():
         with refusal_on(allowance_form):
@@ -141,11 +152,19 @@ def statement(request: HttpRequest, number: int) -> HttpResponse:
     return render(request, "hours/statement.html", context | staff_page_context(request, staff))
 
 
-def _book_typed_entry(staff: StaffMember, form: LedgerEntryForm, by: Actor) -> None:
+def _book_typed_entry(request: HttpRequest, staff: StaffMember, form: LedgerEntryForm) -> None:
     """Book what the valid form holds, as an opening or as an entry by hand."""
     data = form.cleaned_data
-    book = booking.open_balance if data["cause"] == LedgerEntry.Cause.OPENING else booking.add_entry
-    book(staff, data["account"], data["day"], data["minutes"], reason=data["reason"], by=by)
+    entry = (staff, data["account"], data["day"], data["minutes"])
+    if data["cause"] == LedgerEntry.Cause.OPENING:
+        booking.open_balance(*entry, reason=data["reason"], by=user_of(request))
+        return
+
+    entries_alike = booking.count_entries_alike(*entry, data["reason"])
+    if entries_alike:
+        form.offer_to_repeat(entries_alike)
+    repeats = entries_alike if request.POST.get("repeats") == str(entries_alike) else 0
+    booking.add_entry(*entry, reason=data["reason"], repeats=repeats, by=user_of(request))
 
 
 def _account_statements(staff: StaffMember) -> list[AccountStatement]:
@@ -155,15 +174,25 @@ def _account_statements(staff: StaffMember) -> list[AccountStatement]:
     statements = []
     for account, total in balances_of(staff).items():
         account_id = account.pk if account else None
-        lines = _statement_lines([entry for entry in entries if entry.account_id == account_id])
+        own_entries = [entry for entry in entries if entry.account_id == account_id]
+        later_years: list[LaterYear] = []
+        # From the last year backwards, so that what is left over belongs to the present one.
+        for year in reversed(year_balances(staff, account)[1:]):
+            in_year = [entry for entry in own_entries if _is_booked_from(year.first_day, entry)]
+            later_years.insert(0, LaterYear(year, _statement_lines(in_year, year.credited)))
+            own_entries = [entry for entry in own_entries if entry not in in_year]
         allowance = allowances.get(account) if account else None
-        statements.append(AccountStatement(account_name(account), total, lines, allowance))
+        lines = _statement_lines(own_entries, 0)
+        statements.append(AccountStatement(account_name(account), total, lines, allowance, later_years))
     return statements
 
 
-def _statement_lines(entries: list[LedgerEntry]) -> list[StatementLine]:
+def _is_booked_from(first_day: date | None, entry: LedgerEntry) -> bool:
+    return first_day is not None and entry.day >= first_day and entry.cause != LedgerEntry.Cause.OPENING
+
+
+def _statement_lines(entries: list[LedgerEntry], running_total: int) -> list[StatementLine]:
     lines = []
-    running_total = 0
     for entry in entries:
         running_total += entry.minutes
         lines.append(StatementLine(entry, running_total, booking.is_reversible(entry)))

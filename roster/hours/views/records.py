@@ -14,15 +14,16 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from roster.days.spans import span_of
 from roster.hours import recording
 from roster.hours.record_forms import BANKED, PAID, OvertimeReportForm, TimeRecordForm
-from roster.models.hours import TimeRecord
+from roster.models.time_records import TimeRecord
 from roster.notices.wording import describe_times
 from roster.web.context import period_navigation, staff_page_context
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, selected_in_grid, typed_answer
 from roster.web.lookups import managed_ward, own_or_managed_staff
-from roster.worked.closing import last_closed_day
-from roster.worked.ledger import named_balances
+from roster.worked.balances import named_balances
+from roster.worked.closing import ClosedDays
 from wards.access import current_staff_members_of, require_nurse, user_of
 from wards.fields import NOTE_LENGTH
 from wards.models import StaffMember, Ward
@@ -52,12 +53,14 @@ def ward_hours(request: HttpRequest, slug: str) -> HttpResponse:
     period = _period_to_list(request, ward)
     ward_records = TimeRecord.objects.filter(staff__ward=ward)
     approved_in_period = ward_records.approved().filter(day__range=(period.start, period.end))
+    records = _with_shown_relations(approved_in_period.reverse())
+    closed = ClosedDays(ward)
     context = {
         "ward": ward,
         "form": form,
         "waiting": _with_shown_relations(ward_records.waiting()),
-        "records": _with_shown_relations(approved_in_period.reverse()),
-        "closed_until": last_closed_day(ward),
+        "records": records,
+        "closed_records": {record for record in records if closed.touches(span_of(record))},
         "answer_length": NOTE_LENGTH,
     }
     return render(request, "hours/ward.html", context | period_navigation(ward, period))
@@ -129,6 +132,11 @@ def decide_overtime(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
             is_banked=decision == BANKED,
             answer=typed_answer(request),
             by=user_of(request),
+        )
+        messages.success(
+            request,
+            _("The report of %(nurse)s is now: %(state)s.")
+            % {"nurse": record.staff.nurse, "state": record.get_state_display()},
         )
     return redirect("ward-hours", slug)
 

@@ -9,15 +9,16 @@ from django.shortcuts import redirect, render
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
+from roster.days.history import rosters_with_doubtful_labels
 from roster.files.tables import XLSX
 from roster.hours.forms import PatientsForm, PayrollRangeForm
-from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll_lines
+from roster.hours.payroll import COLUMNS, close_period, export_hours, payroll_lines, why_not_closable
 from roster.hours.staffing import StaffedShift, all_shifts, export_staffing, set_patients, staffing_report
 from roster.web.context import period_navigation
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward, period_or_404
-from roster.worked.closing import last_closed_day
+from roster.worked.closing import ClosedDays
 from wards.access import Actor, user_of
 from wards.models import ShiftType, Ward
 from wards.periods import Period
@@ -79,7 +80,7 @@ def ward_payroll(request: HttpRequest, slug: str) -> HttpResponse:
 
 def _next_range_to_close(ward: Ward) -> dict[str, date]:
     """Return the form's data for the first open day and the rest of its month, or for this month if none is closed."""
-    closed_until = last_closed_day(ward)
+    closed_until = ClosedDays(ward).last_day
     first = Period.month_of(ward.today()).start
     if closed_until != date.min:
         first = closed_until + timedelta(days=1)
@@ -89,16 +90,17 @@ def _next_range_to_close(ward: Ward) -> dict[str, date]:
 def _range_context(ward: Ward, first: date, last: date, by: Actor) -> dict[str, object]:
     """Return the context for the table of those days' hours, and for the button that closes them."""
     lines = payroll_lines(ward, first, last, by=by)
-    closed_until = last_closed_day(ward)
-    is_none_closed = closed_until == date.min
+    closed = ClosedDays(ward)
     return {
         "first": first,
         "last": last,
         "query": urlencode({"first_day": first.isoformat(), "last_day": last.isoformat()}),
         "lines": lines,
-        "is_closed": last <= closed_until,
+        "is_closed": closed.all_between(first, last),
+        "is_partly_closed": closed.any_between(first, last),
+        "doubtful_labels": rosters_with_doubtful_labels(ward, first, last),
         "is_over": last < ward.today(),
-        "is_next": is_none_closed or first == closed_until + timedelta(days=1),
+        "is_next": not why_not_closable(closed, first, last),
     }
 
 

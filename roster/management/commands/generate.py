@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.management import base
 from roster.management.reports import explanation_text, report_text
-from roster.models import Run
+from roster.models.runs import Run
 from roster.planning.drafts.results import result_cells
 from roster.planning.problem.building import check_cells
 from roster.planning.publishing.versions import publish

@@ -10,11 +10,19 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.models import AuditEntry, Draft, Duty, Pin, Roster, audit
-from roster.models.audit import account_of
+from roster.models import audit
+from roster.models.audit import AuditEntry, account_of
+from roster.models.rosters import Draft, Pin, Roster, ShiftRole
 from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
 from roster.planning.drafts.typed_codes import TypedCodes
-from roster.planning.snapshot.contents import CellKey, Cells, Contents, unequal_keys, working_contents
+from roster.planning.snapshot.contents import (
+    CellKey,
+    Cells,
+    Contents,
+    published_contents,
+    unequal_keys,
+    working_contents,
+)
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.voice import Voice
 from solver.vocabulary import OFF
@@ -75,11 +83,12 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
         after = _edit_charge(snapshot, after, edit)
     pins, notes_on_pins = _edit_pins(snapshot.pins, cells, _edits_of("pin", edits))
 
-    if after.cells != before.cells or after.duties != before.duties:
+    if after.cells != before.cells or after.roles != before.roles:
         after = save_draft(roster, snapshot, before, after)
-        if all(after.cells.get(edit.key) == snapshot.published.cells.get(edit.key) for edit in edits):
-            _drop_draft_if_as_published(roster, snapshot, after)
-    undo = list(_edits_that_undo(before, after, snapshot.pins, pins))
+        standing = snapshot.standing_in(after)
+        if all(standing.cells.get(edit.key) == snapshot.published.cells.get(edit.key) for edit in edits):
+            _drop_draft_if_as_published(roster, after)
+    undo = list(_edits_that_undo(before, after, snapshot.standing_in(after).cells, snapshot.pins, pins))
     if undo:
         _store_pins(roster, snapshot.pins, pins)
         snapshot = snapshot.with_pins(pins)
@@ -104,11 +113,12 @@ def _edits_of(part: EditedPart, edits: Iterable[Edit]) -> list[Edit]:
 
 def _require_seen(roster: Roster, snapshot: Snapshot, contents: Contents, edits: Iterable[Edit], by: Actor) -> None:
     """Refuse the edits unless each cell still holds what the manager saw in it."""
+    standing = snapshot.standing_in(contents)
     for edit in edits:
         staff = snapshot.team.by_nurse.get(edit.nurse)
         if staff is None or edit.day not in snapshot.period:
             raise RefusedError(_("That nurse is no longer in this roster. Load the page again."))
-        code = contents.cells.get(edit.key, "")
+        code = standing.cells.get(edit.key, "")
         # The grid shows a day off as empty, on a day when the nurse is not in the ward.
         is_hidden = code == OFF and edit.day not in snapshot.team.days_of(staff)
         if code != edit.seen and not is_hidden:
@@ -140,6 +150,9 @@ def _edit_codes(snapshot: Snapshot, before: Cells, edits: Iterable[Edit]) -> tup
             is_leave_typed = is_leave_typed or is_available
         elif code not in ("", OFF) and not is_available:
             shifts_left_out += 1
+        elif code in ("", OFF) and _holds_lost_shift(snapshot, before, edit.key):
+            # The grid shows it as gone already, and it must come back if the leave is withdrawn.
+            continue
         elif code and edit.day in snapshot.team.days_of(staff):
             cells[edit.key] = code
         else:
@@ -158,20 +171,24 @@ def _edit_codes(snapshot: Snapshot, before: Cells, edits: Iterable[Edit]) -> tup
     return cells, notes
 
 
+def _holds_lost_shift(snapshot: Snapshot, cells: Cells, key: CellKey) -> bool:
+    return key in snapshot.lost_shifts and cells.get(key) == snapshot.lost_shifts[key].shift.code
+
+
 def _edit_charge(snapshot: Snapshot, contents: Contents, edit: Edit) -> Contents:
     """Return the contents with the edit's nurse in charge of their shift, in place of any other; or no longer so."""
-    code = contents.cells.get(edit.key, OFF)
+    code = snapshot.standing_in(contents).cells.get(edit.key, OFF)
     if not edit.value:
-        return Contents(contents.cells, {key: duty for key, duty in contents.duties.items() if key != edit.key})
+        return Contents(contents.cells, {key: role for key, role in contents.roles.items() if key != edit.key})
     if code == OFF or edit.key in snapshot.rules.trainee_cells:
         raise RefusedError(_("Only a nurse who is on the shift, and is not a trainee, can be in charge of it."))
-    duties = {
-        (nurse, day): duty
-        for (nurse, day), duty in contents.duties.items()
-        if (day, contents.cells[nurse, day], duty) != (edit.day, code, Duty.CHARGE)
+    roles = {
+        (nurse, day): role
+        for (nurse, day), role in contents.roles.items()
+        if (day, contents.cells[nurse, day], role) != (edit.day, code, ShiftRole.CHARGE)
     }
-    duties[edit.key] = Duty.CHARGE
-    return Contents(contents.cells, duties)
+    roles[edit.key] = ShiftRole.CHARGE
+    return Contents(contents.cells, roles)
 
 
 def _edit_pins(before: Set[CellKey], cells: Cells, edits: Sequence[Edit]) -> tuple[Set[CellKey], list[str]]:
@@ -189,30 +206,28 @@ def _store_pins(roster: Roster, before: Set[CellKey], after: Set[CellKey]) -> No
     Pin.objects.bulk_create(Pin(roster=roster, nurse_id=nurse, day=day) for nurse, day in after - before)
 
 
-def _drop_draft_if_as_published(roster: Roster, snapshot: Snapshot, drafted: Contents) -> None:
+def _drop_draft_if_as_published(roster: Roster, drafted: Contents) -> None:
     """Delete a draft that no longer differs from the latest version, so that undoing every edit leaves no trace."""
-    published = snapshot.published
-    cells = {(nurse, day): code for (nurse, day), code in published.cells.items() if day in snapshot.period}
-    duties = {key: duty for key, duty in published.duties.items() if key in cells}
-    if drafted.cells == cells and drafted.duties == duties:
+    published = published_contents(roster)
+    if drafted.cells == published.cells and drafted.roles == published.roles:
         Draft.objects.filter(roster=roster).delete()
 
 
 def _edits_that_undo(
-    before: Contents, after: Contents, pins_before: Set[CellKey], pins_after: Set[CellKey]
+    before: Contents, after: Contents, shown: Cells, pins_before: Set[CellKey], pins_after: Set[CellKey]
 ) -> Iterator[Edit]:
-    """Yield the edits that lead from `after` back to `before`."""
+    """Yield the edits that lead from `after` back to `before`. `shown` are the cells as the grid has `after`."""
 
     def undoing(key: CellKey, what: EditedPart, value: str) -> Edit:
         nurse, day = key
-        return Edit(nurse, day, what, value, seen=after.cells.get(key, ""))
+        return Edit(nurse, day, what, value, seen=shown.get(key, ""))
 
     for key in unequal_keys(before.cells, after.cells):
         yield undoing(key, "code", before.cells.get(key, ""))
     for key in pins_before ^ pins_after:
         yield undoing(key, "pin", "yes" if key in pins_before else "")
-    for key in unequal_keys(before.duties, after.duties):
-        if before.duties.get(key) == Duty.CHARGE:
+    for key in unequal_keys(before.roles, after.roles):
+        if before.roles.get(key) == ShiftRole.CHARGE:
             yield undoing(key, "charge", "yes")
-        elif after.duties.get(key) == Duty.CHARGE:
+        elif after.roles.get(key) == ShiftRole.CHARGE:
             yield undoing(key, "charge", "")

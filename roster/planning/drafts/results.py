@@ -6,7 +6,9 @@ from uuid import UUID
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Roster, Run, audit
+from roster.models import audit
+from roster.models.rosters import Roster
+from roster.models.runs import Run
 from roster.planning.drafts.saving import lock_roster, members_cells, replace_draft, require_unchanged
 from roster.planning.snapshot.contents import CellKey, Cells, Contents, working_contents
 from roster.planning.snapshot.period import Snapshot
@@ -40,12 +42,12 @@ def write_draft(roster: Roster, run: Run, snapshot: Snapshot) -> None:
     after = before.with_cells(members_cells(snapshot, result_cells(run)))
     if not run.filled:
         # The turns in charge are shared out afresh, apart from those that are pinned or have come.
-        kept_duties = {
-            (nurse, day): duty
-            for (nurse, day), duty in after.duties.items()
+        kept_roles = {
+            (nurse, day): role
+            for (nurse, day), role in after.roles.items()
             if day <= snapshot.today or (nurse, day) in snapshot.pins
         }
-        after = Contents(after.cells, kept_duties)
+        after = Contents(after.cells, kept_roles)
     replace_draft(roster, snapshot, before, after, run)
 
 

@@ -5,8 +5,10 @@ from collections.abc import Set
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Draft, DraftCell, Duty, Roster, Run, Version, audit
-from roster.planning.drafts.duties import with_duties
+from roster.models import audit
+from roster.models.rosters import Draft, DraftCell, Roster, ShiftRole, Version
+from roster.models.runs import Run
+from roster.planning.drafts.roles import with_roles
 from roster.planning.problem.past import begun_cells
 from roster.planning.snapshot.contents import (
     CellKey,
@@ -16,6 +18,7 @@ from roster.planning.snapshot.contents import (
     published_contents,
     read_contents,
     unequal_keys,
+    version_contents,
     working_contents,
 )
 from roster.planning.snapshot.period import Snapshot
@@ -67,8 +70,8 @@ def save_draft(
         roster=roster, defaults={"run": run}, create_defaults={"run": run, "based_on": roster.latest_version()}
     )
     stored = Contents() if is_new else before
-    after = with_duties(snapshot, after)
-    changed = unequal_keys(stored.cells, after.cells) | unequal_keys(stored.duties, after.duties)
+    after = with_roles(snapshot, after)
+    changed = unequal_keys(stored.cells, after.cells) | unequal_keys(stored.roles, after.roles)
     _delete_cells(draft, changed & stored.cells.keys())
     DraftCell.objects.bulk_create(
         DraftCell(
@@ -76,7 +79,7 @@ def save_draft(
             nurse_id=nurse,
             day=day,
             shift_type=snapshot.shift_types.get(after.cells[nurse, day]),
-            duty=after.duties.get((nurse, day), ""),
+            duty=after.roles.get((nurse, day), ""),
         )
         for nurse, day in changed & after.cells.keys()
     )
@@ -87,9 +90,15 @@ def replace_draft(
     roster: Roster, snapshot: Snapshot, before: Contents, after: Contents, run: Run | None = None
 ) -> None:
     """Store a whole new draft in place of the working contents `before`. The caller holds the roster's lock."""
+    # They show as leave. If that is withdrawn before publishing, they were worked after all.
+    begun = {key: lost.shift for key, lost in snapshot.lost_shifts.items() if lost.shift.span.start <= snapshot.now}
+    after = after.with_shifts(begun)
     _unpin_changed(roster, before.cells, after.cells)
     save_draft(roster, snapshot, before, after, run=run)
-    Draft.objects.filter(roster=roster).update(overtaken=[])
+    drafts = Draft.objects.filter(roster=roster)
+    drafts.update(overtaken=[])
+    if run is None or not run.is_mending_draft:
+        drafts.update(is_replanned=True)
     note_change(roster)
 
 
@@ -107,12 +116,12 @@ def restore_version(version: Version, *, revision: int, by: Actor) -> None:
     require_manager(by, roster.ward)
     require_unchanged(roster, revision)
     snapshot = Snapshot(roster.ward, roster.period)
-    earlier = read_contents(version.assignments())
+    earlier = version_contents(version)
     begun = begun_cells(snapshot)
     cells = {**members_cells(snapshot, earlier.cells), **begun}
-    duties = {key: duty for key, duty in earlier.duties.items() if key not in begun}
-    duties |= {key: duty for key, duty in snapshot.published.duties.items() if key in begun}
-    replace_draft(roster, snapshot, working_contents(roster), Contents(cells, duties))
+    roles = {key: role for key, role in earlier.roles.items() if key not in begun}
+    roles |= {key: role for key, role in snapshot.published.roles.items() if key in begun}
+    replace_draft(roster, snapshot, working_contents(roster), Contents(cells, roles))
     audit("restore_version", by, roster.ward, period=roster.period.key, version=version.number)
 
 
@@ -139,7 +148,7 @@ def merge_into_draft(version: Version, snapshot: Snapshot, before: Contents, aft
     drafted = read_contents(draft.cells.all())
     published_changes = {key: after.cells.get(key, OFF) for key in differing_cells(before.cells, after.cells)}
     merged = drafted.with_cells({**drafted.cells, **published_changes})
-    save_draft(version.roster, snapshot, drafted, _with_published_duties(merged, after))
+    save_draft(version.roster, snapshot, drafted, _with_published_roles(merged, after))
 
     overtaken = list(draft.overtaken)
     for (nurse, day), published_code in published_changes.items():
@@ -149,17 +158,19 @@ def merge_into_draft(version: Version, snapshot: Snapshot, before: Contents, aft
     Draft.objects.filter(pk=draft.pk).update(based_on=version, overtaken=overtaken)
 
 
-def _with_published_duties(drafted: Contents, published: Contents) -> Contents:
-    """Return the draft with the published duties on the shifts that they share, unless it has someone in charge."""
+def _with_published_roles(drafted: Contents, published: Contents) -> Contents:
+    """Return the draft with the published roles on the shifts that they share, unless it has someone in charge."""
     shifts_with_charge = {
-        (day, code) for (nurse, day), code in drafted.cells.items() if drafted.duties.get((nurse, day)) == Duty.CHARGE
+        (day, code)
+        for (nurse, day), code in drafted.cells.items()
+        if drafted.roles.get((nurse, day)) == ShiftRole.CHARGE
     }
-    duties = dict(drafted.duties)
-    for (nurse, day), duty in published.duties.items():
+    roles = dict(drafted.roles)
+    for (nurse, day), role in published.roles.items():
         code = published.cells[nurse, day]
         if drafted.cells.get((nurse, day)) == code and (day, code) not in shifts_with_charge:
-            duties[nurse, day] = duty
-    return Contents(drafted.cells, duties)
+            roles[nurse, day] = role
+    return Contents(drafted.cells, roles)
 
 
 def _delete_cells(draft: Draft, keys: Set[CellKey]) -> None:

@@ -5,13 +5,11 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from roster.planning.drafts.labels import LABEL_MARKS
+from roster.planning.drafts.marks import DayMarks
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.errors import RefusedError
 from wards.text import fold_text, one_line
-
-# What the grid shows on a day in another ward.
-ELSEWHERE_MARK = "↗"
 
 # How wards write a day off, unless one of their shifts is written so.
 _DAY_OFF = ("off", "o", "0", "x", "/", "-", ".", "·", "休", *LABEL_MARKS.values())
@@ -44,5 +42,7 @@ class TypedCodes:
 
     @cached_property
     def _marks_of_absence(self) -> set[str]:
-        leave_codes = self._snapshot.ward.absence_kinds.values_list("code", flat=True)
-        return {fold_text(mark) for mark in (_("L"), ELSEWHERE_MARK, *leave_codes)}
+        marks = DayMarks(self._snapshot.shift_types)
+        kinds = self._snapshot.ward.absence_kinds.all()
+        texts = [marks.private_leave, marks.elsewhere, *(marks.of_kind(kind) for kind in kinds)]
+        return {fold_text(text) for text in (*texts, *(kind.code for kind in kinds))}

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from roster.models import Duty, Roster, Share
-from roster.planning.drafts.duties import even_turns
+from roster.models.fairness import Share
+from roster.models.rosters import Roster, ShiftRole
+from roster.planning.drafts.roles import even_turns
 from roster.planning.problem.chances import DAY_MEASURES, Chances, NurseTally
 from roster.planning.problem.contracts import contracted_days, minutes_toward_contract
 from roster.planning.snapshot.contents import Cells, Contents
@@ -15,8 +16,16 @@ from wards.models import StaffMember
 _Tallies = Mapping[StaffMember, NurseTally]
 
 
+def store_fairness(roster: Roster, chances: Chances, contents: Contents) -> None:
+    """Store what a published roster adds to the fairness record, and what it pays back."""
+    store_shares(roster, chances, contents)
+    if roster.versions.filter(is_history=False).exists():
+        _store_paybacks(roster, chances, contents.cells)
+
+
 def store_shares(roster: Roster, chances: Chances, contents: Contents) -> None:
     """Replace the roster's part of the record: what each nurse had of each measure, and what a fair part was."""
+    contents = chances.snapshot.standing_in(contents)
     # An imported roster may leave a nurse out, and then says nothing of them.
     listed_nurses = {nurse for nurse, _day in contents.cells}
     roster.shares.all().delete()
@@ -31,7 +40,7 @@ def store_shares(roster: Roster, chances: Chances, contents: Contents) -> None:
     Share.objects.bulk_create(shares)
 
 
-def store_paybacks(roster: Roster, chances: Chances, cells: Cells) -> None:
+def _store_paybacks(roster: Roster, chances: Chances, cells: Cells) -> None:
     """Store how much of each nurse's time owed the roster aimed to pay back, and how much it does."""
     snapshot = chances.snapshot
     for staff in snapshot.team.members:
@@ -72,7 +81,7 @@ def _tally_refused_wishes(snapshot: Snapshot, cells: Cells) -> _Tallies:
 
 def _tally_turns_in_charge(snapshot: Snapshot, contents: Contents) -> _Tallies:
     """Return each nurse's turns in charge, against an even part of the shifts that they could have taken."""
-    turns = Counter(nurse for (nurse, _day), duty in contents.duties.items() if duty == Duty.CHARGE)
+    turns = Counter(nurse for (nurse, _day), role in contents.roles.items() if role == ShiftRole.CHARGE)
     return {
         snapshot.team.by_nurse[nurse]: NurseTally(had=turns[nurse], basis=even_part)
         for nurse, even_part in even_turns(snapshot, contents.cells).items()

@@ -2,11 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from datetime import date
+from functools import cached_property
 from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Wish
+from roster.models.wishes import Wish
+from roster.notices.wording import clock_times
 from roster.planning.grid.cells import GridCell, GridRow
 from roster.planning.grid.days import DayCells, day_headings
 from roster.planning.grid.totals import TotalColumns, count_cover
@@ -30,6 +33,7 @@ class Grid:
 
     def __init__(self, snapshot: Snapshot, contents: Contents, only: Collection[UUID] | None = None) -> None:
         """With `only`, it has just those nurses' rows. Its cover and its counts are still the whole ward's."""
+        contents = snapshot.standing_in(contents)
         self._snapshot = snapshot
         self._contents = contents
         self.days = day_headings(snapshot)
@@ -37,8 +41,9 @@ class Grid:
 
         shown_codes = {*snapshot.codes_in_use, *contents.cells.values()}
         shift_types = [shift_type for code, shift_type in snapshot.shift_types.items() if code in shown_codes]
+        self.marks = day_cells.marks
         self.legend = [(shift_type, day_cells.shift_classes[shift_type.code]) for shift_type in shift_types]
-        totals = TotalColumns(snapshot, shift_types)
+        totals = TotalColumns(snapshot, shift_types, contents.cells)
         self.accounts = totals.accounts
         self.has_targets = bool(totals.contracts)
 
@@ -93,12 +98,40 @@ class Grid:
         return bool(self._snapshot.availability.work_elsewhere)
 
     @property
+    def has_duties(self) -> bool:
+        """Whether the legend needs the mark of a duty."""
+        availability = self._snapshot.availability
+        return bool(availability.duties or availability.duties_within_shifts)
+
+    @property
+    def has_lost_shifts(self) -> bool:
+        """Whether the legend needs the mark of a shift that no longer stands."""
+        return bool(self._snapshot.lost_shifts)
+
+    @cached_property
+    def published_times(self) -> list[str]:
+        """A line for each shift that the grid holds at other times than its type now has, with its days."""
+        snapshot = self._snapshot
+        days_by_times: dict[tuple[str, str], list[date]] = defaultdict(list)
+        for nurse in snapshot.team.by_nurse:
+            for day, shift in snapshot.retimed_shifts_of(nurse).items():
+                if day in snapshot.period and self._contents.cells.get((nurse, day)) == shift.code:
+                    times = clock_times(snapshot.ward, shift.span.start, shift.span.end)
+                    days_by_times[shift.code, times].append(day)
+        lines = []
+        for (code, times), days in sorted(days_by_times.items()):
+            values = {"code": code, "times": times, "when": Voice().stretch(min(days), max(days))}
+            lines.append(_("%(code)s was published for %(times)s: %(when)s") % values)
+        return lines
+
+    @property
     def has_trainees(self) -> bool:
         """Whether the legend needs the mark of a trainee."""
         return bool(self._snapshot.rules.trainee_cells)
 
     def mark_changes(self, other_cells: Cells, note: str) -> None:
         """Mark the cells that differ from another roster's. `note` says, with a %(code)s, what that one has."""
+        other_cells = self._snapshot.standing_in(Contents(other_cells)).cells
         for nurse, day in differing_cells(other_cells, self._contents.cells):
             staff = self._snapshot.team.by_nurse.get(nurse)
             if staff is None or day not in self._snapshot.period:

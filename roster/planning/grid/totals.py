@@ -6,13 +6,13 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from roster.models import Duty
 from roster.models.ledger import LedgerEntry
+from roster.models.rosters import ShiftRole
 from roster.planning.grid.cells import GridCell
-from roster.planning.problem.contracts import contracts_under_rules, minutes_away
+from roster.planning.problem.contracts import contracts_under_rules, minutes_toward_contract
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
-from roster.worked.ledger import account_name, balances
+from roster.worked.balances import account_name, balances
 from solver.vocabulary import OFF
 from wards.fields import in_hours
 from wards.models import AbsenceKind, ShiftType, StaffMember
@@ -30,7 +30,8 @@ class TotalColumns:
     In order: each shift, days off, weekend days, hours, the difference from the contract, and each balance.
     """
 
-    def __init__(self, snapshot: Snapshot, shift_types: Sequence[ShiftType]) -> None:
+    def __init__(self, snapshot: Snapshot, shift_types: Sequence[ShiftType], cells: Cells) -> None:
+        self._cells = cells
         self._snapshot = snapshot
         self._shift_types = shift_types
         self.contracts = contracts_under_rules(snapshot)
@@ -49,8 +50,7 @@ class TotalColumns:
         times = Counter(cell.code for cell in period_cells.values())
         days_off = sum(cell.code == OFF and "leave" not in cell.css for cell in period_cells.values())
         weekend_days = sum(cell.code not in ("", OFF) for day, cell in period_cells.items() if is_weekend(day))
-        minutes = sum(times[shift_type.code] * shift_type.shift.worked_minutes for shift_type in self._shift_types)
-        minutes += minutes_away(snapshot, staff, snapshot.team.days_of(staff))
+        minutes = minutes_toward_contract(snapshot, staff, snapshot.team.days_of(staff), self._cells)
 
         totals = [_total(str(times[shift_type.code])) for shift_type in self._shift_types]
         totals += [_total(str(days_off)), _total(str(weekend_days)), _total(_in_tenths_of_hours(minutes))]
@@ -93,7 +93,7 @@ def count_cover(snapshot: Snapshot, cells: Cells, days_before: Iterable[date]) -
     for day in days_before:
         keys = [(nurse, day) for nurse in snapshot.team.by_nurse]
         on_duty.update(
-            [(day, published.cells.get(key, "")) for key in keys if published.duties.get(key) != Duty.TRAINEE]
+            [(day, published.cells.get(key, "")) for key in keys if published.roles.get(key) != ShiftRole.TRAINEE]
         )
     # A trainee's cell that is still empty stays in the count of empty cells.
     for nurse, day in snapshot.rules.trainee_cells:

@@ -6,6 +6,8 @@ from roster.planning.overlaps import rules_against_overlaps
 from roster.planning.problem.allowed_shifts import allowed_shift_rules
 from roster.planning.problem.chances import Chances
 from roster.planning.problem.contracts import contract_rules
+from roster.planning.problem.days_off_owed import days_off_owed
+from roster.planning.problem.duties import duty_rules
 from roster.planning.problem.fair_targets import fairness_rules
 from roster.planning.problem.floating import floating_rules
 from roster.planning.problem.leave import leave_rules
@@ -32,12 +34,13 @@ def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: boo
     with refuse_bad_input():
         nurses = [nurse_entry(snapshot, staff) for staff in snapshot.team.members]
 
-        own_rules = [*standing_rules(snapshot), *contract_rules(snapshot)]
+        own_rules = [*standing_rules(snapshot), *contract_rules(snapshot), *days_off_owed(snapshot)]
         rules = [rule for rule in own_rules if rule.weight is None or not musts_only]
         rules += snapshot.rules.from_other_wards
         rules += rules_against_overlaps(own_rules)
         rules += allowed_shift_rules(snapshot, begun)
         rules += leave_rules(snapshot, begun)
+        rules += duty_rules(snapshot, begun)
         if keep_past:
             rules += past_rules(snapshot, begun)
         if musts_only:

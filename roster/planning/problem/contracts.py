@@ -1,9 +1,12 @@
 """Contracted hours: each nurse's target for a period, and the rule that holds them to it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from math import ceil, floor
 from typing import NamedTuple
 
+from roster.days.day import EMPTY_DAY, NurseDay
+from roster.days.leave_value import WORKING_DAYS_A_WEEK
 from roster.planning.problem.concessions import under_rule
 from roster.planning.problem.scaling import minute_step
 from roster.planning.snapshot.contents import Cells
@@ -17,7 +20,6 @@ from wards.priorities import weight_per_minute
 from wards.rule_kinds.hours import CONTRACT
 
 _DAYS_A_WEEK = 7
-_WORKING_DAYS_A_WEEK = 5
 # So that a limit which is a whole number of steps is not lost to a float's last digit.
 _ROUNDING_SLACK = 1e-9
 
@@ -29,6 +31,15 @@ class Contract(NamedTuple):
     days: MemberDays
     # The target for all those days together.
     minutes: float
+
+
+class PlannedMinutes(NamedTuple):
+    """What one of a nurse's days counts for."""
+
+    # The ward's own shift and duties.
+    work_here: int
+    # With leave, and with work in other wards.
+    total: int
 
 
 Contracts = Mapping[StaffMember, Contract]
@@ -74,19 +85,49 @@ def minutes_paid_back(snapshot: Snapshot, staff: StaffMember, days: MemberDays) 
 
 
 def minutes_away(snapshot: Snapshot, staff: StaffMember, days: MemberDays) -> int:
-    """Return what leave and other wards add to the nurse's hours on those days, whatever this roster holds."""
-    availability = snapshot.availability
-    minutes_by_day = {day: leave.minutes for day, leave in availability.leave_of(staff.nurse_id).items()}
-    minutes_by_day |= {day: shift.minutes for day, shift in availability.work_elsewhere_of(staff.nurse_id).items()}
-    return sum(minutes for day, minutes in minutes_by_day.items() if day in days)
+    """Return what leave, duties and other wards add to the nurse's hours on those days, whatever this roster holds."""
+    nurse_days = snapshot.nurse_days.of(staff.nurse_id)
+    days_away = snapshot.availability.days_away(staff.nurse_id)
+    return sum(nurse_days[day].planned_minutes for day in days_away if day in days)
 
 
-def minutes_toward_contract(snapshot: Snapshot, staff: StaffMember, days: MemberDays, cells: Cells) -> int:
+def minutes_toward_contract(snapshot: Snapshot, staff: StaffMember, days: Iterable[date], cells: Cells) -> int:
     """Return what those days count toward the nurse's contract, in a roster with those cells."""
-    leave = snapshot.availability.leave_of(staff.nurse_id)
-    codes = [cells.get((staff.nurse_id, day), OFF) for day in days if day not in leave]
-    worked = sum(snapshot.shift_types[code].shift.worked_minutes for code in codes if code in snapshot.shift_types)
-    return worked + minutes_away(snapshot, staff, days)
+    codes = {day: cells.get((staff.nurse_id, day), OFF) for day in days}
+    return sum(planned.total for planned in planned_minutes(snapshot, staff, codes).values())
+
+
+def planned_minutes(snapshot: Snapshot, staff: StaffMember, codes: Mapping[date, str]) -> dict[date, PlannedMinutes]:
+    """Return what each of the nurse's days counts for if it holds that code. A draft is laid over the days so."""
+    ward_id = snapshot.ward.pk
+    nurse_days = snapshot.nurse_days.of(staff.nurse_id)
+    days_away = snapshot.availability.days_away(staff.nurse_id)
+    minutes = {}
+    for day, code in codes.items():
+        nurse_day = nurse_days.get(day, EMPTY_DAY)
+        cell = nurse_day.cell_in(ward_id)
+        is_as_published = (
+            cell is not None and cell.code == code and (cell.shift is None or snapshot.keeps_times_on(day))
+        )
+        lost = nurse_day.lost_in(ward_id) if nurse_day.lost_shifts else None
+        has_no_shift_of_its_own = code == OFF or (lost is not None and lost.shift.code == code)
+        if is_as_published or day in days_away or (has_no_shift_of_its_own and nurse_day.absence):
+            minutes[day] = _as_it_stands(nurse_day, ward_id)
+        elif has_no_shift_of_its_own:
+            minutes[day] = PlannedMinutes(0, 0)
+        else:
+            shift_minutes = snapshot.shift_types[code].shift.worked_minutes
+            minutes[day] = PlannedMinutes(shift_minutes, shift_minutes)
+    return minutes
+
+
+def _as_it_stands(day: NurseDay, ward_id: int) -> PlannedMinutes:
+    shift = day.shift_in(ward_id)
+    shift_minutes = shift.span.minutes if shift else 0
+    if day.is_plain:
+        return PlannedMinutes(shift_minutes, shift_minutes)
+    own_duty_minutes = day.duty_minutes if any(duty.kind.ward_id == ward_id for duty in day.duties) else 0
+    return PlannedMinutes(shift_minutes + own_duty_minutes, day.planned_minutes)
 
 
 def hours_rule(
@@ -136,15 +177,15 @@ def _contracts_by_rule(snapshot: Snapshot) -> Iterator[tuple[RuleInForce, StaffM
 def _contracted_minutes(snapshot: Snapshot, staff: StaffMember, days: MemberDays, *, less_holidays: bool) -> float:
     """Return the nurse's target for those days.
 
-    Leave that is credited with minutes counts as work. Any other takes its days out, as time paid back does.
+    Leave counts as work, by its value. A kind that counts as rest has none, and takes its days out instead.
     """
     leave = snapshot.availability.leave_of(staff.nurse_id)
     shares = {terms: float(terms.share) for terms in set(days.values())}
-    due_days = [day for day in days if day not in leave or leave[day].kind.minutes]
+    due_days = [day for day in days if day not in leave or not leave[day].kind.is_rest]
     if less_holidays and days:
         # As an office counts a month, which gives whole shifts. Leave takes its part of that.
         working_days = [day for day in days if not is_weekend(day) and day not in snapshot.holidays]
-        weeks = sum(shares[days[day]] for day in working_days) / _WORKING_DAYS_A_WEEK * len(due_days) / len(days)
+        weeks = sum(shares[days[day]] for day in working_days) / WORKING_DAYS_A_WEEK * len(due_days) / len(days)
     else:
         weeks = sum(shares[days[day]] for day in due_days) / _DAYS_A_WEEK
     return max(0, weeks * snapshot.ward.week_minutes - minutes_paid_back(snapshot, staff, days))

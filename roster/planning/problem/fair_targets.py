@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from roster.models import Assignment
+from roster.days.reading import days_of, nurses_of
 from roster.planning.problem.chances import DAY_MEASURES, Chances
 from roster.planning.problem.concessions import under_rule
 from roster.planning.problem.contracts import Contract, hours_rule
@@ -82,14 +82,12 @@ def _spare_last_years_peaks(chances: Chances, rule: RuleInForce) -> Iterator[Any
     snapshot = chances.snapshot
     peaks = snapshot.calendar.peaks_between(snapshot.period.start, snapshot.period.end)
     repeated_peaks = [(day, last_year) for _peak, day, last_year in peaks if last_year]
-    shifts = Assignment.objects.current().shifts().filter(nurse__staff__ward=snapshot.ward)
-    on_last_years_peaks = shifts.filter(day__in=[last_year for _day, last_year in repeated_peaks])
-    worked = set(on_last_years_peaks.values_list("nurse", "day"))
     for day, last_year in repeated_peaks:
+        worked = {nurse for nurse, _shift in days_of(nurses_of(snapshot.ward), last_year, last_year).shifts()}
         spared = tuple(
             staff.number
             for staff, days in snapshot.rules.staff_concerned(rule)
-            if day in days and (staff.nurse_id, last_year) in worked
+            if day in days and staff.nurse_id in worked
         )
         if spared:
             yield RequestRule(kind="request", nurses=spared, of="off", on=(day,), weight=rule.stored.weight)

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, DraftCell
+from roster.days.reading import days_of
+from roster.models.rosters import DraftCell
 from roster.planning.rule_ids import FLOAT_RULE
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.period import Snapshot
@@ -24,19 +24,27 @@ _MOST_SHIFTS_TO_CATCH_UP = 3
 
 def times_floated(nurses: Collection[UUID], before: date) -> Counter[UUID]:
     """Count each nurse's shifts as a float, in the year before that day."""
-    floats = StaffMember.objects.filter(nurse__in=nurses, memberships__kind=Membership.Kind.FLOAT)
-    shifts = Assignment.objects.current().shifts()
-    shifts = shifts.filter(nurse__in=floats.values("nurse"), day__gte=before - _YEAR, day__lt=before)
-    as_float = Membership.objects.filter(
-        kind=Membership.Kind.FLOAT, staff__ward=OuterRef("ward"), staff__nurse=OuterRef("nurse")
-    )
-    as_float_that_day = as_float.exclude(since__gt=OuterRef("day")).exclude(until__lt=OuterRef("day"))
-    return Counter(shifts.filter(Exists(as_float_that_day)).values_list("nurse", flat=True))
+    first = before - _YEAR
+    last = before - timedelta(1)
+    floating = Membership.objects.filter(kind=Membership.Kind.FLOAT, staff__nurse__in=nurses)
+    memberships = list(floating.exclude(since__gt=last).exclude(until__lt=first).select_related("staff"))
+    if not memberships:
+        return Counter()
+    first = max(first, min(membership.since or first for membership in memberships))
+    days = days_of({membership.staff.nurse_id for membership in memberships}, first, last)
+
+    floated = Counter[UUID]()
+    for membership in memberships:
+        staff = membership.staff
+        for day, nurse_day in days.of(staff.nurse_id).items():
+            if nurse_day.shift_in(staff.ward_id) and membership.covers(day):
+                floated[staff.nurse_id] += 1
+    return floated
 
 
 def floating_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
     """Yield the cost of using a nurse who has a home elsewhere. It grows the faster, the more they have floated."""
-    guests = _guests_with_homes(snapshot)
+    guests = guests_with_homes(snapshot)
     floated = times_floated([staff.nurse_id for staff in guests], snapshot.period.start)
     name = _("Floating is shared fairly")
     weight = WEIGHTS[Priority.NORMAL]
@@ -77,7 +85,7 @@ def as_work_elsewhere(shift_type: ShiftType, day: date) -> AwayDay:
     return AwayDay(on=day, role="elsewhere", minutes=shift_type.shift.worked_minutes, start=start, end=end)
 
 
-def _guests_with_homes(snapshot: Snapshot) -> list[StaffMember]:
+def guests_with_homes(snapshot: Snapshot) -> list[StaffMember]:
     """Return the members who only float here, and have a home ward. One who has none belongs to a float pool."""
     team = snapshot.team
     guests = [
@@ -101,6 +109,8 @@ def _drafted_elsewhere(snapshot: Snapshot, except_on: Collection[CellKey]) -> di
         staff = snapshot.team.by_nurse.get(cell.nurse_id)
         key = (cell.nurse_id, cell.day)
         is_worked_here = cell.day not in snapshot.period and snapshot.published.cells.get(key, OFF) != OFF
-        if staff and cell.shift_type and key not in except_on and not is_worked_here:
+        # A draft still holds a published shift that has stopped standing.
+        is_lost = cell.shift_type and snapshot.nurse_days.on(*key).lost_in(cell.shift_type.ward_id)
+        if staff and cell.shift_type and key not in except_on and not is_worked_here and not is_lost:
             drafted[staff.number][cell.day] = as_work_elsewhere(cell.shift_type, cell.day)
     return drafted

@@ -1,8 +1,9 @@
 """A staff member as the solver's nurse: the memberships, the days around the period, and the days away."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 
+from roster.days.day import NurseDay
 from roster.planning.problem.allowed_shifts import allowed_codes
 from roster.planning.problem.leave import is_immovable
 from roster.planning.snapshot.period import Snapshot
@@ -26,8 +27,8 @@ def nurse_entry(snapshot: Snapshot, staff: StaffMember) -> NurseEntry:
         shifts=None if works_every_shift else tuple(codes),
         history=tuple(reversed(history_latest_first)),
         future=tuple(_published_codes(snapshot, staff, snapshot.days_after)),
-        away=(*_work_elsewhere(snapshot, staff), *_absences(snapshot, staff)),
-        actual=tuple(_real_times(snapshot, staff)),
+        away=tuple(_days_away(snapshot, staff)),
+        actual=tuple(_actual_days(snapshot, staff)),
     )
 
 
@@ -51,32 +52,60 @@ def _groups_and_dates(snapshot: Snapshot, staff: StaffMember) -> tuple[tuple[str
     return (), tuple(MemberDates(since=terms.since, until=terms.until, groups=terms.groups) for terms in memberships)
 
 
-def _work_elsewhere(snapshot: Snapshot, staff: StaffMember) -> Iterator[AwayDay]:
-    """Yield the nurse's shifts in other wards, at their real times where those are recorded."""
-    real_days = snapshot.real_times.days_of(staff.nurse_id)
-    for day, shift in snapshot.availability.work_elsewhere_of(staff.nurse_id).items():
-        real_span = real_days[day].span if day in real_days else None
-        start, end = real_span or (shift.starts_at, shift.ends_at)
-        yield AwayDay(on=day, role="elsewhere", minutes=shift.minutes, start=start, end=end)
-
-
-def _absences(snapshot: Snapshot, staff: StaffMember) -> Iterator[AwayDay]:
-    """Yield the nurse's days of leave that are not rest. `leave_rules` makes the others days off."""
-    work_elsewhere = snapshot.availability.work_elsewhere_of(staff.nurse_id)
-    for day, leave in snapshot.availability.leave_of(staff.nurse_id).items():
-        if not leave.is_rest and day not in work_elsewhere:
-            yield AwayDay(on=day, role="absence", minutes=leave.minutes, pinned=is_immovable(snapshot, day, leave))
-
-
-def _real_times(snapshot: Snapshot, staff: StaffMember) -> Iterator[ActualDay]:
-    """Yield the nurse's days that did not go as planned."""
+def _days_away(snapshot: Snapshot, staff: StaffMember) -> Iterator[AwayDay]:
+    """Yield the nurse's shifts in other wards, their duties and their leave. `leave_rules` keeps its rest days off."""
+    availability = snapshot.availability
     nurse = staff.nurse_id
-    for day, real_day in sorted(snapshot.real_times.days_of(nurse).items()):
-        is_on_leave = day in snapshot.availability.leave_of(nurse)
-        code = OFF if is_on_leave else snapshot.published.cells.get((nurse, day), OFF)
-        # A shift in another ward carries its real times itself.
-        if real_day.span and day not in snapshot.availability.work_elsewhere_of(nurse):
-            start, end = real_day.span
-            yield ActualDay(on=day, code=code, minutes=real_day.extra_minutes, start=start, end=end)
-        else:
-            yield ActualDay(on=day, code=code, minutes=real_day.extra_minutes)
+    for day, nurse_day in availability.unusual_days_of(nurse).items():
+        minutes = nurse_day.planned_minutes
+        leave = availability.leave_of(nurse).get(day)
+        if leave and not leave.is_rest:
+            yield AwayDay(on=day, role="absence", minutes=minutes, pinned=is_immovable(snapshot, day, leave))
+        elif not leave and day in availability.work_elsewhere_of(nurse):
+            start, end = _first_start_and_last_end(nurse_day)
+            yield AwayDay(on=day, role="elsewhere", minutes=minutes, start=start, end=end)
+        elif day in availability.duties_of(nurse):
+            start, end = _first_start_and_last_end(nurse_day)
+            yield AwayDay(on=day, role="duty", minutes=minutes, start=start, end=end)
+
+
+def _first_start_and_last_end(day: NurseDay) -> tuple[datetime, datetime]:
+    """Return the real times of a day that has a shift or a duty; or the shift's own, if none of it was worked."""
+    spans = [piece.span for piece in day.work] or [cut.span for cut in day.time_off]
+    return min(span.start for span in spans), max(span.end for span in spans)
+
+
+def _actual_days(snapshot: Snapshot, staff: StaffMember) -> Iterator[ActualDay]:
+    """Yield the nurse's days whose times or minutes are not those of their code."""
+    nurse = staff.nurse_id
+    availability = snapshot.availability
+    real_days = snapshot.real_times.days_of(nurse)
+    retimed = snapshot.retimed_shifts_of(nurse)
+    days_away = availability.days_away(nurse)
+    # Leave that has taken the night before it counts on that day, for as long as the day stays off.
+    leave_minutes = {
+        day: nurse_day.planned_minutes
+        for day, nurse_day in availability.unusual_days_of(nurse).items()
+        if nurse_day.absence and day not in days_away
+    }
+
+    for day in sorted({*real_days, *retimed, *leave_minutes}):
+        span = None
+        planned = leave_minutes.get(day, 0)
+        if day in retimed:
+            shift = retimed[day]
+            span = (shift.span.start, shift.span.end)
+            planned = shift.usual_minutes - shift.shift_type.shift.worked_minutes
+        if day in real_days:
+            # A duty or a shift in another ward carries its real times itself.
+            has_own_times = day in days_away and day not in availability.leave_of(nurse)
+            span = None if has_own_times else real_days[day].span
+        start, end = span or (None, None)
+        yield ActualDay(
+            on=day,
+            code=snapshot.published.cells.get((nurse, day), OFF),
+            start=start,
+            end=end,
+            minutes=real_days[day].extra_minutes if day in real_days else 0,
+            planned=planned,
+        )

@@ -17,7 +17,6 @@ class _DayUnderWay(NamedTuple):
     """How far the shifts that are listed under one day have got."""
 
     day: date
-    started_codes: list[str]
     unfinished_codes: list[str]
 
 
@@ -27,13 +26,17 @@ def begun_cells(snapshot: Snapshot) -> Cells:
     A day of leave is not among them, since a sick call may take back a shift that has begun.
     """
     published = snapshot.published.cells
+    days_so_far = list(_days_up_to_today(snapshot))
     begun = {}
-    for day, started_codes, unfinished_codes in _days_up_to_today(snapshot):
-        for staff in snapshot.team.members:
+    for staff in snapshot.team.members if days_so_far else ():
+        nurse_days = snapshot.nurse_days.of(staff.nurse_id)
+        leave = snapshot.availability.leave_of(staff.nurse_id)
+        for day, unfinished_codes in days_so_far:
             code = published.get((staff.nurse_id, day))
-            if code is None or day in snapshot.availability.leave_of(staff.nurse_id):
+            if code is None or day in leave:
                 continue
-            if code in started_codes or not unfinished_codes:
+            shift = nurse_days[day].shift_in(snapshot.ward.pk)
+            if not unfinished_codes or (shift and shift.span.start <= snapshot.now):
                 begun[staff.nurse_id, day] = code
     return begun
 
@@ -42,28 +45,28 @@ def past_rules(snapshot: Snapshot, begun: Cells) -> list[RequestRule]:
     """Return the musts that keep the `begun` cells, and keep shifts that are over out of the other published ones."""
     team = snapshot.team
     kept = [CellCodes(team.by_nurse[nurse].number, day, (code,)) for (nurse, day), code in begun.items()]
-    for day, _started_codes, unfinished_codes in _days_up_to_today(snapshot):
+    for day, unfinished_codes in _days_up_to_today(snapshot):
         is_partly_over = 0 < len(unfinished_codes) < len(snapshot.shift_types)
         if not is_partly_over:
             continue
         for staff in team.members:
             key = (staff.nurse_id, day)
             if key in snapshot.published.cells and key not in begun:
-                kept.append(CellCodes(staff.number, day, (OFF, *unfinished_codes)))
+                codes = dict.fromkeys([OFF, snapshot.published.cells[key], *unfinished_codes])
+                kept.append(CellCodes(staff.number, day, tuple(codes)))
     return cell_rules(PAST_RULE, _("The past stays as it was published"), kept, pinned=True)
 
 
 def _days_up_to_today(snapshot: Snapshot) -> Iterator[_DayUnderWay]:
-    """Yield each day of the period up to today, with the shifts that have started and those that have not ended."""
+    """Yield each day of the period up to today, with the shifts that have not ended."""
     for day in snapshot.dates:
         if day > snapshot.today:
             return
         if day < snapshot.today - timedelta(SHIFT_REACH):
-            yield _DayUnderWay(day, started_codes=list(snapshot.shift_types), unfinished_codes=[])
+            yield _DayUnderWay(day, unfinished_codes=[])
             continue
         spans = {code: shift_type.instants(day) for code, shift_type in snapshot.shift_types.items()}
         yield _DayUnderWay(
             day,
-            started_codes=[code for code, (start, _end) in spans.items() if start <= snapshot.now],
             unfinished_codes=[code for code, (_start, end) in spans.items() if end > snapshot.now],
         )

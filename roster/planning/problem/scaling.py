@@ -58,8 +58,8 @@ def _limits_for(
     rest_days_of_leave = 0
     for day, terms in days.items():
         leave = leave_by_day.get(day)
-        # Leave with minutes of its own counts as work, so the target stays.
-        if leave is None or (leave.kind.minutes and counts_hours):
+        # Leave counts toward hours by its value, so that target stays.
+        if leave is None or (counts_hours and not leave.kind.is_rest):
             days_by_terms[terms] += 1
         elif leave.is_rest and counts_days_off:
             rest_days_of_leave += 1

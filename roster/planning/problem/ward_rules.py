@@ -66,7 +66,7 @@ def _leave_before_pattern(snapshot: Snapshot, rule: RuleInForce, request: Reques
     codes = _codes_asked_for(snapshot, request)
     for staff, _days in snapshot.rules.staff_concerned(rule):
         leave = availability.leave_of(staff.nurse_id)
-        if not leave:
+        if not leave and not availability.duties_of(staff.nurse_id):
             continue
         days = [
             day

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
-from roster.models import Wish
+from roster.models.wishes import Wish
 from roster.planning.problem.fair_targets import wish_factors
 from roster.planning.rule_ids import AGENCY_RULE, STANDING_WISH_RULE, WISH_RULE
 from roster.planning.snapshot.period import Snapshot

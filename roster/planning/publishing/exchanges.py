@@ -1,4 +1,4 @@
-"""A few published cells that are to change: stored as they were and would be, checked again, and published."""
+"""A few published cells that are to change: stored as they were and would be, and checked again."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,21 +8,12 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, Version
-from roster.models.audit import account_of
+from roster.days.reading import days_of
 from roster.planning.publishing.legality import Legality
-from roster.planning.publishing.locks import lock_rosters
-from roster.planning.publishing.versions import publish_cells
-from roster.planning.snapshot.contents import CellKey, Cells, day_then_nurse, read_contents
+from roster.planning.snapshot.contents import Cells, day_then_nurse
 from roster.planning.wording.changes import Change
 from solver.vocabulary import OFF
-from wards.access import Actor
-from wards.errors import RefusedError
-from wards.models import Nurse, Ward
-
-
-class LapsedError(RefusedError):
-    """The roster, leave or rules are no longer what the change was made for."""
+from wards.models import Nurse, StaffMember, Ward
 
 
 @dataclass(frozen=True)
@@ -59,10 +50,16 @@ class Exchange:
         return sorted({day for _nurse, day in self.after})
 
     def is_current(self, ward: Ward) -> bool:
-        """Return whether each cell is still published as it was."""
-        nurses = {nurse for nurse, _day in self.before}
-        assignments = Assignment.objects.current().filter(ward=ward, nurse__in=nurses, day__in=self.days)
-        return self._starts_from(read_contents(assignments).cells)
+        """Return whether each cell still stands as it was, and no nurse is away on its day."""
+        days = days_of({nurse for nurse, _day in self.before}, self.days[0], self.days[-1])
+        for (nurse, day), code in self.before.items():
+            nurse_day = days.on(nurse, day)
+            if nurse_day.is_on_leave or nurse_day.whole_day_duty:
+                return False
+            shift = nurse_day.shift_in(ward.pk)
+            if code != (shift.code if shift else OFF):
+                return False
+        return True
 
     def changes_by_nurse(self, ward: Ward) -> dict[Nurse, list[Change]]:
         """Return what it changes for each nurse, with the shifts' titles."""
@@ -92,24 +89,24 @@ class Exchange:
         return all(cells.get(key, OFF) == code for key, code in self.before.items())
 
 
-def publish_exchange(
-    ward: Ward, exchange: Exchange, cause: Version.Cause, *, by: Actor, dropping: Sequence[CellKey] = ()
-) -> list[Version]:
-    """Check the exchange once more, and publish a version of each roster that it touches.
+def is_tradable(legality: Legality, exchange: Exchange) -> bool:
+    """Return whether nurses may make the exchange among themselves: each may trade that day, and it is possible now."""
+    for nurse_id, day in exchange.after:
+        staff = legality.staff.get(nurse_id)
+        if staff is None or not _may_trade(legality, staff, day):
+            return False
+    return exchange.is_possible(legality)
 
-    `dropping` are shifts of absent nurses that it makes up for. The caller has a transaction.
+
+def _may_trade(legality: Legality, staff: StaffMember, day: date) -> bool:
+    """Return whether the nurse is available on that published day, and not from an agency.
+
+    Agency shifts are booked and paid for by the manager, so they are no nurse's to trade.
     """
-    lock_rosters(ward, exchange.days)
-    legality = Legality.for_days(ward, exchange.days)
-    if legality is None or not exchange.is_possible(legality):
-        raise LapsedError(
-            _("This is no longer possible: the roster, leave or rules have changed, or the shift has begun.")
-        )
-    changes = {**exchange.after, **dict.fromkeys(dropping, OFF)}
-    versions = [
-        Version(roster=published.roster, cause=cause, published_by=account_of(by))
-        for published in legality.rosters
-        if any(day in published.roster.period for _nurse, day in changes)
-    ]
-    publish_cells(versions, changes)
-    return versions
+    roster = legality.roster_holding(day)
+    if roster is None:
+        return False
+    terms = roster.snapshot.team.days_of(staff).get(day)
+    if terms is None or terms.is_agency:
+        return False
+    return roster.snapshot.availability.is_available(staff, day)

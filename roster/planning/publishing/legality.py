@@ -13,7 +13,7 @@ from typing import Self
 from uuid import UUID
 
 from roster.planning.problem.floating import as_work_elsewhere
-from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, published_rosters
+from roster.planning.publishing.published import RULE_MARGIN, PublishedRoster, published_rosters, rosters_in_force
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.snapshot.contents import Cells
 from solver import Miss, Problem
@@ -70,6 +70,8 @@ class Legality:
         Return None if that one is not published.
         """
         by_start = {roster.start: roster for roster in published_rosters(ward, first, last)}
+        if ward.period_of(day).start not in by_start:
+            by_start |= {roster.start: roster for roster in rosters_in_force(ward, day, day)}
         starts = [period.start for period in ward.periods_over(first, last)]
         backwards = list(takewhile(by_start.__contains__, [start for start in reversed(starts) if start <= day]))
         forwards = list(takewhile(by_start.__contains__, [start for start in starts if start > day]))

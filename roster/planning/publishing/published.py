@@ -7,11 +7,10 @@ from typing import Self
 
 from django.utils.translation import gettext as _
 
-from roster.models import Roster, Version
+from roster.models.rosters import Roster, Version
 from roster.planning.drafts.labels import fixed_regular_days
 from roster.planning.problem.building import build_problem
 from roster.planning.problem.cell_rules import CellCodes, cell_rules
-from roster.planning.problem.past import begun_cells
 from roster.planning.problem.variants import with_managers_pins, with_rules
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, REGULAR_DAY_RULE
 from roster.planning.snapshot.contents import CellKey, Cells, differing_cells
@@ -32,6 +31,18 @@ def published_rosters(ward: Ward, first: date, last: date) -> list[Roster]:
     return [roster for roster in near.distinct() if roster.period.end >= first]
 
 
+def rosters_in_force(ward: Ward, first: date, last: date) -> list[Roster]:
+    """Return the published rosters that touch those dates, and the imported ones that have days to come among them.
+
+    A ward that moves in during a month works by its imported roster, and needs stand-ins for it like any other.
+    """
+    rosters = published_rosters(ward, first, last)
+    days_to_come = (max(first, ward.today() - timedelta(1)), last)
+    imports = Version.objects.filter(roster__ward=ward, is_history=True, added__day__range=days_to_come)
+    imported = ward.rosters.filter(pk__in=imports.values("roster")).exclude(versions__is_history=False)
+    return sorted([*rosters, *imported], key=lambda roster: roster.start)
+
+
 @dataclass(frozen=True, eq=False)
 class PublishedRoster:
     """A roster's latest version, beside today's leave, memberships and rules. Make one with `read`."""
@@ -48,9 +59,9 @@ class PublishedRoster:
     def read(cls, roster: Roster, *, musts_only: bool = False) -> Self:
         """Read the roster as it now stands. Refuse one that is not published."""
         version = roster.latest_version()
-        if version is None or version.is_history:
+        if version is None:
             raise RefusedError(_("%(period)s is not published yet.") % {"period": roster.period})
-        return cls(roster, version, Snapshot(roster.ward, roster.period), musts_only)
+        return cls(roster, version, Snapshot(roster.ward, roster.period, keeps_times=True), musts_only)
 
     def with_snapshot(self, snapshot: Snapshot) -> Self:
         """Return the same version beside a variant of its snapshot, such as one with more leave."""
@@ -62,34 +73,19 @@ class PublishedRoster:
 
     @cached_property
     def published_cells(self) -> Cells:
-        """The version's cells, as they were published."""
-        period = self.roster.period
-        return {(nurse, day): code for (nurse, day), code in self.snapshot.published.cells.items() if day in period}
+        """The roster as it stands, with the vacated shifts still in it."""
+        return {**self.standing_cells, **self.vacated_cells}
 
     @cached_property
     def vacated_cells(self) -> Cells:
-        """The published shifts that no longer stand: the nurse is away or has left, or the shift runs into leave."""
-        availability = self.snapshot.availability
-        begun = begun_cells(self.snapshot)
-        vacated = {}
-        for staff in self.snapshot.team.members:
-            for day in self.snapshot.dates:
-                key = (staff.nurse_id, day)
-                code = self.published_cells.get(key, OFF)
-                if code == OFF:
-                    continue
-                # A shift that has begun stands, even if it runs into leave.
-                stands = (
-                    availability.is_available(staff, day) if key in begun else availability.can_hold(staff, day, code)
-                )
-                if not stands:
-                    vacated[key] = code
-        return vacated
+        """The published shifts, not yet over, that have lost their nurse and have not been made up for."""
+        return {key: shift.code for key, shift in self.snapshot.vacated.items()}
 
     @cached_property
     def standing_cells(self) -> Cells:
-        """The roster as things really stand: as published, with the vacated cells off."""
-        return {**self.published_cells, **dict.fromkeys(self.vacated_cells, OFF)}
+        """The roster as things really stand: as published, with the shifts that are lost off."""
+        period = self.roster.period
+        return {(nurse, day): code for (nurse, day), code in self.snapshot.published.cells.items() if day in period}
 
     @cached_property
     def problem(self) -> Problem:

@@ -1,16 +1,17 @@
 """Published shifts as a nurse's pages show them."""
 
+from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cache
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
-
-from roster.models import Assignment, Duty, Leave
+from roster.days.day import PublishedShift
+from roster.days.reading import LATEST_DAY, days_of
+from roster.models.rosters import ShiftRole
 from roster.web.styles import shift_class
 from solver.vocabulary import SHIFT_REACH
-from wards.models import Membership, Nurse, ShiftType, Ward
+from wards.models import Nurse, ShiftType, Ward
 
 
 @dataclass(frozen=True)
@@ -45,58 +46,52 @@ class ShownShift:
         return self.start <= self.ward.now().replace(tzinfo=None)
 
 
-@cache
-def is_vacated() -> Q:
-    """Return the filter for assignments whose nurse is on leave that day, or no longer in the ward."""
-    day = OuterRef("day")
-    nurse = OuterRef("nurse")
-    leave_that_day = Leave.objects.approved().filter(nurse=nurse, first_day__lte=day, last_day__gte=day)
-    memberships = Membership.objects.filter(staff__ward=OuterRef("ward"), staff__nurse=nurse)
-    memberships_that_day = memberships.exclude(since__gt=day).exclude(until__lt=day)
-    return Q(Exists(leave_that_day)) | Q(~Exists(memberships_that_day))
-
-
-def standing_shifts() -> QuerySet[Assignment]:
-    """Return the published shifts that their nurses will really work."""
-    return Assignment.objects.current().shifts().exclude(is_vacated()).select_related("ward", "nurse", "shift_type")
-
-
-def shown_shifts(shifts: QuerySet[Assignment]) -> list[ShownShift]:
-    """Read those shifts for a page, in one query and one more for each of their wards."""
-
-    @cache
-    def shift_types_with_classes(ward_id: int) -> dict[int, tuple[ShiftType, str]]:
-        shift_types = ShiftType.objects.filter(ward=ward_id).select_related("ward")
-        return {shift_type.pk: (shift_type, shift_class(position)) for position, shift_type in enumerate(shift_types)}
-
-    columns = ("nurse_id", "nurse__name", "ward_id", "shift_type_id", "day", "title", "place", "minutes", "duty")
+def shown_shifts(shifts: Iterable[tuple[UUID, PublishedShift]]) -> list[ShownShift]:
+    """Return those nurses' shifts for a page, by their start and then by name. It takes two queries."""
+    shifts = list(shifts)
+    names = dict(Nurse.objects.filter(pk__in={nurse for nurse, _shift in shifts}).values_list("pk", "name"))
+    classes = shift_classes({shift.ward_id for _nurse, shift in shifts})
     shown = []
-    for row in shifts.values(*columns, "starts_at", "ends_at"):
-        shift_type, css = shift_types_with_classes(row["ward_id"])[row["shift_type_id"]]
-        ward = shift_type.ward
+    for nurse, shift in shifts:
+        ward = shift.ward
         shown.append(
             ShownShift(
-                nurse_id=row["nurse_id"],
-                name=row["nurse__name"],
+                nurse_id=nurse,
+                name=names[nurse],
                 ward=ward,
-                day=row["day"],
-                code=shift_type.code,
-                title=row["title"],
-                place=row["place"],
-                css=css,
-                start=row["starts_at"].astimezone(ward.zone).replace(tzinfo=None),
-                end=row["ends_at"].astimezone(ward.zone).replace(tzinfo=None),
-                minutes=row["minutes"],
-                in_charge=row["duty"] == Duty.CHARGE,
-                takes_next_day=shift_type.takes_next_day,
+                day=shift.day,
+                code=shift.code,
+                title=shift.title,
+                place=shift.place,
+                css=classes[shift.shift_type.pk],
+                start=on_wards_clock(shift.span.start, ward),
+                end=on_wards_clock(shift.span.end, ward),
+                minutes=shift.span.minutes,
+                in_charge=shift.role == ShiftRole.CHARGE,
+                takes_next_day=shift.takes_next_day,
             )
         )
-    return shown
+    return sorted(shown, key=lambda shift: (shift.start, shift.name))
+
+
+def shift_classes(ward_ids: Collection[int]) -> dict[int, str]:
+    """Return the class of each of those wards' shift types' colours, by the shift type's id."""
+    classes = {}
+    positions = Counter[int]()
+    for shift_type_id, ward_id in ShiftType.objects.filter(ward__in=ward_ids).values_list("pk", "ward"):
+        classes[shift_type_id] = shift_class(positions[ward_id])
+        positions[ward_id] += 1
+    return classes
+
+
+def on_wards_clock(instant: datetime, ward: Ward) -> datetime:
+    """Return the instant as the ward's clock shows it, with no zone, so that templates leave it alone."""
+    return instant.astimezone(ward.zone).replace(tzinfo=None)
 
 
 def coming_shifts(nurse: Nurse, most: int) -> list[ShownShift]:
     """Return the nurse's next shifts in any ward, beginning with one that is under way."""
     now = nurse.now()
-    # The day narrows the search to what an index can find.
-    not_over = standing_shifts().filter(nurse=nurse, day__gte=now.date() - timedelta(SHIFT_REACH), ends_at__gt=now)
-    return shown_shifts(not_over.order_by("starts_at")[:most])
+    days = days_of([nurse.pk], now.date() - timedelta(SHIFT_REACH), LATEST_DAY)
+    not_over = [(nurse_id, shift) for nurse_id, shift in days.shifts() if shift.span.end > now]
+    return shown_shifts(not_over[:most])

@@ -1,20 +1,24 @@
 """Publish a draft, or a checked change, as a version that never changes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Roster, Version, audit
+from roster.models import audit
 from roster.models.audit import account_of
+from roster.models.rosters import Roster, Version
 from roster.notices.versions import announce
-from roster.planning.drafts.duties import with_duties
-from roster.planning.drafts.labels import labels_for
+from roster.planning.drafts.labelled_row import Relabelling
+from roster.planning.drafts.labels import relabelling_of, with_labels
+from roster.planning.drafts.roles import with_roles
 from roster.planning.drafts.saving import merge_into_draft, require_unchanged
-from roster.planning.fairness.shares import store_paybacks, store_shares
+from roster.planning.fairness.shares import store_fairness
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.problem.chances import Chances
 from roster.planning.publishing.assignments import refuse_overlaps, store_version
+from roster.planning.publishing.consequences import follow_publication
 from roster.planning.publishing.locks import lock_for_publishing
 from roster.planning.rule_ids import LEAVE_RULE, rule_id_of
 from roster.planning.snapshot.contents import Cells, Contents, published_contents, read_contents
@@ -45,46 +49,87 @@ def publish(roster: Roster, *, revision: int, by: Actor, reason: str = "") -> Ve
 
     snapshot = Snapshot(roster.ward, roster.period)
     problem = build_problem(snapshot)
-    contents = read_contents(draft.cells.all())
+    contents = snapshot.standing_in(read_contents(draft.cells.all()))
     broken = check_cells(snapshot, problem, contents.cells).broken
     _refuse_inexcusable(snapshot, problem, broken)
     reason = _required_reason(reason) if broken else ""
 
     version = Version(roster=roster, published_by=account_of(by), broken_places=len(broken), reason=reason)
-    _store_with_fairness(version, snapshot, problem, contents)
+    published = as_published(snapshot, contents, relabelling_of(draft))
+    store_version(version, published, snapshot, is_replanned=draft.is_replanned)
+    store_fairness(roster, Chances(snapshot, problem), published)
     refuse_overlaps(roster)
     draft.delete()
     announce([version])
+    follow_publication(roster, by)
     audit("publish", by, roster.ward, period=roster.period.key, version=version.number, broken=len(broken))
     return version
 
 
-def publish_cells(versions: Sequence[Version], changes: Cells) -> None:
+def publish_cells(versions: Sequence[Version], changes: Cells, *, by: Actor) -> None:
     """Publish a checked change as those unsaved versions, one for each roster that it touches, and tell the nurses.
 
-    The rosters' drafts stay unpublished, and take the change in. The caller has locked the rosters.
+    Every other cell stays just as it is. The rosters' drafts stay unpublished, and take the change in. The caller has
+    locked the rosters.
     """
     for version in versions:
-        roster = version.roster
-        snapshot = Snapshot(roster.ward, roster.period)
-        before = published_contents(roster)
-        own_changes = {(nurse, day): code for (nurse, day), code in changes.items() if day in roster.period}
-        changed = before.with_cells({**before.cells, **own_changes})
-        after = _store_with_fairness(version, snapshot, build_problem(snapshot), changed)
-        merge_into_draft(version, snapshot, before, after)
+        _store_changed_cells(version, changes)
     # A change across a roster's end can be judged only once both its halves are stored.
     for version in versions:
         refuse_overlaps(version.roster)
-        _count_broken_places(version)
+        count_broken_places(version)
     announce(versions)
+    for version in versions:
+        follow_publication(version.roster, by)
 
 
-def as_published(snapshot: Snapshot, contents: Contents) -> Contents:
-    """Return the contents as they would be published: an empty cell is a day off, and duties and labels are given."""
+def _store_changed_cells(version: Version, changes: Cells) -> None:
+    roster = version.roster
+    snapshot = Snapshot(roster.ward, roster.period, keeps_times=True)
+    before = published_contents(roster)
+    own_changes = {(nurse, day): code for (nurse, day), code in changes.items() if day in roster.period}
+    changed = before.with_cells({**before.cells, **own_changes})
+    is_nurses_wish = version.cause in (Version.Cause.SWAP, Version.Cause.WISH)
+
+    version.is_history = is_imported(roster)
+    if version.is_history:
+        # No rule judges an imported roster, and its unknown days stay unknown.
+        after = replace(
+            _with_past_lost_shifts(snapshot, changed),
+            labels=before.labels,
+            label_origins=snapshot.published.label_origins,
+        )
+    else:
+        after = as_published(snapshot, changed, Relabelling.TRADE if is_nurses_wish else Relabelling.CALL_IN)
+    store_version(version, after, snapshot)
+    if not version.is_history or roster.shares.exists():
+        store_fairness(roster, Chances(snapshot, build_problem(snapshot, musts_only=True)), after)
+    merge_into_draft(version, snapshot, before, published_contents(roster))
+
+
+def is_imported(roster: Roster) -> bool:
+    """Return whether the roster's latest version comes from a spreadsheet or a ward file, and was not planned here."""
+    latest = roster.latest_version()
+    return latest is not None and latest.is_history
+
+
+def as_published(snapshot: Snapshot, contents: Contents, how: Relabelling) -> Contents:
+    """Return the contents as they would be published: an empty cell is a day off, and roles and labels are given."""
     team = snapshot.team
+    contents = _with_past_lost_shifts(snapshot, contents)
     cells = {(staff.nurse_id, day): OFF for staff in team.members for day in team.days_of(staff)}
     cells |= {key: code for key, code in contents.cells.items() if code != OFF}
-    return with_duties(snapshot, Contents(cells, contents.duties, labels_for(snapshot, cells)))
+    return with_roles(snapshot, with_labels(snapshot, Contents(cells, contents.roles), how))
+
+
+def _with_past_lost_shifts(snapshot: Snapshot, contents: Contents) -> Contents:
+    """Return the contents with each lost shift that is over still in its cell, in case its leave is withdrawn."""
+    over = {
+        key: lost.shift
+        for key, lost in snapshot.lost_shifts.items()
+        if lost.shift.span.end <= snapshot.now and contents.cells.get(key, OFF) == OFF
+    }
+    return contents.with_shifts(over)
 
 
 def bars_publishing(problem: Problem, miss: Miss) -> bool:
@@ -114,19 +159,11 @@ def _required_reason(typed: str) -> str:
     return reason
 
 
-def _store_with_fairness(version: Version, snapshot: Snapshot, problem: Problem, contents: Contents) -> Contents:
-    """Store the version, and what it adds to the fairness record and pays back. Return what was stored."""
-    published = as_published(snapshot, contents)
-    store_version(version, published, snapshot.shift_types)
-    chances = Chances(snapshot, problem)
-    store_shares(version.roster, chances, published)
-    store_paybacks(version.roster, chances, published.cells)
-    return published
-
-
-def _count_broken_places(version: Version) -> None:
+def count_broken_places(version: Version) -> None:
     """Store how many places a version that has just been stored breaks."""
-    snapshot = Snapshot(version.roster.ward, version.roster.period)
+    if version.is_history:
+        return
+    snapshot = Snapshot(version.roster.ward, version.roster.period, keeps_times=True)
     problem = build_problem(snapshot, musts_only=True)
     version.broken_places = check_cells(snapshot, problem, snapshot.published.cells).hard
     version.save(update_fields=["broken_places"])

@@ -8,7 +8,7 @@ from django.db import InterfaceError, OperationalError, connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from roster.models import Run
+from roster.models.runs import Run
 from wards.errors import RefusedError
 
 logger = logging.getLogger(__name__)

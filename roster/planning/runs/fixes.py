@@ -6,13 +6,20 @@ from datetime import date
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Concession, Leave, Roster, Run, audit
+from roster.days.leave_value import spare_begun_night, work_out_value
+from roster.days.reading import day_of
+from roster.models import audit
+from roster.models.leave import Leave
+from roster.models.rosters import Concession, Roster
+from roster.models.runs import Run
 from roster.notices.telling import tell
+from roster.notices.wording import short_date
 from roster.planning.drafts.results import filled_cells
 from roster.planning.drafts.saving import lock_roster
+from roster.planning.publishing.consequences import changing_days
+from roster.planning.publishing.locks import lock_days_of
 from roster.planning.runs.problems import problem_of_run, run_solved
 from roster.planning.runs.queueing import request_run
-from roster.worked.ledger import book_leave
 from solver import Problem
 from solver.vocabulary import BorrowNurses, CoverChange, CoverRule, Fix, LeaveDay, MoveLeave, Waiver, WaiveRules
 from wards.access import CONSOLE, Actor, require_manager
@@ -108,41 +115,56 @@ def _require_days_to_come(ward: Ward, days: Sequence[date]) -> None:
 def _move_leave(ward: Ward, leave_day: LeaveDay, by: Actor) -> None:
     """Take one day out of a nurse's leave, give them the other day if the fix names one, and tell them."""
     old_day = leave_day.day
-    new_days = [leave_day.to] if leave_day.to else []
-    _require_days_to_come(ward, [old_day, *new_days])
-    nurses_leave = Leave.objects.approved().filter(nurse__staff__ward=ward, nurse__staff__number=leave_day.nurse)
-    for leave in nurses_leave.with_days_between(old_day, old_day):
-        remaining_days = set(dates_from(leave.first_day, leave.last_day)) - {old_day}
-        _split_leave(leave, [*stretches(remaining_days), *stretches(new_days)], by)
-        tell([leave.nurse], ward, "leave_ended", first=old_day, last=old_day)
-        for new_day in new_days:
-            tell([leave.nurse], ward, "leave_approved", first=new_day, last=new_day)
+    days = [old_day, leave_day.to] if leave_day.to else [old_day]
+    _require_days_to_come(ward, days)
+    nurse = ward.staff.get(number=leave_day.nurse).nurse
+    lock_days_of(nurse, min(days), max(days))
+    absence = day_of(nurse.pk, old_day).absence
+    if absence is None or not absence.takes_day:
+        return
+    leave = absence.leave
+    if leave.kind.ward != ward:
+        raise RefusedError(_("This leave was entered in %s, and can be changed there.") % leave.kind.ward)
+
+    tell([nurse], ward, "leave_ended", first=old_day, last=old_day)
+    with changing_days(nurse, min(*days, leave.first_day), max(*days, leave.last_day), ward=ward, by=by):
+        moved = leave.piece(old_day, old_day)
+        _take_day_out(leave, old_day)
+        if leave_day.to:
+            _store_on(moved, leave_day.to, is_rest=absence.is_rest)
+            tell([nurse], ward, "leave_approved", first=leave_day.to, last=leave_day.to)
 
 
-def _split_leave(leave: Leave, pieces: list[tuple[date, date]], by: Actor) -> None:
-    """Replace the leave's days with those stretches, and book each. With none, it is withdrawn.
+def _take_day_out(leave: Leave, day: date) -> None:
+    """Store the leave without that day. With no day left, it is withdrawn.
 
-    The record itself keeps the first piece, so that calendars change its event and do not add one.
+    The record itself keeps the first stretch, so that calendars change its event and do not add one.
     """
-    if pieces:
-        leave.first_day, leave.last_day = pieces[0]
+    remaining = stretches(set(dates_from(leave.first_day, leave.last_day)) - {day})
+    for first, last in remaining[1:]:
+        leave.piece(first, last).save()
+    if remaining:
+        leave.cut_to(*remaining[0])
     else:
         leave.state = Leave.State.WITHDRAWN
     leave.save()
-    added = [
-        Leave.objects.create(
-            nurse=leave.nurse,
-            kind=leave.kind,
-            first_day=first,
-            last_day=last,
-            note=leave.note,
-            rest_days=leave.rest_days,
-            shift_minutes=leave.shift_minutes,
+
+
+def _store_on(leave: Leave, day: date, *, is_rest: bool) -> None:
+    """Store one day of leave on another day. A rest day stays one."""
+    nurse_day = day_of(leave.nurse_id, day)
+    if nurse_day.is_on_leave or nurse_day.duties:
+        raise RefusedError(
+            _("%(nurse)s is on leave on %(day)s already.") % {"nurse": leave.nurse, "day": short_date(day)}
         )
-        for first, last in pieces[1:]
-    ]
-    for piece in (leave, *added):
-        book_leave(piece, by)
+    leave.first_day = day
+    leave.last_day = day
+    spare_begun_night(leave, leave.kind.ward.now())
+    work_out_value(leave)
+    if is_rest and nurse_day.shift is None:
+        leave.day_minutes = {}
+        leave.rest_days = [day.isoformat()]
+    leave.save()
 
 
 def _add_lent_nurses(ward: Ward, fix: BorrowNurses) -> None:

@@ -8,8 +8,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import F
 
-from roster.models import Run
-from roster.models.runs import EXPLANATION_ADAPTER
+from roster.models.runs import EXPLANATION_ADAPTER, Run
 from roster.planning.drafts.results import as_result, write_draft
 from roster.planning.drafts.saving import lock_roster
 from roster.planning.runs.attempts import Attempt

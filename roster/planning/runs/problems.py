@@ -2,7 +2,7 @@
 
 import json
 
-from roster.models import Run
+from roster.models.runs import Run
 from roster.planning.drafts.results import filled_cells
 from roster.planning.problem.building import build_problem
 from roster.planning.problem.variants import problem_to_generate

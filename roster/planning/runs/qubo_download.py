@@ -7,7 +7,7 @@ from threading import Lock
 
 from django.utils.translation import gettext as _
 
-from roster.models import Run
+from roster.models.runs import Run
 from roster.planning.runs.processes import child_environment, command_line
 from wards.errors import RefusedError
 

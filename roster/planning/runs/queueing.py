@@ -14,8 +14,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django_q.tasks import async_task
 
-from roster.models import Roster, Run, Worker, audit
+from roster.models import audit
 from roster.models.audit import account_of
+from roster.models.rosters import Roster
+from roster.models.runs import Run, Worker
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.locks import lock_nurses

@@ -1,14 +1,15 @@
 """A published roster that has lost nurses since: what it lacks now, and the repair that changes it least."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Roster, Run
+from roster.models.rosters import Roster
+from roster.models.runs import Run
 from roster.planning.drafts.results import as_result
 from roster.planning.drafts.saving import lock_roster
 from roster.planning.problem.building import check_cells
@@ -26,6 +27,7 @@ from solver import Miss, Problem, format_problem
 from solver.toolkit import Repair, find_repair
 from solver.vocabulary import OFF, CoverRule, RestRule
 from wards.access import Actor, require_deputy
+from wards.periods import dates_from
 from wards.rule_kinds import solver_meaning_of
 
 REPAIR_SECONDS = 4
@@ -65,8 +67,27 @@ class RosterToRepair(PublishedRoster):
 
     def is_still_open(self, day: date, code: str) -> bool:
         """Return whether that shift is not yet over."""
-        _start, end = self.snapshot.shift_types[code].instants(day)
-        return end > self.snapshot.now
+        return self.end_of(Gap(day, code)) > self.snapshot.now
+
+    def end_of(self, gap: Gap) -> datetime:
+        """Return when the gap's shift ends: as it was published if it has lost a nurse, or else by its type."""
+        _start, end = self.snapshot.shift_types[gap.code].instants(gap.day)
+        return self._ends_of_vacated.get(gap, end)
+
+    @cached_property
+    def _ends_of_vacated(self) -> dict[Gap, datetime]:
+        return {Gap(shift.day, shift.code): shift.span.end for shift in self.snapshot.vacated.values()}
+
+    @cached_property
+    def _days_with_absences(self) -> set[date]:
+        """The days on which a shift has lost its nurse, whether or not it has been taken off the roster since."""
+        days = {day for _nurse, day in self.snapshot.lost_shifts}
+        for nurse_days in self.snapshot.availability.unusual_days.values():
+            for day, nurse_day in nurse_days.items():
+                cell = nurse_day.cell_in(self.roster.ward_id)
+                if cell and cell.in_place_of:
+                    days.add(day)
+        return days
 
     def broken(self, cells: Cells) -> list[Miss]:
         """Return the hard misses of the roster with those cells."""
@@ -81,26 +102,32 @@ class RosterToRepair(PublishedRoster):
         rule = rule_of(self.problem, miss)
         if not (isinstance(rule, CoverRule) and miss.hard and miss.short):
             return []
+        # No rule judges an imported roster, which may leave days unknown. Only what an absence leaves is a gap in it.
+        if self.version.is_history and miss.first not in self._days_with_absences:
+            return []
         counted = [code for code in self.snapshot.codes_in_use if rule.of == "work" or code in rule.of]
         return [code for code in counted if self.is_still_open(miss.first, code)]
 
-    def describe_lost_rest(self) -> list[str]:
-        """Return a line for each shift to come before which real times have left a nurse too little rest."""
-        if not self.snapshot.real_times.by_nurse:
+    def describe_broken_rules(self) -> list[str]:
+        """Return a line for each rule that real times or a duty have broken, where shifts to come could mend it."""
+        availability = self.snapshot.availability
+        if not (self.snapshot.real_times.by_nurse or availability.duties or availability.duties_within_shifts):
             return []
         voice = Voice(self.snapshot.team.names)
-        misses = filter(self.is_lost_rest, self.broken(self.standing_cells))
+        misses = [
+            miss for miss in self.broken(self.standing_cells) if self.is_lost_rest(miss) or self.is_left_by_duty(miss)
+        ]
         return [describe_miss(self.problem, miss, voice) for miss in misses]
 
     def is_to_mend(self, miss: Miss) -> bool:
         """Return whether a repair should mend the miss.
 
-        It should mend what absences or real times broke; or, with no absence outstanding, every gap to come.
+        It should mend what absences, duties or real times broke; or, with no absence outstanding, every gap to come.
         """
         if is_of_cover(self.problem, miss):
             vacated_days = {day for _nurse, day in self.vacated_cells}
             return bool(self.codes_short(miss)) and (not vacated_days or miss.first in vacated_days)
-        return self.is_lost_rest(miss) or self._is_left_by_absence(miss)
+        return self.is_lost_rest(miss) or self.is_left_by_duty(miss) or self._is_left_by_absence(miss)
 
     def find_repair(self, seconds: float) -> Repair:
         """Search for the legal change that mends the most with the fewest cells.
@@ -170,6 +197,15 @@ class RosterToRepair(PublishedRoster):
             return False
         start, _end = snapshot.shift_types[later_code].instants(miss.last)
         return start > snapshot.now
+
+    def is_left_by_duty(self, miss: Miss) -> bool:
+        """Return whether the miss is of a nurse who has a duty on one of its days, and its days are not all past."""
+        snapshot = self.snapshot
+        if is_of_cover(self.problem, miss) or miss.last < snapshot.today:
+            return False
+        nurses = [staff.nurse_id for staff in snapshot.team.members if staff.number in miss.nurses]
+        days = dates_from(miss.first, miss.last)
+        return any(snapshot.nurse_days.on(nurse, day).duties for nurse in nurses for day in days)
 
     def _is_left_by_absence(self, miss: Miss) -> bool:
         """Return whether the miss is of a nurse who has a vacated cell on or beside its days, which could cause it."""

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from django.db import transaction
 
-from roster.models import Inquiry, Wish
+from roster.models.wishes import Inquiry, Wish
 from roster.notices.telling import tell, tell_managers
 from roster.planning.problem.building import check_cells
 from roster.planning.problem.variants import with_rules

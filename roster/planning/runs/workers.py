@@ -14,8 +14,7 @@ from django import db
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from roster.models import Run, Worker
-from roster.models.runs import HEARTBEAT
+from roster.models.runs import HEARTBEAT, Run, Worker
 from roster.planning.runs.queueing import TASK, resend_forgotten_run, sweep_runs
 from solver.toolkit import compile_kernels
 

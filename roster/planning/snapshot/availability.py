@@ -1,37 +1,20 @@
-"""Who cannot be given a shift here, because of leave or of work in another ward."""
+"""Who cannot be given a shift here, because of leave, a duty or work in another ward."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from types import MappingProxyType
-from typing import Self
+from typing import Any
 from uuid import UUID
 
-from roster.models import Assignment, Leave
-from roster.planning.snapshot.days_by_nurse import DaysByNurse, read_only
+from roster.days.day import Absence, Duty, NurseDay, PublishedShift
+from roster.planning.snapshot.days_by_nurse import DaysByNurse, Fact, read_only
 from roster.planning.snapshot.team import Team
 from solver.vocabulary import OFF, SHIFT_REACH
-from wards.models import AbsenceKind, ShiftType, StaffMember, Ward
+from wards.models import ShiftType, StaffMember
 
-
-@dataclass(frozen=True)
-class DayOfLeave:
-    """One day of a nurse's approved leave."""
-
-    kind: AbsenceKind
-    # Whether it counts as a day off, and not as an absence from work.
-    is_rest: bool
-
-    @property
-    def minutes(self) -> int:
-        """What the day adds to the nurse's hours."""
-        return 0 if self.is_rest else self.kind.minutes
-
-
-_NO_LEAVE: Mapping[date, DayOfLeave] = MappingProxyType({})
-_NO_SHIFTS: Mapping[date, Assignment] = MappingProxyType({})
+_NO_DAYS: Mapping[date, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +23,51 @@ class Availability:
 
     team: Team
     shift_types: Mapping[str, ShiftType]
-    leave: DaysByNurse[DayOfLeave]
-    work_elsewhere: DaysByNurse[Assignment]
+    # Each day that is more than a plain shift or day off in this ward.
+    unusual_days: DaysByNurse[NurseDay]
 
-    def leave_of(self, nurse: UUID) -> Mapping[date, DayOfLeave]:
+    @cached_property
+    def leave(self) -> DaysByNurse[Absence]:
+        """The days of approved leave, in whichever ward it was entered."""
+        return self._pick(lambda day: day.absence if day.is_on_leave else None)
+
+    @cached_property
+    def duties(self) -> DaysByNurse[Duty]:
+        """The duties that leave no room for a shift in this ward."""
+        return self._pick(self._duty_taking)
+
+    @cached_property
+    def duties_within_shifts(self) -> DaysByNurse[tuple[Duty, ...]]:
+        """The duties that are to lie within one of this ward's shifts."""
+        return self._pick(self._own_duties_within_shift)
+
+    @cached_property
+    def work_elsewhere(self) -> DaysByNurse[PublishedShift]:
+        """The shifts that stand in other wards."""
+        return self._pick(lambda day: None if day.shift_in(self.team.ward.pk) else day.shift)
+
+    def unusual_days_of(self, nurse: UUID) -> Mapping[date, NurseDay]:
+        """Return the nurse's days that are more than a plain shift or day off in this ward."""
+        return self.unusual_days.get(nurse, _NO_DAYS)
+
+    def leave_of(self, nurse: UUID) -> Mapping[date, Absence]:
         """Return the nurse's approved leave, by day."""
-        return self.leave.get(nurse, _NO_LEAVE)
+        return self.leave.get(nurse, _NO_DAYS)
 
-    def work_elsewhere_of(self, nurse: UUID) -> Mapping[date, Assignment]:
+    def duties_of(self, nurse: UUID) -> Mapping[date, Duty]:
+        """Return the nurse's duties that leave no room for a shift here, by day."""
+        return self.duties.get(nurse, _NO_DAYS)
+
+    def work_elsewhere_of(self, nurse: UUID) -> Mapping[date, PublishedShift]:
         """Return the nurse's published shifts in other wards, by day."""
-        return self.work_elsewhere.get(nurse, _NO_SHIFTS)
+        return self.work_elsewhere.get(nurse, _NO_DAYS)
+
+    def days_away(self, nurse: UUID) -> set[date]:
+        """Return the days that leave, a duty or another ward takes."""
+        return {*self.leave_of(nurse), *self.duties_of(nurse), *self.work_elsewhere_of(nurse)}
 
     def days_of(self, staff: StaffMember) -> frozenset[date]:
-        """Return the days of the period on which the nurse is in the ward, and neither on leave nor in another."""
+        """Return the days of the period on which the nurse is in the ward, and is not away."""
         return self._available_days.get(staff.pk, frozenset())
 
     def is_available(self, staff: StaffMember, day: date) -> bool:
@@ -60,50 +75,57 @@ class Availability:
         return day in self._available_days[staff.pk]
 
     def runs_into_leave(self, staff: StaffMember, day: date, code: str) -> bool:
-        """Return whether that shift, listed under a day before the nurse's leave, would end after the leave begins."""
-        leave = self.leave_of(staff.nurse_id)
-        if code == OFF or not leave:
+        """Return whether that shift, listed under a day before leave or a duty, would end after that begins."""
+        away_from = self.away_from_after(staff.nurse_id, day) if code != OFF else None
+        if away_from is None:
             return False
+        _start, end = self.shift_types[code].instants(day)
+        return end > away_from
+
+    def away_from_after(self, nurse: UUID, day: date) -> datetime | None:
+        """Return when leave or a duty begins on the next days, if a shift under that day could reach it."""
+        leave = self.leave_of(nurse)
+        duties = self.duties_of(nurse)
+        if not leave and not duties:
+            return None
         for days_later in range(1, SHIFT_REACH + 1):
             later_day = day + timedelta(days_later)
             if later_day in leave:
-                _start, end = self.shift_types[code].instants(day)
-                return end > self.team.ward.midnight(later_day)
-        return False
+                return leave[later_day].begins_at or self.team.ward.midnight(later_day)
+            if later_day in duties:
+                return duties[later_day].span.start
+        return None
 
     def can_hold(self, staff: StaffMember, day: date, code: str) -> bool:
         """Return whether the cell can hold that code: the nurse is available, and it does not run into leave."""
         return self.is_available(staff, day) and not self.runs_into_leave(staff, day, code)
 
-    def with_leave(self, nurse: UUID, days: Mapping[date, DayOfLeave]) -> Self:
-        """Return the availability as it would be if the nurse also had that leave."""
-        more_leave = MappingProxyType({**self.leave_of(nurse), **days})
-        return replace(self, leave=MappingProxyType({**self.leave, nurse: more_leave}))
+    def _duty_taking(self, day: NurseDay) -> Duty | None:
+        if day.is_on_leave or day.shift:
+            return None
+        # One that waits for a shift in another ward leaves no room here either.
+        of_other_wards = (duty for duty in day.duties if duty.kind.ward_id != self.team.ward.pk)
+        return day.whole_day_duty or next(of_other_wards, None)
+
+    def _own_duties_within_shift(self, day: NurseDay) -> tuple[Duty, ...] | None:
+        if day.is_on_leave:
+            return None
+        own = tuple(duty for duty in day.duties if not duty.takes_day and duty.kind.ward_id == self.team.ward.pk)
+        return own or None
+
+    def _pick(self, fact_of: Callable[[NurseDay], Fact | None]) -> DaysByNurse[Fact]:
+        """Return that fact for each day that has it."""
+        facts: dict[UUID, dict[date, Fact]] = {}
+        for nurse, days in self.unusual_days.items():
+            for day, nurse_day in days.items():
+                fact = fact_of(nurse_day)
+                if fact is not None:
+                    facts.setdefault(nurse, {})[day] = fact
+        return read_only(facts)
 
     @cached_property
     def _available_days(self) -> dict[int, frozenset[date]]:
-        available_days = {}
-        for staff in self.team.members:
-            days_away = {*self.leave_of(staff.nurse_id), *self.work_elsewhere_of(staff.nurse_id)}
-            available_days[staff.pk] = frozenset(self.team.days_of(staff)) - days_away
-        return available_days
-
-
-def read_leave(ward: Ward, first: date, last: date) -> DaysByNurse[DayOfLeave]:
-    """Read the approved leave of the ward's nurses between those dates, in whichever ward it was entered."""
-    days: dict[UUID, dict[date, DayOfLeave]] = defaultdict(dict)
-    approved = Leave.objects.approved().with_days_between(first, last).filter(nurse__staff__ward=ward)
-    for leave in approved.select_related("kind"):
-        for day in leave.days_between(first, last):
-            is_rest = leave.kind.is_rest or str(day) in leave.rest_days
-            days[leave.nurse_id][day] = DayOfLeave(leave.kind, is_rest)
-    return read_only(days)
-
-
-def read_work_elsewhere(ward: Ward, first: date, last: date) -> DaysByNurse[Assignment]:
-    """Read the shifts that other wards have published for the ward's nurses between those dates."""
-    days: dict[UUID, dict[date, Assignment]] = defaultdict(dict)
-    near = Assignment.objects.current().filter(day__range=(first, last), shift_type__isnull=False)
-    for shift in near.filter(nurse__staff__ward=ward).exclude(ward=ward):
-        days[shift.nurse_id][shift.day] = shift
-    return read_only(days)
+        return {
+            staff.pk: frozenset(self.team.days_of(staff)) - self.days_away(staff.nurse_id)
+            for staff in self.team.members
+        }

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from django.db.models import F, QuerySet, Sum
 
-from roster.models import Share
+from roster.models.fairness import Share
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 

@@ -1,24 +1,25 @@
-"""A roster's contents as the application holds them: its cells, duties and labels."""
+"""A roster's contents as the application holds them: its cells, roles and labels."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
-from functools import cache, lru_cache
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from types import MappingProxyType
 from uuid import UUID
 
-from django.db.models import QuerySet, TextField, Value
+from django.db.models import Max, QuerySet, TextField, Value
 from django.db.models.functions import Cast
 
-from roster.models import Assignment, DraftCell, Roster
+from roster.days.day import PublishedShift
+from roster.days.stored import nurse_key
+from roster.models.assignments import Assignment
+from roster.models.rosters import DraftCell, Roster, Version
 from solver.vocabulary import OFF
+from wards.models import Ward
 
 # A nurse's id and a day.
 CellKey = tuple[UUID, date]
 # A shift's code, or OFF, for each cell that is not empty.
 Cells = Mapping[CellKey, str]
-
-_MOST_NURSES_REMEMBERED = 10_000
 
 
 @dataclass(frozen=True)
@@ -26,30 +27,29 @@ class Contents:
     """What a draft or a version holds."""
 
     cells: Cells = field(default_factory=dict)
-    # A `Duty`, for the cells that have one: in charge, or a trainee.
-    duties: Mapping[CellKey, str] = field(default_factory=dict)
+    # A `ShiftRole`, for the cells that have one: in charge, or a trainee.
+    roles: Mapping[CellKey, str] = field(default_factory=dict)
     # A `Label`, for the days off that Taiwan's law names. A draft has none.
     labels: Mapping[CellKey, str] = field(default_factory=dict)
+    # A `LabelOrigin`, for the cells whose label was not simply worked out.
+    label_origins: Mapping[CellKey, str] = field(default_factory=dict)
 
     def with_cells(self, cells: Cells) -> "Contents":
-        """Return contents with those cells, and no labels. A duty stays only where its shift does."""
-        kept_duties = {key: duty for key, duty in self.duties.items() if cells.get(key) == self.cells[key]}
-        return Contents(cells, kept_duties)
+        """Return contents with those cells, and no labels. A role stays only where its shift does."""
+        kept_roles = {key: role for key, role in self.roles.items() if cells.get(key) == self.cells[key]}
+        return Contents(cells, kept_roles)
 
-
-@lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
-def nurse_key(text: str) -> UUID:
-    """Return the one UUID object for a nurse's id, which a dictionary then finds without comparing."""
-    return UUID(text)
+    def with_shifts(self, shifts: Mapping[CellKey, PublishedShift]) -> "Contents":
+        """Return the contents with those published shifts put in, each with its role."""
+        if not shifts:
+            return self
+        cells = {**self.cells, **{key: shift.code for key, shift in shifts.items()}}
+        roles = {**self.roles, **{key: shift.role for key, shift in shifts.items() if shift.role}}
+        return replace(self, cells=cells, roles=roles)
 
 
 def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Contents:
     """Read assignments, or a draft's cells, as contents that nobody can change."""
-
-    @cache
-    def nurse_of(text: str) -> UUID:
-        # PostgreSQL writes a UUID with hyphens, and SQLite without.
-        return nurse_key(UUID(text).hex)
 
     # As text, since Django takes longer to convert each row's UUID and date than the checker takes over them all.
     rows = stored.order_by().values_list(
@@ -60,20 +60,25 @@ def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Content
         "label" if stored.model is Assignment else Value(""),
     )
     cells = {}
-    duties = {}
+    roles = {}
     labels = {}
-    for nurse, day, code, duty, label in rows:
-        key = (nurse_of(nurse), date.fromisoformat(day))
+    for nurse, day, code, role, label in rows:
+        key = (nurse_key(nurse), date.fromisoformat(day))
         cells[key] = code or OFF
-        if duty:
-            duties[key] = duty
+        if role:
+            roles[key] = role
         if label:
             labels[key] = label
-    return Contents(MappingProxyType(cells), MappingProxyType(duties), MappingProxyType(labels))
+    return Contents(MappingProxyType(cells), MappingProxyType(roles), MappingProxyType(labels))
+
+
+def version_contents(version: Version) -> Contents:
+    """Read a version as it was published. `Snapshot.standing_in` takes out the shifts that no longer stand."""
+    return read_contents(Assignment.objects.in_version(version))
 
 
 def published_contents(roster: Roster) -> Contents:
-    """Read the roster's latest version."""
+    """Read the roster's latest version, as it was published."""
     return read_contents(Assignment.objects.current().filter(added_in__roster=roster))
 
 
@@ -90,7 +95,7 @@ def differing_cells(before: Cells, after: Cells) -> list[CellKey]:
 
 
 def unequal_keys(before: Mapping[CellKey, str], after: Mapping[CellKey, str]) -> set[CellKey]:
-    """Return the cells whose code, duty or label differs, or is in only one of the two."""
+    """Return the cells whose code, role or label differs, or is in only one of the two."""
     return {key for key, _value in before.items() ^ after.items()}
 
 
@@ -98,3 +103,10 @@ def day_then_nurse(key: CellKey) -> tuple[date, UUID]:
     """Return the sort key that puts cells in the order of their days."""
     nurse, day = key
     return day, nurse
+
+
+def imported_cells(ward: Ward, length: timedelta) -> Cells:
+    """Read the last stretch, of that length, of the cells that the ward has imported."""
+    imported = Assignment.objects.current().filter(ward=ward, added_in__is_history=True)
+    last_day = imported.aggregate(last=Max("day"))["last"]
+    return read_contents(imported.filter(day__gt=last_day - length)).cells if last_day else {}

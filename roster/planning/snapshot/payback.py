@@ -4,11 +4,11 @@ from collections import Counter
 
 from django.db.models import F, QuerySet
 
-from roster.models import Version
 from roster.models.ledger import LedgerEntry, Payback
+from roster.models.rosters import Version
 from roster.planning.snapshot.balances import limit_to_step
 from roster.planning.snapshot.rules import RulesInForce
-from roster.worked.ledger import balances
+from roster.worked.balances import balances
 from wards.models import Ward
 from wards.rule_kinds.fairness import PAYBACK
 

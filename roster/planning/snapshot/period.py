@@ -2,23 +2,29 @@
 
 from collections.abc import Collection, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from types import MappingProxyType
 from typing import Self
 from uuid import UUID
 
-from roster.models import Assignment, Concession, Pin, StandingWish, Wish
-from roster.planning.snapshot.availability import Availability, DayOfLeave, read_leave, read_work_elsewhere
+from roster.days.day import Days, LostShift, PublishedShift
+from roster.days.reading import days_of, nurses_of
+from roster.models.leave import Leave
+from roster.models.rosters import CellAbsence, Concession, Pin
+from roster.models.wishes import StandingWish, Wish
+from roster.planning.snapshot.availability import Availability
 from roster.planning.snapshot.balances import FairnessBalances, balances_before
-from roster.planning.snapshot.contents import CellKey, Cells, Contents, read_contents
+from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.payback import payback_aims
-from roster.planning.snapshot.real_times import RealTimes, read_real_times
+from roster.planning.snapshot.real_times import RealTimes, real_times_in
 from roster.planning.snapshot.rules import RulesInForce
 from roster.planning.snapshot.team import Team
+from roster.planning.snapshot.ward_days import WardDays, sort_days
 from roster.planning.snapshot.wishes import read_standing_wishes, read_wishes
-from solver.vocabulary import OFF
+from roster.worked.closing import ClosedDays
+from solver.vocabulary import OFF, SHIFT_REACH
 from wards.models import ShiftType, Ward
 from wards.periods import Period, dates_from
 from wards.public_holidays import Holidays
@@ -32,13 +38,17 @@ class Snapshot:
     """One ward's period, as its records stand.
 
     Each part is read when it is first asked for, in a fixed number of queries, and is then kept. So take a new
-    snapshot after storing anything. No part can be changed: `with_leave` and `with_pins` return a variant.
+    snapshot after storing anything. No part can be changed: the methods named `with_` return a variant.
     """
 
     ward: Ward
     period: Period
     # The ward's clock when the snapshot was taken, so that every part agrees on what has begun.
     now: datetime = field(init=False)
+    # Whether published shifts to come keep their times too. A draft gives them their shift type's present times.
+    keeps_times: bool = False
+    # Leave or a duty that is taken as it is here, whatever is stored for it.
+    supposed_leave: Leave | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "now", self.ward.now())
@@ -128,15 +138,8 @@ class Snapshot:
 
     @cached_property
     def availability(self) -> Availability:
-        """Who is on leave or at work in another ward, in the surroundings."""
-        first = self.surroundings.start
-        last = self.surroundings.end
-        return Availability(
-            team=self.team,
-            shift_types=self.shift_types,
-            leave=read_leave(self.ward, first, last + timedelta(LOOKAHEAD_DAYS)),
-            work_elsewhere=read_work_elsewhere(self.ward, first, last),
-        )
+        """Who is on leave, at a duty or at work in another ward, in the surroundings."""
+        return Availability(self.team, self.shift_types, self._ward_days.unusual)
 
     @cached_property
     def wishes(self) -> tuple[Wish, ...]:
@@ -151,10 +154,45 @@ class Snapshot:
     # What was planned, and what happened
 
     @cached_property
+    def nurse_days(self) -> Days:
+        """The days of everyone whom the ward lists, in the surroundings and the days that a run looks ahead to."""
+        last = max(self.surroundings.end, self.horizon.end + timedelta(SHIFT_REACH))
+        return days_of(nurses_of(self.ward), self.surroundings.start, last, supposing=self.supposed_leave)
+
+    @cached_property
+    def _ward_days(self) -> WardDays:
+        return sort_days(self.nurse_days, self.ward.pk, self.period)
+
+    @cached_property
     def published(self) -> Contents:
-        """This ward's published cells, in the surroundings."""
-        days = (self.surroundings.start, self.surroundings.end)
-        return read_contents(Assignment.objects.current().filter(ward=self.ward, day__range=days))
+        """This ward's published cells in the surroundings, as they stand: a shift that is lost is off."""
+        return self._ward_days.standing
+
+    @cached_property
+    def lost_shifts(self) -> Mapping[CellKey, LostShift]:
+        """The period's published shifts that no longer stand in full."""
+        lost_shifts = self._ward_days.lost_shifts
+        return MappingProxyType({key: lost for key, lost in lost_shifts.items() if lost.shift.day in self.period})
+
+    @cached_property
+    def vacated(self) -> Mapping[CellKey, PublishedShift]:
+        """Those of the lost shifts that are not over, and that no version has made up for yet."""
+        vacated = {}
+        for (nurse, day), lost in self.lost_shifts.items():
+            cell = self.nurse_days.on(nurse, day).cell_in(self.ward.pk)
+            if cell and cell.absence != CellAbsence.KNOWN and lost.shift.span.end > self.now:
+                vacated[nurse, day] = lost.shift
+        return MappingProxyType(vacated)
+
+    @cached_property
+    def published_with_vacated(self) -> Contents:
+        """The published cells with the vacated shifts still in them, from which a new version's changes are told."""
+        return self.published.with_shifts(self.vacated)
+
+    @cached_property
+    def closed_days(self) -> ClosedDays:
+        """The days whose hours have gone to payroll."""
+        return ClosedDays(self.ward)
 
     @cached_property
     def pins(self) -> frozenset[CellKey]:
@@ -165,7 +203,7 @@ class Snapshot:
     @cached_property
     def real_times(self) -> RealTimes:
         """The days of the surroundings that did not go as planned."""
-        return read_real_times(self.ward, self.surroundings)
+        return real_times_in(self._ward_days.unusual)
 
     @cached_property
     def fairness_balances(self) -> FairnessBalances:
@@ -186,8 +224,26 @@ class Snapshot:
         code_of_eve = cells_of_eve.get((nurse, wish.day - timedelta(1)))
         return wish.is_met_by(cells.get((nurse, wish.day), OFF), after_night=code_of_eve in self.sleep_codes)
 
+    def standing_in(self, contents: Contents) -> Contents:
+        """Return a draft or a version without those of its shifts that are published, and no longer stand."""
+        lost = [key for key, lost in self.lost_shifts.items() if contents.cells.get(key) == lost.shift.code]
+        if not lost:
+            return contents
+        roles = {key: role for key, role in contents.roles.items() if key not in lost}
+        return replace(contents, cells={**contents.cells, **dict.fromkeys(lost, OFF)}, roles=roles)
+
+    def keeps_times_on(self, day: date) -> bool:
+        """Return whether a published shift that stays on that day keeps its times. New ones apply from tomorrow."""
+        return self.keeps_times or day <= self.today or day not in self.period
+
+    def retimed_shifts_of(self, nurse: UUID) -> dict[date, PublishedShift]:
+        """Return the nurse's published shifts that keep other times than their shift type now has."""
+        retimed = self._ward_days.retimed.get(nurse, {})
+        return {day: shift for day, shift in retimed.items() if self.keeps_times_on(day)}
+
     def solver_roster(self, cells: Cells) -> dict[str, list[str]]:
         """Return the cells as the solver takes them: a code for each day, by staff number. An empty cell is off."""
+        cells = self.standing_in(Contents(cells)).cells
         return {
             staff.number: [cells.get((staff.nurse_id, day), OFF) for day in self.dates] for staff in self.team.members
         }
@@ -202,9 +258,13 @@ class Snapshot:
 
     # Variants
 
-    def with_leave(self, nurse: UUID, days: Mapping[date, DayOfLeave]) -> Self:
-        """Return the snapshot as it would be if the nurse also had that leave."""
-        return self._with_part("availability", self.availability.with_leave(nurse, days))
+    def with_leave(self, leave: Leave) -> Self:
+        """Return the snapshot as it would be with that leave or duty, in the state that it has."""
+        return replace(self, supposed_leave=leave)
+
+    def with_published_times(self) -> Self:
+        """Return the snapshot for a roster as it is published, whose shifts to come keep their times too."""
+        return self._with_part("keeps_times", True)
 
     def with_pins(self, pins: Collection[CellKey]) -> Self:
         """Return the snapshot with just those cells pinned."""

@@ -1,18 +1,14 @@
 """Recorded times, as the checker takes them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from types import MappingProxyType
 from uuid import UUID
 
-from roster.models.hours import TimeRecord
-from roster.planning.snapshot.contents import CellKey
+from roster.days.day import NurseDay, PieceKind
 from roster.planning.snapshot.days_by_nurse import DaysByNurse, read_only
-from roster.worked.days import WorkedDay, worked_days
-from wards.models import StaffMember, Ward
-from wards.periods import Period
 
 
 @dataclass(frozen=True)
@@ -39,36 +35,21 @@ class RealTimes:
         return self.by_nurse.get(nurse, _NO_DAYS)
 
 
-def read_real_times(ward: Ward, period: Period) -> RealTimes:
-    """Read the days on which the ward's nurses have an approved time record, in any of their wards."""
-    records = TimeRecord.objects.approved().exclude(kind=TimeRecord.Kind.ON_CALL)
-    near = records.filter(staff__nurse__staff__ward=ward, day__range=(period.start, period.end))
-    recorded_cells = set(near.values_list("staff__nurse", "day"))
+def real_times_in(unusual_days: DaysByNurse[NurseDay]) -> RealTimes:
+    """Return those of the days that have overtime or time off, or on which a nurse fell sick during a shift."""
     real_days: dict[UUID, dict[date, RealDay]] = defaultdict(dict)
-    for (nurse, day), in_each_ward in _worked_in_each_ward(recorded_cells).items():
-        real_days[nurse][day] = _real_day(in_each_ward)
+    for nurse, days in unusual_days.items():
+        for day, nurse_day in days.items():
+            has_overtime = any(piece.kind == PieceKind.OVERTIME for piece in nurse_day.pieces)
+            if has_overtime or nurse_day.time_off or nurse_day.is_cut_short:
+                real_days[nurse][day] = _real_day(nurse_day)
     return RealTimes(read_only(real_days))
 
 
-def _worked_in_each_ward(cells: set[CellKey]) -> dict[CellKey, list[WorkedDay]]:
-    """Return, for each of the cells, the day as it was worked in each of the nurse's wards."""
-    if not cells:
-        return {}
-    dates = [day for _nurse, day in cells]
-    places = StaffMember.objects.filter(nurse__in={nurse for nurse, _day in cells})
-    nurse_of_staff = dict(places.values_list("pk", "nurse"))
-    worked = defaultdict(list)
-    for (staff_id, day), worked_day in worked_days(places, min(dates), max(dates)).items():
-        cell = (nurse_of_staff[staff_id], day)
-        if cell in cells:
-            worked[cell].append(worked_day)
-    return worked
-
-
-def _real_day(in_each_ward: Sequence[WorkedDay]) -> RealDay:
-    work = [span for worked_day in in_each_ward for span in worked_day.work]
-    planned_minutes = sum(worked_day.shift.minutes for worked_day in in_each_ward if worked_day.shift)
-    extra_minutes = sum(span.minutes for span in work) - planned_minutes
+def _real_day(day: NurseDay) -> RealDay:
+    work = [piece.span for piece in day.work]
+    overtime_minutes = sum(piece.span.minutes for piece in day.work if piece.record)
+    extra_minutes = overtime_minutes - sum(cut.span.minutes for cut in day.time_off)
     if not work:
         return RealDay(None, extra_minutes)
     first_start = min(span.start for span in work)

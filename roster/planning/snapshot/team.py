@@ -11,8 +11,9 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from roster.models import Assignment, DraftCell
-from roster.planning.snapshot.contents import nurse_key
+from roster.days.history import nurses_ever_given_shifts
+from roster.days.stored import nurse_key
+from roster.models.rosters import DraftCell
 from wards.models import Membership, StaffMember, Ward
 from wards.periods import Period
 
@@ -133,7 +134,8 @@ class Team:
 
     def _holders_of_shifts(self, nurses: set[UUID]) -> set[UUID]:
         """Return those of the nurses who have a published or drafted shift of this ward in the period."""
-        has_shift = Q(nurse__in=nurses, day__range=(self.period.start, self.period.end), shift_type__ward=self.ward)
-        published = Assignment.objects.filter(has_shift).values_list("nurse", flat=True)
-        drafted = DraftCell.objects.filter(has_shift).values_list("nurse", flat=True)
-        return {*published, *drafted}
+        if not nurses:
+            return set()
+        in_period = (self.period.start, self.period.end)
+        drafted = DraftCell.objects.filter(nurse__in=nurses, day__range=in_period, shift_type__ward=self.ward)
+        return {*nurses_ever_given_shifts(self.ward, nurses, self.period), *drafted.values_list("nurse", flat=True)}

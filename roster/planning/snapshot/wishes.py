@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from roster.models import StandingWish, Wish
+from roster.models.wishes import StandingWish, Wish
 from roster.planning.snapshot.team import Team
 
 AnyWish = TypeVar("AnyWish", Wish, StandingWish)

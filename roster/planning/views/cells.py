@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter, ValidationError
 
-from roster.models import Roster
+from roster.models.rosters import Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.cells import GridRow
 from roster.planning.snapshot.contents import Contents, working_contents

@@ -6,12 +6,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from roster.models import Roster, Run
+from roster.models.rosters import Roster
+from roster.models.runs import Run
 from roster.planning.drafts.results import result_cells
 from roster.planning.drafts.saving import members_cells
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem
-from roster.planning.snapshot.contents import Contents, read_contents, working_contents
+from roster.planning.snapshot.contents import Contents, version_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.grid_context import grid_page
 from roster.planning.wording.changes import changes_by_nurse
@@ -33,8 +34,8 @@ def compare(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         raise Http404
     # Pins are the draft's business, and would be shown on both rosters.
     snapshot = Snapshot(roster.ward, roster.period).with_pins([])
-    old = _contents_named(roster, snapshot, old_name)
-    new = _contents_named(roster, snapshot, new_name)
+    old = snapshot.standing_in(_contents_named(roster, snapshot, old_name))
+    new = snapshot.standing_in(_contents_named(roster, snapshot, new_name))
     page = grid_page(snapshot, new, checked=False)
     page.context.update(roster=roster, choices=titles, old=old_name, new=new_name)
     if page.grid and page.problem:
@@ -72,7 +73,7 @@ def _contents_named(roster: Roster, snapshot: Snapshot, name: str) -> Contents:
     if source == "run":
         return Contents(members_cells(snapshot, result_cells(roster.runs.get(pk=number))))
     if source == "version":
-        return read_contents(roster.versions.get(number=number).assignments())
+        return version_contents(roster.versions.get(number=number))
     return working_contents(roster)
 
 

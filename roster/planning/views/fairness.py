@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from roster.models import Share
+from roster.models.fairness import Share
 from roster.planning.fairness.charts import fairness_charts
 from roster.planning.snapshot.balances import shares_of_year_to
 from roster.web.lookups import managed_ward

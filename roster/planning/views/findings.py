@@ -1,6 +1,7 @@
 """What the month's page says about its roster, beyond the grid: proofs, shortages and exceptions."""
 
-from roster.models import Concession, Run
+from roster.models.rosters import Concession
+from roster.models.runs import Run
 from roster.planning.drafts.results import filled_cells
 from roster.planning.problem.variants import problem_to_generate
 from roster.planning.runs.problems import run_solved

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from roster.models import Concession
+from roster.models.rosters import Concession
 from roster.planning.runs.fixes import apply_fix, withdraw_concession
 from roster.planning.views.runs import managed_run
 from roster.web.forms import refusal_as_message

@@ -1,14 +1,15 @@
 """The grid as a page's context, for the month, the review, the comparison and the answers to the grid's script."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Draft, Roster, Run
-from roster.planning.drafts.labels import labels_for
+from roster.models.rosters import Draft, LabelOrigin, Roster
+from roster.models.runs import Run
+from roster.planning.drafts.labels import relabelling_of, with_labels
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.snapshot.contents import Contents
@@ -36,18 +37,18 @@ def grid_page(
     *,
     checked: bool,
     edited: Collection[UUID] | None = None,
-    is_draft: bool = False,
+    draft: Draft | None = None,
 ) -> GridPage:
     """Return the grid of those contents. If it is `checked`, it shows what the checker finds.
 
     With `edited`, it has only those nurses' rows, and no preferences.
-    With `is_draft`, the days off get the labels that publishing would give them.
+    For a `draft`'s contents, the days off get the labels that publishing would give them.
     """
     context: dict[str, object] = {"ward": snapshot.ward, "period": snapshot.period}
     grid = None
     try:
-        if is_draft:
-            contents = replace(contents, labels=labels_for(snapshot, contents.cells))
+        if draft:
+            contents = with_labels(snapshot, contents, relabelling_of(draft))
         grid = Grid(snapshot, contents, edited)
         problem = build_problem(snapshot, musts_only=edited is not None)
         if checked:
@@ -69,10 +70,12 @@ def working_page(
     """Return the grid of what the manager works on: the draft, else the latest version, else leave and wishes alone."""
     if roster is None:
         return grid_page(snapshot, contents, checked=False)
+    if draft is None:
+        snapshot = snapshot.with_published_times()
     last_run = Run.objects.without_large_fields().plans().filter(roster=roster).last()
     latest = roster.latest_version()
     is_published = latest is not None and not latest.is_history
-    page = grid_page(snapshot, contents, checked=draft is not None or is_published, edited=edited, is_draft=bool(draft))
+    page = grid_page(snapshot, contents, checked=draft is not None or is_published, edited=edited, draft=draft)
     page.context.update(
         roster=roster,
         draft=draft,
@@ -80,6 +83,7 @@ def working_page(
         last_run=last_run,
         has_pins=bool(snapshot.pins),
         is_published=is_published,
+        doubtful_labels=_doubtful_labels(roster, snapshot),
     )
     if last_run and last_run.is_active:
         page.context.update(progress_context(last_run))
@@ -97,3 +101,10 @@ def describe_overtaken_cells(snapshot: Snapshot, draft: Draft) -> list[str]:
         if staff:
             lines.append(f"{staff.nurse}, {Voice().day(date.fromisoformat(day))}: {code}")
     return lines
+
+
+def _doubtful_labels(roster: Roster, snapshot: Snapshot) -> dict[Roster, int]:
+    """Return the roster with its number of labels in doubt, or nothing if it has none."""
+    origins = snapshot.published.label_origins
+    count = sum(origin == LabelOrigin.DOUBTFUL and day in roster.period for (_nurse, day), origin in origins.items())
+    return {roster: count} if count else {}

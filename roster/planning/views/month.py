@@ -6,7 +6,8 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Roster, Run, Worker
+from roster.models.rosters import Roster
+from roster.models.runs import Run, Worker
 from roster.planning.drafts.saving import discard_draft
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import Contents, working_contents

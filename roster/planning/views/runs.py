@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.models import Run, Worker
+from roster.models.runs import Run, Worker
 from roster.planning.drafts.results import result_cells, use_result
 from roster.planning.problem.building import build_problem, check_cells
 from roster.planning.runs.plot import plot_of

@@ -6,11 +6,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import Roster, Version
+from roster.models.rosters import Roster, Version
+from roster.planning.drafts.labels import relabelling_of
 from roster.planning.drafts.saving import restore_version
 from roster.planning.publishing.assignments import would_overlap
 from roster.planning.publishing.versions import REASON_LENGTH, as_published, publish
-from roster.planning.snapshot.contents import read_contents
+from roster.planning.snapshot.contents import read_contents, version_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.grid_context import describe_overtaken_cells, grid_page
 from roster.planning.views.month import render_month
@@ -46,8 +47,8 @@ def show_version(request: HttpRequest, slug: str, key: str, number: int) -> Http
     version = _managed_version(request, slug, key, number)
     roster = version.roster
     is_latest = version == roster.latest_version()
-    snapshot = Snapshot(roster.ward, roster.period)
-    page = grid_page(snapshot, read_contents(version.assignments()), checked=is_latest and not version.is_history)
+    snapshot = Snapshot(roster.ward, roster.period, keeps_times=True)
+    page = grid_page(snapshot, version_contents(version), checked=is_latest and not version.is_history)
     page.context.update(roster=roster, version=version, read_only=True, superseded=not is_latest)
     return render_month(request, snapshot, roster, page.context)
 
@@ -58,7 +59,7 @@ def version_file(request: HttpRequest, slug: str, key: str, number: int) -> Http
     version = _managed_version(request, slug, key, number)
     roster = version.roster
     with refusal_as_message(request):
-        cells = read_contents(version.assignments()).cells
+        cells = version_contents(version).cells
         content = export_cells(roster.ward, roster.period, cells, by=user_of(request))
         return download_response(content, f"{roster.ward.slug}-{roster.period.key}-v{number}.csv", "text/csv")
     return redirect(roster)
@@ -82,7 +83,7 @@ def _render_review(request: HttpRequest, roster: Roster, reason: str, refusal: s
     latest = roster.latest_version()
     snapshot = Snapshot(roster.ward, roster.period)
     contents = read_contents(draft.cells.all())
-    page = grid_page(snapshot, contents, checked=True)
+    page = grid_page(snapshot, contents, checked=True, draft=draft)
     page.context.update(
         roster=roster,
         latest=latest,
@@ -92,9 +93,12 @@ def _render_review(request: HttpRequest, roster: Roster, reason: str, refusal: s
         overtaken=describe_overtaken_cells(snapshot, draft),
     )
     if page.problem:
-        page.context["has_overlaps"] = would_overlap(snapshot, contents.cells)
+        page.context["has_overlaps"] = would_overlap(snapshot, snapshot.standing_in(contents).cells)
     if page.problem and latest:
-        page.context["affected"] = changes_by_nurse(snapshot, snapshot.published, as_published(snapshot, contents))
+        published = as_published(snapshot, snapshot.standing_in(contents), relabelling_of(draft))
+        page.context["affected"] = changes_by_nurse(
+            snapshot, snapshot.published_with_vacated, snapshot.standing_in(published)
+        )
     return render(request, "planning/publish.html", page.context)
 
 

@@ -1,8 +1,8 @@
 """A period as a roster file or a ward file."""
 
-from roster.models import Roster
+from roster.models.rosters import Roster
 from roster.planning.problem.building import build_problem
-from roster.planning.snapshot.contents import Cells, read_contents, working_contents
+from roster.planning.snapshot.contents import Cells, version_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from solver import format_problem, format_roster
 from wards.access import Actor, require_manager
@@ -14,7 +14,7 @@ def latest_cells(roster: Roster) -> tuple[Cells, bool]:
     """Return the latest published version, or failing that the draft; and whether it is published."""
     version = roster.latest_version()
     if version:
-        return read_contents(version.assignments()).cells, True
+        return version_contents(version).cells, True
     return working_contents(roster).cells, False
 
 

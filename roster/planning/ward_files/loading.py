@@ -7,11 +7,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.models import Version, audit
+from roster.models import audit
 from roster.models.audit import account_of
+from roster.models.rosters import Version
 from roster.planning.drafts.saving import roster_for
 from roster.planning.publishing.assignments import store_version
 from roster.planning.snapshot.contents import CellKey, Contents
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.ward_files.requests import DatedRequests, is_leave_or_wish
 from roster.planning.ward_files.rules import store_rule
 from solver import Problem
@@ -51,7 +53,7 @@ def load_ward(problem: Problem, slug: str, *, by: Actor) -> Ward:
             store_rule(ward, problem, rule, staff_by_number, groups)
     requests.store(staff_by_number)
 
-    _store_known_days(ward, problem, staff_by_number, shift_types, by)
+    _store_known_days(ward, problem, staff_by_number, by)
     add_fairness_rules(ward, since=problem.date_of(problem.days))
     audit("load_ward", by, ward, nurses=len(problem.nurses))
     return ward
@@ -101,13 +103,7 @@ def _store_nurse(
     return staff
 
 
-def _store_known_days(
-    ward: Ward,
-    problem: Problem,
-    staff_by_number: Mapping[str, StaffMember],
-    shift_types: Mapping[str, ShiftType],
-    by: Actor,
-) -> None:
+def _store_known_days(ward: Ward, problem: Problem, staff_by_number: Mapping[str, StaffMember], by: Actor) -> None:
     """Store the nurses' history and future as published days of the periods on either side."""
     cells_by_period: dict[Period, dict[CellKey, str]] = defaultdict(dict)
     for nurse in problem.nurses:
@@ -119,4 +115,4 @@ def _store_known_days(
             cells_by_period[ward.period_of(day)][nurse_id, day] = code
     for period, cells in cells_by_period.items():
         version = Version(roster=roster_for(ward, period), published_by=account_of(by), is_history=True)
-        store_version(version, Contents(cells), shift_types)
+        store_version(version, Contents(cells), Snapshot(ward, period))

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from roster.models import Duty
+from roster.models.rosters import ShiftRole
 from roster.planning.snapshot.contents import CellKey, Contents, day_then_nurse
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
@@ -40,14 +40,18 @@ def changes_by_nurse(snapshot: Snapshot, before: Contents, after: Contents) -> d
             continue
         old = _state_of(before, (nurse, day))
         new = _state_of(after, (nurse, day))
-        is_now_leave = new.code == OFF and day in snapshot.availability.leave_of(nurse)
-        new_words = _("leave") if is_now_leave else _describe_state(snapshot, new)
+        nurse_day = snapshot.nurse_days.on(nurse, day)
+        new_words = _describe_state(snapshot, new)
+        if new.code == OFF and nurse_day.absence:
+            new_words = _("leave")
+        elif new.code == OFF and nurse_day.whole_day_duty:
+            new_words = _("duty")
         changes[nurse].append(Change(day, _describe_state(snapshot, old), new_words))
     return {staff.nurse: changes[staff.nurse_id] for staff in snapshot.team.members if staff.nurse_id in changes}
 
 
 def _state_of(contents: Contents, key: CellKey) -> _CellState:
-    return _CellState(contents.cells.get(key, OFF), contents.duties.get(key) == Duty.CHARGE)
+    return _CellState(contents.cells.get(key, OFF), contents.roles.get(key) == ShiftRole.CHARGE)
 
 
 def _describe_state(snapshot: Snapshot, state: _CellState) -> str:

@@ -8,7 +8,7 @@ from itertools import groupby
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.models import Concession
+from roster.models.rosters import Concession
 from roster.planning.wording.proofs import MOST_RULES_NAMED, describe_cover_rules
 from roster.planning.wording.voice import Voice
 from solver import Problem

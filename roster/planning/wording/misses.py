@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from roster.models import Want
+from roster.models.wishes import Want
 from roster.planning.rule_ids import OTHER_WARD
 from roster.planning.wording.voice import Voice
 from solver import Miss, Problem
@@ -47,6 +47,7 @@ def rule_title(miss: Miss | ConflictItem) -> str:
         "shifts": _("Only the shifts that she works"),
         "absence": _("Leave"),
         "elsewhere": _("Working in another ward"),
+        "duty": _("Duty"),
         "member": _("Not in the ward"),
         OTHER_WARD: _("A rule of her other ward"),
     }

@@ -5,6 +5,8 @@ from datetime import date
 from django.db import transaction
 
 from roster.models import audit
+from roster.planning.publishing.locks import lock_nurses
+from roster.worked.closing import guard_closed_hours
 from wards.access import Actor, require_manager
 from wards.models import Ward
 from wards.public_holidays import Holidays
@@ -14,13 +16,15 @@ from wards.public_holidays import Holidays
 def set_holiday(ward: Ward, day: date, name: str, *, by: Actor) -> None:
     """Make the day a holiday of that name in this ward, or no holiday if the name is empty.
 
-    Only a difference from the country's calendar is stored.
+    Only a difference from the country's calendar is stored. On a closed day, payroll gets the change as adjustments.
     """
     require_manager(by, ward)
-    ward.holiday_changes.filter(day=day).delete()
+    lock_nurses(ward)
     official_name = Holidays(ward).official_holidays(day.year).get(day, "")
-    if name != official_name:
-        ward.holiday_changes.create(day=day, name=name)
+    with guard_closed_hours(list(ward.staff.values_list("nurse", flat=True)), day, day, is_correction=True):
+        ward.holiday_changes.filter(day=day).delete()
+        if name != official_name:
+            ward.holiday_changes.create(day=day, name=name)
     audit("set_holiday", by, ward, day=day, is_holiday=bool(name))
 
 

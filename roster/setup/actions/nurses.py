@@ -10,7 +10,11 @@ from django.db.models import F, Q, QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, Concession, DraftCell, Leave, audit
+from roster.days.history import has_ever_been_published
+from roster.days.reading import LATEST_DAY, days_of
+from roster.models import audit
+from roster.models.rosters import Concession, DraftCell
+from roster.planning.publishing.consequences import changing_memberships
 from solver.vocabulary import limits
 from wards.access import Actor, require_manager
 from wards.errors import RefusedError
@@ -112,13 +116,14 @@ def change_terms(
     `shift_types`, the nurse works any shift.
     """
     require_manager(by, staff.ward)
-    membership = _start_membership(staff, since)
-    membership.kind = kind
-    membership.week_minutes = _minutes_to_store(staff.ward, week_minutes)
-    membership.works_any_shift = shift_types is None
-    membership.save()
-    membership.groups.set(groups)
-    membership.shift_types.set(shift_types or ())
+    with changing_memberships(staff, by=by):
+        membership = _start_membership(staff, since)
+        membership.kind = kind
+        membership.week_minutes = _minutes_to_store(staff.ward, week_minutes)
+        membership.works_any_shift = shift_types is None
+        membership.save()
+        membership.groups.set(groups)
+        membership.shift_types.set(shift_types or ())
     audit("change_terms", by, staff.ward, nurse=staff.nurse_id, since=since)
 
 
@@ -154,26 +159,35 @@ def earliest_first(memberships: QuerySet[Membership]) -> list[Membership]:
 
 @transaction.atomic
 def leave_ward(staff: StaffMember, last_day: date, *, by: Actor) -> None:
-    """Set the nurse's last day in the ward, and delete their terms and draft cells after it.
+    """Set the nurse's last day in the ward, delete their terms and drafted shifts after it, and tell them what goes.
 
     A later last day than before extends the stay. A day before the nurse joins, or before a shift that they have
     worked, is refused.
     """
     ward = staff.ward
     require_manager(by, ward)
-    begun = [membership for membership in _lock_memberships(staff) if membership.overlaps(None, last_day)]
-    if not begun:
-        raise RefusedError(_("That is before she joins."), "last_day")
-    worked = Assignment.objects.current().filter(ward=ward, nurse=staff.nurse, ends_at__lte=ward.now())
-    worked_later = worked.filter(day__gt=last_day).last()
-    if worked_later:
-        raise RefusedError(
-            _("She worked on %s. Choose that day or a later one.") % date_format(worked_later.day), "last_day"
-        )
+    with changing_memberships(staff, by=by):
+        begun = [membership for membership in _lock_memberships(staff) if membership.overlaps(None, last_day)]
+        if not begun:
+            raise RefusedError(_("That is before she joins."), "last_day")
+        later_days = days_of([staff.nurse_id], last_day + timedelta(1), LATEST_DAY)
+        worked_later = [shift.day for _nurse, shift in later_days.shifts(ward.pk) if shift.span.start <= ward.now()]
+        if worked_later:
+            message = _("She worked on %s. Choose that day or a later one.")
+            raise RefusedError(message % date_format(worked_later[-1]), "last_day")
+        staff.memberships.filter(since__gt=last_day).delete()
+        staff.memberships.filter(pk=begun[-1].pk).update(until=last_day)
 
-    staff.memberships.filter(since__gt=last_day).delete()
-    staff.memberships.filter(pk=begun[-1].pk).update(until=last_day)
-    DraftCell.objects.filter(draft__roster__ward=ward, nurse=staff.nurse, day__gt=last_day).delete()
+    # A cell that is published too stays in the draft, so that a later last day brings it back.
+    drafted = DraftCell.objects.filter(draft__roster__ward=ward, nurse=staff.nurse, day__gt=last_day)
+    for cell in drafted.select_related("shift_type"):
+        published = later_days.on(staff.nurse_id, cell.day).cell_in(ward.pk)
+        if published is None:
+            cell.delete()
+        elif published.code != cell.code:
+            drafted.filter(pk=cell.pk).update(
+                shift_type=published.shift.shift_type if published.shift else None, duty=""
+            )
     # Any roster that could reach beyond the last day may have changed, so a page that shows it is out of date.
     ward.rosters.filter(start__gt=last_day - timedelta(limits.DAYS)).update(revision=F("revision") + 1)
     audit("leave_ward", by, ward, nurse=staff.nurse_id, last=last_day)
@@ -181,7 +195,7 @@ def leave_ward(staff: StaffMember, last_day: date, *, by: Actor) -> None:
 
 def has_history(staff: StaffMember) -> bool:
     """Return whether the nurse has anything that must be kept, and so cannot be removed."""
-    has_published_days = Assignment.objects.filter(nurse=staff.nurse).exists()
+    has_published_days = has_ever_been_published(staff.nurse)
     if has_published_days:
         return True
     has_records_here = staff.time_records.exists() or staff.adjustments.exists() or staff.loans.exists()
@@ -209,7 +223,7 @@ def remove_nurse(staff: StaffMember, *, by: Actor) -> None:
     own_rule_ids = [rule.pk for rule in staff.rules.all() if rule.nurses.count() == 1]
     ward.rules.filter(Q(pk__in=own_rule_ids) | Q(partner=staff)).delete()
     DraftCell.objects.filter(nurse=nurse).delete()
-    Leave.objects.filter(nurse=nurse).delete()
+    nurse.leave.all().delete()
     Concession.objects.filter(staff=staff).delete()
     staff.wishes.all().delete()
     staff.standing_wishes.all().delete()

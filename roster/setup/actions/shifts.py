@@ -7,8 +7,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from roster.models import Assignment, DraftCell, Run, StandingWish, Wish, audit
+from roster.days.history import is_ever_published
+from roster.models import audit
 from roster.models.hospital import Loan
+from roster.models.rosters import DraftCell
+from roster.models.runs import Run
+from roster.models.wishes import StandingWish, Wish
+from roster.planning.publishing.open_places import lapse_filled_places
 from roster.setup.actions.groups_and_absences import release_unique_names
 from roster.setup.actions.rules import changed_codes, end_rules, with_changed_codes
 from solver.vocabulary import limits
@@ -27,7 +32,8 @@ def is_in_use(shift_type: ShiftType) -> bool:
     """Return whether a roster or a loan holds the shift type. So may any run of its ward, whose result holds codes."""
     if Run.objects.filter(roster__ward=shift_type.ward_id).exists():
         return True
-    return any(model.objects.filter(shift_type=shift_type).exists() for model in (Assignment, DraftCell, Loan))
+    is_drafted_or_lent = any(model.objects.filter(shift_type=shift_type).exists() for model in (DraftCell, Loan))
+    return is_drafted_or_lent or is_ever_published(shift_type)
 
 
 @transaction.atomic
@@ -54,6 +60,7 @@ def save_shift_types(ward: Ward, edited: Iterable[ShiftType], *, by: Actor) -> N
         raise RefusedError(_("A ward can have %s shift types at most.") % limits.SHIFTS)
     if not ward.shift_types.filter(retired=False).exists():
         raise RefusedError(_("The ward needs one shift at least."))
+    lapse_filled_places(ward)
     audit("save_shift_types", by, ward)
 
 

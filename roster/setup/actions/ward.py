@@ -7,8 +7,9 @@ from django.db import transaction
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
-from roster.models import Version, audit
+from roster.models import audit
 from roster.models.audit import account_of
+from roster.models.rosters import Version
 from roster.setup.actions.rules import end_rules, with_changed_codes
 from roster.setup.actions.shifts import is_in_use, remove_shift_type
 from solver.vocabulary import DAY_MINUTES, minute_of_day

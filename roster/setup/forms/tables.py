@@ -142,6 +142,9 @@ class AbsenceKindForm(RowForm):
         data["minutes"] = data.get("minutes") or 0
         if data["minutes"] and data.get("is_rest"):
             self.add_error("minutes", _("A rest day cannot be credited with hours."))
+        for name in ("is_rest", "uses_time_owed"):
+            if self.instance.is_duty and data.get(name):
+                self.add_error(name, _("Rest days, sickness and time off in lieu cannot be a duty."))
         return data
 
 

@@ -152,3 +152,10 @@ def _likely_cycle_start(ward: Ward) -> date | str:
     today = ward.today()
     monday = today - timedelta(today.weekday())
     return ward.cycle_start or monday
+
+
+class DutyTimesForm(forms.Form):
+    """The usual times of one kind of duty."""
+
+    start = ClockField(label=_("Starts"))
+    end = ClockField(label=_("Ends"))

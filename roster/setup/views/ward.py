@@ -5,20 +5,22 @@ from copy import copy
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from roster.setup.actions.duties import can_be_duty, make_duty, make_leave
 from roster.setup.actions.groups_and_absences import save_absence_kinds, save_groups
 from roster.setup.actions.holidays import set_region
 from roster.setup.actions.shifts import save_shift_types
 from roster.setup.actions.ward import apply_preset, create_ward, update_ward
 from roster.setup.forms.tables import AbsenceKindForm, GroupForm, ShiftForm, table_formset
-from roster.setup.forms.ward import PresetForm, WardForm
+from roster.setup.forms.ward import DutyTimesForm, PresetForm, WardForm
 from roster.setup.guide import guide_context, redirect_to_next_step
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_ward
 from wards.access import may_add_wards, user_of
+from wards.defaults import DUTY_END, DUTY_START
 from wards.models import Ward
 from wards.presets import PRESETS
 
@@ -104,4 +106,26 @@ def absence_kinds(request: HttpRequest, slug: str) -> HttpResponse:
         save_absence_kinds(ward, rows.records, by=user_of(request))
         messages.success(request, _("The kinds of absence are saved."))
         return redirect("absence-kinds", slug)
-    return render(request, "setup/absence_kinds.html", {"ward": ward, "rows": rows})
+    kinds = [kind for kind in ward.absence_kinds.filter(retired=False) if can_be_duty(kind)]
+    return render(request, "setup/absence_kinds.html", {"ward": ward, "rows": rows, "kinds": kinds})
+
+
+@form_page
+def duty_kind(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    """Offer to make one kind of absence a duty, and store its times; or keep it as leave."""
+    ward = managed_ward(request, slug)
+    kind = get_object_or_404(ward.absence_kinds, pk=number)
+    initial = {"start": kind.duty_start or DUTY_START, "end": kind.duty_end or DUTY_END}
+    form = DutyTimesForm(posted_data(request), initial=initial)
+    if posted_data(request, "leave") is not None:
+        with refusal_as_message(request):
+            make_leave(kind, by=user_of(request))
+            messages.success(request, _("“%s” counts as leave.") % kind.name)
+        return redirect("absence-kinds", slug)
+    if form.is_valid():
+        with refusal_on(form):
+            make_duty(kind, **form.cleaned_data, by=user_of(request))
+            messages.success(request, _("“%s” is a duty. The home page shows any rule that this breaks.") % kind.name)
+            return redirect("absence-kinds", slug)
+        kind.refresh_from_db()
+    return render(request, "setup/duty_kind.html", {"ward": ward, "kind": kind, "form": form})

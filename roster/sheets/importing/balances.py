@@ -18,7 +18,7 @@ from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.reading.codes import USUAL_LEAVE, match_key
 from roster.sheets.reading.tables import Table
 from roster.web.addresses import read_day
-from roster.worked.ledger import account_name
+from roster.worked.balances import account_name
 from wards.access import Actor
 from wards.errors import RefusedError
 from wards.fields import MOST_HOURS, read_duration

@@ -9,9 +9,11 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from roster.absences.leave import lock_and_find_leave, store_as_approved, tell_nurse_of_leave
-from roster.models import Leave, Roster, Version
+from roster.absences.entries import new_entry
+from roster.absences.leave import approve_entry, tell_nurse_of_leave
+from roster.days.reading import days_of
 from roster.models.audit import account_of
+from roster.models.rosters import Roster, Version
 from roster.notices.wording import short_date
 from roster.planning.drafts.saving import replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares
@@ -62,18 +64,18 @@ def _store_nurse_leave(staff: StaffMember, nurse_days: dict[date, CellMeaning], 
         return 0
     earliest = min(kinds_by_day)
     latest = max(kinds_by_day)
-    days_with_leave: set[date] = set()
-    for earlier_leave in lock_and_find_leave(staff.nurse, earliest, latest):
-        days_with_leave.update(earlier_leave.days_between(earliest, latest))
+    nurse_days_now = days_of([staff.nurse_id], earliest, latest).of(staff.nurse_id)
+    days_with_leave = {day for day, known in nurse_days_now.items() if known.is_on_leave or known.whole_day_duty}
 
     day_count = 0
     for kind in dict.fromkeys(kinds_by_day.values()):
         new_days = [day for day in kinds_by_day if kinds_by_day[day] == kind and day not in days_with_leave]
         day_count += len(new_days)
         for first_day, last_day in stretches(new_days):
-            leave = store_as_approved(Leave(nurse=staff.nurse, kind=kind, first_day=first_day, last_day=last_day), by)
+            leave = new_entry(staff, kind, first_day, last_day)
+            approve_entry(leave, by=by)
             if last_day >= staff.ward.today():
-                tell_nurse_of_leave(leave, staff.ward, "leave_approved")
+                tell_nurse_of_leave(leave, staff.ward, "approved")
     return day_count
 
 
@@ -95,7 +97,6 @@ def store_past(ward: Ward, dates: list[date], days: DaysByStaff, outcome: Import
 
     No rule is checked. A period that was published here is left as it is.
     """
-    shift_types = {shift_type.code: shift_type for shift_type in ward.shift_types.all()}
     for period in ward.periods_over(dates[0], dates[-1]):
         roster = roster_for(ward, period)
         contents = _contents_in(period, days)
@@ -111,7 +112,7 @@ def store_past(ward: Ward, dates: list[date], days: DaysByStaff, outcome: Import
         version = Version(roster=roster, published_by=account_of(by), is_history=True)
         try:
             with transaction.atomic():
-                store_version(version, merged, shift_types)
+                store_version(version, merged, Snapshot(ward, period))
         except IntegrityError:
             raise RefusedError(
                 _("A nurse of this sheet has a shift in another ward on one of her days here.")
@@ -155,7 +156,7 @@ def store_draft(ward: Ward, period: Period, days: DaysByStaff, outcome: ImportRe
     hard_misses = check_cells(snapshot, problem, cells).broken
     outcome.broken = [describe_miss(problem, miss, Voice(snapshot.team.names)) for miss in hard_misses]
 
-    if differing_cells(before.cells, cells):
+    if differing_cells(snapshot.standing_in(before).cells, snapshot.standing_in(Contents(cells)).cells):
         if roster.current_draft():
             outcome.changes.append(_("It replaces the draft of %s.") % period)
         else:

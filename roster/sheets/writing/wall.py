@@ -3,7 +3,7 @@
 It holds nothing that the ward's nurses may not see: no wishes, pins or balances.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -11,11 +11,12 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from roster.files.tables import as_csv
-from roster.models import Roster, Version
-from roster.planning.drafts.labels import LABEL_MARKS, labels_for
+from roster.models.rosters import Roster, Version
+from roster.planning.drafts.labels import relabelling_of, with_labels
 from roster.planning.grid.cells import GridCell
 from roster.planning.grid.table import Grid
-from roster.planning.snapshot.contents import Contents, read_contents, working_contents
+from roster.planning.problem.contracts import planned_minutes
+from roster.planning.snapshot.contents import Contents, version_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.access import Actor, require_manager
@@ -23,7 +24,7 @@ from wards.models import ShiftType, Ward
 from wards.periods import Period
 
 # The grid's classes that anyone may see, besides those of the shifts' colours.
-_SHOWN_CLASSES = ("weekend", "holiday", "leave", "absent", "charge", "trainee", "off")
+_SHOWN_CLASSES = ("weekend", "holiday", "leave", "duty", "absent", "charge", "trainee", "off")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class WallRow:
     number: str
     name: str
     cells: list[GridCell]
+    # Of the nurse's shifts and duties in this ward.
+    minutes: int
 
 
 class WallShift(NamedTuple):
@@ -54,7 +57,9 @@ class Wall:
     days: dict[date, GridCell]
     rows: list[WallRow]
     shifts: list[WallShift]
-    # What else stands in a cell, with its meaning. None of it is worked here.
+    # A line for each shift that was published with other times than those.
+    published_times: list[str]
+    # What else stands in a cell, with its meaning. None of it is a shift here.
     marks: dict[str, str]
 
     def on_duty(self, code: str) -> list[int]:
@@ -69,7 +74,7 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     """Return the wall of that version of the roster, or of its draft if no version is given. It is for managers."""
     ward = roster.ward
     require_manager(by, ward)
-    snapshot = Snapshot(ward, roster.period)
+    snapshot = Snapshot(ward, roster.period, keeps_times=version is not None)
     grid = Grid(snapshot, _contents_of(roster, version, snapshot))
 
     rows = []
@@ -78,7 +83,9 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
     for staff in snapshot.team.members:
         grid_cells = grid.rows[staff.number].cells
         cells = [_public_cell(grid_cells[day]) for day in snapshot.dates]
-        rows.append(WallRow(staff.number, staff.nurse.name, cells))
+        codes = {day: grid_cells[day].code or OFF for day in snapshot.dates}
+        minutes = sum(planned.work_here for planned in planned_minutes(snapshot, staff, codes).values())
+        rows.append(WallRow(staff.number, staff.nurse.name, cells, minutes))
         for cell in cells:
             codes_in_use.add(cell.code)
             if cell.text and not _is_worked(cell):
@@ -90,6 +97,7 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
         days={day: grid.days[day] for day in snapshot.dates},
         rows=rows,
         shifts=[WallShift(shift_type, css) for shift_type, css in grid.legend if shift_type.code in codes_in_use],
+        published_times=grid.published_times,
         marks=marks,
     )
 
@@ -97,9 +105,10 @@ def wall_for(roster: Roster, version: Version | None, *, by: Actor) -> Wall:
 def _contents_of(roster: Roster, version: Version | None, snapshot: Snapshot) -> Contents:
     """Return the version's contents, or else the draft's with labels for its days off, which a draft does not store."""
     if version:
-        return read_contents(version.assignments())
+        return version_contents(version)
     contents = working_contents(roster)
-    return replace(contents, labels=labels_for(snapshot, contents.cells))
+    draft = roster.current_draft()
+    return with_labels(snapshot, contents, relabelling_of(draft)) if draft else contents
 
 
 def _describe_edition(ward: Ward, version: Version | None) -> str:
@@ -120,7 +129,7 @@ def _public_cell(cell: GridCell) -> GridCell:
     classes = [name for name in cell.css.split() if name in _SHOWN_CLASSES or name.startswith("shift-")]
     if _is_worked(cell):
         note = ""
-    elif "leave" in classes or cell.text in LABEL_MARKS.values():
+    elif "leave" in classes or "labelled" in cell.css.split():
         # The first line names the leave or the label. Later lines may tell of wishes and pins.
         note = cell.note.partition("\n")[0]
     else:

@@ -145,7 +145,7 @@ class _WorkbookWriter:
             self._write_totals(row, nurse_row)
 
     def _write_totals(self, row: int, nurse_row: WallRow) -> None:
-        """Write how often the nurse works each shift, and the hours that those counts come to."""
+        """Write how often the nurse works each shift, and the hours of those shifts and of their duties."""
         counts = Counter(cell.code for cell in nurse_row.cells)
         day_cells = xl_range(row, _FIRST_DAY_COLUMN, row, self._first_total_column - 1)
         minutes = 0
@@ -156,9 +156,14 @@ class _WorkbookWriter:
             shift_minutes = shift_type.shift.worked_minutes
             minutes += counts[shift_type.code] * shift_minutes
             terms.append(f"{xl_rowcol_to_cell(row, column)}*{shift_minutes}")
+        # Duties, a change of the clocks, and shifts that were published with another length.
+        if nurse_row.minutes != minutes:
+            terms.append(f"({nurse_row.minutes - minutes})")
         sum_of_minutes = "+".join(terms) or "0"
         hours_format = self._format("", _ONE_DECIMAL_FORMAT)
-        self._sheet.write_formula(row, self._hours_column, f"=({sum_of_minutes})/60", hours_format, minutes / 60)
+        self._sheet.write_formula(
+            row, self._hours_column, f"=({sum_of_minutes})/60", hours_format, nurse_row.minutes / 60
+        )
 
     def write_cover(self) -> None:
         """Write a row for each shift, with how many nurses work it on each day."""
@@ -206,6 +211,8 @@ class _WorkbookWriter:
             for column, text in enumerate(explanations, 1):
                 self._write_text(sheet, row, column, text, "name")
         sheet.write_string(len(lines) + 1, 0, _("Underlined: in charge. Italic: a trainee."))
+        for row, text in enumerate(self._wall.published_times, len(lines) + 2):
+            sheet.write_string(row, 0, text)
         # A line has up to three explanations.
         sheet.set_column(1, 3, _LEGEND_WIDTH)
 

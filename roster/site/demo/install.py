@@ -9,7 +9,12 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from roster.models import Leave, Run, Version, Wish
+from roster.absences.entries import new_entry
+from roster.absences.leave import approve_entry
+from roster.models.leave import Leave
+from roster.models.rosters import Version
+from roster.models.runs import Run
+from roster.models.wishes import Wish
 from roster.planning.publishing.published import published_rosters
 from roster.planning.publishing.versions import publish
 from roster.planning.runs.queueing import request_run, wait_for
@@ -140,7 +145,8 @@ def _add_annual_leave(ward: Ward, staff_list: list[StaffMember], month: Period) 
         first_day = month.start + timedelta(offset)
         last_day = first_day + timedelta(_LEAVE_DAYS - 1)
         Wish.objects.filter(staff=staff, day__range=(first_day, last_day)).delete()
-        Leave.objects.create(nurse_id=staff.nurse_id, kind=annual_leave, first_day=first_day, last_day=last_day)
+        if not Leave.objects.approved().filter(nurse=staff.nurse_id).with_days_between(first_day, last_day).exists():
+            approve_entry(new_entry(staff, annual_leave, first_day, last_day), by=CONSOLE)
 
 
 def is_current_month_published(ward: Ward) -> bool:

@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from roster.models import Swap
+from roster.models.swaps import Swap
+from roster.planning.publishing.open_swaps import exchange_of, with_nurses
 from roster.planning.wording.changes import Change
-from roster.swaps.actions import exchange_of, with_nurses
 from wards.models import Nurse
 
 _MOST_ENDED_LISTED = 10

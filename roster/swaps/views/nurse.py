@@ -7,7 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models import OpenShift, Swap
+from roster.models.swaps import OpenShift, Swap
+from roster.planning.publishing.open_swaps import end_stale_swaps, open_swaps
 from roster.planning.publishing.shown_shifts import coming_shifts
 from roster.swaps import actions
 from roster.swaps.open_shifts import claim_shift, claimable_shifts
@@ -27,13 +28,13 @@ def my_swaps(request: HttpRequest) -> HttpResponse:
     places = current_staff_members_of(nurse)
     open_shifts = []
     for staff in places:
-        actions.end_stale_swaps(staff.ward)
+        end_stale_swaps(staff.ward)
         with refusal_as_message(request):
             open_shifts += claimable_shifts(staff)
     own_swaps = Swap.objects.filter(Q(asker__in=places) | Q(colleague__in=places))
     context = {
-        "asked": shown_swaps(actions.open_swaps().filter(colleague__in=places)),
-        "offered": shown_swaps(actions.open_swaps().filter(asker__in=places)),
+        "asked": shown_swaps(open_swaps().filter(colleague__in=places)),
+        "offered": shown_swaps(open_swaps().filter(asker__in=places)),
         "ended": latest_ended_swaps(own_swaps),
         "open_shifts": open_shifts,
         "shifts": [shift for shift in coming_shifts(nurse, _MOST_SHIFTS) if not shift.has_begun],

@@ -9,7 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from roster.planning.publishing.shown_shifts import shown_shifts, standing_shifts
+from roster.days.reading import days_of
+from roster.planning.publishing.shown_shifts import shown_shifts
 from roster.swaps.actions import offer_swap
 from roster.swaps.options import LONGEST_BLOCK, OptionKind, SwapOption, options_for
 from roster.web.addresses import read_day
@@ -64,7 +65,7 @@ def _options_context(staff: StaffMember, first_day: date, block_length: int) -> 
     for option in options:
         by_kind[option.kind].append(_shown_option(option, staff, titles))
     last_day = first_day + timedelta(block_length - 1)
-    own_shifts = standing_shifts().filter(ward=staff.ward, nurse=staff.nurse, day__range=(first_day, last_day))
+    own_shifts = days_of([staff.nurse_id], first_day, last_day).shifts(staff.ward_id)
     return {
         "shifts": shown_shifts(own_shifts),
         "days": block_length,

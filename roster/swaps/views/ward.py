@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from roster.models import Swap
+from roster.models.swaps import Swap
+from roster.planning.publishing.open_swaps import end_stale_swaps, exchange_of, open_swaps
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
 from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
@@ -33,8 +34,8 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
             eligible = open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
             _say_who_can_claim(request, eligible)
             return redirect("ward-swaps", slug)
-    actions.end_stale_swaps(ward)
-    waiting = actions.open_swaps().filter(asker__ward=ward)
+    end_stale_swaps(ward)
+    waiting = open_swaps().filter(asker__ward=ward)
     accepted = list(waiting.filter(state=Swap.State.ACCEPTED))
     context = {
         "ward": ward,
@@ -85,5 +86,5 @@ def _say_who_can_claim(request: HttpRequest, eligible: list[StaffMember]) -> Non
 
 def _any_share_a_cell(swaps: Iterable[Swap]) -> bool:
     """Return whether two of the swaps change the same cell, so that approving one would end the other."""
-    cell_keys = [key for swap in swaps for key in actions.exchange_of(swap).after]
+    cell_keys = [key for swap in swaps for key in exchange_of(swap).after]
     return len(set(cell_keys)) < len(cell_keys)

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.models import Inquiry, Worker
+from roster.models.runs import Worker
+from roster.models.wishes import Inquiry
 from roster.notices.wording import short_date
 from roster.planning.runs.queueing import sweep_runs
 from roster.web.context import period_navigation, staff_page_context

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from roster.models import Inquiry
+from roster.models.wishes import Inquiry
 from roster.planning.publishing.exchanges import Exchange
 from roster.web.context import period_navigation
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from solver.model.masks import to_day_mask
+from solver.model.masks import single_day, to_day_mask, union
 from solver.model.primitives import Charge, DayRange, Pattern
 from solver.model.timeline import NurseDays, Timeline
 
@@ -14,9 +14,12 @@ def availability_patterns(timeline: Timeline, nurse: NurseDays) -> Iterator[Patt
     if nurse.entry.shifts is not None:
         barred_shifts = symbols.shifts & ~symbols.select(nurse.entry.shifts)
 
+    duty_days = union(single_day(day) for day, away in nurse.away_by_day.items() if away.role == "duty")
+
     for reason, shifts, days in (
         ("absence", symbols.shifts, nurse.fixed_on(symbols.absent)),
-        ("elsewhere", symbols.shifts, nurse.fixed_on(symbols.elsewhere)),
+        ("elsewhere", symbols.shifts, nurse.fixed_on(symbols.elsewhere) & ~duty_days),
+        ("duty", symbols.shifts, duty_days),
         # Within the period, a day is unknown only when the nurse is not a member.
         ("member", symbols.shifts, nurse.fixed_on(symbols.unknown)),
         ("shifts", barred_shifts, nurse.cells),

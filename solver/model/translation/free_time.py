@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from solver.model.clock import HOUR_SECONDS, Interval
+from solver.model.clock import HOUR_SECONDS, Interval, interval_of
 from solver.model.masks import CodeMask, DayMask, TimelineMask, days_between, days_in, has_day, single_bit
 from solver.model.primitives import UNBOUNDED, Charge, DayRange, Part, Sum
 from solver.model.timeline import NurseDays, Timeline
@@ -55,7 +55,7 @@ class _WindowBreaks:
 
     def spoilers_for(self, nurse: NurseDays) -> list[_CodesByDay]:
         """Return, for each break that the nurse's fixed days leave free, the shifts in cells that would spoil it."""
-        own_starts = {work.end for work in nurse.recorded_work}
+        own_starts = {work.end for work in (*nurse.work_without_shift, *nurse.real_shifts)}
         spoilers = []
         for start in sorted(self._planned_starts | own_starts):
             end = start + self._seconds
@@ -66,6 +66,7 @@ class _WindowBreaks:
             if shifts is None:
                 shifts = _shifts_during(self._timeline, break_time, self._window)
                 self._shifts_by_break[break_time] = shifts
+            shifts = _with_real_times(self._timeline, nurse, break_time, shifts)
             if not _is_already_worked(nurse, break_time, shifts):
                 spoilers.append(_only_on(shifts, nurse.cells))
         return spoilers
@@ -92,13 +93,15 @@ def translate_weekends(timeline: Timeline, rule: WeekendsRule, charge: Charge) -
         already_worked = 0
         undecided: list[_CodesByDay] = []
         for weekend in judged:
+            shifts = weekend.shifts
             if rule.clock:
-                is_worked = _is_already_worked(nurse, weekend.time, weekend.shifts)
+                shifts = _with_real_times(timeline, nurse, weekend.time, shifts)
+                is_worked = _is_already_worked(nurse, weekend.time, shifts)
             else:
                 is_worked = bool(days_elsewhere & weekend.days)
             if is_worked:
                 already_worked += 1
-            elif shifts_in_cells := _only_on(weekend.shifts, nurse.cells & concerned_days):
+            elif shifts_in_cells := _only_on(shifts, nurse.cells & concerned_days):
                 undecided.append(shifts_in_cells)
 
         allowed = len(judged) - (rule.free or 0) if rule.max is None else rule.max
@@ -157,12 +160,26 @@ def _shifts_during(timeline: Timeline, interval: Interval, within: DayRange) -> 
     return shifts_by_day
 
 
+def _with_real_times(timeline: Timeline, nurse: NurseDays, interval: Interval, planned: _CodesByDay) -> _CodesByDay:
+    """Return the shifts that take any of the interval for this nurse, where `planned` has those that usually do."""
+    if not nurse.actual_by_day:
+        return planned
+    shifts_by_day = dict(planned)
+    for day, actual in nurse.actual_by_day.items():
+        shift = timeline.symbols.by_code[actual.code] & timeline.symbols.shifts
+        worked = interval_of(actual)
+        shifts_by_day[day] = shifts_by_day.get(day, 0) & ~shift
+        if worked and worked.seconds_shared_with(interval) > 0:
+            shifts_by_day[day] |= shift
+    return {day: shifts for day, shifts in sorted(shifts_by_day.items()) if shifts}
+
+
 def _is_already_worked(nurse: NurseDays, interval: Interval, shifts_during: _CodesByDay) -> bool:
     """Return whether a shift on a fixed day, a shift elsewhere or real work takes any of the interval."""
     for day, shifts in shifts_during.items():
         if has_day(nurse.fixed_on(shifts), day):
             return True
-    return any(work.seconds_shared_with(interval) > 0 for work in nurse.recorded_work)
+    return any(work.seconds_shared_with(interval) > 0 for work in nurse.work_without_shift)
 
 
 def _only_on(codes_by_day: _CodesByDay, days: TimelineMask) -> _CodesByDay:

@@ -10,9 +10,11 @@ from solver.model.masks import (
     TimelineMask,
     days_between,
     days_in,
+    has_day,
     single_bit,
     single_day,
     to_day_mask,
+    union,
 )
 from solver.model.primitives import UNBOUNDED, Charge, DayRange, Part, Sum
 from solver.model.timeline import NurseDays, Timeline
@@ -81,6 +83,16 @@ class _FixedValue(NamedTuple):
     days: TimelineMask
 
 
+class _OwnLength(NamedTuple):
+    """A code that one nurse has planned on one day for other minutes than its own."""
+
+    day: TimelineMask
+    code: CodeMask
+    minutes: int
+    # From the code's own minutes.
+    difference: int
+
+
 class _NurseCount:
     """One count rule for one nurse: what the fixed days add to it, and so what is left to ask of the cells."""
 
@@ -92,13 +104,17 @@ class _NurseCount:
         self._codes_by_value = codes_by_value
         self._most_a_day = max(codes_by_value, default=0)
         self._fixed_values = _fixed_values(timeline, rule, nurse, codes_by_value)
+        self._own_lengths = _own_lengths(timeline, rule, nurse)
         self.unknown_days = nurse.fixed_on(timeline.symbols.unknown)
 
     def sum_over(self, days: TimelineMask, window: DayRange, charge: Charge) -> Sum | None:
         """Return the sum over the cells among those days, or None if no roster could miss it."""
         cells = days & self._nurse.cells
+        own_lengths = [length for length in self._own_lengths if length.day & cells]
         most_from_cells = self._most_a_day * cells.bit_count()
-        from_fixed_days = 0
+        most_from_cells += sum(max(0, length.minutes - self._most_a_day) for length in own_lengths)
+        fixed_days = days & ~cells
+        from_fixed_days = sum(length.difference for length in self._own_lengths if length.day & fixed_days)
         for fixed in self._fixed_values:
             from_fixed_days += fixed.value * (fixed.days & days).bit_count()
 
@@ -114,10 +130,20 @@ class _NurseCount:
             if most >= most_from_cells:
                 return None
             least = -UNBOUNDED
+        return Sum(charge, self._parts(cells, own_lengths), least, most, window, (self._nurse.index,))
+
+    def _parts(self, cells: TimelineMask, own_lengths: list[_OwnLength]) -> tuple[Part, ...]:
+        """Return what each code adds in those cells. A code that has a length of its own on a day is counted apart."""
         nurses = (self._nurse.index,)
-        starts = to_day_mask(cells)
-        parts = [Part(nurses, (codes,), starts, value) for value, codes in self._codes_by_value.items()]
-        return Sum(charge, tuple(parts), least, most, window, nurses)
+        parts = []
+        for value, codes in self._codes_by_value.items():
+            exceptions = [length for length in own_lengths if length.code & codes]
+            usual_days = cells & ~union(length.day for length in exceptions)
+            parts.append(Part(nurses, (codes,), to_day_mask(usual_days), value))
+            for length in exceptions:
+                parts.append(Part(nurses, (codes & ~length.code,), to_day_mask(length.day), value))
+        parts += [Part(nurses, (length.code,), to_day_mask(length.day), length.minutes) for length in own_lengths]
+        return tuple(part for part in parts if part.value and part.starts and all(part.steps))
 
 
 def _fixed_values(
@@ -138,3 +164,19 @@ def _fixed_values(
         for day, actual in nurse.actual_by_day.items():
             values.append(_FixedValue(actual.minutes, single_day(day)))
     return values
+
+
+def _own_lengths(timeline: Timeline, rule: CountRule, nurse: NurseDays) -> list[_OwnLength]:
+    """Return the `planned` minutes of the nurse's actual days, where a count of minutes selects their code."""
+    if rule.unit != "minutes":
+        return []
+    lengths = []
+    for day, actual in nurse.actual_by_day.items():
+        code = timeline.symbols.by_code[actual.code]
+        is_counted = rule.of == "work" or timeline.symbols.select(rule.of) & code & ~OFF_ONLY
+        may_hold_code = has_day(nurse.cells | nurse.fixed_on(code), day)
+        if actual.planned and is_counted and may_hold_code:
+            usual = sum(shift.worked_minutes for shift in timeline.problem.shifts if shift.code == actual.code)
+            minutes = max(0, usual + actual.planned)
+            lengths.append(_OwnLength(single_day(day), code, minutes, minutes - usual))
+    return lengths

@@ -7,6 +7,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from roster.absences.leave import end_leave, enter_leave
+from roster.days.reading import day_of
 from roster.models import Assignment, AuditEntry, Leave, Pin, Run
 from roster.planning.tasks import execute_run
 from tests.records import (
@@ -158,7 +159,8 @@ def test_night_that_is_under_way_can_be_taken_over(client, call):
     put_published(ward, A=".N.....", B=IDLE)
     call(ward, "2027-03-02")
     take_repair(client)
-    assert published() == {"A": IDLE, "B": ".N....."}
+    assert published() == {"A": ".N.....", "B": ".N....."}
+    assert day_of(nurse(ward).pk, march(2)).shift.span.end == ward.instant_on(march(3), time(3))
 
 
 def test_repair_is_refused_if_its_stand_in_has_fallen_sick_too(client, call):

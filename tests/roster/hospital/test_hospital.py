@@ -5,10 +5,10 @@ import vobject
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from roster.absences.gaps import refresh_gaps
 from roster.absences.leave import end_leave, enter_leave
 from roster.feeds.nurse import calendar_of
 from roster.hospital.candidates import CandidateSearch
-from roster.hospital.gaps import refresh_gaps
 from roster.hospital.lending import ask_for_loan, decide_loan, let_float
 from roster.models import Feed, Leave, Run
 from roster.models.hospital import Loan

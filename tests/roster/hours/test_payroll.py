@@ -8,13 +8,15 @@ import pytest
 from django.core.management import CommandError, call_command
 from openpyxl import load_workbook
 
-from roster.absences.leave import end_leave, enter_leave, mark_absent
+from roster.absences.leave import end_leave, enter_leave
+from roster.absences.sick_calls import mark_absent
 from roster.hours.booking import open_balance
 from roster.hours.payroll import close_period, export_hours
 from roster.hours.recording import withdraw_record
 from roster.models import Assignment, Leave
-from roster.models.hours import Adjustment, TimeRecord
+from roster.models.hours import Adjustment
 from roster.models.ledger import LedgerEntry
+from roster.models.time_records import TimeRecord
 from roster.setup.actions.holidays import set_holiday
 from tests.records import MONDAY, add_rule, balance, make_ward, march, put_draft, put_published, record, staff
 from wards.access import CONSOLE
@@ -183,12 +185,13 @@ def test_correction_is_an_adjustment_in_the_next_period_and_the_closed_export_ne
     assert exported(month, *april)[1:] == [
         {"worked": 120, "overtime": 120, "overtime_paid": 120, "saturday": 120, "rest_day": 120},
         {"worked": 138, "saturday": 138, "went_home": -138},
+        {"holiday": 840},
     ]
     put_published(month, april[0], A=row(30))
     set_today(date(2027, 5, 2))
     close_period(month, *april, by=CONSOLE)
     record(month, "extra", march(21), "09:00", "10:00", is_correction=True)
-    assert (len(exported(month, *april)), exported(month, date(2027, 5, 1), date(2027, 5, 31))[1]["sunday"]) == (3, 60)
+    assert (len(exported(month, *april)), exported(month, date(2027, 5, 1), date(2027, 5, 31))[1]["sunday"]) == (4, 60)
 
 
 def test_periods_close_in_order_once_they_are_over_and_nothing_waits(month):

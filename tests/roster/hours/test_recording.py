@@ -6,7 +6,7 @@ import vobject
 from roster.feeds.nurse import calendar_of
 from roster.hours.recording import withdraw_record
 from roster.models import Feed, Pin
-from roster.models.hours import TimeRecord
+from roster.models.time_records import TimeRecord
 from roster.planning.runs.repair import request_repair
 from roster.planning.tasks import execute_run
 from roster.worked.totals import daily_minutes

@@ -2,7 +2,18 @@
 
 import pytest
 
-from tests.records import add_leave, add_rule, generate, make_ward, march, problem_for, put_draft, rows_of, text_of
+from tests.records import (
+    add_leave,
+    add_rule,
+    broken,
+    generate,
+    make_ward,
+    march,
+    problem_for,
+    put_draft,
+    rows_of,
+    text_of,
+)
 from tests.samples import SHIFTS
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -33,10 +44,13 @@ def test_hours_follow_a_change_in_the_middle_of_the_roster(ward):
     assert hours(ward) == [(80, 80)]
 
 
-def test_leave_reduces_the_target_to_the_two_nearest_totals(ward):
+@pytest.mark.parametrize(("shifts", "is_kept"), [(13, False), (14, True), (15, False)])
+def test_leave_counts_toward_the_target(ward, shifts, is_kept):
+    """Eight days are worth 48 hours: a week and one day."""
     add_rule(ward, "contract", hours=0)
     add_leave(ward, march(1), march(8))
-    assert hours(ward) == [(112, 120)]
+    assert hours(ward) == [(160, 160)]
+    assert (not broken(ward, A="." * 8 + ("D" * shifts).ljust(20, "."))) is is_kept
 
 
 def test_training_counts_as_work_and_shows_in_her_hours(admin_client, ward):

@@ -7,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from roster.models import Pin, Run, Wish
+from roster.models.assignments import Assignment
 from roster.planning.tasks import execute_run
 from tests.records import (
     add_leave,
@@ -100,7 +101,7 @@ def test_undoing_every_edit_of_a_published_month_leaves_no_draft(admin_client):
     ward = make_ward(nurses="AB")
     add_rule(ward, "charge", of=["D"], on=["mon"])
     roster = put_published(ward, A="D......", B="D......").roster
-    in_charge = roster.latest_version().assignments().get(duty="charge").nurse.name
+    in_charge = Assignment.objects.in_version(roster.latest_version()).get(duty="charge").nurse.name
     undo = send(admin_client, edit(ward, in_charge, 1, "N", "D"), edit(ward, "A", 2, "yes", "OFF", "pin"))["undo"]
     assert roster.current_draft().cells.get(duty="charge").nurse.name != in_charge
     redo = send(admin_client, *undo)["undo"]
@@ -154,7 +155,7 @@ def test_review_shows_who_is_affected_and_what_is_broken_and_keeps_a_refused_rea
     assert "has changed since you opened it" in refused.text
     assert 'value="Closed that day"' in refused.text
     admin_client.post(MONTH + "publish/", {"revision": ward.rosters.get().revision, "reason": "Closed that day"})
-    assert rows_of(ward.rosters.get().latest_version().assignments())["A"] == ".E....."
+    assert rows_of(Assignment.objects.in_version(ward.rosters.get().latest_version()))["A"] == ".E....."
 
 
 def test_versions_and_runs_are_compared_by_cells_and_figures(admin_client):

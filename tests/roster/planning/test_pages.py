@@ -27,7 +27,7 @@ def test_grid_shows_cells_cover_totals_and_broken_rules(admin_client):
     page = admin_client.get(MONTH)
     for expected in (
         "Ann D D D · · E · 3 1 0 3 1 32",
-        "Bea N D · AL · · · 1 0 1 4 0 16",
+        "Bea N D · AL · · · 1 0 1 4 0 24",
         "D 1 2 1 0 0 0 0 E 0 0 0 0 0 1 0 N 1 0 0 0 0 0 0",
         "Two in a row: Ann, Mon 1 Mar to Wed 3 Mar (1 day too many).",
         "Night cover: Tue 2 Mar (1 nurse short).",
@@ -42,7 +42,7 @@ def test_private_leave_and_notes_stay_off_the_grid(admin_client):
     ward = make_ward()
     add_leave(ward, march(2), code="SICK", name="Sickness", is_private=True, note="migraine")
     page = admin_client.get(MONTH).text
-    assert 'title="Leave">L<' in page
+    assert 'title="Leave">◇<' in page
     assert not re.search("SICK|Sickness|migraine", page)
 
 

@@ -159,6 +159,7 @@ class TestWholePeriodCounts:
 
 def test_record_that_no_problem_can_hold_is_refused_with_its_cause():
     ward = make_ward()
-    add_leave(ward, march(3), minutes=3000)
+    add_leave(ward, march(3))
+    Leave.objects.update(day_minutes={"2027-03-03": 3000})
     with pytest.raises(RefusedError, match='minutes: "3000" is beyond the limit of 2880'):
         problem_for(ward)

@@ -28,10 +28,14 @@ def test_publishing_freezes_a_version_and_uses_up_the_draft():
     ward = make_ward()
     manager, roster = manager_of(ward), put_draft(ward, A="DE.N...")
     version = publish(roster, revision=roster.revision, by=manager)
-    assert (version.number, version.published_by, rows_of(version.assignments())) == (1, manager, {"A": "DE.N..."})
+    assert (version.number, version.published_by, rows_of(Assignment.objects.in_version(version))) == (
+        1,
+        manager,
+        {"A": "DE.N..."},
+    )
     assert roster.current_draft() is None
     assert AuditEntry.objects.filter(action="publish", user=manager, ward=ward).count() == 1
-    evening = version.assignments().get(day=march(2))
+    evening = Assignment.objects.in_version(version).get(day=march(2))
     assert (evening.starts_at, evening.ends_at) == (
         datetime(2027, 3, 2, 8, tzinfo=UTC),
         datetime(2027, 3, 2, 16, tzinfo=UTC),
@@ -41,7 +45,11 @@ def test_publishing_freezes_a_version_and_uses_up_the_draft():
 def test_versions_never_change_and_share_what_is_unchanged():
     ward = make_ward()
     versions = [put_published(ward, A=row) for row in ("DDD....", "DED....", "DDD...N")]
-    assert [rows_of(version.assignments())["A"] for version in versions] == ["DDD....", "DED....", "DDD...N"]
+    assert [rows_of(Assignment.objects.in_version(version))["A"] for version in versions] == [
+        "DDD....",
+        "DED....",
+        "DDD...N",
+    ]
     assert Assignment.objects.count() == 7 + 1 + 2
 
 
@@ -51,8 +59,8 @@ def test_new_times_for_a_shift_type_do_not_rewrite_the_past(set_today):
     ward.shift_types.filter(code="D").update(start=time(9))
     set_today(march(1))
     second = put_published(ward, A="DD.....")
-    assert [shift.starts_at.hour for shift in first.assignments().shifts()] == [8, 8]
-    assert [shift.starts_at.hour for shift in second.assignments().shifts()] == [8, 9]
+    assert [shift.starts_at.hour for shift in Assignment.objects.in_version(first).shifts()] == [8, 8]
+    assert [shift.starts_at.hour for shift in Assignment.objects.in_version(second).shifts()] == [8, 9]
 
 
 def test_broken_rule_takes_a_reason_which_is_recorded():

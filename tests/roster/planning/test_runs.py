@@ -143,4 +143,4 @@ def test_look_ahead_keeps_period_after_period_solvable():
     for start in (march(1), march(8), march(15)):
         run = generate(ward, start)
         assert (run.legal, run.lookahead_dropped) == (True, False)
-        assert publish(run.roster, revision=run.revision + 1, by=CONSOLE).assignments().count() == 14
+        assert publish(run.roster, revision=run.revision + 1, by=CONSOLE).added.count() == 14

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import pytest
 
+from roster.absences.entries import new_entry
 from roster.models import Pin
 from roster.planning.problem.building import build_problem
-from roster.planning.snapshot.availability import DayOfLeave
 from roster.planning.snapshot.period import Snapshot
 from tests.records import (
     MONDAY,
@@ -73,7 +73,7 @@ def test_no_part_can_be_replaced(snapshot):
 def test_variant_with_leave_leaves_the_original_as_it_was(snapshot):
     member, kind = staff(snapshot.ward), snapshot.ward.absence_kinds.get(code="AL")
     before = build_problem(snapshot)
-    variant = snapshot.with_leave(member.nurse_id, {march(4): DayOfLeave(kind, is_rest=False)})
+    variant = snapshot.with_leave(new_entry(member, kind, march(4), march(4)))
     assert snapshot.availability.days_of(member) - variant.availability.days_of(member) == {march(4)}
     assert build_problem(variant) != before
     assert build_problem(snapshot) == before

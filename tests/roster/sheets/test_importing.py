@@ -291,7 +291,7 @@ def test_workbook_has_colours_panes_formulas_a_legend_and_page_set_up(client, pu
         23.5,
     ]
     assert [sheet[name].data_type for name in ("A1", "B4", "J4", "C6")] == ["s", "s", "f", "f"]
-    assert (sheet.freeze_panes, sheet["C4"].fill.fgColor.rgb, sheet["F5"].value) == ("C4", "FFFDEEB3", "L")
+    assert (sheet.freeze_panes, sheet["C4"].fill.fgColor.rgb, sheet["F5"].value) == ("C4", "FFFDEEB3", "◇")
     assert (sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.print_title_rows) == (
         "landscape",
         9,

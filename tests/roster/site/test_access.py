@@ -12,8 +12,8 @@ from roster.api.tokens import make_token
 from roster.hours.booking import set_allowance
 from roster.models import AuditEntry, Inquiry, Leave, Notice, OpenShift, Roster, Run, Swap, Wish
 from roster.models.hospital import Loan
-from roster.models.hours import TimeRecord
 from roster.models.ledger import Allowance, LedgerEntry, Payback
+from roster.models.time_records import TimeRecord
 from roster.models.uploads import Upload
 from roster.sheets.importing.uploads import receive_upload
 from roster.swaps.actions import offer_swap
@@ -36,7 +36,7 @@ from tests.records import (
     staff,
 )
 from wards.access import CONSOLE
-from wards.models import Nurse, Role, Rule, StaffMember, User, Ward
+from wards.models import AbsenceKind, Nurse, Role, Rule, StaffMember, User, Ward
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -63,6 +63,7 @@ PUBLIC = {
 HERS = {*MANAGERS, "nurse"}
 # Each stands for the key of the last such record.
 RUN, LEAVE, ASKED = Run.objects.plans(), Leave.objects.approved(), Leave.objects.filter(state="asked")
+OWN_LEAVE = Leave.objects.filter(nurse__staff__number="A")
 RULE, STAFF, ROLE, HER = Rule, StaffMember, Role, StaffMember.objects.filter(number="A")
 # What is published names the ward's nurses to one another.
 AMONG_COLLEAGUES = {"ward-roster", "swap-options", "my-swaps", "notices", "api-rosters-detail"}
@@ -89,6 +90,11 @@ ROUTES = {
     "restore-version": ("post", [*PERIOD, 1], MANAGERS),
     "ward-card": ("get", ["w"], ON_CALL),
     "sick-call": ("get", ["w"], ON_CALL),
+    "change-leave": ("get", ["w", LEAVE], MANAGERS),
+    "decide-cancellation": ("post", ["w", LEAVE], MANAGERS),
+    "ask-to-cancel": ("post", [OWN_LEAVE], {"nurse"}),
+    "duty-kind": ("get", ["w", AbsenceKind.objects.filter(ward__slug="w", code="TR")], MANAGERS),
+    "labels": ("get", PERIOD, MANAGERS),
     "end-leave": ("post", ["w", LEAVE], ON_CALL),
     "look-for-repair": ("post", PERIOD, ON_CALL),
     **dict.fromkeys(["mend", "repair-progress", "review-repair"], ("get", PERIOD, ON_CALL)),
@@ -189,6 +195,9 @@ API_ROUTES = [
     ("api-leave-list", "post", [], HERS, {"nurse": HER, "kind": "AL", **SOME_DAYS}),
     ("api-leave-detail", "get", [LEAVE], MANAGERS, {}),
     ("api-leave-decision", "post", [ASKED], MANAGERS, {"approve": True}),
+    ("api-leave-detail", "patch", [LEAVE], MANAGERS, {"note": "New"}),
+    ("api-leave-cancellation", "post", [OWN_LEAVE], {"nurse"}, {}),
+    ("api-leave-cancellation-decision", "post", [LEAVE], MANAGERS, {"approve": True}),
     ("api-leave-withdrawal", "post", [LEAVE], MANAGERS, {}),
 ]
 

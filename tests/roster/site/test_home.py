@@ -20,14 +20,15 @@ def test_home_shows_the_coming_gaps_the_waiting_requests_and_the_month_that_is_d
     add_leave(ward, march(20)), add_leave(ward, march(28))
     Leave.objects.filter(first_day=march(28)).update(state="asked")
     page = text_of(admin_client.get("/"))
-    assert "1 published shift has lost its nurse. One: Fri 5 Mar (1 nurse short). Mend March 2027" in page
+    gaps = [f"One: {day} Mar (1 nurse short)." for day in ("Fri 5", "Sat 20", "Fri 26")]
+    assert f"1 published shift has lost its nurse. {' '.join(gaps)} Mend March 2027" in page
     assert "1 request for leave is waiting. April 2027 is not published yet. It starts in 29 days." in page
 
 
 @pytest.mark.parametrize(
     ("today", "vouches"),
-    [(date(2027, 2, 22), False), (date(2027, 2, 23), True), (march(3), False), (march(6), True)],
-    ids=["nothing published", "the first day published", "a gap", "the gap past"],
+    [(date(2027, 2, 22), False), (date(2027, 2, 23), True), (march(3), False), (march(6), True), (march(20), False)],
+    ids=["nothing published", "the first day published", "a gap", "the gap past", "the next gap"],
 )
 def test_home_says_no_gaps_only_of_days_that_are_published_and_covered(admin_client, ward, set_today, today, vouches):
     set_today(today, time(12))
@@ -38,7 +39,7 @@ def test_deputy_sees_the_gaps_and_nothing_of_drafts(client, ward):
     put_draft(ward, A="." * 31)
     client.force_login(deputy_of(ward))
     page = text_of(client.get("/"))
-    assert "Sick call One: Fri 5 Mar (1 nurse short). Mend March 2027" in page
+    assert "Sick call One: Fri 5 Mar (1 nurse short). One: Fri 26 Mar (1 nurse short). Mend March 2027" in page
     assert "Draft" not in page
 
 

@@ -10,7 +10,7 @@ import vobject
 from roster.feeds.nurse import calendar_of
 from roster.models import Assignment, Feed
 from roster.planning.publishing.legality import Legality
-from tests.records import add_rule, edit, make_ward, march, nurse, put_published, send
+from tests.records import add_rule, edit, make_ward, march, nurse, publish_edits, put_published, send
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -91,7 +91,7 @@ def test_worked_holiday_moves_to_a_spare_day_off_or_else_stays(row, expected):
 def test_label_after_a_change(row, expected):
     ward = labelled_ward()
     put_published(ward, A=".DDDD..")
-    put_published(ward, A=row, reason="Short")
+    publish_edits(ward, A=row, reason="Short")
     assert labels() == expected
 
 

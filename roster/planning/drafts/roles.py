@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 from uuid import UUID
 
-from roster.models import Duty
+from roster.models.rosters import ShiftRole
 from roster.planning.snapshot.balances import limit_to_step
 from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.period import Snapshot
@@ -31,21 +32,21 @@ class _DatedShift(NamedTuple):
 _Candidates = Mapping[_DatedShift, list[UUID]]
 
 
-def with_duties(snapshot: Snapshot, contents: Contents) -> Contents:
+def with_roles(snapshot: Snapshot, contents: Contents) -> Contents:
     """Return the contents with each trainee marked, and a nurse in charge of each shift that needs one.
 
     Whoever is in charge already stays so. A shift with nobody goes to the nurse who has had the fewest turns.
     """
     cells = contents.cells
-    duties: dict[CellKey, str] = {}
+    roles: dict[CellKey, str] = {}
     for key in snapshot.rules.trainee_cells:
         if cells.get(key, OFF) != OFF:
-            duties[key] = Duty.TRAINEE
+            roles[key] = ShiftRole.TRAINEE
 
     in_charge = {}
-    for (nurse, day), duty in contents.duties.items():
+    for (nurse, day), role in contents.roles.items():
         code = cells.get((nurse, day), OFF)
-        if duty == Duty.CHARGE and code != OFF and (nurse, day) not in duties:
+        if role == ShiftRole.CHARGE and code != OFF and (nurse, day) not in roles:
             in_charge[_DatedShift(day, code)] = nurse
 
     candidates = _candidates(snapshot, cells)
@@ -55,8 +56,8 @@ def with_duties(snapshot: Snapshot, contents: Contents) -> Contents:
         in_charge |= _share_out(unnamed, excess)
 
     for shift, nurse in in_charge.items():
-        duties[nurse, shift.day] = Duty.CHARGE
-    return Contents(cells, duties, contents.labels)
+        roles[nurse, shift.day] = ShiftRole.CHARGE
+    return replace(contents, roles=roles)
 
 
 def even_turns(snapshot: Snapshot, cells: Cells) -> dict[UUID, float]:

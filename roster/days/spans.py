@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from roster.models import TimeRecord
+from roster.models.time_records import TimeRecord
 
 
 def minutes_between(start: datetime, end: datetime) -> int:
@@ -28,12 +28,28 @@ class Span:
         """Return whether the span shares any time with that stretch. Meeting end to start is no overlap."""
         return self.start < end and start < self.end
 
+    def holds(self, other: "Span") -> bool:
+        """Return whether all of the other span lies within this one."""
+        return self.start <= other.start and other.end <= self.end
+
     def part(self, start: datetime, end: datetime) -> "Span":
         """Return the part between two instants within the span, with its share of the paid minutes.
 
         Each end is rounded alone, so that the parts of a span always add up to it.
         """
         return Span(start, end, self._paid_minutes_until(end) - self._paid_minutes_until(start))
+
+    def shared_with(self, other: "Span") -> "Span | None":
+        """Return the part of the span that lies within the other, or None if they do not overlap."""
+        if not self.overlaps(other.start, other.end):
+            return None
+        return self.part(max(self.start, other.start), min(self.end, other.end))
+
+    def before(self, instant: datetime) -> "Span | None":
+        """Return the part of the span that lies before the instant, or None if it starts no earlier."""
+        if instant <= self.start:
+            return None
+        return self if self.end <= instant else self.part(self.start, instant)
 
     def _paid_minutes_until(self, instant: datetime) -> int:
         # At least a minute, so that an empty span does not divide by zero.
@@ -69,9 +85,7 @@ def span_of(record: TimeRecord) -> Span:
     return Span(record.starts_at, record.ends_at, record.minutes)
 
 
-def shift_span(start: datetime | None, end: datetime | None, unpaid_minutes: int) -> Span | None:
-    """Return a published cell's times as a span, or None for a day off. It is paid its real length less its break."""
-    if start is None or end is None:
-        return None
+def shift_span(start: datetime, end: datetime, unpaid_minutes: int) -> Span:
+    """Return a published shift's times as a span. It is paid its real length less its break."""
     paid_minutes = max(0, minutes_between(start, end) - unpaid_minutes)
     return Span(start, end, paid_minutes)

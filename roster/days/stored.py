@@ -1,0 +1,155 @@
+"""Read the records that days are made of, in a number of queries that does not grow with the nurses or the days."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import UTC, date, datetime
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+
+from roster.days.day import PublishedCell, PublishedShift
+from roster.days.spans import shift_span
+from roster.models.assignments import Assignment
+from roster.models.leave import Leave
+from roster.models.time_records import TimeRecord
+from wards.models import AbsenceKind, Membership, Nurse, ShiftType, StaffMember
+
+# The ids of some nurses, or a query for those nurses.
+SomeNurses = Collection[UUID] | QuerySet[Nurse]
+
+_MOST_NURSES_REMEMBERED = 10_000
+
+
+class Stay(NamedTuple):
+    """The dates of one membership. An open end is the earliest or the latest of all dates."""
+
+    ward_id: int
+    since: date
+    until: date
+    is_home: bool
+
+
+class _CellRow(NamedTuple):
+    """An assignment's columns, without its nurse. A day off has no shift type and no instants."""
+
+    day: str
+    ward_id: int
+    shift_type_id: int
+    starts_at: str
+    ends_at: str
+    minutes: int
+    unpaid_minutes: int
+    title: str
+    place: str
+    duty: str
+    label: str
+    label_origin: str
+    absence: str
+    in_place_of_id: int | None
+
+
+# Read as text, since Django takes longer to convert them for each row than all the rest of the work.
+_COLUMNS_AS_TEXT = ("nurse", "day", "starts_at", "ends_at")
+
+
+@lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
+def nurse_key(text: str) -> UUID:
+    """Return the one UUID object for a nurse's id, which a dictionary then finds without comparing."""
+    # PostgreSQL writes a UUID with hyphens, and SQLite without.
+    return nurse_key(text.replace("-", "")) if "-" in text else UUID(text)
+
+
+def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, tuple[PublishedCell, ...]]]:
+    """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
+    rows = _rows_of(Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last)))
+    cells = _cells_of([_CellRow._make(columns) for columns in {row[1:] for row in rows}])
+    dated_cells: dict[tuple[Any, ...], tuple[date, tuple[PublishedCell]]] = {
+        row: (date.fromisoformat(row.day), (cell,)) for row, cell in cells.items()
+    }
+
+    by_text: dict[str, dict[date, tuple[PublishedCell, ...]]] = defaultdict(dict)
+    for row in rows:
+        day, one_cell = dated_cells[row[1:]]
+        days = by_text[row[0]]
+        days[day] = days[day] + one_cell if day in days else one_cell
+    return {nurse_key(text): days for text, days in by_text.items()}
+
+
+def _rows_of(assignments: QuerySet[Assignment], key: str = "nurse") -> list[tuple[Any, ...]]:
+    """Return the value of `key` and then the columns of a `_CellRow`, for each of the assignments."""
+    columns = [Cast(name, TextField()) if name in _COLUMNS_AS_TEXT else name for name in (key, *_CellRow._fields)]
+    return list(assignments.order_by().values_list(*columns))
+
+
+def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
+    """Return the cell that each row stands for."""
+    given_up_ids = {row.in_place_of_id for row in rows if row.in_place_of_id}
+    given_up_rows = _rows_of(Assignment.objects.filter(pk__in=given_up_ids), key="pk") if given_up_ids else []
+    given_up = {row[0]: _CellRow._make(row[1:]) for row in given_up_rows}
+    shift_type_ids = {row.shift_type_id for row in (*rows, *given_up.values()) if row.shift_type_id}
+    shift_types = ShiftType.objects.select_related("ward").in_bulk(shift_type_ids)
+
+    @cache
+    def shift_of(row: _CellRow) -> PublishedShift:
+        return PublishedShift(
+            day=date.fromisoformat(row.day),
+            shift_type=shift_types[row.shift_type_id],
+            span=shift_span(_instant_in(row.starts_at), _instant_in(row.ends_at), row.unpaid_minutes),
+            usual_minutes=row.minutes,
+            title=row.title,
+            place=row.place,
+            role=row.duty,
+        )
+
+    return {
+        row: PublishedCell(
+            ward_id=row.ward_id,
+            shift=shift_of(row) if row.shift_type_id else None,
+            label=row.label,
+            label_origin=row.label_origin,
+            absence=row.absence,
+            in_place_of=shift_of(given_up[row.in_place_of_id]) if row.in_place_of_id else None,
+        )
+        for row in rows
+    }
+
+
+def _instant_in(text: str) -> datetime:
+    """Return an instant as the database writes it: in UTC, which PostgreSQL says and SQLite does not."""
+    instant = datetime.fromisoformat(text)
+    return instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC)
+
+
+def read_stays(nurses: SomeNurses) -> dict[UUID, list[Stay]]:
+    """Read each nurse's memberships of every ward, at all times."""
+    memberships = Membership.objects.filter(staff__nurse__in=nurses).order_by()
+    rows = memberships.values_list(Cast("staff__nurse", TextField()), "staff__ward", "since", "until", "kind")
+    stays = defaultdict(list)
+    for nurse, ward_id, since, until, kind in rows:
+        stay = Stay(ward_id, since or date.min, until or date.max, is_home=kind == Membership.Kind.HOME)
+        stays[nurse_key(nurse)].append(stay)
+    return stays
+
+
+def read_leave(nurses: SomeNurses, first: date, last: date) -> list[Leave]:
+    """Read the nurses' approved leave and duties that have a day from `first` to `last`, each with its kind."""
+    leave = list(Leave.objects.approved().with_days_between(first, last).filter(nurse__in=nurses))
+    kinds = AbsenceKind.objects.select_related("ward").in_bulk({entry.kind_id for entry in leave})
+    for entry in leave:
+        entry.kind = kinds[entry.kind_id]
+    return leave
+
+
+def read_records(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, list[TimeRecord]]]:
+    """Read the nurses' approved time records by nurse and day, each with its staff member and ward."""
+    approved = TimeRecord.objects.approved().filter(staff__nurse__in=nurses, day__range=(first, last))
+    records = list(approved.select_related("absence_kind"))
+    staff_by_id = StaffMember.objects.select_related("ward").in_bulk({record.staff_id for record in records})
+    by_nurse: dict[UUID, dict[date, list[TimeRecord]]] = defaultdict(dict)
+    for record in records:
+        record.staff = staff_by_id[record.staff_id]
+        by_nurse[nurse_key(record.staff.nurse_id.hex)].setdefault(record.day, []).append(record)
+    return by_nurse

@@ -1,0 +1,100 @@
+"""Correct the labels of a published roster. That is a version of its own, in which no shift changes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from roster.models.audit import account_of, audit
+from roster.models.rosters import LabelOrigin, Roster, Version
+from roster.notices.telling import tell
+from roster.notices.wording import short_date
+from roster.planning.drafts.labelled_row import Relabelling
+from roster.planning.drafts.labels import with_labels
+from roster.planning.drafts.saving import require_unchanged
+from roster.planning.publishing.assignments import store_version
+from roster.planning.publishing.locks import lock_for_publishing
+from roster.planning.publishing.published import PublishedRoster
+from roster.planning.snapshot.contents import CellKey, Contents, published_contents, unequal_keys
+from roster.planning.snapshot.period import Snapshot
+from roster.worked.closing import guard_closed_hours
+from wards.access import Actor, require_manager
+from wards.errors import RefusedError
+from wards.models import Nurse, StaffMember
+
+
+@transaction.atomic
+def correct_label(
+    roster: Roster, staff: StaffMember, day: date, label: str, *, is_correction: bool = False, by: Actor
+) -> None:
+    """Give one published day that label, or none if it is empty. Later versions leave it so, while its cell stays."""
+    roster = lock_for_publishing(roster)
+    require_manager(by, roster.ward)
+    contents = labelled_contents(roster)
+    key = (staff.nurse_id, day)
+    if key not in contents.cells:
+        values = {"nurse": staff.nurse, "day": short_date(day), "period": roster.period}
+        raise RefusedError(_("%(nurse)s has no published day on %(day)s in %(period)s.") % values, "day")
+    labels = {other_key: old_label for other_key, old_label in contents.labels.items() if other_key != key}
+    if label:
+        labels[key] = label
+    origins = {**contents.label_origins, key: LabelOrigin.CORRECTED}
+    _publish_labels(
+        roster, contents, replace(contents, labels=labels, label_origins=origins), is_correction=is_correction, by=by
+    )
+
+
+@transaction.atomic
+def move_doubtful_labels(roster: Roster, *, revision: int, is_correction: bool = False, by: Actor) -> None:
+    """Move each label in doubt to a day off, as `with_doubts_moved` shows. `revision` is what the manager saw."""
+    roster = lock_for_publishing(roster)
+    require_manager(by, roster.ward)
+    require_unchanged(roster, revision)
+    contents = labelled_contents(roster)
+    _publish_labels(roster, contents, with_doubts_moved(roster, contents), is_correction=is_correction, by=by)
+
+
+def labelled_contents(roster: Roster) -> Contents:
+    """Read the roster's latest version with the origin of each label. Refuse one that is not published."""
+    origins = PublishedRoster.read(roster).snapshot.published.label_origins
+    contents = published_contents(roster)
+    return replace(contents, label_origins={key: origin for key, origin in origins.items() if key in contents.cells})
+
+
+def with_doubts_moved(roster: Roster, contents: Contents) -> Contents:
+    """Return the roster's contents with each label in doubt on a day off, as far as the nurse has one for it."""
+    nurses = {nurse for (nurse, _day), origin in contents.label_origins.items() if origin == LabelOrigin.DOUBTFUL}
+    snapshot = Snapshot(roster.ward, roster.period, keeps_times=True)
+    moved = with_labels(snapshot, contents, Relabelling.DOUBTS)
+
+    def merged(old: Mapping[CellKey, str], new: Mapping[CellKey, str]) -> dict[CellKey, str]:
+        of_others = {key: value for key, value in old.items() if key[0] not in nurses}
+        return of_others | {key: value for key, value in new.items() if key[0] in nurses}
+
+    return replace(
+        contents,
+        labels=merged(contents.labels, moved.labels),
+        label_origins=merged(contents.label_origins, moved.label_origins),
+    )
+
+
+def _publish_labels(roster: Roster, before: Contents, after: Contents, *, is_correction: bool, by: Actor) -> None:
+    """Publish the labels, unless none differs, and tell each nurse whose labels change."""
+    if after == before:
+        return
+    period = roster.period
+    nurse_ids = {nurse for nurse, _day in unequal_keys(before.labels, after.labels)}
+    latest = PublishedRoster.read(roster).version
+    version = Version(
+        roster=roster,
+        cause=Version.Cause.LABEL,
+        published_by=account_of(by),
+        is_history=latest.is_history,
+        broken_places=latest.broken_places,
+    )
+    with guard_closed_hours(nurse_ids, period.start, period.end, is_correction=is_correction):
+        store_version(version, after, Snapshot(roster.ward, period, keeps_times=True))
+    tell(Nurse.objects.filter(pk__in=nurse_ids), roster.ward, "label_corrected", start=period.start)
+    audit("correct_labels", by, roster.ward, period=period.key, version=version.number, nurses=sorted(nurse_ids))
