@@ -52,6 +52,8 @@ def postgres():
 def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use Django's test database")
     parser.addoption("--first-seed", action="store_true", help="each seeded test once, with seed 0")
+    parser.addoption("--life-minutes", type=float, default=0, help="how long the state machine of a ward's life runs")
+    parser.addoption("--life-seed", type=int, default=100, help="the first seed of that long run")
 
 
 @pytest.hookimpl(trylast=True)
