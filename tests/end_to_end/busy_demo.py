@@ -9,6 +9,7 @@ from django.contrib.auth.tokens import default_token_generator
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
+from roster.absences.cancellations import ask_to_cancel
 from roster.absences.leave import enter_leave
 from roster.absences.requests import ask_for_leave
 from roster.accounts.invitations import invite_nurse
@@ -89,7 +90,10 @@ asked = ask_for_leave(her, annual, *[shift_days(her)[5]] * 2, note="A wedding", 
 first_accepted(report, (today - timedelta(ago) for ago in range(2, 40)))
 first_accepted(lambda day: record(ward, "on_call", day, "09:00", "15:00", her.number), month.dates)
 sick = ward.staff.all()[3]
-enter_leave(sick, sickness_kind(ward), month.dates[9], month.dates[13], by=manager)
+sickness = enter_leave(sick, sickness_kind(ward), month.dates[9], month.dates[13], by=manager)
+training = ward.absence_kinds.get(code="TR")
+first_accepted(lambda day: enter_leave(her, training, day, day, by=manager), shift_days(her)[8:])
+ask_to_cancel(enter_leave(her, annual, later.dates[10], later.dates[12], by=manager), by=user)
 let_float(rowan.staff.last(), ward, later.start, None, by=CONSOLE)
 first_accepted(
     lambda member: ask_for_loan(member, ward.shift_types.first(), month.dates[10], by=CONSOLE), rowan.staff.all()
@@ -145,7 +149,7 @@ addresses = {
     "manager": [
         *pages("home new-ward my-account my-password tokens api notices"),
         *of_ward("7a"),
-        *pages("mend review-repair compare told print", "7a", month.key),
+        *pages("mend review-repair compare told print labels", "7a", month.key),
         *pages("month publish", "paper", month.key),
         *pages("version", "7a", month.key, 1),
         *pages("run", run.pk),
@@ -154,6 +158,8 @@ addresses = {
         *pages("rule", "7a", ward.rules.first().pk),
         *pages("new-rule", "7a", query="?kind=sequence"),
         *pages("decide-leave", "7a", asked.pk),
+        *pages("change-leave", "7a", sickness.pk),
+        *pages("duty-kind", "7a", training.pk),
         *pages("staff-hours statement", her.pk),
     ],
     "nurse": [

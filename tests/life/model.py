@@ -85,6 +85,10 @@ class Life:
     def is_member(self, ward, nurse, day):
         return day <= self.last_days[nurse] if self.homes[nurse] == ward else (ward, nurse, day) in self.lent
 
+    def has_left(self, nurse):
+        days_lent = [day for _ward, lent_nurse, day in self.lent if lent_nurse == nurse]
+        return max([self.last_days[nurse], *days_lent]) < self.today
+
     def new_shift(self, ward, code, day):
         start, end = self.hours[ward, code]
         return Work(ward, code, at(day, start), at(day, end))

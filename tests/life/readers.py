@@ -28,15 +28,17 @@ def shifts_on_page(client, month):
 
 
 def events_in_feed(client, feed):
-    """By UID: the start, the end and the sequence number. A whole day's event has dates, and any other has instants."""
-    calendar = vobject.readOne(client.get(f"/feeds/{feed.token}.ics").text)
+    """By UID: the start, the end and the sequence number. A whole day's event has dates. A dead address gives None."""
+    response = client.get(f"/feeds/{feed.token}.ics")
+    if response.status_code == 404:
+        return None
 
     def moment(value):
         return value.astimezone(UTC) if isinstance(value, datetime) else value
 
     return {
         event.uid.value: (moment(event.dtstart.value), moment(event.dtend.value), int(event.sequence.value))
-        for event in calendar.contents.get("vevent", [])
+        for event in vobject.readOne(response.text).contents.get("vevent", [])
     }
 
 

@@ -451,6 +451,9 @@ class WardLife(RuleBasedStateMachine):
     def feeds_hold_all_work_and_leave(self):
         for nurse, feed in self.feeds.items():
             events = readers.events_in_feed(self.desk, feed)
+            if self.life.has_left(nurse):
+                assert events is None
+                continue
             leave = [away for away in self.life.away if away.nurse == nurse and away.kind != "TR"]
             expected = [(work.start, work.end) for work in self.life.work_of(nurse)]
             expected += [(away.first, away.last + DAY) for away in leave]

@@ -18,6 +18,9 @@ from solver.vocabulary import OFF
 from wards.models import StaffMember
 from wards.periods import is_weekend
 
+# In fewer days of the next roster, one more day off for every nurse could leave it without cover.
+_FEWEST_DAYS_TO_MAKE_UP_IN = 7
+
 
 class Relabelling(Enum):
     """What led to a roster's cells, which decides what becomes of its published labels."""
@@ -177,9 +180,10 @@ class LabelledRow:
             self.labels[day] = Label.HOLIDAY
 
         holidays_first = dict.fromkeys([*holidays, *self._days])
-        for day in holidays_first:
-            if number_lacking() and self._can_be_spared(day, quotas):
-                self.labels[day] = Label.HOLIDAY
+        for can_be_spared in (self._can_be_spared, self._is_owed_only_by_rounding):
+            for day in holidays_first:
+                if number_lacking() and can_be_spared(day, quotas):
+                    self.labels[day] = Label.HOLIDAY
 
         # With no day off to spare, the nurse works the holiday. A manager who has corrected the row has the last word.
         is_corrected = any(self._origins.get(day) == LabelOrigin.CORRECTED for day in self._days)
@@ -214,25 +218,53 @@ class LabelledRow:
 
     def _can_be_spared(self, day: date, quotas: Sequence[Quota]) -> bool:
         """Return whether the day off can give its label up, since its cycle's unknown days make up for it."""
+        quota = self._quota_met_by(day, quotas)
+        return quota is not None and self._block_can_spare(quota) and self._cycle_can_spare(quota, floor)
+
+    def _quota_met_by(self, day: date, quotas: Sequence[Quota]) -> Quota | None:
+        """Return the quota whose label the day has, if it is a day off whose label can still change."""
         if day not in self._days_off or day in self._settled:
+            return None
+        return next((quota for quota in quotas if quota.label == self.labels.get(day) and day in quota.block), None)
+
+    def _cycle_can_spare(self, quota: Quota, round_to_come: Callable[[float], int]) -> bool:
+        total = quota.days_off_in_cycle
+        return self._count_of_rest(quota.cycle) + self._left_to_unknown_days(quota.cycle, total, round_to_come) > total
+
+    def _is_owed_only_by_rounding(self, day: date, quotas: Sequence[Quota]) -> bool:
+        """Return whether the day off can give its label up, since the row as a whole keeps its share without it.
+
+        The parts of two cycles at a roster's ends can together round to more than the roster's share.
+        """
+        quota = self._quota_met_by(day, quotas)
+        if quota is None or (quota.label == Label.REGULAR and not self._block_can_spare(quota)):
             return False
-        for quota in quotas:
-            if quota.label == self.labels.get(day) and day in quota.block:
-                in_block = sum(self.labels.get(other) == quota.label for other in quota.block)
-                in_cycle = sum(self.labels.get(other) in (Label.REGULAR, Label.REST) for other in quota.cycle)
-                block_can_spare = (
-                    in_block + self._left_to_unknown_days(quota.block, quota.days_off, ceil) > quota.days_off
-                )
-                total = quota.days_off_in_cycle
-                return block_can_spare and in_cycle + self._left_to_unknown_days(quota.cycle, total, floor) > total
-        return False
+        share_of_row = quota.days_off_in_cycle * len(self._days) // len(quota.cycle)
+        if self._count_of_rest(self._days) <= share_of_row:
+            return False
+        unknown = self._unknown_days(quota.cycle)
+        if unknown and unknown[0] < self._days[0]:
+            return True
+        return len(unknown) >= _FEWEST_DAYS_TO_MAKE_UP_IN and self._cycle_can_spare(quota, ceil)
+
+    def _block_can_spare(self, quota: Quota) -> bool:
+        in_block = sum(self.labels.get(day) == quota.label for day in quota.block)
+        return in_block + self._left_to_unknown_days(quota.block, quota.days_off, ceil) > quota.days_off
+
+    def _count_of_rest(self, days: Iterable[date]) -> int:
+        """Count the 例假 and 休息日 among those days."""
+        return sum(self.labels.get(day) in (Label.REGULAR, Label.REST) for day in days)
+
+    def _unknown_days(self, block: list[date]) -> list[date]:
+        """Return the block's days that no roster tells of."""
+        return [day for day in block if day not in self._codes and day not in self._published_codes]
 
     def _left_to_unknown_days(self, block: list[date], days_off: int, round_to_come: Callable[[float], int]) -> int:
         """Return the part of a block's days off that falls to its days which no roster tells of.
 
         The next roster has to give the part that is still to come, so the caller says how that is rounded.
         """
-        unknown = [day for day in block if day not in self._codes and day not in self._published_codes]
+        unknown = self._unknown_days(block)
         days_before = sum(day < self._days[0] for day in unknown)
         days_to_come = len(unknown) - days_before
         return ceil(days_off * days_before / len(block)) + round_to_come(days_off * days_to_come / len(block))
