@@ -13,7 +13,7 @@ from roster.notices.wording import short_date
 from roster.planning.problem.duties import codes_holding
 from roster.planning.wording.voice import Voice
 from wards.errors import RefusedError
-from wards.models import AbsenceKind, StaffMember
+from wards.models import AbsenceKind, StaffMember, Ward
 from wards.periods import dates_from
 
 LONGEST_LEAVE = timedelta(days=3 * 366)
@@ -100,18 +100,38 @@ def require_room(leave: Leave) -> None:
     other = first_clash(leave, Leave.objects.approved())
     if other:
         raise clash_refusal(other)
+    require_days_in_ward(leave)
     if leave.is_within_shift:
         _require_shift_around(leave)
     else:
-        _refuse_over_time_off(leave)
+        _refuse_over_records(leave)
 
 
-def _refuse_over_time_off(leave: Leave) -> None:
-    """Refuse to take away a shift of which a part is recorded as not worked, since the rest then was worked."""
+def require_days_in_ward(leave: Leave) -> None:
+    """Refuse leave on days when the nurse is only in another ward, which keeps the balance. Sickness is for any ward."""
+    require_possible_days(leave.kind.ward.staff.get(nurse=leave.nurse_id), leave.first_day, leave.last_day)
+    if leave.kind.is_sickness:
+        return
+    for day, nurse_day in days_with(leave).of(leave.nurse_id).items():
+        absence = nurse_day.absence
+        if absence is None or absence.leave != leave or not absence.takes_day:
+            continue
+        if absence.ward_id and absence.ward_id != leave.kind.ward_id:
+            values = {"nurse": leave.nurse, "day": short_date(day), "ward": Ward.objects.get(pk=absence.ward_id)}
+            message = _("On %(day)s %(nurse)s is only in %(ward)s. Leave for that day is for that ward to give.")
+            raise RefusedError(message % values, "first_day")
+
+
+def _refuse_over_records(leave: Leave) -> None:
+    """Refuse to take away a shift that a record shows was worked: by time off in it, or by staying late after it."""
     days_now = days_of([leave.nurse_id], first_day_touched(leave), leave.last_day)
     days_after = days_with(leave)
     for day, nurse_day in days_now.of(leave.nurse_id).items():
-        if nurse_day.time_off != days_after.on(leave.nurse_id, day).time_off:
+        day_after = days_after.on(leave.nurse_id, day)
+        if nurse_day.has_stayed_late and nurse_day.shift != day_after.shift:
+            message = _("The nurse is recorded as staying late on %s. Withdraw that under Hours first.")
+            raise RefusedError(message % short_date(day), "first_day")
+        if nurse_day.time_off != day_after.time_off:
             message = _(
                 "Part of her shift on %s is recorded as not worked. "
                 "A manager must withdraw that under Hours first, or the leave must leave that day out."
@@ -135,4 +155,8 @@ def _require_shift_around(duty: Leave) -> None:
             is_held = bool(codes_holding([span], day, shift_types))
             message = _("On %s those times lie within none of the ward’s shifts.")
         if not is_held:
-            raise RefusedError(message % short_date(day), "start")
+            limit = _("In a night, a duty can lie only in the hours before midnight.")
+            is_night = shift is not None and shift.span.end > ward.midnight(day + timedelta(1))
+            night_before = days.on(duty.nurse_id, day - timedelta(1)).shift
+            is_in_night_before = night_before is not None and night_before.span.holds(span)
+            raise RefusedError(limit if is_night or is_in_night_before else message % short_date(day), "start")

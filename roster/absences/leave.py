@@ -2,7 +2,6 @@
 
 from copy import copy
 from datetime import date, timedelta
-from typing import Literal
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
@@ -21,16 +20,13 @@ from roster.absences.entries import (
 from roster.days.leave_value import amend_value, spare_begun_night, total_minutes, work_out_value
 from roster.models.audit import audit
 from roster.models.leave import Leave, LeaveQuerySet
-from roster.notices.telling import tell
+from roster.notices.leave import tell_nurse_of_leave
 from roster.planning.publishing.consequences import changing_days
 from roster.planning.publishing.locks import lock_days_of
 from roster.worked.ledger import book_leave
 from wards.access import Actor, is_manager, require_deputy, require_manager
 from wards.errors import RefusedError
 from wards.models import AbsenceKind, Membership, StaffMember, Ward
-
-# What the nurse is told.
-LeaveEvent = Literal["approved", "declined", "changed", "ended"]
 
 
 @transaction.atomic
@@ -56,6 +52,8 @@ def enter_leave(
     lock_days_of(staff.nurse, first_day, last_day)
     other = first_clash(leave, Leave.objects.approved())
     if other and says_the_same(leave, other) and minutes in (None, total_minutes([other])[other.pk]):
+        other.note = note or other.note
+        other.save(update_fields=["note"])
         return other
 
     approve_entry(leave, minutes=minutes, is_correction=is_correction, by=by)
@@ -170,6 +168,7 @@ def end_leave(leave: Leave, ward: Ward, *, back_on: date | None = None, is_corre
         else:
             leave.state = Leave.State.WITHDRAWN
         leave.cancel_asked_at = None
+        leave.answer = ""
         leave.save()
     # Leave from the first release can have cost more or less than its days now count for.
     book_leave(leave, by)
@@ -188,20 +187,6 @@ def require_approved(leave: Leave) -> None:
     """Refuse to act on leave that is not approved, or no longer so."""
     if leave.state != Leave.State.APPROVED:
         raise RefusedError(_("This is not approved leave. It is: %s.") % leave.get_state_display())
-
-
-def tell_nurse_of_leave(leave: Leave, ward: Ward, event: LeaveEvent) -> None:
-    """Tell the nurse what has become of their leave or duty, with its days and the manager's answer."""
-    kind = f"duty_{event}" if leave.is_duty else f"leave_{event}"
-    tell([leave.nurse], ward, kind, answer=leave.answer, **notice_facts(leave))
-
-
-def notice_facts(leave: Leave) -> dict[str, object]:
-    """Return what a notice says of leave: its days, and a duty's times. It never says the kind."""
-    facts: dict[str, object] = {"first": leave.first_day, "last": leave.last_day}
-    if leave.is_duty:
-        facts["times"] = f"{leave.duty_start:%H:%M}–{leave.duty_end:%H:%M}"
-    return facts
 
 
 def leave_in_ward(ward: Ward) -> LeaveQuerySet:

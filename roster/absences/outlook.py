@@ -10,6 +10,7 @@ from roster.days.day import Days, Duty, PublishedShift
 from roster.days.leave_value import WORKING_DAYS_A_WEEK, counted_minutes, first_day_touched
 from roster.days.reading import days_of
 from roster.models.leave import Leave
+from roster.models.rosters import Label
 from roster.planning.publishing.shown_shifts import ShownShift, shown_shifts
 from roster.worked.balances import account_for, balances_of, year_balances
 from roster.worked.ledger import cost_of
@@ -38,6 +39,8 @@ class LeaveOutlook:
     shifts_taken: list[ShownShift]
     shifts_given_back: list[ShownShift]
     duties_taken: list[Duty]
+    # For a duty: each labelled day off that it would make a working day, with the label's name.
+    labelled_days: list[tuple[date, str]]
     # Empty if no balance is kept for its kind.
     costs: list[YearCost]
 
@@ -76,6 +79,11 @@ def outlook_of(leave: Leave, staff: StaffMember) -> LeaveOutlook:
         shifts_taken=shown_shifts(_shifts_only_in(before, after)),
         shifts_given_back=shown_shifts(_shifts_only_in(after, before)),
         duties_taken=duties_taken,
+        labelled_days=[
+            (day, str(Label(nurse_day.label).label))
+            for day, nurse_day in after.of(leave.nurse_id).items()
+            if nurse_day.label and leave.is_duty and not leave.is_within_shift and day in minutes_by_day
+        ],
         costs=_costs_of(supposed, staff),
     )
 

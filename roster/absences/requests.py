@@ -6,10 +6,19 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from roster.absences.entries import LONGEST_LEAVE, USUAL_TIMES, DutyTimes, first_clash, new_entry, says_the_same
-from roster.absences.leave import approve_entry, lock_and_refresh, notice_facts, tell_nurse_of_leave
+from roster.absences.entries import (
+    LONGEST_LEAVE,
+    USUAL_TIMES,
+    DutyTimes,
+    first_clash,
+    new_entry,
+    require_days_in_ward,
+    says_the_same,
+)
+from roster.absences.leave import approve_entry, lock_and_refresh
 from roster.models import audit
 from roster.models.leave import Leave, LeaveQuerySet
+from roster.notices.leave import notice_facts, tell_nurse_of_leave
 from roster.notices.telling import tell_managers
 from roster.planning.wording.voice import Voice
 from wards.access import Actor, require_manager, require_nurse, require_self
@@ -48,6 +57,7 @@ def ask_for_leave(
         if other_leave.state == Leave.State.ASKED and says_the_same(leave, other_leave):
             return other_leave
         raise _own_overlap_refusal(other_leave)
+    require_days_in_ward(leave)
     if requests_waiting_in(ward).filter(nurse=nurse).count() >= MOST_WAITING:
         raise RefusedError(_("You have %s requests waiting. Withdraw one, or wait for an answer.") % MOST_WAITING)
 

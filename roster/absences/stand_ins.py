@@ -1,7 +1,7 @@
 """Who can step into a gap, best first, and why each of the others cannot."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from roster.planning.publishing.legality import Judgement, Legality
 from roster.planning.rule_ids import PAST_RULE, PIN_RULE, SHIFTS_RULE, is_of_cover, rule_id_of
 from roster.planning.runs.repair import Gap, RosterToRepair
 from roster.planning.snapshot.contents import Cells
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.wording.misses import describe_miss, rule_title
 from roster.planning.wording.voice import Voice
 from solver import Miss, Problem
@@ -39,6 +40,8 @@ class GapToFill:
     title: str
     # What is short, in words. Empty if a nurse has dropped out and the cover still holds.
     shortfalls: list[str]
+    # When a nurse stopped work part-way through it, if one did. A stand-in takes over from then.
+    stopped_at: datetime | None
     # Best first.
     able: list[StandIn]
     # In the ward's order.
@@ -88,7 +91,15 @@ def find_stand_ins(
 
     voice = Voice(snapshot.team.names)
     lines = [describe_miss(to_repair.problem, miss, voice) for miss in shortfalls]
-    return GapToFill(gap.day, gap.code, snapshot.shift_types[gap.code].title, lines, able, unable)
+    title = snapshot.shift_types[gap.code].title
+    return GapToFill(gap.day, gap.code, title, lines, _stopped_at(snapshot, gap), able, unable)
+
+
+def _stopped_at(snapshot: Snapshot, gap: Gap) -> datetime | None:
+    """Return when the gap's nurse stopped work, unless any nurse has lost the whole of that shift."""
+    lost = [snapshot.lost_shifts[key] for key, shift in snapshot.vacated.items() if Gap(shift.day, shift.code) == gap]
+    earliest = min(lost, key=lambda lost_shift: lost_shift.since, default=None)
+    return earliest.since if earliest and earliest.shift.span.start < earliest.since <= snapshot.now else None
 
 
 class _GapAssessor:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, status
 from rest_framework.decorators import action
-from rest_framework.exceptions import PermissionDenied
+from rest_framework.exceptions import ParseError, PermissionDenied, UnsupportedMediaType
 from rest_framework.generics import get_object_or_404
 from rest_framework.mixins import RetrieveModelMixin
 from rest_framework.request import Request
@@ -128,6 +128,7 @@ class LeaveSerializer(serializers.Serializer[Any]):
     start = serializers.TimeField(source="duty_start", allow_null=True, help_text="A duty's, on the ward's clock.")
     end = serializers.TimeField(source="duty_end", allow_null=True)
     within_shift = serializers.BooleanField(source="is_within_shift")
+    starts_at = serializers.DateTimeField(allow_null=True, help_text="If it is set, work before then stands.")
     cancel_asked_at = serializers.DateTimeField(allow_null=True, help_text="Set while a request to cancel it waits.")
 
     @cached_property
@@ -185,6 +186,21 @@ def _take_times(data: dict[str, Any], unchanged: DutyTimes = USUAL_TIMES) -> Dut
         end=time.fromisoformat(data.pop("end")) if "end" in data else unchanged.end,
         is_within_shift=data.pop("within_shift", unchanged.is_within_shift),
     )
+
+
+class WithdrawalSerializer(serializers.Serializer[Any]):
+    # It only describes the body, since a released program may send any.
+
+    is_correction = serializers.BooleanField(required=False, help_text="Needed to change closed days.")
+
+
+def _says_correction(request: Request) -> bool:
+    """Return whether a withdrawal's body has `is_correction`. Any other body is ignored, even one that is no JSON."""
+    try:
+        body = request.data
+    except (ParseError, UnsupportedMediaType):
+        return False
+    return isinstance(body, dict) and body.get("is_correction") is True
 
 
 class CancellationDecisionSerializer(StrictInput):
@@ -292,12 +308,12 @@ class Leaves(RetrieveModelMixin, Resource):
         decide_leave(leave, **data, by=self.user)
         return self.item_response(pk)
 
-    @extend_schema(summary=_("Withdraw your request; or as a manager, approved leave"), request=None)
+    @extend_schema(summary=_("Withdraw your request; or as a manager, approved leave"), request=WithdrawalSerializer)
     @action(["post"], detail=True)
     def withdrawal(self, request: Request, pk: str) -> Response:
         leave = self.get_object()
         if leave.state == Leave.State.APPROVED and is_manager(self.user, leave.kind.ward):
-            end_leave(leave, leave.kind.ward, by=self.user)
+            end_leave(leave, leave.kind.ward, is_correction=_says_correction(request), by=self.user)
         else:
             withdraw_request(leave, by=self.user)
         return self.item_response(pk)

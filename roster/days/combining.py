@@ -88,6 +88,8 @@ class NurseRecords:
         duties = tuple(self._standing_duties(day))
         time_off = tuple(_time_off_in(whole_shift, shift.span, records)) if shift and whole_shift else ()
         pieces = [*_shift_and_duty_pieces(shift, whole_shift, duties, time_off), *_recorded_pieces(records)]
+        # Time off can take the whole of a duty within the shift.
+        duties = tuple(duty for duty in duties if any(piece.duty is duty for piece in pieces))
         own_cells = [cell for cell in cells if self.is_member(cell.ward_id, day)]
         return NurseDay(
             cells=cells,
@@ -141,14 +143,22 @@ class NurseRecords:
         leave = own_leave or (None if has_other_work else self._leave_taking_night_of(day))
         if leave is None:
             return None
-        is_counted = self.is_member(leave.kind.ward_id, day)
+        ward_id = self._ward_counting(leave, day)
         return Absence(
             leave,
-            minutes=leave.minutes_on(day) if is_counted else 0,
+            ward_id,
+            minutes=leave.minutes_on(day) if ward_id else 0,
             is_rest=day.isoformat() in leave.rest_days,
             takes_day=own_leave is not None,
             begins_at=leave.starts_at if day == leave.first_day else None,
         )
+
+    def _ward_counting(self, leave: Leave, day: date) -> int | None:
+        """Return the ward whose leave it is; or if the nurse is not in that one that day, their home or any other."""
+        if self.is_member(leave.kind.ward_id, day):
+            return leave.kind.ward_id
+        stays = [stay for stay in self._stays if stay.since <= day <= stay.until]
+        return min(stays, key=lambda stay: (not stay.is_home, stay.ward_id)).ward_id if stays else None
 
     def _leave_taking_night_of(self, day: date) -> Leave | None:
         """Return the leave that begins after that day, and was approved in place of its shift."""

@@ -105,7 +105,8 @@ class Absence:
     """One day of approved leave, or a day whose night that leave has taken away."""
 
     leave: Leave
-    # What the day counts for, in the ward whose kind of leave it is.
+    # The ward whose payroll has the day. None if the nurse is in no ward then, and it counts for nothing.
+    ward_id: int | None
     minutes: int
     # Whether it is a day off, and no absence from work.
     is_rest: bool
@@ -206,6 +207,11 @@ class NurseDay:
         return self.absence is not None and self.absence.takes_day
 
     @property
+    def has_stayed_late(self) -> bool:
+        """Whether a record has the nurse working on after the shift."""
+        return any(piece.record and piece.record.stays_late for piece in self.pieces)
+
+    @property
     def is_cut_short(self) -> bool:
         """Whether the nurse fell sick during the shift, so that only its first part stands."""
         return self.shift is not None and self.lost_in(self.shift.ward_id) is not None
@@ -247,11 +253,14 @@ class NurseDay:
         return next((lost for lost in self.lost_shifts if lost.shift.ward_id == ward_id), None)
 
     def is_rest_day_in(self, ward_id: int) -> bool:
-        """Return whether work in that ward is work on a day of rest: by the label, or else as a published day off."""
+        """Return whether work in that ward is work on a day of rest: by the label, or else as a published day off.
+
+        A day on which another ward had planned work is none.
+        """
         if self.label:
             return self.label in (Label.REGULAR, Label.REST)
         cell = self.cell_in(ward_id)
-        return cell is not None and cell.is_day_off
+        return cell is not None and all(any_cell.is_day_off for any_cell in self.cells)
 
 
 EMPTY_DAY = NurseDay()

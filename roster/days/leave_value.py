@@ -19,7 +19,7 @@ from roster.days.spans import Span, minutes_between
 from roster.models.leave import Leave
 from solver.vocabulary import DAY_MINUTES, SHIFT_REACH
 from wards.errors import RefusedError
-from wards.models import Membership, StaffMember, Ward
+from wards.models import Membership, Ward
 from wards.periods import dates_from
 
 WORKING_DAYS_A_WEEK = 5
@@ -57,7 +57,7 @@ def counted_minutes(leave: Leave, days: Days) -> dict[date, int]:
             minutes[day] = nurse_day.absence.minutes
         for duty in nurse_day.duties:
             if duty.leave.pk == leave.pk:
-                minutes[day] = duty.span.minutes
+                minutes[day] = sum(piece.span.minutes for piece in nurse_day.pieces if piece.duty == duty)
     return minutes
 
 
@@ -101,10 +101,14 @@ def _own_days(leave: Leave) -> list[date]:
 def _duty_minutes(leave: Leave, day: date) -> int:
     """Return a duty's paid minutes on one day: its kind's own at the kind's own times, or else its length."""
     kind = leave.kind
-    span = duty_span(leave, day)
-    length = minutes_between(span.start, span.end)
+    length = _length_on(leave, day)
     has_usual_times = leave.duty_start == kind.duty_start and leave.duty_end == kind.duty_end
     return kind.minutes if kind.minutes and has_usual_times and not leave.is_within_shift else length
+
+
+def _length_on(duty: Leave, day: date) -> int:
+    span = duty_span(duty, day)
+    return minutes_between(span.start, span.end)
 
 
 def _value_by_rule(leave: Leave) -> None:
@@ -115,31 +119,43 @@ def _value_by_rule(leave: Leave) -> None:
         return
 
     days = days_without(leave)
+    memberships = _memberships_by_day(leave)
     minutes_by_day = {}
     for day in dates_from(first_day_touched(leave), leave.last_day):
-        replaced = _replaced_minutes(leave, day, days.on(leave.nurse_id, day))
+        ward_id = memberships[day].staff.ward_id if day in memberships else leave.kind.ward_id
+        replaced = _replaced_minutes(leave, day, days.on(leave.nurse_id, day), ward_id)
         if replaced is not None:
             minutes_by_day[day] = replaced
 
-    places = StaffMember.objects.select_related("ward").prefetch_related("memberships")
-    staff = places.get(ward=leave.kind.ward_id, nurse=leave.nurse_id)
     for offset in range(0, len(own_days), _DAYS_A_WEEK):
         week = own_days[offset : offset + _DAYS_A_WEEK]
-        minutes_by_day |= _working_days_in(week, minutes_by_day, leave, staff)
+        minutes_by_day |= _working_days_in(week, minutes_by_day, leave, memberships)
 
     leave.day_minutes = {day.isoformat(): minutes for day, minutes in sorted(minutes_by_day.items()) if minutes}
     leave.rest_days = [day.isoformat() for day in own_days if not minutes_by_day[day]]
 
 
-def _replaced_minutes(leave: Leave, day: date, nurse_day: NurseDay) -> int | None:
-    """Return the minutes of planned work that the leave takes from that day, or None if the day is not planned yet."""
+def _memberships_by_day(leave: Leave) -> dict[date, Membership]:
+    """Return the membership by which each of the leave's days is valued: the home ward's, or else any."""
+    memberships = Membership.objects.filter(staff__nurse=leave.nurse_id).select_related("staff__ward")
+
+    def precedence(membership: Membership) -> tuple[bool, bool]:
+        return membership.kind == Membership.Kind.HOME, membership.staff.ward_id == leave.kind.ward_id
+
+    # A later one replaces an earlier one.
+    in_order = sorted(memberships, key=precedence)
+    return {day: membership for membership in in_order for day in _own_days(leave) if membership.covers(day)}
+
+
+def _replaced_minutes(leave: Leave, day: date, nurse_day: NurseDay, ward_id: int) -> int | None:
+    """Return the minutes of planned work that the leave takes from that day, or None if that ward has no plan yet."""
     duty = nurse_day.whole_day_duty
     if duty:
         return _minutes_taken(duty.span, leave, day, duty.kind.ward)
     shift = _shift_to_replace(nurse_day)
     if shift:
         return _minutes_taken(shift.span, leave, day, shift.ward)
-    cell = nurse_day.cell_in(leave.kind.ward_id)
+    cell = nurse_day.cell_in(ward_id)
     is_unplanned = day >= leave.first_day and not (cell and cell.is_day_off)
     return None if is_unplanned else 0
 
@@ -159,7 +175,7 @@ def _minutes_taken(work: Span, leave: Leave, day: date, ward: Ward) -> int:
 
 
 def _working_days_in(
-    week: Sequence[date], planned: Mapping[date, int], leave: Leave, staff: StaffMember
+    week: Sequence[date], planned: Mapping[date, int], leave: Leave, memberships: Mapping[date, Membership]
 ) -> dict[date, int]:
     """Return the minutes of the unplanned days among seven days of the leave. Its planned days count first."""
     minutes_so_far = sum(planned.get(day, 0) for day in week)
@@ -167,9 +183,10 @@ def _working_days_in(
     for day in week:
         if day in planned:
             continue
-        membership = staff.membership_on(day)
-        # A day outside the ward counts only if the nurse comes to belong to it then.
-        week_minutes = (membership and membership.week_minutes) or staff.ward.week_minutes
+        membership = memberships.get(day)
+        ward = membership.staff.ward if membership else leave.kind.ward
+        # A day outside every ward counts only if the nurse comes to belong to one then.
+        week_minutes = (membership and membership.week_minutes) or ward.week_minutes
         working_day = leave.kind.minutes or ceil(week_minutes / WORKING_DAYS_A_WEEK)
         minutes_by_day[day] = max(0, min(working_day, week_minutes - minutes_so_far))
         if membership:
@@ -188,13 +205,16 @@ def amend_value(leave: Leave, total: int) -> None:
     if leave.is_within_shift:
         raise RefusedError(_("A duty within a shift is paid as part of that shift."), "minutes")
     if not any(weights.values()):
-        memberships = Membership.objects.filter(staff__ward=leave.kind.ward_id, staff__nurse=leave.nurse_id)
+        memberships = Membership.objects.filter(staff__nurse=leave.nurse_id)
         weights = {day: 1 for day in weights if any(membership.covers(day) for membership in memberships)}
 
     shares = _in_proportion(total, weights)
     if sum(shares.values()) != total or max(shares.values(), default=0) > DAY_MINUTES:
         raise RefusedError(_("That is more than 24 hours a day."), "minutes")
-    leave.day_minutes |= {day.isoformat(): minutes for day, minutes in shares.items()}
+    if leave.is_duty and any(minutes > _length_on(leave, day) for day, minutes in shares.items()):
+        raise RefusedError(_("That is longer than the duty lasts."), "minutes")
+    # A new dictionary, since a copy of the leave shares the old one.
+    leave.day_minutes = leave.day_minutes | {day.isoformat(): minutes for day, minutes in shares.items()}
     leave.rest_days = [day for day in leave.rest_days if not leave.day_minutes.get(day)]
 
 

@@ -60,7 +60,7 @@ def leave_events(days: _NurseDays) -> Iterator[bytes]:
 
     It never gives the leave's kind or its note: calendars are shared with families and stored by other companies.
     """
-    approved_leave = dict.fromkeys(day.absence.leave for day in days.values() if day.absence)
+    approved_leave = dict.fromkeys(day.absence.leave for day in days.values() if day.absence and day.absence.ward_id)
     for leave in list(approved_leave)[-_MOST_LEAVE:]:
         yield write_all_day_event(
             uid=f"{leave.nurse_id}-leave-{leave.pk}",

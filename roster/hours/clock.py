@@ -48,7 +48,11 @@ def record_instants(
 
 def _published_shift(staff: StaffMember, day: date) -> Span:
     """Return the nurse's published shift of that day. Refuse if there is none, or if it no longer stands."""
-    shift = day_of(staff.nurse_id, day).shift_in(staff.ward_id)
+    nurse_day = day_of(staff.nurse_id, day)
+    shift = nurse_day.shift_in(staff.ward_id)
+    if shift is None and nurse_day.whole_day_duty:
+        message = _("%(nurse)s has a duty on %(day)s, and no shift. A manager can change its times under Leave.")
+        raise RefusedError(message % {"nurse": staff.nurse, "day": short_date(day)}, "day")
     if shift is None:
         message = _("%(nurse)s has no published shift on %(day)s.")
         raise RefusedError(message % {"nurse": staff.nurse, "day": short_date(day)}, "day")

@@ -1,9 +1,11 @@
 """Give the first release's records what a nurse's day now asks of them. No balance or closed export changes."""
 
 from collections import defaultdict
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.apps.registry import Apps
 from django.db import migrations
 from django.utils import timezone
 
@@ -14,28 +16,28 @@ CALL_INS = ("repair", "claim", "loan")
 SHIFT_REACH = timedelta(days=2)
 
 
-def covers(membership, day):
-    return (membership.since or day) <= day <= (membership.until or day)
+def covers(membership: Any, day: date) -> bool:
+    return bool((membership.since or day) <= day <= (membership.until or day))
 
 
-def days_of(leave):
+def days_of(leave: Any) -> list[date]:
     return [leave.first_day + timedelta(offset) for offset in range((leave.last_day - leave.first_day).days + 1)]
 
 
-def value_then(leave, day, memberships, shift_minutes):
+def value_then(leave: Any, day: date, memberships: list[Any], shift_minutes: dict[str, int]) -> int:
     """Return what the first release counted a day of leave for."""
     membership = next((membership for membership in memberships if covers(membership, day)), None)
     if membership is None or str(day) in leave.rest_days:
         return 0
     if leave.kind.minutes:
-        return leave.kind.minutes
+        return int(leave.kind.minutes)
     if str(day) in shift_minutes:
         return shift_minutes[str(day)]
-    week_minutes = membership.week_minutes or leave.kind.ward.week_minutes
+    week_minutes: int = membership.week_minutes or leave.kind.ward.week_minutes
     return week_minutes * (day.weekday() + 1) // 7 - week_minutes * day.weekday() // 7
 
 
-def store_value_of_leave(apps, schema_editor):
+def store_value_of_leave(apps: Apps, schema_editor: object) -> None:
     """Store the value that each leave had, let a night that has begun before it stand, and mark its days off."""
     Assignment = apps.get_model("roster", "Assignment")
     Leave = apps.get_model("roster", "Leave")
@@ -67,7 +69,7 @@ def store_value_of_leave(apps, schema_editor):
                 cell.save()
 
 
-def mark_labels_on_shifts(apps, schema_editor):
+def mark_labels_on_shifts(apps: Apps, schema_editor: object) -> None:
     """Put each label on a shift in doubt, unless a stand-in, an open shift or a loan first put a shift under it."""
     Assignment = apps.get_model("roster", "Assignment")
     labelled_shifts = Assignment.objects.exclude(shift_type=None).exclude(label="")
@@ -84,7 +86,7 @@ def mark_labels_on_shifts(apps, schema_editor):
     apps.get_model("roster", "Draft").objects.update(is_replanned=True)
 
 
-def count_nurses_wanted(apps, schema_editor):
+def count_nurses_wanted(apps: Apps, schema_editor: object) -> None:
     """Have each untaken place of an open shift want one nurse more than the place before it."""
     Assignment = apps.get_model("roster", "Assignment")
     Leave = apps.get_model("roster", "Leave")
@@ -105,7 +107,7 @@ def count_nurses_wanted(apps, schema_editor):
             place.save()
 
 
-def offer_training_as_duty(apps, schema_editor):
+def offer_training_as_duty(apps: Apps, schema_editor: object) -> None:
     """Have each ward asked whether its training is to be a duty."""
     kinds = apps.get_model("wards", "AbsenceKind").objects.filter(code__in=TRAINING_CODES)
     kinds.filter(is_rest=False, is_sickness=False, uses_time_owed=False).update(is_offered_as_duty=True)

@@ -104,6 +104,8 @@ class Leave(models.Model):
     def _differs_in_a_calendar_from(self, stored: "Leave") -> bool:
         has_new_dates = self.first_day != stored.first_day or self.last_day != stored.last_day
         has_new_times = self.duty_start != stored.duty_start or self.duty_end != stored.duty_end
+        # Other wards' stored gaps go by `changed_at` too.
+        has_new_times = has_new_times or self.starts_at != stored.starts_at
         has_new_title = self.is_duty and self.kind_id != stored.kind_id
         return has_new_dates or has_new_times or has_new_title or self.state != stored.state
 

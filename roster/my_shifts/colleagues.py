@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from uuid import UUID
 
-from roster.days.day import Days
+from roster.days.day import Days, PublishedShift
 from roster.days.reading import days_of, nurses_of
 from roster.models.rosters import ShiftRole
 from roster.planning.grid.cells import GridCell, GridRow
@@ -40,16 +40,19 @@ class GridForNurse:
 
 def teams_on(ward: Ward, day: date) -> list[ShiftTeam]:
     """Return who is on each of the ward's shifts that day, the earliest shift first."""
-    shifts = days_of(nurses_of(ward), day, day).shifts(ward.pk)
+    shifts = _whole_shifts(ward, day, day)
     shifts_by_code: dict[str, list[ShownShift]] = {}
     for shift in shown_shifts(shifts):
         shifts_by_code.setdefault(shift.code, []).append(shift)
-    return [ShiftTeam(max(members, key=lambda shift: shift.end), members) for members in shifts_by_code.values()]
+    return [
+        ShiftTeam(max(members, key=lambda shift: shift.end - shift.start), members)
+        for members in shifts_by_code.values()
+    ]
 
 
 def shifts_alongside(shift: ShownShift) -> list[ShownShift]:
     """Return the shifts of everyone else in the ward that share more than a handover with this one, by name."""
-    near = days_of(nurses_of(shift.ward), shift.day - timedelta(1), shift.day + timedelta(1)).shifts(shift.ward.pk)
+    near = _whole_shifts(shift.ward, shift.day - timedelta(1), shift.day + timedelta(1))
     colleagues_shifts = shown_shifts((nurse, other) for nurse, other in near if nurse != shift.nurse_id)
     colleagues_shifts.sort(key=lambda other_shift: other_shift.name)
     return [other_shift for other_shift in colleagues_shifts if _time_shared(shift, other_shift) > _HANDOVER]
@@ -83,6 +86,12 @@ def grid_for(staff: StaffMember, period: Period) -> GridForNurse:
         else:
             rows.append(row)
     return GridForNurse(day_css, rows, legend)
+
+
+def _whole_shifts(ward: Ward, first: date, last: date) -> list[tuple[UUID, PublishedShift]]:
+    """Return the ward's shifts on those days, without those whose nurse has gone home sick."""
+    days = days_of(nurses_of(ward), first, last)
+    return [(nurse, shift) for nurse, shift in days.shifts(ward.pk) if not days.on(nurse, shift.day).is_cut_short]
 
 
 def _time_shared(shift: ShownShift, other_shift: ShownShift) -> timedelta:

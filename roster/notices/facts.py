@@ -48,6 +48,8 @@ class NoticeFacts(TypedDict, total=False):
     deadline: str
     # For changed shifts: at least one change, in the order of their days.
     changes: list[ShiftChangeFacts]
+    # For corrected labels: each day, and its `Label` or nothing.
+    labels: list[tuple[str, str]]
     # For the answer about a wish: the id of the `Inquiry`.
     inquiry: int
     # For leave: its first and last days.

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from roster.models.notices import SHIFTS_CHANGED, Notice
-from roster.models.rosters import Version
+from roster.models.rosters import Label, Version
 from roster.models.swaps import Swap
 from roster.models.time_records import TimeRecord
 from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
@@ -146,6 +146,9 @@ def _describe_days(first: str, last: str) -> str:
 def _detail_lines(facts: NoticeFacts) -> list[str]:
     """Return a line for each changed shift, and one for what was written with a decision."""
     lines = [_describe_change(change) for change in facts.get("changes", [])]
+    for day, label in facts.get("labels", []):
+        name = Label(label).label if label else _("No label")
+        lines.append(f"{short_date(day)}: {name}")
     if facts.get("answer"):
         lines.append(facts["answer"])
     return lines

@@ -131,7 +131,7 @@ def _minutes_by_date(
                 minutes[piece.day][column] += piece.minutes
 
     absence = nurse_day.absence
-    if absence and absence.kind.ward_id == ward.pk:
+    if absence and absence.ward_id == ward.pk:
         for column in _leave_columns(absence.kind):
             minutes[listed_on][column] += absence.minutes
     # A Counter's unary plus leaves out the columns that have no minutes.

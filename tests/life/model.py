@@ -1,6 +1,6 @@
 """What should be true of two wards, worked out from the manual alone. It imports nothing of the product."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -85,6 +85,12 @@ class Life:
     def is_member(self, ward, nurse, day):
         return day <= self.last_days[nurse] if self.homes[nurse] == ward else (ward, nurse, day) in self.lent
 
+    def paying_ward(self, leave, day):
+        """The ward that entered the leave, or else whichever the nurse is in that day."""
+        return next(
+            (ward for ward in (leave.ward, *self.homes.values()) if self.is_member(ward, leave.nurse, day)), None
+        )
+
     def has_left(self, nurse):
         days_lent = [day for _ward, lent_nurse, day in self.lent if lent_nurse == nurse]
         return max([self.last_days[nurse], *days_lent]) < self.today
@@ -158,6 +164,7 @@ class Life:
     def publish(self, ward, days, codes, *, is_draft=False, is_replanned=False):
         """Publish those codes, by nurse and day. A draft gives every cell, and any other version only its changes."""
         self.published_days.update((ward, day) for day in days)
+        stops = self.stops_in(ward, codes, is_draft=is_draft)
         for nurse in self.homes:
             for day in days:
                 key = (ward, nurse, day)
@@ -170,6 +177,24 @@ class Life:
                     self.publish_day_off(key, is_draft=is_draft, is_replanned=is_replanned)
                 elif not old or old.code != code or (is_draft and day > self.today):
                     self.publish_shift(key, code)
+                    if not (old and old.code == code) and stops.get((day, code)):
+                        start = max(self.cells[key].start, stops[day, code].pop(0))
+                        if start < self.cells[key].end and start <= self.now:
+                            self.cells[key] = replace(self.cells[key], start=start)
+
+    def stops_in(self, ward, codes, *, is_draft):
+        """By day and code: when each nurse stopped whom this version takes off a lost shift. Stand-ins begin then."""
+        stops = defaultdict(list)
+        for key, shift in self.cells.items():
+            if key[0] == ward and self.is_vacated(key):
+                code = codes.get(key[1:], OFF if is_draft else shift.code)
+                if code == OFF or (is_draft and code == shift.code):
+                    worked = self.standing(key)
+                    stops[key[2], shift.code].append(worked.end if worked else shift.start)
+        return {gap: sorted(instants) for gap, instants in stops.items()}
+
+    def is_vacated(self, key):
+        return self.is_lost(key) and self.cells[key].end > self.now and key not in self.noted
 
     def would_stand(self, key, code):
         """A lost shift that is still in the draft is not published again."""
@@ -222,7 +247,9 @@ class Life:
         self.away.append(leave)
         leave.value = {}
         for day, work in planned.items():
-            key = (leave.ward, leave.nurse, day)
+            home = self.homes[leave.nurse]
+            planning_ward = home if self.is_member(home, leave.nurse, day) else self.paying_ward(leave, day)
+            key = (planning_ward or leave.ward, leave.nurse, day)
             if work:
                 leave.value[day] = work.minutes - self.minutes_left(leave, day, work)
             elif key in self.cells and key not in self.given_up:
@@ -232,7 +259,7 @@ class Life:
             for day in week:
                 if day not in leave.value:
                     leave.value[day] = max(0, min(WORKING_DAY, WORKING_WEEK - so_far))
-                    so_far += leave.value[day] if self.is_member(leave.ward, leave.nurse, day) else 0
+                    so_far += leave.value[day] if self.paying_ward(leave, day) else 0
 
     @staticmethod
     def minutes_left(leave, day, work):
@@ -269,9 +296,18 @@ class Life:
         counted = {}
         for day in dates(leave.first - DAY, leave.last):
             is_own = day >= leave.first or not self.leave_on(leave.nurse, day)
-            if is_own and self.is_member(leave.ward, leave.nurse, day):
+            if is_own and self.paying_ward(leave, day):
                 counted[day] = sum(self.leave_minutes(leave.nurse, day))
         return counted
+
+    def leave_in_calendar(self, nurse):
+        """Leave that lies wholly after the nurse's last day is left out."""
+        own = [leave for leave in self.away if leave.nurse == nurse and leave.kind != "TR"]
+        return [
+            leave
+            for leave in own
+            if any(day >= leave.first or minutes for day, minutes in self.counted_days(leave).items())
+        ]
 
     def payroll(self, ward, first, last):
         """Minutes by nurse and column."""
@@ -283,8 +319,9 @@ class Life:
                     if work.ward == ward and first <= day <= last:
                         minutes.update({(nurse, column): part for column in ["worked", *columns]})
         for leave in self.away:
-            if leave.ward == ward and leave.kind != "TR":
-                total = sum(part for day, part in self.counted_days(leave).items() if first <= day <= last)
+            if leave.kind != "TR":
+                days = [day for day in self.counted_days(leave) if first <= day <= last]
+                total = sum(self.counted_days(leave)[day] for day in days if self.paying_ward(leave, day) == ward)
                 minutes.update({(leave.nurse, "leave"): total, (leave.nurse, f"leave:{leave.kind}"): total})
         return +minutes
 
@@ -299,7 +336,7 @@ class Life:
         """Nurses short, by day and code, of the shifts that are not over. Each ward needs one nurse on D."""
         gaps = {}
         for key, shift in self.cells.items():
-            if key[0] == ward and self.is_lost(key) and shift.end > self.now and key not in self.noted:
+            if key[0] == ward and self.is_vacated(key):
                 gaps[key[2], shift.code] = 0
         for published_ward, day in self.published_days:
             is_covered = any(self.standing_code((ward, nurse, day)) == "D" for nurse in self.homes)

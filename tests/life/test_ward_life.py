@@ -253,7 +253,8 @@ class WardLife(RuleBasedStateMachine):
 
     @action(choice=choices, code=st.sampled_from(["AL", "SICK"]), moved=st.integers(-1, 1), length=lengths)
     def change_leave(self, choice, code, moved, length):
-        old = pick([away for away in self.life.away if away.kind != "TR"], choice)
+        at_home = [away for away in self.life.away if away.ward == HOMES[away.nurse]]
+        old = pick([away for away in at_home if away.kind != "TR"], choice)
         new = Away(old.ward, old.nurse, code, old.first + moved * DAY, old.first + (moved + length) * DAY)
         kind = self.kind(self.wards[old.ward], code)
         change_leave(self.stored_leave(old), kind, new.first, new.last, note="", is_correction=True, by=CONSOLE)
@@ -266,12 +267,13 @@ class WardLife(RuleBasedStateMachine):
             new.begins = old.begins
             self.life.add_with_value(new)
 
-    @action(nurse=nurses, is_from_tomorrow=st.booleans(), length=st.integers(0, 2))
-    def call_in_sick(self, nurse, is_from_tomorrow, length):
+    @action(nurse=nurses, is_from_tomorrow=st.booleans(), length=st.integers(0, 2), choice=choices)
+    def call_in_sick(self, nurse, is_from_tomorrow, length, choice):
         life = self.life
         first = life.today + DAY if is_from_tomorrow else life.today
         last = first + length * DAY
-        mark_absent(self.place_of(nurse), first, last, by=CONSOLE)
+        staff = pick(self.staff[nurse].nurse.staff.order_by("ward"), choice)
+        mark_absent(staff, first, last, by=CONSOLE)
 
         todays = [shift for day, shift in life.shifts_of(nurse) if day == life.today] or [life.duty(nurse, life.today)]
         is_today_done = todays[0] and todays[0].end <= life.now
@@ -282,7 +284,7 @@ class WardLife(RuleBasedStateMachine):
             if stretches and stretches[-1].last == day - DAY:
                 stretches[-1].last = day
             else:
-                stretches.append(Away(HOMES[nurse], nurse, "SICK", day, day))
+                stretches.append(Away(staff.ward.slug, nurse, "SICK", day, day))
         for sickness in stretches:
             under_way = [work for work in life.work_of(nurse) if work.code != "extra" and work.start <= life.now]
             if sickness.first == life.today and under_way and under_way[-1].end > at(life.today):
@@ -454,9 +456,8 @@ class WardLife(RuleBasedStateMachine):
             if self.life.has_left(nurse):
                 assert events is None
                 continue
-            leave = [away for away in self.life.away if away.nurse == nurse and away.kind != "TR"]
             expected = [(work.start, work.end) for work in self.life.work_of(nurse)]
-            expected += [(away.first, away.last + DAY) for away in leave]
+            expected += [(away.first, away.last + DAY) for away in self.life.leave_in_calendar(nurse)]
             assert Counter(event[:2] for event in events.values()) == Counter(expected), nurse
             for uid, event in events.items():
                 earlier = self.seen_events.get(uid, event)

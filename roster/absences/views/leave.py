@@ -203,7 +203,7 @@ def end_leave(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
 def confirm_end(request: HttpRequest, leave: Leave) -> None:
     """Say that the leave is ended, and what that does to the nurse's shifts."""
     message = _(
-        "The leave of %s is ended. Shifts that are still published stand again. "
+        "The leave or duty of %s is ended. Shifts that are still published stand again. "
         "Those that were given to others stay with them."
     )
     messages.success(request, message % leave.nurse)

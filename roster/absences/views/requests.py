@@ -116,7 +116,7 @@ def ask_to_cancel(request: HttpRequest, key: UUID) -> HttpResponse:
     with refusal_as_message(request):
         if "keep" in request.POST:
             cancellations.take_back_cancellation(leave, by=user_of(request))
-            messages.success(request, _("It is withdrawn."))
+            messages.success(request, _("You keep it. Your request to cancel is taken back."))
         else:
             cancellations.ask_to_cancel(leave, by=user_of(request))
             messages.success(request, _("Your manager is asked to cancel it. Until then it stands."))

@@ -17,6 +17,7 @@ from roster.web.forms import form_page, posted_data, refusal_on
 from roster.web.lookups import ward_for_deputy
 from wards.access import user_of
 from wards.models import StaffMember, Ward
+from wards.periods import stretches
 
 
 @form_page
@@ -43,6 +44,9 @@ def _confirm(request: HttpRequest, staff: StaffMember, call: SickCall, last_day:
         messages.warning(request, message)
         return None
 
+    for first, last in stretches(call.days_of_other_leave):
+        message = _("%s is other leave already, and stays so. A manager can change it under Leave.")
+        messages.warning(request, message % Voice().stretch(first, last))
     values = {"nurse": staff.nurse, "when": Voice().stretch(call.first_day, last_day)}
     messages.success(request, _("%(nurse)s is away on %(when)s.") % values)
     to_mend_page = lead_into_repair(request, staff, call.first_day, last_day)

@@ -100,6 +100,8 @@ class DayCells:
         elif duty:
             cell.text = self.marks.of_kind(duty.kind)
             cell.mark("leave duty", _name_of_duty(duty))
+            if label:
+                cell.aside = LABEL_MARKS[label]
         elif is_outside:
             cell.text = ""
             cell.code = ""

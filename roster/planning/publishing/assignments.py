@@ -1,6 +1,7 @@
 """A version's cells as stored assignments, each with its own times."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from roster.days.day import EMPTY_DAY, Days, Loss
 from roster.days.reading import days_of, nurses_of
-from roster.days.spans import Span
+from roster.days.spans import Span, minutes_between, shift_span
 from roster.models.assignments import Assignment
 from roster.models.rosters import CellAbsence, Roster, Version
 from roster.planning.drafts.saving import note_change
@@ -60,6 +61,7 @@ def store_version(version: Version, contents: Contents, snapshot: Snapshot, *, i
                 continue
         added.append(new)
 
+    _let_stand_ins_take_over(added, replaced, contents, snapshot)
     for assignment in replaced.values():
         assignment.replaced_in = version
     Assignment.objects.bulk_update(replaced.values(), ["replaced_in"], batch_size=_BATCH_SIZE)
@@ -94,6 +96,28 @@ def _note_absence(new: Assignment, old: Assignment | None, snapshot: Snapshot, *
             new.in_place_of_id = old.in_place_of_id
     elif is_away and (old is None or (is_replanned and new.day > snapshot.today)):
         new.absence = CellAbsence.KNOWN
+
+
+def _let_stand_ins_take_over(
+    added: Iterable[Assignment], replaced: Mapping[CellKey, Assignment], contents: Contents, snapshot: Snapshot
+) -> None:
+    """Have a nurse who is newly put on a shift that another left part-way begin when that one stopped."""
+    stops = defaultdict(list)
+    for key, shift in snapshot.vacated.items():
+        if contents.cells.get(key, OFF) == OFF:
+            stops[shift.day, shift.shift_type.pk].append(snapshot.lost_shifts[key].since)
+    for new in added:
+        old = replaced.get((new.nurse_id, new.day))
+        open_stops = stops.get((new.day, new.shift_type_id or 0))
+        if not (open_stops and new.starts_at and new.ends_at) or (old and old.shift_type_id == new.shift_type_id):
+            continue
+        since = min(open_stops)
+        open_stops.remove(since)
+        if new.starts_at < since < new.ends_at and since <= snapshot.now:
+            rest = shift_span(new.starts_at, new.ends_at, new.unpaid_minutes).part(since, new.ends_at)
+            new.starts_at = since
+            new.minutes = rest.minutes
+            new.unpaid_minutes = minutes_between(since, new.ends_at) - rest.minutes
 
 
 def _overtake_lost_shifts(added: Iterable[Assignment], snapshot: Snapshot) -> None:

@@ -85,7 +85,8 @@ def _publish_labels(roster: Roster, before: Contents, after: Contents, *, is_cor
     if after == before:
         return
     period = roster.period
-    nurse_ids = {nurse for nurse, _day in unequal_keys(before.labels, after.labels)}
+    changed = unequal_keys(before.labels, after.labels)
+    nurse_ids = {nurse for nurse, _day in changed}
     latest = PublishedRoster.read(roster).version
     version = Version(
         roster=roster,
@@ -96,5 +97,8 @@ def _publish_labels(roster: Roster, before: Contents, after: Contents, *, is_cor
     )
     with guard_closed_hours(nurse_ids, period.start, period.end, is_correction=is_correction):
         store_version(version, after, Snapshot(roster.ward, period, keeps_times=True))
-    tell(Nurse.objects.filter(pk__in=nurse_ids), roster.ward, "label_corrected", start=period.start)
+    for nurse in Nurse.objects.filter(pk__in=nurse_ids):
+        own_keys = sorted(key for key in changed if key[0] == nurse.pk)
+        labels = [(key[1].isoformat(), str(after.labels.get(key, ""))) for key in own_keys]
+        tell([nurse], roster.ward, "label_corrected", start=period.start, labels=labels)
     audit("correct_labels", by, roster.ward, period=period.key, version=version.number, nurses=sorted(nurse_ids))

@@ -10,7 +10,8 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.models.rosters import Label, Roster
+from roster.days.reading import days_of, nurses_of
+from roster.models.rosters import Label, LabelOrigin, Roster
 from roster.planning.drafts.labels import LABEL_MARKS
 from roster.planning.publishing.label_corrections import (
     correct_label,
@@ -87,17 +88,14 @@ def _labels_context(roster: Roster) -> dict[str, object]:
     """Return the labels on worked days, and what moving those in doubt would change for each nurse."""
     contents = labelled_contents(roster)
     staff_by_nurse = {staff.nurse_id: staff for staff in roster.ward.staff.select_related("nurse")}
-    worked = [
-        WorkedLabel(
-            staff_by_nurse[nurse],
-            day,
-            contents.cells[nurse, day],
-            Label(contents.labels[nurse, day]),
-            contents.label_origins.get((nurse, day), ""),
-        )
-        for nurse, day in sorted(contents.labels, key=day_then_nurse)
-        if contents.cells[nurse, day] != OFF
-    ]
+    days = days_of(nurses_of(roster.ward), roster.start, roster.period.end)
+    worked = []
+    for nurse, day in sorted(contents.labels, key=day_then_nurse):
+        duty = days.on(nurse, day).whole_day_duty
+        code = duty.kind.code if duty else contents.cells[nurse, day]
+        origin = contents.label_origins.get((nurse, day), LabelOrigin.CALLED_IN if duty else "")
+        if code != OFF:
+            worked.append(WorkedLabel(staff_by_nurse[nurse], day, code, Label(contents.labels[nurse, day]), origin))
 
     moved = with_doubts_moved(roster, contents).labels
     changes: dict[Nurse, list[Change]] = {}

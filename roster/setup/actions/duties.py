@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from roster.days.reading import LATEST_DAY
 from roster.models.audit import audit
 from roster.models.leave import Leave
+from roster.notices.leave import tell_nurse_of_leave
 from roster.planning.publishing.consequences import changing_days
 from roster.planning.publishing.locks import lock_rosters
 from solver.vocabulary import minute_of_day
@@ -88,11 +89,13 @@ def _convert_from(entry: Leave, first_day: date) -> None:
         # The record itself stays, so that programs and calendars still know it.
         first_piece = pieces.pop(0)
         entry.cut_to(first_piece.first_day, first_piece.last_day)
-        _give_times_of_kind(entry)
+        pieces.insert(0, entry)
     entry.save()
     for piece in pieces:
         _give_times_of_kind(piece)
         piece.save()
+        if piece.state == Leave.State.APPROVED:
+            tell_nurse_of_leave(piece, piece.kind.ward, "changed")
 
 
 def _give_times_of_kind(entry: Leave) -> None:

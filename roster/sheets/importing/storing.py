@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from roster.absences.entries import new_entry
-from roster.absences.leave import approve_entry, tell_nurse_of_leave
+from roster.absences.leave import approve_entry
 from roster.days.reading import days_of
 from roster.models.audit import account_of
 from roster.models.rosters import Roster, Version
+from roster.notices.leave import tell_nurse_of_leave
 from roster.notices.wording import short_date
 from roster.planning.drafts.saving import replace_draft, roster_for
 from roster.planning.fairness.shares import store_shares

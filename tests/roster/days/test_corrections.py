@@ -118,3 +118,12 @@ def test_nurse_reports_being_called_in_without_a_manager(ward):
     assert hours_of(ward, "overtime") == 0
     decide_overtime(TimeRecord.objects.get(kind="called_in"), approve=True, by=CONSOLE)
     assert hours_of(ward, "overtime") == 2
+
+
+def test_correction_is_withdrawn_through_the_api(admin_client, ward):
+    close_period(ward, MONDAY, march(7), by=CONSOLE)
+    annual = ward.absence_kinds.get(code="AL")
+    correction = enter_leave(staff(ward), annual, MONDAY, MONDAY, is_correction=True, by=CONSOLE)
+    address = f"/api/v1/leave/{correction.pk}/withdrawal/"
+    assert admin_client.post(address).status_code == 409
+    assert admin_client.post(address, {"is_correction": True}, "application/json").json()["state"] == "withdrawn"

@@ -20,6 +20,7 @@ from tests.records import (
     notices_of,
     nurse,
     put_published,
+    record,
     rows_of,
     staff,
     submit,
@@ -105,6 +106,14 @@ class TestWithinAShift:
         assert events_of(ward) == ["D 04 08:00-16:00", "Training 04 10:00-12:00"]
         assert current_gaps(ward.rosters.get()) == []
 
+    def test_going_home_before_it_takes_it_from_the_feed(self, set_today):
+        ward = make_ward()
+        put_published(ward, A="...D...")
+        training(ward, march(4), times=COMMITTEE)
+        set_today(march(5))
+        record(ward, "early", march(4), "09:00", at_wish_of="nurse")
+        assert events_of(ward) == ["D 04 08:00-09:00"]
+
     def test_run_gives_a_shift_that_holds_it(self):
         ward = make_ward({"kind": "request", "of": "off", "weight": 5})
         training(ward, march(4), times=COMMITTEE)
@@ -151,10 +160,20 @@ class TestWardWhoseTrainingIsLeave:
     def test_its_past_stays_as_it_was(self, admin_client, ward):
         submit(admin_client, self.address(ward), {"start": "09:00", "end": "17:00"})
         assert hours_of(ward, "leave:TR", "duty:TR") == [16, 8]
-        assert events_of(ward) == ["Leave", "Training 04 09:00-17:00"]
+        assert events_of(ward) == ["D 11 08:00-16:00", "Leave", "Training 04 09:00-17:00"]
         assert "Make it a duty" not in text_of(admin_client.get("/"))
+
+    def test_nurse_is_told_of_the_days_that_become_a_duty(self, admin_client, ward):
+        submit(admin_client, self.address(ward), {"start": "09:00", "end": "17:00"})
+        assert notices_of(nurse(ward))[-1] == "Your duty is changed. It is now: Thu 4 Mar, 09:00–17:00"
 
     def test_it_can_decline(self, admin_client, ward):
         admin_client.post(self.address(ward), {"do": "leave"})
         assert hours_of(ward, "leave:TR", "duty:TR") == [24, 0]
         assert "Make it a duty" not in text_of(admin_client.get("/"))
+
+
+def test_duty_cannot_count_for_more_than_it_lasts():
+    ward = make_ward()
+    with pytest.raises(RefusedError, match="longer than the duty lasts"):
+        enter_leave(staff(ward), ward.absence_kinds.get(code="TR"), march(4), march(4), minutes=481, by=CONSOLE)

@@ -7,9 +7,10 @@ import pytest
 from roster.absences.gaps import ShortShift, current_gaps
 from roster.absences.leave import end_leave
 from roster.absences.sick_calls import mark_absent
+from roster.hours.payroll import close_period, export_hours
 from roster.models import Leave
-from tests.records import make_ward, march, put_published, record, staff, submit, text_of
-from tests.roster.days.reading import LONG_SHIFTS, events_of, hours_of
+from tests.records import add_leave, form_in, make_ward, march, put_published, record, staff, submit, text_of
+from tests.roster.days.reading import LONG_SHIFTS, events_of, hours_of, phone_of
 from tests.roster.sheets.test_importing import imported, week
 from wards.access import CONSOLE
 
@@ -95,3 +96,63 @@ def test_imported_month_has_stand_ins(admin_client, set_today):
     page = submit(admin_client, "/wards/w/sick-call/", {"staff": staff(ward).pk, "first_day": "2027-03-03"})
     assert page.request["PATH_INFO"] == "/wards/w/2027-03-01/mend/"
     assert f"{staff(ward, 'B').pk}_2027-03-03_D" in page.text
+
+
+def test_time_of_stopping_is_in_the_night_that_is_under_way(set_today):
+    """Both nights hold 02:00, and the first day is the second night's."""
+    ward = make_ward(shifts=LONG_SHIFTS)
+    put_published(ward, A="..NN...")
+    set_today(march(4), time(3))
+    mark_absent(staff(ward), march(4), march(4), since=time(2), by=CONSOLE)
+    assert events_of(ward) == ["N 03 19:30-02:00", "Leave"]
+
+
+@pytest.mark.parametrize(("options", "expected"), [({"since": time(9)}, [2, 6]), ({"missed_shift": True}, [0, 8])])
+def test_second_call_corrects_the_time(ward, set_today, options, expected):
+    set_today(march(1), time(11))
+    mark_absent(staff(ward), march(1), march(1), by=CONSOLE)
+    mark_absent(staff(ward), march(1), march(1), **options, by=CONSOLE)
+    assert worked_and_sick(ward, 1, 1) == expected
+    assert Leave.objects.count() == 1
+
+
+def test_list_of_the_sick_has_the_time(admin_client, ward, set_today):
+    set_today(march(1), time(11))
+    mark_absent(staff(ward), march(1), march(1), by=CONSOLE)
+    assert "A Mon 1 Mar 2027 (from 11:00)" in text_of(admin_client.get("/wards/w/sick-call/"))
+
+
+def test_call_during_other_leave_says_that_it_stays(admin_client, ward, set_today):
+    add_leave(ward, march(2), march(3))
+    set_today(march(2), time(6))
+    page = submit(admin_client, "/wards/w/sick-call/", {"staff": staff(ward).pk})
+    assert "Tue 2 Mar is other leave already, and stays so." in text_of(page)
+
+
+def test_call_in_the_night_that_runs_out_of_a_closed_period_is_taken(ward, set_today):
+    set_today(march(7), time(2))
+    close_period(ward, march(1), march(6), by=CONSOLE)
+    closed = export_hours(ward, march(1), march(6), as_xlsx=False, by=CONSOLE)
+    mark_absent(staff(ward), march(7), march(7), by=CONSOLE)
+    assert export_hours(ward, march(1), march(6), as_xlsx=False, by=CONSOLE) == closed
+    assert sum(worked_and_sick(ward, 6, 7)) == 10.5
+
+
+class TestColleagueGoesHomeAtOne:
+    @pytest.fixture
+    def ward(self, set_today):
+        ward = make_ward({"kind": "cover", "of": ["D"], "min": 2, "on": ["mon"]}, shifts=LONG_SHIFTS, nurses="ABC")
+        put_published(ward, A="D......", B=".......", C="D......")
+        set_today(march(1), time(13))
+        mark_absent(staff(ward), march(1), march(1), by=CONSOLE)
+        return ward
+
+    def test_stand_in_takes_over_from_then(self, admin_client, ward):
+        assert "Its nurse worked until 13:00." in text_of(admin_client.get("/wards/w/2027-03-01/mend/"))
+        review = f"/wards/w/2027-03-01/mend/review/?take={staff(ward, 'B').pk}_2027-03-01_D"
+        admin_client.post(review, form_in(admin_client.get(review), "seen"))
+        assert events_of(ward, "B") == ["D 01 13:00-15:00"]
+        assert [hours_of(ward, "worked", number=number) for number in "AB"] == [6, 2]
+
+    def test_others_no_longer_see_that_nurse_on_the_shift(self, ward):
+        assert "D D 07:00–15:00 C " in text_of(phone_of(ward, "C").get("/me/days/2027-03-01/"))

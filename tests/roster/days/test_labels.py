@@ -23,6 +23,7 @@ from tests.records import (
     put_published,
     staff,
     submit,
+    text_of,
 )
 from tests.roster.days.reading import hours_of
 from wards.access import CONSOLE
@@ -120,7 +121,7 @@ def test_manager_corrects_a_label_on_the_page(admin_client, ward):
     submit(admin_client, "/wards/w/2027-03-01/labels/", {"staff": staff(ward).pk, "day": "2027-03-06", "label": ""})
     assert labels() == "------R"
     assert hours_of(ward, *ON_DAYS_OFF) == [0, 0, 0]
-    assert notices_of(nurse(ward))[-1].startswith("The labels of your days off in")
+    assert notices_of(nurse(ward))[-1].endswith("are corrected | Sat 6 Mar: No label")
 
 
 def test_correction_outlasts_the_next_version(ward):
@@ -140,3 +141,10 @@ def test_correction_of_a_closed_day_is_an_adjustment(ward, set_today):
     correct_label(ward.rosters.get(), staff(ward), march(6), "", is_correction=True, by=CONSOLE)
     assert export_hours(ward, MONDAY, march(7), as_xlsx=False, by=CONSOLE) == closed
     assert hours_of(ward, "rest_day", first=march(8)) == -8
+
+
+def test_duty_on_a_labelled_day_is_warned_of_and_then_listed(admin_client, ward):
+    entry = {"staff": staff(ward).pk, "kind": ward.absence_kinds.get(code="TR").pk, "first_day": "2027-03-07"}
+    assert "Sun 7 Mar is labelled" in text_of(submit(admin_client, "/wards/w/leave/", entry, outlook=""))
+    submit(admin_client, "/wards/w/leave/", entry)
+    assert "A Sun 7 Mar, TR:" in text_of(admin_client.get("/wards/w/2027-03-01/labels/"))

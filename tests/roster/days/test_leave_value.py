@@ -7,15 +7,17 @@ import pytest
 from roster.absences.cancellations import ask_to_cancel, decide_cancellation
 from roster.absences.leave import change_leave, end_leave, enter_leave
 from roster.absences.repairs import fingerprint, publish_repair
-from roster.absences.requests import ask_for_leave
+from roster.absences.requests import ask_for_leave, decide_leave
 from roster.absences.sick_calls import mark_absent
 from roster.hours.booking import open_balance, set_allowance
 from roster.models import Leave
 from roster.planning.runs.repair import RosterToRepair
+from roster.setup.actions.nurses import leave_ward
 from tests.records import (
     MONDAY,
     account_for,
     balance,
+    float_into,
     make_ward,
     march,
     notices_of,
@@ -23,11 +25,12 @@ from tests.records import (
     problem_for,
     published_rows,
     put_published,
+    record,
     staff,
     submit,
     text_of,
 )
-from tests.roster.days.reading import LONG_SHIFTS, hours_of, phone_of
+from tests.roster.days.reading import LONG_SHIFTS, events_of, hours_of, phone_of
 from wards.access import CONSOLE
 from wards.errors import RefusedError
 
@@ -135,6 +138,17 @@ class TestEditing:
         assert hours_of(ward, "leave:SICK") == 0
         assert notices_of(nurse(ward))[-1] == "Your leave is changed. It is now: Tue 2 Mar to Thu 4 Mar"
 
+    def test_hours_alone_can_be_changed(self, admin_client, ward):
+        leave = enter(ward, march(1), march(3))
+        submit(admin_client, f"/wards/w/leave/{leave.pk}/change/", {"minutes": "20"})
+        assert values(ward) == [20] * 3
+
+    def test_preview_names_a_clash_as_it_is_typed(self, admin_client, ward):
+        enter(ward, march(3), march(3))
+        typed = {"staff": staff(ward).pk, "kind": annual(ward).pk, "first_day": "2027-03-03", "outlook": ""}
+        page = admin_client.post("/wards/w/leave/", typed, headers={"HX-Request": "true"})
+        assert text_of(page) == "A has leave on Wed 3 Mar already."
+
     def test_change_that_clashes_leaves_it_as_it_was(self, ward):
         leave = enter(ward, march(1), march(1))
         enter(ward, march(3), march(3))
@@ -185,3 +199,46 @@ class TestAskingToCancel:
         set_today(march(3))
         with pytest.raises(RefusedError, match="too late"):
             ask_to_cancel(leave, by=nurse(ward).user)
+
+
+class TestGuestForOneDay:
+    @pytest.fixture
+    def guest(self, ward):
+        """A is in the host ward on Wednesday, and has shifts at home on Thursday and Friday."""
+        put_published(ward, A="...DD".ljust(28, "."))
+        host = make_ward(slug="host", nurses=["X"])
+        guest = float_into(host, ward, since=march(3), until=march(3))
+        put_published(host, F="..D....", X=".......")
+        return guest
+
+    def test_hosts_sick_call_is_paid_by_the_ward_of_each_day(self, ward, guest, set_today):
+        set_today(march(2))
+        mark_absent(guest, march(3), march(6), by=CONSOLE)
+        assert hours_of(guest.ward, "leave:SICK", number="F") == 8
+        assert hours_of(ward, "worked", "leave:SICK") == [0, 16]
+
+    def test_host_gives_no_other_leave_for_the_days_at_home(self, ward, guest):
+        user = account_for(ward)
+        with pytest.raises(RefusedError, match="On Thu 4 Mar A is only in w"):
+            ask_for_leave(staff(guest.ward, "F"), annual(guest.ward), march(3), march(5), by=user)
+
+
+def test_leave_is_refused_over_a_shift_after_which_the_nurse_stayed_late(ward, set_today):
+    put_published(ward, A="D".ljust(28, "."))
+    set_today(march(2))
+    record(ward, "late", march(1), end="17:00")
+    with pytest.raises(RefusedError, match="recorded as staying late on Mon 1 Mar"):
+        enter(ward, march(1), march(1))
+
+
+def test_request_for_days_after_the_last_day_cannot_be_approved(ward):
+    asked = ask_for_leave(staff(ward), annual(ward), march(22), march(22), by=account_for(ward))
+    leave_ward(staff(ward), march(2), by=CONSOLE)
+    with pytest.raises(RefusedError, match="A is not in the ward on those days"):
+        decide_leave(asked, approve=True, by=CONSOLE)
+
+
+def test_leave_after_the_last_day_leaves_the_feed(ward):
+    enter(ward, march(4), march(12))
+    leave_ward(staff(ward), march(2), by=CONSOLE)
+    assert events_of(ward) == []

@@ -181,7 +181,12 @@ def test_gaps_are_fresh_after_a_membership_is_ended_in_records(admin_client):
     ward = make_ward(A_NIGHT, shifts=LONG_SHIFTS)
     put_published(ward, A=".N.....")
     assert current_gaps(ward.rosters.get()) == []
-    membership = {"id": staff(ward).memberships.get().pk, "kind": "home", "until": "2027-03-01", "works_any_shift": "on"}
+    membership = {
+        "id": staff(ward).memberships.get().pk,
+        "kind": "home",
+        "until": "2027-03-01",
+        "works_any_shift": "on",
+    }
     values = {"number": "A", "memberships-TOTAL_FORMS": 1, "memberships-INITIAL_FORMS": 1}
     values |= {f"memberships-0-{name}": value for name, value in membership.items()}
     assert admin_client.post(f"/admin/wards/staffmember/{staff(ward).pk}/change/", values).status_code == 302
