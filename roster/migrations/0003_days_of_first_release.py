@@ -56,7 +56,8 @@ def store_value_of_leave(apps: Apps, schema_editor: object) -> None:
         cells = Assignment.objects.filter(nurse=leave.nurse_id)
         before = cells.filter(replaced_in=None, day__gte=leave.first_day - SHIFT_REACH, day__lt=leave.first_day)
         for shift in before.filter(starts_at__lte=timezone.now()).select_related("ward"):
-            if shift.ends_at > datetime.combine(leave.first_day, time(), ZoneInfo(shift.ward.timezone)):
+            midnight = datetime.combine(leave.first_day, time(), ZoneInfo(shift.ward.timezone))
+            if shift.ends_at and shift.ends_at > midnight:
                 leave.starts_at = shift.ends_at
         leave.save()
 

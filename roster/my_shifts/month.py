@@ -120,7 +120,7 @@ def hours_against_contract(staff: StaffMember, month: Period) -> list[HoursAgain
 
 def _hours_in_roster(staff: StaffMember, roster: Roster) -> HoursAgainstContract | None:
     """Return the nurse's hours in the roster, or None if they have no contract in it, as a guest has none."""
-    snapshot = Snapshot(staff.ward, roster.period, keeps_times=True)
+    snapshot = Snapshot(staff.ward, roster.period, keeps_times=True, only_nurse=staff.nurse_id)
     contracted_days, exact_minutes = contract_of(snapshot, staff, contracts_with_fair_shares(snapshot))
     if not contracted_days:
         return None

@@ -1,22 +1,20 @@
 """A nurse's pages for their own month, for one day, and for the whole roster of their ward."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from roster.days.reading import LATEST_DAY, days_of
 from roster.models.notices import Notice
 from roster.models.swaps import Swap
 from roster.my_shifts.colleagues import grid_for, shifts_alongside, teams_on
 from roster.my_shifts.month import hours_against_contract, shown_days, shown_duty
 from roster.notices.wording import describe_notice
-from roster.planning.publishing.shown_shifts import coming_shifts
+from roster.planning.publishing.shown_shifts import coming_days, coming_shifts
 from roster.web.context import period_navigation
 from roster.web.lookups import period_or_404
 from roster.web.months import month_navigation, month_or_404
-from solver.vocabulary import SHIFT_REACH
 from wards.access import current_staff_members_of, require_nurse, require_staff_member, user_of
 from wards.models import Nurse, StaffMember
 from wards.periods import Period
@@ -76,23 +74,22 @@ def _waiting_context(nurse: Nurse, places: list[StaffMember]) -> dict[str, objec
 
 def _next_shift_context(nurse: Nurse, places: list[StaffMember]) -> dict[str, object]:
     """Return the nurse's shift that is under way or comes next, who is on with them, and their time records to come."""
-    coming = coming_shifts(nurse, most=1)
+    now = nurse.now()
+    days_to_come = coming_days(nurse)
+    coming = coming_shifts(days_to_come, now, most=1)
     next_shift = coming[0] if coming else None
     own_wards = [staff.ward for staff in places]
     # Who else is on is only for the ward's own nurses to know.
     alongside = shifts_alongside(next_shift) if next_shift and next_shift.ward in own_wards else None
-    now = nurse.now()
-    days = days_of([nurse.pk], now.date() - timedelta(SHIFT_REACH), LATEST_DAY).of(nurse.pk).values()
+    days = days_to_come.of(nurse.pk).values()
     time_records = [record for day in days for record in day.records if record.ends_at > now]
     duties = [shown_duty(duty) for day in days for duty in day.duties if duty.span.end > now]
+    duties_until_next_shift = [duty for duty in duties if next_shift is None or duty.start < next_shift.end]
     return {
         "next_shift": next_shift,
         "alongside": alongside,
         "time_records": time_records[:_MOST_TIME_RECORDS],
-        # Those that come before the next shift is over.
-        "next_duties": [duty for duty in duties if next_shift is None or duty.start < next_shift.end][
-            :_MOST_TIME_RECORDS
-        ],
+        "next_duties": duties_until_next_shift[:_MOST_TIME_RECORDS],
     }
 
 

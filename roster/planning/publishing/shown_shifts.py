@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from uuid import UUID
 
-from roster.days.day import PublishedShift
+from roster.days.day import Days, PublishedShift
 from roster.days.reading import LATEST_DAY, days_of
 from roster.models.rosters import ShiftRole
 from roster.web.styles import shift_class
@@ -89,9 +89,12 @@ def on_wards_clock(instant: datetime, ward: Ward) -> datetime:
     return instant.astimezone(ward.zone).replace(tzinfo=None)
 
 
-def coming_shifts(nurse: Nurse, most: int) -> list[ShownShift]:
-    """Return the nurse's next shifts in any ward, beginning with one that is under way."""
-    now = nurse.now()
-    days = days_of([nurse.pk], now.date() - timedelta(SHIFT_REACH), LATEST_DAY)
+def coming_days(nurse: Nurse) -> Days:
+    """Return the nurse's days, from the earliest whose work could still be under way."""
+    return days_of([nurse.pk], nurse.today() - timedelta(SHIFT_REACH), LATEST_DAY)
+
+
+def coming_shifts(days: Days, now: datetime, most: int) -> list[ShownShift]:
+    """Return the next shifts among a nurse's days, beginning with one that is under way."""
     not_over = [(nurse_id, shift) for nurse_id, shift in days.shifts() if shift.span.end > now]
     return shown_shifts(not_over[:most])

@@ -91,7 +91,14 @@ class RosterToRepair(PublishedRoster):
 
     def broken(self, cells: Cells) -> list[Miss]:
         """Return the hard misses of the roster with those cells."""
+        if cells is self.standing_cells:
+            return list(self._broken_as_it_stands)
         return check_cells(self.snapshot, self.problem, cells).broken
+
+    @cached_property
+    def _broken_as_it_stands(self) -> list[Miss]:
+        """Kept, since a page asks for the gaps and for the broken rules of the same roster."""
+        return check_cells(self.snapshot, self.problem, self.standing_cells).broken
 
     def shortfalls(self, cells: Cells) -> list[Miss]:
         """Return the misses of cover, in the roster with those cells, that one more nurse could still help."""

@@ -49,6 +49,8 @@ class Snapshot:
     keeps_times: bool = False
     # Leave or a duty that is taken as it is here, whatever is stored for it.
     supposed_leave: Leave | None = None
+    # If it is given, everyone else is left out. That is enough for a nurse's own figures, and makes no problem.
+    only_nurse: UUID | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "now", self.ward.now())
@@ -123,7 +125,7 @@ class Snapshot:
     @cached_property
     def team(self) -> Team:
         """Who is in the ward, on which days and on what terms."""
-        return Team(self.ward, self.period, self.horizon, self.codes_in_use)
+        return Team(self.ward, self.period, self.horizon, self.codes_in_use, self.only_nurse)
 
     @cached_property
     def rules(self) -> RulesInForce:
@@ -157,7 +159,8 @@ class Snapshot:
     def nurse_days(self) -> Days:
         """The days of everyone whom the ward lists, in the surroundings and the days that a run looks ahead to."""
         last = max(self.surroundings.end, self.horizon.end + timedelta(SHIFT_REACH))
-        return days_of(nurses_of(self.ward), self.surroundings.start, last, supposing=self.supposed_leave)
+        nurses = [self.only_nurse] if self.only_nurse else nurses_of(self.ward)
+        return days_of(nurses, self.surroundings.start, last, supposing=self.supposed_leave)
 
     @cached_property
     def _ward_days(self) -> WardDays:

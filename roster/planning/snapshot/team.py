@@ -61,11 +61,13 @@ class Team:
     # The period, and the days that a run looks ahead to.
     horizon: Period
     codes_in_use: tuple[str, ...]
+    only_nurse: UUID | None = None
 
     @cached_property
     def members(self) -> tuple[StaffMember, ...]:
         """The period's members, and anyone else who still holds a shift in it, in the ward's order."""
-        everyone = list(self.ward.staff.select_related("nurse"))
+        listed = self.ward.staff.select_related("nurse")
+        everyone = list(listed.filter(nurse=self.only_nurse) if self.only_nurse else listed)
         outsiders = {staff.nurse_id for staff in everyone if not self.days_of(staff)}
         left_out = outsiders - self._holders_of_shifts(outsiders)
         members = tuple(staff for staff in everyone if staff.nurse_id not in left_out)
@@ -95,6 +97,8 @@ class Team:
     def _terms(self) -> dict[int, tuple[Terms, ...]]:
         is_outside = Q(since__gt=self.horizon.end) | Q(until__lt=self.horizon.start)
         memberships = Membership.objects.filter(staff__ward=self.ward).exclude(is_outside)
+        if self.only_nurse:
+            memberships = memberships.filter(staff__nurse=self.only_nurse)
 
         groups: dict[int, list[str]] = defaultdict(list)
         with_groups = memberships.filter(groups__isnull=False).order_by("groups")

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from roster.models.swaps import OpenShift, Swap
 from roster.planning.publishing.open_swaps import end_stale_swaps, open_swaps
-from roster.planning.publishing.shown_shifts import coming_shifts
+from roster.planning.publishing.shown_shifts import coming_days, coming_shifts
 from roster.swaps import actions
 from roster.swaps.open_shifts import claim_shift, claimable_shifts
 from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
@@ -37,7 +37,9 @@ def my_swaps(request: HttpRequest) -> HttpResponse:
         "offered": shown_swaps(open_swaps().filter(asker__in=places)),
         "ended": latest_ended_swaps(own_swaps),
         "open_shifts": open_shifts,
-        "shifts": [shift for shift in coming_shifts(nurse, _MOST_SHIFTS) if not shift.has_begun],
+        "shifts": [
+            shift for shift in coming_shifts(coming_days(nurse), nurse.now(), _MOST_SHIFTS) if not shift.has_begun
+        ],
     }
     return render(request, "swaps/mine.html", context)
 
