@@ -47,11 +47,11 @@ _MEAN_PAUSES = (5.0, 3.0, 0.0)
 _ROTATION = """
     INSERT INTO roster_assignment
         (nurse_id, day, shift_type_id, duty, ward_id, added_in_id, starts_at, ends_at,
-        minutes, unpaid_minutes, title, place, label)
+        minutes, unpaid_minutes, title, place, label, label_origin, absence)
     SELECT staff.nurse_id, day, shift.id, '', roster.ward_id, version.id,
         (day + shift.start) AT TIME ZONE 'Asia/Taipei',
         (day + shift.start + interval '8 hours') AT TIME ZONE 'Asia/Taipei',
-        CASE WHEN shift.id IS NULL THEN 0 ELSE 480 END, 0, coalesce(shift.name, ''), 'Ward', ''
+        CASE WHEN shift.id IS NULL THEN 0 ELSE 480 END, 0, coalesce(shift.name, ''), 'Ward', '', '', ''
     FROM roster_version version
     JOIN roster_roster roster ON roster.id = version.roster_id
     JOIN wards_staffmember staff ON staff.ward_id = roster.ward_id

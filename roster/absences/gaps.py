@@ -10,7 +10,7 @@ from datetime import date, datetime, timedelta
 from hashlib import sha256
 from typing import NamedTuple
 
-from django.db.models import Exists, Max, OuterRef, QuerySet, Subquery
+from django.db.models import Case, Count, Exists, Max, OuterRef, QuerySet, Subquery, When
 from django.utils import timezone
 
 from roster.days.history import leave_changed_at
@@ -87,15 +87,22 @@ def stamps_of(wards: QuerySet[Ward]) -> dict[int, str]:
     leave_changes = leave_changed_at(wards, earliest_day)
     last_edit = AuditEntry.objects.filter(ward=None, action="edit_record").aggregate(Max("pk"))["pk__max"]
     stays = defaultdict(list)
-    memberships = Membership.objects.filter(staff__ward__in=wards).exclude(until__lt=earliest_day).order_by("pk")
-    for ward_id, *dates in memberships.values_list("staff__ward", "pk", "since", "until"):
-        stays[ward_id].append(dates)
+    memberships = Membership.objects.filter(staff__ward__in=wards).exclude(until__lt=earliest_day)
+    # Memberships with the same dates are only counted, and a first day that is long past makes no difference.
+    later_start = Case(When(since__gt=earliest_day, then="since"))
+    by_dates = memberships.values_list("staff__ward", later_start, "until").annotate(Count("pk")).order_by()
+    for ward_id, *dates_and_count in by_dates:
+        stays[ward_id].append(repr(dates_and_count))
 
     last_entry = AuditEntry.objects.filter(ward=OuterRef("pk")).order_by("-pk").values("pk")[:1]
     return {
-        ward_id: sha256(repr((entry_id, last_edit, leave_changes.get(ward_id), stays[ward_id])).encode()).hexdigest()
+        ward_id: _hash_of(entry_id, last_edit, leave_changes.get(ward_id), sorted(stays[ward_id]))
         for ward_id, entry_id in wards.values_list("pk", Subquery(last_entry))
     }
+
+
+def _hash_of(*facts: object) -> str:
+    return sha256(repr(facts).encode()).hexdigest()
 
 
 def known_gaps(roster: Roster, stamp: str) -> list[ShortShift] | None:

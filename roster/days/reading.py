@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 from types import MappingProxyType
 from uuid import UUID
 
 from django.db.models import QuerySet
 
 from roster.days.combining import NurseRecords, plain_day
-from roster.days.day import EMPTY_DAY, Days, NurseDay, PublishedCell
+from roster.days.day import Days, NurseDay, PublishedCell
 from roster.days.stored import SomeNurses, Stay, nurse_key, read_cells, read_leave, read_records, read_stays
 from roster.models.leave import Leave
 from roster.models.time_records import TimeRecord
@@ -33,7 +34,7 @@ def days_of(nurses: SomeNurses, first: date, last: date, *, supposing: Leave | N
 
     plain_days: dict[int, NurseDay] = {}
     by_nurse = {}
-    for nurse in sorted({*cells, *records, *leave}):
+    for nurse in sorted({*cells, *records, *leave}, key=attrgetter("int")):
         own_stays = stays.get(nurse, [])
         own_records = NurseRecords(own_stays, leave.get(nurse, ()), first, last)
         settled_wards = _wards_for_all_of(own_stays, first, last)
@@ -92,6 +93,6 @@ def _combine(
                 days[day] = plain_days[id(cell)]
                 continue
         nurse_day = nurse_records.day(day, day_cells, records.get(day, ()))
-        if nurse_day != EMPTY_DAY:
+        if nurse_day.cells or nurse_day.pieces or nurse_day.absence:
             days[day] = nurse_day
     return days

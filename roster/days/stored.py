@@ -62,6 +62,12 @@ def nurse_key(text: str) -> UUID:
     return nurse_key(text.replace("-", "")) if "-" in text else UUID(text)
 
 
+def names_of(nurses: QuerySet[Nurse]) -> dict[UUID, str]:
+    """Read the nurses' names, by the same ids as their days."""
+    rows = nurses.order_by().values_list(Cast("pk", TextField()), "name")
+    return {nurse_key(text): name for text, name in rows}
+
+
 def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, tuple[PublishedCell, ...]]]:
     """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
     rows = _rows_of(Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last)))

@@ -8,9 +8,9 @@ from django.db.models import Count, Max, Q
 
 from roster.absences.gaps import ShortShift, known_gaps, stamps_of
 from roster.days.reading import days_of, nurses_of
+from roster.days.stored import names_of
 from roster.models.rosters import Draft, Roster
 from roster.models.runs import Run
-from roster.planning.publishing.shown_shifts import shown_shifts
 from roster.planning.runs.queueing import request_run
 from wards.access import Actor, require_director
 from wards.errors import RefusedError
@@ -123,7 +123,13 @@ def _fill_in_todays_shifts(glances: Mapping[int, Glance]) -> None:
     today_by_ward = {ward_id: glance.ward.today() for ward_id, glance in glances.items()}
     if not glances:
         return
-    days = days_of(nurses_of(*glances), min(today_by_ward.values()), max(today_by_ward.values()))
-    todays = [(nurse, shift) for nurse, shift in days.shifts() if shift.day == today_by_ward.get(shift.ward_id)]
-    for shift in shown_shifts(todays):
-        glances[shift.ward.pk].names_on_today.setdefault(shift.title, []).append(shift.name)
+    nurses = nurses_of(*glances)
+    days = days_of(nurses, min(today_by_ward.values()), max(today_by_ward.values()))
+    names = names_of(nurses)
+    todays = [
+        (shift.span.start, names[nurse], shift.title, shift.ward_id)
+        for nurse, shift in days.shifts()
+        if shift.day == today_by_ward.get(shift.ward_id)
+    ]
+    for _start, name, title, ward_id in sorted(todays):
+        glances[ward_id].names_on_today.setdefault(title, []).append(name)

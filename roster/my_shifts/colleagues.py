@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from uuid import UUID
 
-from roster.days.day import Days, PublishedShift
+from roster.days.day import EMPTY_DAY, Days, NurseDay, PublishedShift
 from roster.days.reading import days_of, nurses_of
 from roster.models.rosters import ShiftRole
 from roster.planning.grid.cells import GridCell, GridRow
@@ -67,8 +67,8 @@ def grid_for(staff: StaffMember, period: Period) -> GridForNurse:
     today = ward.today()
     day_css = {day: " ".join(day_classes(day, today)) for day in period.dates}
 
-    def cell_of(nurse_id: UUID, day: date) -> GridCell:
-        shift = days.on(nurse_id, day).shift_in(ward.pk)
+    def cell_of(nurse_day: NurseDay, day: date) -> GridCell:
+        shift = nurse_day.shift_in(ward.pk)
         if shift is None:
             return GridCell("·", f"{day_css[day]} off")
         css = f"{day_css[day]} {shift_css[shift.code]}"
@@ -78,9 +78,10 @@ def grid_for(staff: StaffMember, period: Period) -> GridForNurse:
 
     rows: list[GridRow] = []
     for nurse_id, name in ward.staff.values_list("nurse", "nurse__name"):
-        if not any(nurse_day.cell_in(ward.pk) for nurse_day in days.of(nurse_id).values()):
+        own_days = days.of(nurse_id)
+        if not any(nurse_day.cell_in(ward.pk) for nurse_day in own_days.values()):
             continue
-        row = GridRow(GridCell(name), {day: cell_of(nurse_id, day) for day in day_css})
+        row = GridRow(GridCell(name), {day: cell_of(own_days.get(day, EMPTY_DAY), day) for day in day_css})
         if nurse_id == staff.nurse_id:
             rows.insert(0, row)
         else:
@@ -101,8 +102,15 @@ def _time_shared(shift: ShownShift, other_shift: ShownShift) -> timedelta:
 
 def _one_shift_of_each_type(days: Days, ward: Ward) -> list[ShownShift]:
     """Return, for each of the ward's shift types that stands on those days, its last shift, and a whole one if any."""
-    last_by_code = {}
-    for nurse, shift in sorted(days.shifts(ward.pk), key=lambda nurse_and_shift: nurse_and_shift[1].day):
-        if shift.code not in last_by_code or not days.on(nurse, shift.day).is_cut_short:
-            last_by_code[shift.code] = (nurse, shift)
-    return sorted(shown_shifts(last_by_code.values()), key=lambda shift: shift.css)
+    best_by_type: dict[int, tuple[tuple[bool, date], UUID, PublishedShift]] = {}
+    for nurse, own_days in days.by_nurse.items():
+        for day, nurse_day in own_days.items():
+            shift = nurse_day.shift_in(ward.pk)
+            if shift is None:
+                continue
+            fitness = (not nurse_day.lost_shifts, day)
+            best = best_by_type.get(shift.shift_type.id)
+            if best is None or fitness > best[0]:
+                best_by_type[shift.shift_type.id] = (fitness, nurse, shift)
+    chosen = [(nurse, shift) for _fitness, nurse, shift in best_by_type.values()]
+    return sorted(shown_shifts(chosen), key=lambda shift: shift.css)

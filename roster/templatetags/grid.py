@@ -6,6 +6,7 @@ rest of the page.
 
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 from html import escape
 
 from django.template import Library
@@ -15,6 +16,8 @@ from django.utils.safestring import SafeString
 from roster.planning.grid.cells import GridCell, GridRow
 
 register = Library()
+
+_MOST_CELLS_REMEMBERED = 2000
 
 
 @register.filter
@@ -27,8 +30,14 @@ def _row_html(row: GridRow) -> str:
     heading, *cells = row.all_cells
     nurse_attribute = f' data-nurse="{row.nurse}"' if row.nurse else ""
     heading_html = f'<th scope="row"{_attributes_html(heading)}>{escape(heading.text)}</th>'
-    cells_html = "".join(f"<td{_attributes_html(cell)}>{escape(cell.text)}</td>" for cell in cells)
+    cells_html = "".join([_cell_html(cell.text, cell.css, cell.note, cell.code, cell.aside) for cell in cells])
     return f"<tr{nurse_attribute}>{heading_html}{cells_html}</tr>"
+
+
+@lru_cache(maxsize=_MOST_CELLS_REMEMBERED)
+def _cell_html(text: str, css: str, note: str, code: str, aside: str) -> str:
+    """Return a `<td>` element. Most of a grid's cells are alike, so each is written only once."""
+    return f"<td{_attributes_html(GridCell(text, css, note, code, aside))}>{escape(text)}</td>"
 
 
 def _attributes_html(cell: GridCell) -> str:
