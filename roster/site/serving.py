@@ -39,6 +39,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _STOP_SECONDS = 30
 # The pause before a child process that has ended is started again.
 _RESTART_SECONDS = 3
+_SIGNAL_GAP_SECONDS = 0.3
 
 logger = logging.getLogger(__name__)
 
@@ -143,6 +144,8 @@ def _stop_clusters(clusters: list[_ChildProcess], server_id: str) -> None:
         db.connection.close()
         Worker.objects.filter(server=server_id).update(stopping=True)
     finally:
+        # Ctrl-C reaches the clusters too, and django-q2 fails if a second signal comes as it takes up the first.
+        sleep(_SIGNAL_GAP_SECONDS)
         for cluster in clusters:
             cluster.ask_to_stop()
         for cluster in clusters:
