@@ -50,7 +50,7 @@ class SickCallForm(_DaysForm):
     since = ClockField(
         label=_("Stopped work at"),
         required=False,
-        help_text=_("Leave it empty for now. The hours that were worked before then stay worked."),
+        help_text=_("Leave it empty if that is now. The hours before then stay worked."),
     )
     missed_shift = forms.BooleanField(label=_("Did not come to the shift at all"), required=False)
 

@@ -83,14 +83,13 @@ def _combine(
     """Return one nurse's days in order. `plain_days` keeps, by the id of its cell, each day that nurses can share."""
     unusual_days = nurse_records.touched_days.union(records)
     days = {}
-    for day in sorted(unusual_days.union(cells)):
+    for day in sorted(unusual_days.union(cells) if unusual_days else cells):
         day_cells = cells.get(day, ())
-        if day not in unusual_days and len(day_cells) == 1:
+        if len(day_cells) == 1 and day not in unusual_days:
             cell = day_cells[0]
             if not cell.absence and (cell.ward_id in settled_wards or nurse_records.is_member(cell.ward_id, day)):
-                if id(cell) not in plain_days:
-                    plain_days[id(cell)] = plain_day(cell)
-                days[day] = plain_days[id(cell)]
+                identity = id(cell)
+                days[day] = plain_days.get(identity) or plain_days.setdefault(identity, plain_day(cell))
                 continue
         nurse_day = nurse_records.day(day, day_cells, records.get(day, ()))
         if nurse_day.cells or nurse_day.pieces or nurse_day.absence:

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import UTC, date, datetime
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import QuerySet, TextField
+from django.db.models import Aggregate, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from roster.days.day import PublishedCell, PublishedShift
@@ -52,7 +52,18 @@ class _CellRow(NamedTuple):
 
 
 # Read as text, since Django takes longer to convert them for each row than all the rest of the work.
-_COLUMNS_AS_TEXT = ("nurse", "day", "starts_at", "ends_at")
+_COLUMNS_AS_TEXT = ("day", "starts_at", "ends_at")
+
+
+class _Joined(Aggregate):
+    """A group's texts, with commas between them. Django has this for PostgreSQL alone."""
+
+    function = "STRING_AGG"
+    template = "%(function)s(%(expressions)s, ',')"
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        """Return the same under SQLite's name for it."""
+        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
 
 
 @lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
@@ -70,35 +81,35 @@ def names_of(nurses: QuerySet[Nurse]) -> dict[UUID, str]:
 
 def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, tuple[PublishedCell, ...]]]:
     """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
-    rows = _rows_of(Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last)))
-    cells = _cells_of([_CellRow._make(columns) for columns in {row[1:] for row in rows}])
-    dated_cells: dict[tuple[Any, ...], tuple[date, tuple[PublishedCell]]] = {
-        row: (date.fromisoformat(row.day), (cell,)) for row, cell in cells.items()
-    }
+    in_force = Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last))
+    # One row for each different cell, since a shift's nurses all have the same.
+    rows = _cell_columns(in_force).annotate(nurses=_Joined(Cast("nurse", TextField())))
+    nurses_by_row = {_CellRow._make(row[:-1]): row[-1] for row in rows}
 
     by_text: dict[str, dict[date, tuple[PublishedCell, ...]]] = defaultdict(dict)
-    for row in rows:
-        day, one_cell = dated_cells[row[1:]]
-        days = by_text[row[0]]
-        days[day] = days[day] + one_cell if day in days else one_cell
+    for row, cell in _cells_of(nurses_by_row).items():
+        day = date.fromisoformat(row.day)
+        one_cell = (cell,)
+        for text in nurses_by_row[row].split(","):
+            days = by_text[text]
+            days[day] = days[day] + one_cell if day in days else one_cell
     return {nurse_key(text): days for text, days in by_text.items()}
 
 
-def _rows_of(assignments: QuerySet[Assignment], key: str = "nurse") -> list[tuple[Any, ...]]:
-    """Return the value of `key` and then the columns of a `_CellRow`, for each of the assignments."""
-    columns = [Cast(name, TextField()) if name in _COLUMNS_AS_TEXT else name for name in (key, *_CellRow._fields)]
-    return list(assignments.order_by().values_list(*columns))
+def _cell_columns(assignments: QuerySet[Assignment], *more: str) -> QuerySet[Assignment, tuple[Any, ...]]:
+    """Return the columns of a `_CellRow`, and then those further ones, for each of the assignments."""
+    columns = [Cast(name, TextField()) if name in _COLUMNS_AS_TEXT else name for name in _CellRow._fields]
+    return assignments.order_by().values_list(*columns, *more)
 
 
 def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
     """Return the cell that each row stands for."""
     given_up_ids = {row.in_place_of_id for row in rows if row.in_place_of_id}
-    given_up_rows = _rows_of(Assignment.objects.filter(pk__in=given_up_ids), key="pk") if given_up_ids else []
-    given_up = {row[0]: _CellRow._make(row[1:]) for row in given_up_rows}
+    given_up_rows = _cell_columns(Assignment.objects.filter(pk__in=given_up_ids), "pk") if given_up_ids else ()
+    given_up = {row[-1]: _CellRow._make(row[:-1]) for row in given_up_rows}
     shift_type_ids = {row.shift_type_id for row in (*rows, *given_up.values()) if row.shift_type_id}
     shift_types = ShiftType.objects.select_related("ward").in_bulk(shift_type_ids)
 
-    @cache
     def shift_of(row: _CellRow) -> PublishedShift:
         return PublishedShift(
             day=date.fromisoformat(row.day),

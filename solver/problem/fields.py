@@ -104,7 +104,8 @@ def _check_text(value: str) -> str:
 
 
 def _check_label(value: str) -> str:
-    if any(unicodedata.category(character) == _CONTROL_CATEGORY for character in value):
+    # Most labels are printable, which is much quicker to tell.
+    if not value.isprintable() and any(unicodedata.category(character) == _CONTROL_CATEGORY for character in value):
         raise InputError(_("%(value)s holds a control character."), value=quote(value))
     if not value.strip():
         raise InputError(_("This may not be empty."))
