@@ -135,4 +135,21 @@ class Migration(migrations.Migration):
             name="ward",
             field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name="+", to="wards.ward"),
         ),
+        migrations.AlterField(
+            model_name="assignment",
+            name="replaced_in",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="replaced",
+                to="roster.version",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="assignment",
+            index=models.Index(
+                condition=models.Q(("replaced_in__isnull", False)), fields=["replaced_in"], name="replaced_cells"
+            ),
+        ),
     ]

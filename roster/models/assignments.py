@@ -30,7 +30,7 @@ class Assignment(Cell):
     ward = models.ForeignKey(Ward, models.PROTECT, related_name="+", db_index=False)
     added_in = models.ForeignKey(Version, models.PROTECT, related_name="added")
     # Empty while the cell is in force.
-    replaced_in = models.ForeignKey(Version, models.PROTECT, null=True, related_name="replaced")
+    replaced_in = models.ForeignKey(Version, models.PROTECT, null=True, related_name="replaced", db_index=False)
     # The times, minutes, title and place are copied when published, so that editing a shift type or a ward rewrites
     # neither the past nor a calendar. A day off has none of them.
     starts_at = models.DateTimeField(null=True)
@@ -54,6 +54,8 @@ class Assignment(Cell):
         indexes = [
             models.Index(fields=["nurse", "day"]),
             models.Index(fields=["ward", "day"]),
+            # If it held the cells in force too, SQLite would choose it, and read every year to find one month.
+            models.Index(fields=["replaced_in"], condition=models.Q(replaced_in__isnull=False), name="replaced_cells"),
             models.Index(
                 fields=["ward"], condition=models.Q(label_origin="doubtful", replaced_in=None), name="doubtful_labels"
             ),
