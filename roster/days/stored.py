@@ -1,5 +1,6 @@
 """Read the records that days are made of, in a number of queries that does not grow with the nurses or the days."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import UTC, date, datetime
@@ -7,11 +8,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Aggregate, QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import Aggregate, QuerySet, TextField, prefetch_related_objects
+from django.db.models.functions import Cast, JSONArray
 
 from roster.days.day import PublishedCell, PublishedShift
-from roster.days.spans import shift_span
+from roster.days.spans import Span, shift_span
 from roster.models.assignments import Assignment
 from roster.models.leave import Leave
 from roster.models.time_records import TimeRecord
@@ -21,6 +22,7 @@ from wards.models import AbsenceKind, Membership, Nurse, ShiftType, StaffMember
 SomeNurses = Collection[UUID] | QuerySet[Nurse]
 
 _MOST_NURSES_REMEMBERED = 10_000
+_MOST_SPANS_REMEMBERED = 2000
 
 
 class Stay(NamedTuple):
@@ -51,8 +53,8 @@ class _CellRow(NamedTuple):
     in_place_of_id: int | None
 
 
-# Read as text, since Django takes longer to convert them for each row than all the rest of the work.
-_COLUMNS_AS_TEXT = ("day", "starts_at", "ends_at")
+# As one text, since fetching and converting each column takes longer than all the rest of the work.
+_ROW_AS_JSON = Cast(JSONArray(*_CellRow._fields), TextField())
 
 
 class _Joined(Aggregate):
@@ -83,8 +85,8 @@ def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[d
     """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
     in_force = Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last))
     # One row for each different cell, since a shift's nurses all have the same.
-    rows = _cell_columns(in_force).annotate(nurses=_Joined(Cast("nurse", TextField())))
-    nurses_by_row = {_CellRow._make(row[:-1]): row[-1] for row in rows}
+    rows = in_force.order_by().values_list(_ROW_AS_JSON).annotate(nurses=_Joined(Cast("nurse", TextField())))
+    nurses_by_row = {_row_in(text): joined_nurses for text, joined_nurses in rows}
 
     by_text: dict[str, dict[date, tuple[PublishedCell, ...]]] = defaultdict(dict)
     for row, cell in _cells_of(nurses_by_row).items():
@@ -96,17 +98,17 @@ def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[d
     return {nurse_key(text): days for text, days in by_text.items()}
 
 
-def _cell_columns(assignments: QuerySet[Assignment], *more: str) -> QuerySet[Assignment, tuple[Any, ...]]:
-    """Return the columns of a `_CellRow`, and then those further ones, for each of the assignments."""
-    columns = [Cast(name, TextField()) if name in _COLUMNS_AS_TEXT else name for name in _CellRow._fields]
-    return assignments.order_by().values_list(*columns, *more)
+def _row_in(text: str) -> _CellRow:
+    return _CellRow._make(json.loads(text))
 
 
 def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
     """Return the cell that each row stands for."""
     given_up_ids = {row.in_place_of_id for row in rows if row.in_place_of_id}
-    given_up_rows = _cell_columns(Assignment.objects.filter(pk__in=given_up_ids), "pk") if given_up_ids else ()
-    given_up = {row[-1]: _CellRow._make(row[:-1]) for row in given_up_rows}
+    given_up = {}
+    if given_up_ids:
+        given_up_rows = Assignment.objects.filter(pk__in=given_up_ids).values_list("pk", _ROW_AS_JSON)
+        given_up = {pk: _row_in(text) for pk, text in given_up_rows}
     shift_type_ids = {row.shift_type_id for row in (*rows, *given_up.values()) if row.shift_type_id}
     shift_types = ShiftType.objects.select_related("ward").in_bulk(shift_type_ids)
 
@@ -114,7 +116,7 @@ def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
         return PublishedShift(
             day=date.fromisoformat(row.day),
             shift_type=shift_types[row.shift_type_id],
-            span=shift_span(_instant_in(row.starts_at), _instant_in(row.ends_at), row.unpaid_minutes),
+            span=_span_in(row.starts_at, row.ends_at, row.unpaid_minutes),
             usual_minutes=row.minutes,
             title=row.title,
             place=row.place,
@@ -132,6 +134,11 @@ def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
         )
         for row in rows
     }
+
+
+@lru_cache(maxsize=_MOST_SPANS_REMEMBERED)
+def _span_in(start: str, end: str, unpaid_minutes: int) -> Span:
+    return shift_span(_instant_in(start), _instant_in(end), unpaid_minutes)
 
 
 def _instant_in(text: str) -> datetime:
@@ -163,7 +170,10 @@ def read_leave(nurses: SomeNurses, first: date, last: date) -> list[Leave]:
 def read_records(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, list[TimeRecord]]]:
     """Read the nurses' approved time records by nurse and day, each with its staff member and ward."""
     approved = TimeRecord.objects.approved().filter(staff__nurse__in=nurses, day__range=(first, last))
-    records = list(approved.select_related("absence_kind"))
+    records = list(approved)
+    if not records:
+        return {}
+    prefetch_related_objects(records, "absence_kind")
     staff_by_id = StaffMember.objects.select_related("ward").in_bulk({record.staff_id for record in records})
     by_nurse: dict[UUID, dict[date, list[TimeRecord]]] = defaultdict(dict)
     for record in records:
