@@ -343,3 +343,23 @@ def test_finds_exactly_the_faults_in_the_papers_first_example(limit, nurses):
 def test_roster_of_another_ward_is_refused(roster, message):
     with pytest.raises(InputError, match=re.escape(message)):
         check(parse_problem(ward_data(days=1)), roster)
+
+
+class TestDuty:
+    TRAINING = {"away": [elsewhere(4, "09:00", "17:00") | {"role": "duty", "minutes": 480}]}
+
+    def test_it_joins_a_run(self):
+        assert misses({"kind": "run", "max": 5}, "DDD.DDD", nurse=self.TRAINING) == [(1, 7, 2)]
+
+    def test_rest_is_due_before_it(self):
+        assert misses({"kind": "rest", "hours": 11}, "..E....", nurse=self.TRAINING) == [(3, 4, 1)]
+
+    def test_it_is_no_cover(self):
+        assert misses({"kind": "cover", "min": 1, "on": ["thu"]}, ".......", nurse=self.TRAINING) == [(4, 4, 1)]
+
+
+@pytest.mark.parametrize(("row", "expected"), [("D......", [(1, 7, 120)]), ("E......", [])])
+def test_other_planned_length_counts_only_while_the_day_holds_its_code(row, expected):
+    times = {"start": "2027-03-01T08:00+08:00", "end": "2027-03-01T18:00+08:00"}
+    nurse = {"actual": [{"on": "2027-03-01", "code": "D", "planned": 120, **times}]}
+    assert misses({"kind": "count", "unit": "minutes", "planned": True, "max": 480}, row, nurse=nurse) == expected
