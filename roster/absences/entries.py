@@ -108,7 +108,7 @@ def require_room(leave: Leave) -> None:
 
 
 def require_days_in_ward(leave: Leave) -> None:
-    """Refuse leave on days when the nurse is only in another ward, which keeps the balance. Sickness is for any ward."""
+    """Refuse leave on days when the nurse is only in another ward, which keeps the balance. Sickness is exempt."""
     require_possible_days(leave.kind.ward.staff.get(nurse=leave.nurse_id), leave.first_day, leave.last_day)
     if leave.kind.is_sickness:
         return

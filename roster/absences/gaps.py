@@ -146,12 +146,12 @@ def refresh_gaps() -> None:
 def _find_gaps(roster: Roster) -> list[_StoredGap]:
     """Check the roster, and return its gaps as they are stored."""
     to_repair = RosterToRepair.read(roster, musts_only=True)
-    return [
-        _StoredGap(
-            gap.day.isoformat(), gap.code, gap.nurses_short, to_repair.end_of(Gap(gap.day, gap.code)).timestamp()
-        )
-        for gap in short_shifts(to_repair)
-    ]
+    stored_gaps = []
+    for short in short_shifts(to_repair):
+        gap = Gap(short.day, short.code)
+        end = to_repair.end_of(gap) if short.nurses_short else to_repair.ends_of_vacated[gap]
+        stored_gaps.append(_StoredGap(short.day.isoformat(), short.code, short.nurses_short, end.timestamp()))
+    return stored_gaps
 
 
 def _rosters_not_over(wards: QuerySet[Ward]) -> list[Roster]:

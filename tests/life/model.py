@@ -340,6 +340,7 @@ class Life:
                 gaps[key[2], shift.code] = 0
         for published_ward, day in self.published_days:
             is_covered = any(self.standing_code((ward, nurse, day)) == "D" for nurse in self.homes)
-            if published_ward == ward and not is_covered and self.new_shift(ward, "D", day).end > self.now:
+            is_open = (day, "D") in gaps or self.new_shift(ward, "D", day).end > self.now
+            if published_ward == ward and is_open and not is_covered:
                 gaps[day, "D"] = 1
         return gaps

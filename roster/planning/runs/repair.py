@@ -70,13 +70,15 @@ class RosterToRepair(PublishedRoster):
         return self.end_of(Gap(day, code)) > self.snapshot.now
 
     def end_of(self, gap: Gap) -> datetime:
-        """Return when the gap's shift ends: as it was published if it has lost a nurse, or else by its type."""
+        """Return until when the shift can be short: its type's end, or that of a vacated shift if it is later."""
         _start, end = self.snapshot.shift_types[gap.code].instants(gap.day)
-        return self._ends_of_vacated.get(gap, end)
+        return max(end, self.ends_of_vacated.get(gap, end))
 
     @cached_property
-    def _ends_of_vacated(self) -> dict[Gap, datetime]:
-        return {Gap(shift.day, shift.code): shift.span.end for shift in self.snapshot.vacated.values()}
+    def ends_of_vacated(self) -> dict[Gap, datetime]:
+        """When each shift that has lost a nurse was published to end. Of several ends, the latest."""
+        earliest_first = sorted(self.snapshot.vacated.values(), key=lambda shift: shift.span.end)
+        return {Gap(shift.day, shift.code): shift.span.end for shift in earliest_first}
 
     @cached_property
     def _days_with_absences(self) -> set[date]:

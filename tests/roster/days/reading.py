@@ -11,6 +11,7 @@ from roster.models import Feed
 from tests.records import MONDAY, account_for, as_user, march, nurse
 from wards.access import CONSOLE
 
+LAST_OF_MARCH = march(31)
 LONG_SHIFTS = [
     {"code": "D", "start": "07:00", "end": "15:00"},
     {"code": "N", "start": "19:30", "end": "08:00", "minutes": 630},
@@ -42,7 +43,7 @@ def events_of(ward, number="A"):
     return lines
 
 
-def hours_of(ward, *columns, number="A", first=MONDAY, last=march(31)):
+def hours_of(ward, *columns, number="A", first=MONDAY, last=LAST_OF_MARCH):
     """The nurse's hours in those columns of payroll, adjustments included."""
     minutes = Counter()
     for line in payroll_lines(ward, first, last, by=CONSOLE):

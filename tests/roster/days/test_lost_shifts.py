@@ -129,6 +129,19 @@ def test_finished_week_keeps_its_hours_when_a_shift_type_is_lengthened(admin_cli
     assert hours_of(ward, "worked") == 40
 
 
+def test_stored_gap_lasts_as_long_as_homes_when_its_shift_type_is_lengthened(admin_client, set_today):
+    ward = make_ward({"kind": "cover", "name": "Days", "min": 1, "on": ["mon"]}, shifts=SHIFTS[:1])
+    put_published(ward, A="D......")
+    annual_leave(ward, march(1))
+    day = ward.shift_types.get()
+    day.end = time(20)
+    save_shift_types(ward, [day], by=CONSOLE)
+    for hour in (15, 18):
+        set_today(march(1), time(hour))
+        assert "Days: Mon 1 Mar (1 nurse short)." in text_of(admin_client.get("/"))
+        assert current_gaps(ward.rosters.get()) == [ShortShift(march(1), "D", 1)]
+
+
 class TestPrivateLeaveBesideALateShift:
     @pytest.fixture(autouse=True)
     def _ward(self, database, set_today):
