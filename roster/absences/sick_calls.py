@@ -81,7 +81,8 @@ def mark_absent(
     lock_days_of(staff.nurse, first_day, last_day)
 
     days = days_of([staff.nurse_id], first_day - timedelta(SHIFT_REACH), last_day)
-    earlier_call = _sickness_from(first_day, days.on(staff.nurse_id, first_day)) if since or missed_shift else None
+    is_time_given = since is not None or missed_shift
+    earlier_call = _sickness_from(first_day, days.on(staff.nurse_id, first_day), ward) if is_time_given else None
     work = _work_reaching(first_day, (days_without(earlier_call) if earlier_call else days).of(staff.nurse_id), ward)
     stopped_at = _when_work_stopped(work, first_day, ward, since, missed_shift=missed_shift)
     is_days_work_over = stopped_at and any(job.day == first_day and job.span.end <= stopped_at for job in work)
@@ -106,10 +107,11 @@ def mark_absent(
     return SickCall(first_sick_day, None if first_day in days_of_other_leave else worked_until, days_of_other_leave)
 
 
-def _sickness_from(day: date, nurse_day: NurseDay) -> Leave | None:
-    """Return the sick leave whose first day that is, if there is any."""
+def _sickness_from(day: date, nurse_day: NurseDay, ward: Ward) -> Leave | None:
+    """Return the sick leave with that first day which this ward entered, if there is any."""
     leave = nurse_day.absence.leave if nurse_day.absence else None
-    return leave if leave and leave.kind.is_sickness and leave.first_day == day else None
+    is_own_sickness = leave is not None and leave.kind.is_sickness and leave.kind.ward_id == ward.pk
+    return leave if leave and is_own_sickness and leave.first_day == day else None
 
 
 def _store(sick_leave: Leave, ward: Ward, by: Actor) -> None:

@@ -9,7 +9,18 @@ from roster.absences.leave import end_leave
 from roster.absences.sick_calls import mark_absent
 from roster.hours.payroll import close_period, export_hours
 from roster.models import Leave
-from tests.records import add_leave, form_in, make_ward, march, put_published, record, staff, submit, text_of
+from tests.records import (
+    add_leave,
+    float_into,
+    form_in,
+    make_ward,
+    march,
+    put_published,
+    record,
+    staff,
+    submit,
+    text_of,
+)
 from tests.roster.days.reading import LONG_SHIFTS, events_of, hours_of, phone_of
 from tests.roster.sheets.test_importing import imported, week
 from wards.access import CONSOLE
@@ -156,3 +167,11 @@ class TestColleagueGoesHomeAtOne:
 
     def test_others_no_longer_see_that_nurse_on_the_shift(self, ward):
         assert "D D 07:00–15:00 C " in text_of(phone_of(ward, "C").get("/me/days/2027-03-01/"))
+
+
+def test_another_wards_call_does_not_correct_the_time(ward, set_today):
+    guest = float_into(make_ward(slug="host", nurses=["X"]), ward)
+    set_today(march(1), time(11))
+    mark_absent(staff(ward), march(1), march(1), by=CONSOLE)
+    mark_absent(guest, march(1), march(1), since=time(9), by=CONSOLE)
+    assert worked_and_sick(ward, 1, 1) == [4, 4]
