@@ -22,7 +22,9 @@ class PublishedShift:
 
     # The date that it is listed under.
     day: date
-    # For its ward, code and colour. Its times may have been edited since.
+    ward_id: int
+    code: str
+    # For its ward and colour. Its times may have been edited since.
     shift_type: ShiftType
     span: Span
     # Its minutes as a rule counts them, which a change of the clocks leaves alone.
@@ -36,16 +38,6 @@ class PublishedShift:
     def ward(self) -> Ward:
         """The ward that published it."""
         return self.shift_type.ward
-
-    @property
-    def ward_id(self) -> int:
-        """The id of the ward that published it."""
-        return self.shift_type.ward_id
-
-    @property
-    def code(self) -> str:
-        """The code of its shift type."""
-        return self.shift_type.code
 
     @property
     def takes_next_day(self) -> bool:
@@ -70,7 +62,7 @@ class PublishedCell:
     @property
     def code(self) -> str:
         """The code of the cell's shift, or `OFF`."""
-        return self.shift.shift_type.code if self.shift else OFF
+        return self.shift.code if self.shift else OFF
 
     @property
     def is_day_off(self) -> bool:

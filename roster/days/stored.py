@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Aggregate, QuerySet, TextField, prefetch_related_objects
-from django.db.models.functions import Cast, JSONArray
+from django.db.models import Aggregate, Func, QuerySet, TextField, prefetch_related_objects
+from django.db.models.functions import Cast
 
 from roster.days.day import PublishedCell, PublishedShift
 from roster.days.spans import Span, shift_span
@@ -53,8 +53,18 @@ class _CellRow(NamedTuple):
     in_place_of_id: int | None
 
 
-# As one text, since fetching and converting each column takes longer than all the rest of the work.
-_ROW_AS_JSON = Cast(JSONArray(*_CellRow._fields), TextField())
+class _JsonText(Func):
+    """Some columns as one JSON list, since converting each alone takes longer than all the rest of the work.
+
+    Django's `JSONArray` first tries SQLite out in a transaction, and so would have a reader wait for a writer.
+    """
+
+    function = "JSON_ARRAY"
+    output_field = TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        """Return the same in PostgreSQL's words."""
+        return self.as_sql(compiler, connection, template="JSON_BUILD_ARRAY(%(expressions)s)::text", **context)
 
 
 class _Joined(Aggregate):
@@ -66,6 +76,11 @@ class _Joined(Aggregate):
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
         """Return the same under SQLite's name for it."""
         return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
+
+
+_ROW_AS_JSON = _JsonText(*_CellRow._fields)
+# The ids of a group's nurses, as one text with commas.
+JOINED_NURSES = _Joined(Cast("nurse", TextField()))
 
 
 @lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
@@ -85,7 +100,7 @@ def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[d
     """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
     in_force = Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last))
     # One row for each different cell, since a shift's nurses all have the same.
-    rows = in_force.order_by().values_list(_ROW_AS_JSON).annotate(nurses=_Joined(Cast("nurse", TextField())))
+    rows = in_force.order_by().values_list(_ROW_AS_JSON).annotate(nurses=JOINED_NURSES)
     nurses_by_row = {_row_in(text): joined_nurses for text, joined_nurses in rows}
 
     by_text: dict[str, dict[date, tuple[PublishedCell, ...]]] = defaultdict(dict)
@@ -113,9 +128,12 @@ def _cells_of(rows: Collection[_CellRow]) -> dict[_CellRow, PublishedCell]:
     shift_types = ShiftType.objects.select_related("ward").in_bulk(shift_type_ids)
 
     def shift_of(row: _CellRow) -> PublishedShift:
+        shift_type = shift_types[row.shift_type_id]
         return PublishedShift(
             day=date.fromisoformat(row.day),
-            shift_type=shift_types[row.shift_type_id],
+            ward_id=shift_type.ward_id,
+            code=shift_type.code,
+            shift_type=shift_type,
             span=_span_in(row.starts_at, row.ends_at, row.unpaid_minutes),
             usual_minutes=row.minutes,
             title=row.title,
