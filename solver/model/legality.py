@@ -11,7 +11,7 @@ a row", `DDD...DD..` may not become `DD....DDD.`. Nor may a shortfall turn into 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, overload
 
@@ -47,7 +47,7 @@ def _tolerating_total(bounded: Sum, total: int) -> Sum:
     """Return the sum with its range widened, on one side, just enough for that total."""
     if not bounded.miss(total):
         return bounded
-    return replace(bounded, least=min(bounded.least, total), most=max(bounded.most, total))
+    return bounded._replace(least=min(bounded.least, total), most=max(bounded.most, total))
 
 
 @dataclass(frozen=True)

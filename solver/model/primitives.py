@@ -55,8 +55,7 @@ class Charge:
         return weight * size
 
 
-@dataclass(frozen=True, slots=True)
-class Pattern:
+class Pattern(NamedTuple):
     """Consecutive days that one nurse should not have, or with a negative cost is rewarded for.
 
     It matches wherever the nurse's days, from one of `starts` on, each hold a code of their step.
@@ -88,11 +87,10 @@ class Pattern:
 
     def with_starts(self, starts: DayMask) -> "Pattern":
         """Return the same pattern, looked for from these starts instead."""
-        return replace(self, starts=starts)
+        return self._replace(starts=starts)
 
 
-@dataclass(frozen=True, slots=True)
-class Part:
+class Part(NamedTuple):
     """One term of a sum. It adds `value` for each of the nurses and each of the starts where the steps match."""
 
     nurses: tuple[int, ...]
@@ -101,8 +99,7 @@ class Part:
     value: int = 1
 
 
-@dataclass(frozen=True, slots=True)
-class Sum:
+class Sum(NamedTuple):
     """A total of parts, which is missed by as much as it lies outside `least` to `most`.
 
     A sum over several nurses lies on one day, with parts of one step each. The kernels rely on that.

@@ -1,8 +1,9 @@
 """A roster in the solver's own form, and how primitives are measured against it."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
-from solver.model.masks import CodeMask, DayMask
+from solver.model.masks import CodeMask, DayMask, single_bit
 from solver.model.primitives import Pattern, Primitive, Sum
 from solver.problem.definition import Problem, Roster
 from solver.problem.errors import InputError, quote
@@ -46,6 +47,14 @@ def to_roster(problem: Problem, rows: Rows) -> dict[str, list[str]]:
     return roster
 
 
+def _days_of_each_code(row: Sequence[int]) -> defaultdict[int, DayMask]:
+    days_by_code: defaultdict[int, DayMask] = defaultdict(int)
+    for day, code in enumerate(row):
+        # `single_bit`, spelt out.
+        days_by_code[code] |= 1 << day
+    return days_by_code
+
+
 class Matcher:
     """Measures primitives against one roster.
 
@@ -55,9 +64,13 @@ class Matcher:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self._days_by_codes: list[dict[CodeMask, DayMask]] = [{} for _row in rows]
+        self._days_of_each_code = [_days_of_each_code(row) for row in rows]
 
     def change(self, nurse: int, day: int, code: int) -> None:
         """Give one cell another code. This changes the rows that the matcher was given."""
+        days_by_code = self._days_of_each_code[nurse]
+        days_by_code[self.rows[nurse][day]] &= ~single_bit(day)
+        days_by_code[code] |= single_bit(day)
         self.rows[nurse][day] = code
         self._days_by_codes[nurse].clear()
 
@@ -66,10 +79,10 @@ class Matcher:
         days = self._days_by_codes[nurse].get(codes)
         if days is None:
             days = 0
-            for day, code in enumerate(self.rows[nurse]):
-                # `has_bit` and `single_bit`, spelt out.
+            for code, days_of_code in self._days_of_each_code[nurse].items():
+                # `has_bit`, spelt out.
                 if (codes >> code) & 1:
-                    days |= 1 << day
+                    days |= days_of_code
             self._days_by_codes[nurse][codes] = days
         return days
 

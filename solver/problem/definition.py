@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -35,6 +35,8 @@ Minutes = Annotated[Amount, Field(le=_MOST_MINUTES)]
 
 # The longest period, with the longest history and future.
 _MOST_KNOWN_DAYS = limits.REACH_DAYS + limits.DAYS + limits.REACH_DAYS
+# One page asks for the same shift's times on the same day several times over.
+_MOST_INSTANTS_REMEMBERED = 4000
 
 
 class Shift(Record):
@@ -69,11 +71,16 @@ class Shift(Record):
     def instants(self, listed_on: date, zone: ZoneInfo) -> tuple[datetime, datetime]:
         """Return the start and end in UTC. Each is converted alone, since the clocks may change in between."""
         start_date = listed_on + timedelta(days=1) if self.next_day else listed_on
-        end_date = start_date + timedelta(days=1) if self.end <= self.start else start_date
-        return (
-            datetime.combine(start_date, self.start, zone).astimezone(UTC),
-            datetime.combine(end_date, self.end, zone).astimezone(UTC),
-        )
+        return _instants_from(start_date, self.start, self.end, zone)
+
+
+@lru_cache(maxsize=_MOST_INSTANTS_REMEMBERED)
+def _instants_from(start_date: date, start: time, end: time, zone: ZoneInfo) -> tuple[datetime, datetime]:
+    end_date = start_date + timedelta(days=1) if end <= start else start_date
+    return (
+        datetime.combine(start_date, start, zone).astimezone(UTC),
+        datetime.combine(end_date, end, zone).astimezone(UTC),
+    )
 
 
 def minute_of_day(clock: time) -> int:

@@ -30,7 +30,9 @@ def translate_rest(timeline: Timeline, rule: RestRule, charge: Charge) -> Iterat
         shapes = planned_shapes
         if nurse.actual_by_day:
             shapes = short_rests.shapes(days, earlier=real_times, later=real_times)
-        for shape in shapes + short_rests.shapes_with_other_wards(nurse, real_times):
+        if nurse.away_by_day:
+            shapes = shapes + short_rests.shapes_with_other_wards(nurse, real_times)
+        for shape in shapes:
             yield from fit_shape(timeline, shape, nurse, concerned_days, charge)
 
 

@@ -93,7 +93,7 @@ def shortfall_model(model: Model, rows: Rows) -> Model:
 def _priced_by_rank(cover: Sum) -> Sum:
     """Return hard cover as a soft sum, in which each nurse too few or too many costs the cover's rank."""
     charge = replace(cover.charge, weight=cover.charge.rank, square=False)
-    return replace(cover, charge=charge)
+    return cover._replace(charge=charge)
 
 
 def lower_shortfall(cover_model: Model, rows: Rows, limit: SatLimit) -> tuple[Rows, bool]:

@@ -1,7 +1,6 @@
 """The exact model behind `find_repair`: a legal change that mends the most, with the fewest changed cells."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
@@ -167,4 +166,4 @@ def _touching(primitive: Primitive, days: int) -> Primitive:
     starts_that_touch = 0
     for offset in range(len(primitive.steps)):
         starts_that_touch |= days >> offset
-    return replace(primitive, starts=primitive.starts & starts_that_touch)
+    return primitive.with_starts(primitive.starts & starts_that_touch)
