@@ -45,7 +45,7 @@ def loans_waiting() -> QuerySet[Loan]:
     """Return the hospital's loans, for yesterday or later, that the home ward has yet to decide."""
     yesterday = timezone.localdate() - timedelta(1)
     waiting = Loan.objects.filter(state=Loan.State.ASKED, day__gte=yesterday)
-    return waiting.select_related("staff__nurse", "staff__ward", "shift_type__ward")
+    return waiting.prefetch_related("staff__nurse", "staff__ward", "shift_type__ward")
 
 
 @transaction.atomic

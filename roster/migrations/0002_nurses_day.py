@@ -108,7 +108,7 @@ class Migration(migrations.Migration):
             model_name="assignment",
             index=models.Index(
                 condition=models.Q(("label_origin", "doubtful"), ("replaced_in", None)),
-                fields=["ward"],
+                fields=["ward", "day"],
                 name="doubtful_labels",
             ),
         ),

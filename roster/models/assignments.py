@@ -57,7 +57,9 @@ class Assignment(Cell):
             # If it held the cells in force too, SQLite would choose it, and read every year to find one month.
             models.Index(fields=["replaced_in"], condition=models.Q(replaced_in__isnull=False), name="replaced_cells"),
             models.Index(
-                fields=["ward"], condition=models.Q(label_origin="doubtful", replaced_in=None), name="doubtful_labels"
+                fields=["ward", "day"],
+                condition=models.Q(label_origin="doubtful", replaced_in=None),
+                name="doubtful_labels",
             ),
         ]
         constraints = [

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 from uuid import UUID
 
 from roster.days.day import EMPTY_DAY, Days, NurseDay, PublishedShift
@@ -61,25 +62,30 @@ def shifts_alongside(shift: ShownShift) -> list[ShownShift]:
 def grid_for(staff: StaffMember, period: Period) -> GridForNurse:
     """Return the ward's published period for that nurse. Leave, a day in another ward and a day off look the same."""
     ward = staff.ward
+    ward_id = ward.pk
     days = days_of(nurses_of(ward), period.start, period.end)
     legend = _one_shift_of_each_type(days, ward)
     shift_css = {shift.code: shift.css for shift in legend}
     today = ward.today()
     day_css = {day: " ".join(day_classes(day, today)) for day in period.dates}
 
-    def cell_of(nurse_day: NurseDay, day: date) -> GridCell:
-        shift = nurse_day.shift_in(ward.pk)
-        if shift is None:
-            return GridCell("·", f"{day_css[day]} off")
-        css = f"{day_css[day]} {shift_css[shift.code]}"
-        if shift.role == ShiftRole.CHARGE:
+    @cache
+    def cell_for(day: date, code: str, role: str) -> GridCell:
+        css = f"{day_css[day]} {shift_css[code]}"
+        if role == ShiftRole.CHARGE:
             css += " charge"
-        return GridCell(shift.code, css)
+        return GridCell(code, css)
+
+    cells_off = {day: GridCell("·", f"{css} off") for day, css in day_css.items()}
+
+    def cell_of(nurse_day: NurseDay, day: date) -> GridCell:
+        shift = nurse_day.shift_in(ward_id)
+        return cell_for(day, shift.code, shift.role) if shift else cells_off[day]
 
     rows: list[GridRow] = []
     for nurse_id, name in ward.staff.values_list("nurse", "nurse__name"):
         own_days = days.of(nurse_id)
-        if not any(nurse_day.cell_in(ward.pk) for nurse_day in own_days.values()):
+        if not any(nurse_day.cell_in(ward_id) for nurse_day in own_days.values()):
             continue
         row = GridRow(GridCell(name), {day: cell_of(own_days.get(day, EMPTY_DAY), day) for day in day_css})
         if nurse_id == staff.nurse_id:

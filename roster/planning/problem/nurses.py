@@ -34,9 +34,10 @@ def nurse_entry(snapshot: Snapshot, staff: StaffMember) -> NurseEntry:
 
 def _published_codes(snapshot: Snapshot, staff: StaffMember, days: Iterable[date]) -> list[str]:
     """Return the nurse's published codes on those days, up to the first day that has none."""
+    published = snapshot.published.cells
     codes = []
     for day in days:
-        code = snapshot.published.cells.get((staff.nurse_id, day))
+        code = published.get((staff.nurse_id, day))
         if code is None:
             break
         codes.append(code)

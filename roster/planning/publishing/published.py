@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Self
 
+from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
 from roster.models.rosters import Roster, Version
@@ -36,11 +37,15 @@ def rosters_in_force(ward: Ward, first: date, last: date) -> list[Roster]:
 
     A ward that moves in during a month works by its imported roster, and needs stand-ins for it like any other.
     """
-    rosters = published_rosters(ward, first, last)
+    near = ward.rosters.filter(start__range=(first - timedelta(limits.DAYS), last), versions__isnull=False)
+    with_counts = near.annotate(publications=Count("versions", filter=Q(versions__is_history=False)))
     days_to_come = (max(first, ward.today() - timedelta(1)), last)
-    imports = Version.objects.filter(roster__ward=ward, is_history=True, added__day__range=days_to_come)
-    imported = ward.rosters.filter(pk__in=imports.values("roster")).exclude(versions__is_history=False)
-    return sorted([*rosters, *imported], key=lambda roster: roster.start)
+    return [
+        roster
+        for roster in with_counts.order_by("start")
+        if roster.period.end >= first
+        and (roster.publications or roster.versions.filter(added__day__range=days_to_come).exists())
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +89,7 @@ class PublishedRoster:
     @cached_property
     def standing_cells(self) -> Cells:
         """The roster as things really stand: as published, with the shifts that are lost off."""
-        period = self.roster.period
-        return {(nurse, day): code for (nurse, day), code in self.snapshot.published.cells.items() if day in period}
+        return self.snapshot.published_in_period.cells
 
     @cached_property
     def problem(self) -> Problem:

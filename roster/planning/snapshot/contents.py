@@ -6,11 +6,10 @@ from datetime import date, timedelta
 from types import MappingProxyType
 from uuid import UUID
 
-from django.db.models import Max, QuerySet, TextField, Value
-from django.db.models.functions import Cast
+from django.db.models import Max, QuerySet, Value
 
 from roster.days.day import PublishedShift
-from roster.days.stored import nurse_key
+from roster.days.stored import JOINED_NURSES, nurse_key
 from roster.models.assignments import Assignment
 from roster.models.rosters import DraftCell, Roster, Version
 from solver.vocabulary import OFF
@@ -50,25 +49,19 @@ class Contents:
 
 def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Contents:
     """Read assignments, or a draft's cells, as contents that nobody can change."""
-
-    # As text, since Django takes longer to convert each row's UUID and date than the checker takes over them all.
-    rows = stored.order_by().values_list(
-        Cast("nurse", TextField()),
-        Cast("day", TextField()),
-        "shift_type__code",
-        "duty",
-        "label" if stored.model is Assignment else Value(""),
-    )
-    cells = {}
-    roles = {}
-    labels = {}
-    for nurse, day, code, role, label in rows:
-        key = (nurse_key(nurse), date.fromisoformat(day))
-        cells[key] = code or OFF
+    label_column = "label" if stored.model is Assignment else Value("")
+    # One row for each shift, since Django takes longer over a row for each cell than the checker takes over them all.
+    rows = stored.order_by().values_list("day", "shift_type__code", "duty", label_column).annotate(nurses=JOINED_NURSES)
+    cells: dict[CellKey, str] = {}
+    roles: dict[CellKey, str] = {}
+    labels: dict[CellKey, str] = {}
+    for day, code, role, label, nurses in rows:
+        keys = [(nurse_key(nurse), day) for nurse in nurses.split(",")]
+        cells |= dict.fromkeys(keys, code or OFF)
         if role:
-            roles[key] = role
+            roles |= dict.fromkeys(keys, role)
         if label:
-            labels[key] = label
+            labels |= dict.fromkeys(keys, label)
     return Contents(MappingProxyType(cells), MappingProxyType(roles), MappingProxyType(labels))
 
 

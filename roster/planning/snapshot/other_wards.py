@@ -67,7 +67,6 @@ def _memberships_elsewhere(ward: Ward, horizon: Period) -> QuerySet[Membership]:
     return (
         Membership.objects.filter(staff__nurse__staff__ward=ward, staff__ward__retired=False)
         .exclude(Q(staff__ward=ward) | Q(since__gt=horizon.end) | Q(until__lt=horizon.start))
-        .select_related("staff__ward")
         .prefetch_related("groups", "staff__ward__shift_types", "staff__ward__rules__nurses")
     )
 

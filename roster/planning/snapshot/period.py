@@ -136,7 +136,7 @@ class Snapshot:
     def concessions(self) -> tuple[Concession, ...]:
         """The agreed exceptions to rules: this roster's, and those on the days just after it."""
         near = Concession.objects.filter(first_day__lte=self.horizon.end, last_day__gte=self.horizon.start)
-        return tuple(near.filter(roster__ward=self.ward).select_related("rule", "staff__nurse"))
+        return tuple(near.filter(roster__ward=self.ward).prefetch_related("rule", "staff__nurse"))
 
     @cached_property
     def availability(self) -> Availability:
@@ -170,6 +170,17 @@ class Snapshot:
     def published(self) -> Contents:
         """This ward's published cells in the surroundings, as they stand: a shift that is lost is off."""
         return self._ward_days.standing
+
+    @cached_property
+    def published_in_period(self) -> Contents:
+        """The same for the period alone, which is its latest version as that stands."""
+
+        def within_period(facts: Mapping[CellKey, str]) -> Mapping[CellKey, str]:
+            return MappingProxyType({(nurse, day): fact for (nurse, day), fact in facts.items() if day in self.period})
+
+        published = self.published
+        other_facts = map(within_period, (published.roles, published.labels, published.label_origins))
+        return Contents(self._ward_days.cells_in_period, *other_facts)
 
     @cached_property
     def lost_shifts(self) -> Mapping[CellKey, LostShift]:

@@ -101,12 +101,13 @@ class Team:
             memberships = memberships.filter(staff__nurse=self.only_nurse)
 
         groups: dict[int, list[str]] = defaultdict(list)
-        with_groups = memberships.filter(groups__isnull=False).order_by("groups")
-        for membership_id, name in with_groups.values_list("pk", "groups__name"):
+        links = Membership.groups.through.objects.filter(group__ward=self.ward).order_by("group")
+        for membership_id, name in links.values_list("membership", "group__name"):
             groups[membership_id].append(name)
 
         chosen_codes: dict[int, set[str]] = defaultdict(set)
-        for membership_id, code in memberships.filter(works_any_shift=False).values_list("pk", "shift_types__code"):
+        choices = Membership.shift_types.through.objects.filter(shifttype__ward=self.ward)
+        for membership_id, code in choices.values_list("membership", "shifttype__code"):
             chosen_codes[membership_id].add(code)
 
         in_use = frozenset(self.codes_in_use)

@@ -8,7 +8,7 @@ from types import MappingProxyType
 from uuid import UUID
 
 from roster.days.day import Days, Loss, LostShift, NurseDay, PublishedShift
-from roster.planning.snapshot.contents import CellKey, Contents
+from roster.planning.snapshot.contents import CellKey, Cells, Contents
 from roster.planning.snapshot.days_by_nurse import DaysByNurse, read_only
 from solver.vocabulary import OFF
 from wards.periods import Period
@@ -20,6 +20,8 @@ class WardDays:
 
     # The ward's published cells. A shift that no longer stands in full is off.
     standing: Contents
+    # Those of its cells that lie in the period.
+    cells_in_period: Cells
     lost_shifts: Mapping[CellKey, LostShift]
     # The days that are more than a plain shift or day off in this ward.
     unusual: DaysByNurse[NurseDay]
@@ -29,18 +31,26 @@ class WardDays:
 
 def sort_days(days: Days, ward_id: int, period: Period) -> WardDays:
     """Return those days as the ward's roster for that period sees them."""
-    cells = {}
+    cells_in_period: dict[CellKey, str] = {}
+    cells_around: dict[CellKey, str] = {}
+    dates = set(period.dates)
     roles = {}
     labels = {}
     label_origins = {}
     lost_shifts = {}
     unusual: dict[UUID, dict[date, NurseDay]] = defaultdict(dict)
     retimed: dict[UUID, dict[date, PublishedShift]] = defaultdict(dict)
-    # Nurses share their cells, so each is compared with its shift type only once.
-    is_retimed_by_identity: dict[int, bool] = {}
+    # Nurses share their plain days. One that holds nothing but a code is looked into only once.
+    bare_codes: dict[int, str] = {}
 
     for nurse, nurse_days in days.by_nurse.items():
         for day, nurse_day in nurse_days.items():
+            cells = cells_in_period if day in dates else cells_around
+            bare_code = bare_codes.get(id(nurse_day))
+            if bare_code:
+                cells[nurse, day] = bare_code
+                continue
+
             cell = nurse_day.cell_in(ward_id)
             if cell is None or not nurse_day.is_plain:
                 unusual[nurse][day] = nurse_day
@@ -59,17 +69,21 @@ def sort_days(days: Days, ward_id: int, period: Period) -> WardDays:
                 continue
 
             cells[key] = cell.code
-            if cell.shift is None:
-                continue
-            if cell.shift.role:
-                roles[key] = cell.shift.role
-            if id(cell) not in is_retimed_by_identity:
-                is_retimed_by_identity[id(cell)] = _is_retimed(cell.shift)
-            if is_retimed_by_identity[id(cell)]:
+            role = cell.shift.role if cell.shift else ""
+            if role:
+                roles[key] = role
+            if cell.shift and _is_retimed(cell.shift):
                 retimed[nurse][day] = cell.shift
+            elif nurse_day.is_plain and not (role or cell.label or cell.label_origin):
+                bare_codes[id(nurse_day)] = cell.code
 
-    standing = Contents(*map(MappingProxyType, (cells, roles, labels, label_origins)))
-    return WardDays(standing, MappingProxyType(lost_shifts), read_only(unusual), read_only(retimed))
+    return WardDays(
+        standing=Contents(*map(MappingProxyType, (cells_around | cells_in_period, roles, labels, label_origins))),
+        cells_in_period=MappingProxyType(cells_in_period),
+        lost_shifts=MappingProxyType(lost_shifts),
+        unusual=read_only(unusual),
+        retimed=read_only(retimed),
+    )
 
 
 def _is_known_history(lost: LostShift, period: Period) -> bool:

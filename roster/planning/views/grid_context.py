@@ -12,7 +12,7 @@ from roster.models.runs import Run
 from roster.planning.drafts.labels import relabelling_of, with_labels
 from roster.planning.grid.table import Grid
 from roster.planning.problem.building import build_problem, check_cells
-from roster.planning.snapshot.contents import Contents
+from roster.planning.snapshot.contents import Contents, read_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.findings import agreed_exceptions
 from roster.planning.views.runs import progress_context
@@ -59,6 +59,11 @@ def grid_page(
     return GridPage(context, grid, problem)
 
 
+def shown_contents(draft: Draft | None, snapshot: Snapshot) -> Contents:
+    """Return the draft's contents; or with no draft, the period's published days as they stand."""
+    return read_contents(draft.cells.all()) if draft else snapshot.published_in_period
+
+
 def working_page(
     roster: Roster | None,
     draft: Draft | None,
@@ -88,7 +93,7 @@ def working_page(
     if last_run and last_run.is_active:
         page.context.update(progress_context(last_run))
     if draft and latest and page.grid:
-        page.grid.mark_changes(snapshot.published.cells, _("Published: %(code)s"))
+        page.grid.mark_changes(snapshot.published_in_period.cells, _("Published: %(code)s"))
         page.context["overtaken"] = describe_overtaken_cells(snapshot, draft)
     return page
 
@@ -105,6 +110,5 @@ def describe_overtaken_cells(snapshot: Snapshot, draft: Draft) -> list[str]:
 
 def _doubtful_labels(roster: Roster, snapshot: Snapshot) -> dict[Roster, int]:
     """Return the roster with its number of labels in doubt, or nothing if it has none."""
-    origins = snapshot.published.label_origins
-    count = sum(origin == LabelOrigin.DOUBTFUL and day in roster.period for (_nurse, day), origin in origins.items())
+    count = sum(origin == LabelOrigin.DOUBTFUL for origin in snapshot.published_in_period.label_origins.values())
     return {roster: count} if count else {}

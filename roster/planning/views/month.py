@@ -10,10 +10,10 @@ from roster.models.rosters import Roster
 from roster.models.runs import Run, Worker
 from roster.planning.drafts.saving import discard_draft
 from roster.planning.runs.queueing import request_run
-from roster.planning.snapshot.contents import Contents, working_contents
+from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.findings import head_count_context, proofs_context
-from roster.planning.views.grid_context import working_page
+from roster.planning.views.grid_context import shown_contents, working_page
 from roster.web.context import period_navigation
 from roster.web.forms import refusal_as_message, seen_revision
 from roster.web.lookups import managed_period, managed_roster
@@ -28,8 +28,8 @@ def month(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     ward, period = managed_period(request, slug, key)
     roster = ward.rosters.filter(start=period.start).first()
     snapshot = Snapshot(ward, period)
-    contents = working_contents(roster) if roster else Contents()
     draft = roster.current_draft() if roster else None
+    contents = shown_contents(draft, snapshot)
     page = working_page(roster, draft, snapshot, contents)
     if page.problem:
         run = draft.run if draft else None
