@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from roster.days.history import leave_changed_at
 from roster.models.audit import AuditEntry
+from roster.models.feeds import DayChange
 from roster.models.hospital import KnownGaps
 from roster.models.rosters import Roster, Version
 from roster.planning.runs.repair import Gap, RosterToRepair
@@ -78,10 +79,10 @@ class _StoredGap(NamedTuple):
 
 
 def stamps_of(wards: QuerySet[Ward]) -> dict[int, str]:
-    """Return, by ward id, a text that changes with anything that could change the ward's gaps.
+    """Return, by ward id, a text that changes with anything that could change the ward's gaps or who is on today.
 
-    Every action in a ward is audited there. From outside it, its gaps are changed by its nurses' leave, and by an
-    administrator's edit of a record, such as a membership.
+    Every action in a ward is audited there. From outside it, its gaps are changed by its nurses' leave, by whatever
+    else takes a shift away or gives it back, and by an administrator's edit of a record, such as a membership.
     """
     earliest_day = timezone.localdate() - timedelta(SHIFT_REACH)
     leave_changes = leave_changed_at(wards, earliest_day)
@@ -94,10 +95,18 @@ def stamps_of(wards: QuerySet[Ward]) -> dict[int, str]:
     for ward_id, *dates_and_count in by_dates:
         stays[ward_id].append(repr(dates_and_count))
 
-    last_entry = AuditEntry.objects.filter(ward=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    entries = AuditEntry.objects.filter(ward=OuterRef("pk")).order_by("-pk")
+    day_changes = DayChange.objects.filter(ward=OuterRef("pk"), day__gte=earliest_day)
+    latest = wards.values_list(
+        "pk",
+        Subquery(entries.values("pk")[:1]),
+        # An id can be used again, once a backup has been restored.
+        Subquery(entries.values("at")[:1]),
+        Subquery(day_changes.values("ward").annotate(count=Count("pk")).values("count")),
+    )
     return {
-        ward_id: _hash_of(entry_id, last_edit, leave_changes.get(ward_id), sorted(stays[ward_id]))
-        for ward_id, entry_id in wards.values_list("pk", Subquery(last_entry))
+        ward_id: _hash_of(changes, last_edit, leave_changes.get(ward_id), sorted(stays[ward_id]))
+        for ward_id, *changes in latest
     }
 
 

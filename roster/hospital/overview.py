@@ -7,8 +7,7 @@ from datetime import timedelta
 from django.db.models import Count, Max, Q
 
 from roster.absences.gaps import ShortShift, known_gaps, stamps_of
-from roster.days.reading import days_of, nurses_of
-from roster.days.stored import names_of
+from roster.hospital.on_today import names_on_today
 from roster.models.rosters import Draft, Roster
 from roster.models.runs import Run
 from roster.planning.runs.queueing import request_run
@@ -61,8 +60,10 @@ def glances_at(month: Period, *, by: Actor) -> list[Glance]:
     require_director(by)
     wards = Ward.objects.filter(retired=False)
     glances = {ward.pk: Glance(ward, _period_for_month(ward, month)) for ward in wards}
-    _fill_in_rosters(glances, stamps_of(wards))
-    _fill_in_todays_shifts(glances)
+    stamps = stamps_of(wards)
+    _fill_in_rosters(glances, stamps)
+    for ward_id, names in names_on_today(wards, stamps).items():
+        glances[ward_id].names_on_today = names
     return list(glances.values())
 
 
@@ -116,20 +117,3 @@ def _fill_in_rosters(glances: Mapping[int, Glance], stamps: Mapping[int, str]) -
         glance.is_in_force = roster.version_count > 0
         if glance.is_in_force and roster.period.day_after >= glance.ward.today():
             glance.gaps = known_gaps(roster, stamps.get(roster.ward_id, ""))
-
-
-def _fill_in_todays_shifts(glances: Mapping[int, Glance]) -> None:
-    """Give each glance the names on its ward's shifts today. Wards in different time zones may differ in their date."""
-    today_by_ward = {ward_id: glance.ward.today() for ward_id, glance in glances.items()}
-    if not glances:
-        return
-    nurses = nurses_of(*glances)
-    days = days_of(nurses, min(today_by_ward.values()), max(today_by_ward.values()))
-    names = names_of(nurses)
-    todays = [
-        (shift.span.start, names[nurse], shift.title, shift.ward_id)
-        for nurse, shift in days.shifts()
-        if shift.day == today_by_ward.get(shift.ward_id)
-    ]
-    for _start, name, title, ward_id in sorted(todays):
-        glances[ward_id].names_on_today.setdefault(title, []).append(name)

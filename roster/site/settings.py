@@ -117,6 +117,7 @@ _IN_MEMORY = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
 CACHES = {
     "default": _IN_MEMORY,
     "feeds": {**_IN_MEMORY, "LOCATION": "feeds", "TIMEOUT": None, "OPTIONS": {"MAX_ENTRIES": 4000}},
+    "overview": {**_IN_MEMORY, "LOCATION": "overview", "TIMEOUT": None, "OPTIONS": {"MAX_ENTRIES": 2000}},
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -76,6 +76,17 @@ def stored_gaps(ward):
     return {(gap.day, gap.code): gap.nurses_short for roster in published_rosters(ward) for gap in current_gaps(roster)}
 
 
+def on_today_in_overview(client):
+    """The ward, title and name of each of today's shifts."""
+    glances = client.get("/hospital/2027-03/").context["glances"]
+    return {
+        (glance.ward.slug, title, name)
+        for glance in glances
+        for title, names in glance.names_on_today.items()
+        for name in names
+    }
+
+
 def gaps_at_home(client, ward):
     card = text_of(client.get(f"/wards/{ward.slug}/card/"))
     short = re.findall(r"Days: \w+ (\d+ \w+) \(1 nurse short\)", card)

@@ -498,6 +498,16 @@ class WardLife(RuleBasedStateMachine):
             assert readers.stored_gaps(ward) == self.life.gaps(slug), slug
 
     @after_each_action
+    def overview_names_those_who_are_on_today(self):
+        expected = {
+            (shift.ward, shift.code, nurse)
+            for nurse in HOMES
+            for day, shift in self.life.shifts_of(nurse)
+            if day == self.life.now.astimezone(ZONE).date()
+        }
+        assert readers.on_today_in_overview(self.desk) == expected
+
+    @after_each_action
     def api_gives_the_shifts_and_with_adjustments_all_hours(self):
         for slug, ward in self.wards.items():
             expected = {

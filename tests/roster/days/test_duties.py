@@ -10,9 +10,11 @@ from roster.absences.leave import end_leave, enter_leave
 from roster.absences.sick_calls import mark_absent
 from roster.api.tokens import make_token
 from roster.setup.actions.duties import make_leave
+from roster.setup.actions.nurses import leave_ward
 from tests.records import (
     add_leave,
     broken,
+    float_into,
     generate,
     make_ward,
     manager_of,
@@ -177,3 +179,13 @@ def test_duty_cannot_count_for_more_than_it_lasts():
     ward = make_ward()
     with pytest.raises(RefusedError, match="longer than the duty lasts"):
         enter_leave(staff(ward), ward.absence_kinds.get(code="TR"), march(4), march(4), minutes=481, by=CONSOLE)
+
+
+def test_gap_left_by_another_wards_duty_ends_with_the_stay_there():
+    ward = make_ward(A_DAY)
+    put_published(ward, A="...D...")
+    guest = float_into(make_ward(slug="host", nurses=["X"]), ward)
+    enter_leave(guest, guest.ward.absence_kinds.get(code="TR"), march(4), march(4), by=CONSOLE)
+    assert current_gaps(ward.rosters.get()) == [ShortShift(march(4), "D", 1)]
+    leave_ward(guest, march(2), by=CONSOLE)
+    assert current_gaps(ward.rosters.get()) == []

@@ -35,7 +35,7 @@ from tests.records import (
 )
 from wards.access import CONSOLE
 from wards.errors import RefusedError
-from wards.models import User, Ward
+from wards.models import Nurse, User, Ward
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -136,6 +136,31 @@ def test_director_sees_each_wards_state_gaps_and_who_is_on_today(client, directo
     end_leave(Leave.objects.get(nurse__name="X"), short[1], by=CONSOLE)
     assert "is short" not in text_of(client.get("/hospital/2027-03/"))
     assert text_of(client.get("/hospital/wards/host/2027-03-01/gaps/")) == "No gaps"
+
+
+class TestWhoIsOnToday:
+    @pytest.fixture
+    def ward(self, client, director, set_today):
+        ward = make_ward(nurses="AB")
+        put_published(ward, A="DE.....", B="D......")
+        set_today(march(1), time(5))
+        assert "Today: D 2 D A, B" in self.page(client)
+        return ward
+
+    def page(self, client):
+        return text_of(client.get("/hospital/2027-03/"))
+
+    def test_it_follows_a_sick_call(self, client, ward):
+        enter_leave(staff(ward), ward.absence_kinds.get(code="SICK"), march(1), march(1), by=CONSOLE)
+        assert "Today: D 1 D B" in self.page(client)
+
+    def test_it_follows_the_date(self, client, ward, set_today):
+        set_today(march(2), time(5))
+        assert "Today: E 1 E A" in self.page(client)
+
+    def test_it_follows_a_new_name(self, client, ward):
+        Nurse.objects.filter(name="A").update(name="Zoe")
+        assert "Today: D 2 D B, Zoe" in self.page(client)
 
 
 def test_overview_takes_no_more_queries_for_more_wards(client, director, short, django_assert_num_queries):
