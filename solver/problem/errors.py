@@ -35,7 +35,9 @@ def _join_with_colons(*parts: str) -> str:
 
 def quote(value: object) -> str:
     """Return a user's value in quotes, short and on one line, for use in a message."""
-    text = "".join(character if character.isprintable() else " " for character in str(value))
+    text = str(value)
+    if not text.isprintable():
+        text = "".join(character if character.isprintable() else " " for character in text)
     if len(text) > _MOST_QUOTED_CHARACTERS:
         text = text[:_MOST_QUOTED_CHARACTERS] + "…"
     return f'"{text}"'

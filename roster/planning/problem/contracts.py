@@ -102,9 +102,20 @@ def planned_minutes(snapshot: Snapshot, staff: StaffMember, codes: Mapping[date,
     ward_id = snapshot.ward.pk
     nurse_days = snapshot.nurse_days.of(staff.nurse_id)
     days_away = snapshot.availability.days_away(staff.nurse_id)
+    unusual_days = snapshot.availability.unusual_days_of(staff.nurse_id)
+    by_code = {OFF: PlannedMinutes(0, 0)}
+    for code, shift_type in snapshot.shift_types.items():
+        by_code[code] = PlannedMinutes(shift_type.shift.worked_minutes, shift_type.shift.worked_minutes)
+
     minutes = {}
     for day, code in codes.items():
         nurse_day = nurse_days.get(day, EMPTY_DAY)
+        shift = nurse_day.shift
+        # Most days count the same whether or not they are as published.
+        if day not in unusual_days and (shift is None or shift.span.minutes == by_code[shift.code].total):
+            minutes[day] = by_code[code]
+            continue
+
         cell = nurse_day.cell_in(ward_id)
         is_as_published = (
             cell is not None and cell.code == code and (cell.shift is None or snapshot.keeps_times_on(day))
@@ -113,11 +124,8 @@ def planned_minutes(snapshot: Snapshot, staff: StaffMember, codes: Mapping[date,
         has_no_shift_of_its_own = code == OFF or (lost is not None and lost.shift.code == code)
         if is_as_published or day in days_away or (has_no_shift_of_its_own and nurse_day.absence):
             minutes[day] = _as_it_stands(nurse_day, ward_id)
-        elif has_no_shift_of_its_own:
-            minutes[day] = PlannedMinutes(0, 0)
         else:
-            shift_minutes = snapshot.shift_types[code].shift.worked_minutes
-            minutes[day] = PlannedMinutes(shift_minutes, shift_minutes)
+            minutes[day] = by_code[OFF if has_no_shift_of_its_own else code]
     return minutes
 
 
