@@ -132,8 +132,6 @@ def planned_minutes(snapshot: Snapshot, staff: StaffMember, codes: Mapping[date,
 def _as_it_stands(day: NurseDay, ward_id: int) -> PlannedMinutes:
     shift = day.shift_in(ward_id)
     shift_minutes = shift.span.minutes if shift else 0
-    if day.is_plain:
-        return PlannedMinutes(shift_minutes, shift_minutes)
     own_duty_minutes = day.duty_minutes if any(duty.kind.ward_id == ward_id for duty in day.duties) else 0
     return PlannedMinutes(shift_minutes + own_duty_minutes, day.planned_minutes)
 
