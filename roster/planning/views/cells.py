@@ -11,12 +11,12 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter, ValidationError
 
-from roster.models.rosters import Roster
+from roster.models.rosters import Draft, Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.cells import GridRow
-from roster.planning.snapshot.contents import Contents, working_contents
+from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.views.grid_context import working_page
+from roster.planning.views.grid_context import shown_contents, working_page
 from roster.web.forms import form_page
 from roster.web.lookups import managed_period
 from wards.access import user_of
@@ -65,21 +65,27 @@ def _answer_edits(request: HttpRequest, ward: Ward, period: Period) -> HttpRespo
     else:
         edited_nurses = None
         notes.append(_("Other cells were changed meanwhile, and are shown now."))
-    month = _month_for_script(request, result.roster, result.snapshot, result.contents, edited_nurses)
+    draft = result.roster.current_draft()
+    month = _month_for_script(request, result.roster, draft, result.snapshot, result.contents, edited_nurses)
     return JsonResponse({**month, "notes": notes, "undo": _EDITS.dump_python(result.undo, mode="json")})
 
 
 def _whole_month(request: HttpRequest, ward: Ward, period: Period) -> dict[str, object]:
     roster = ward.rosters.filter(start=period.start).first()
-    contents = working_contents(roster) if roster else Contents()
-    return _month_for_script(request, roster, Snapshot(ward, period), contents, edited=None)
+    draft = roster.current_draft() if roster else None
+    snapshot = Snapshot(ward, period)
+    return _month_for_script(request, roster, draft, snapshot, shown_contents(draft, snapshot), edited=None)
 
 
 def _month_for_script(
-    request: HttpRequest, roster: Roster | None, snapshot: Snapshot, contents: Contents, edited: set[UUID] | None
+    request: HttpRequest,
+    roster: Roster | None,
+    draft: Draft | None,
+    snapshot: Snapshot,
+    contents: Contents,
+    edited: set[UUID] | None,
 ) -> dict[str, object]:
     """Return what static/grid/sync.js needs to bring the page up to date. With `edited`, only those nurses' rows."""
-    draft = roster.current_draft() if roster else None
     page = working_page(roster, draft, snapshot, contents, edited=edited)
     if page.grid is None:
         return {}
