@@ -2,6 +2,8 @@
 
 from typing import Any
 
+# This registers the pages that are taken away below. Django would import it only after this module.
+import django_q.admin  # noqa: F401
 from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.db.models.signals import pre_save

@@ -15,7 +15,7 @@ from solver.model.openings import Openings
 from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
 from solver.problem.joining import join_periods, problem_of_one_nurse
 from solver.problem.parsing import as_input_errors, parse_label, parse_rule, parse_shift, parse_zone
-from solver.search.engine import EXPLAIN_SECONDS, compile_kernels
+from solver.search.engine import EXPLAIN_SECONDS, compile_kernels, load_solver
 from solver.search.repairing import Repair, find_repair
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "is_period_total",
     "join_periods",
     "load_problem",
+    "load_solver",
     "parse_label",
     "parse_rule",
     "parse_shift",

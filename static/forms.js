@@ -98,3 +98,13 @@ for (const today of document.querySelectorAll("[data-show-today] thead .today"))
 for (const form of document.querySelectorAll("[data-without-empty]")) {
   form.addEventListener("formdata", ({ formData }) => [...formData].forEach(([name, value]) => value || formData.delete(name)));
 }
+
+// Showing a page changes nothing, so the page itself reports that it was shown. Its button stays if that fails.
+for (const form of document.querySelectorAll("form[data-send-at-once]")) {
+  const show = () => (form.hidden = false);
+  form.hidden = true;
+  fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual", keepalive: true }).then(
+    (response) => response.type === "opaqueredirect" || show(),
+    show,
+  );
+}

@@ -6,6 +6,7 @@ import pytest
 from django.core.cache import cache
 from django.db import connection
 from django.db.models import QuerySet
+from django.test.client import ClientHandler
 
 from solver.search.engine import compile_kernels
 from tests.mail_server import MailServer
@@ -90,3 +91,24 @@ def _locks_are_taken_in_a_transaction(monkeypatch):
         return select_for_update(*arguments, **options)
 
     monkeypatch.setattr(QuerySet, "select_for_update", checked)
+
+
+@pytest.fixture(autouse=True)
+def _no_get_writes(monkeypatch):
+    """Every GET of every test. On SQLite a transaction takes the writer's lock, so to begin one counts as writing."""
+    handle = ClientHandler.__call__
+
+    def checked(handler, environ):
+        statements = []
+
+        def note(execute, sql, *rest):
+            statements.append(sql)
+            return execute(sql, *rest)
+
+        with connection.execute_wrapper(note):
+            response = handle(handler, environ)
+        if environ["REQUEST_METHOD"] in ("GET", "HEAD"):
+            assert [sql for sql in statements if not sql.lstrip("( ").startswith("SELECT")] == []
+        return response
+
+    monkeypatch.setattr(ClientHandler, "__call__", checked)

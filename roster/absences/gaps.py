@@ -119,8 +119,11 @@ def known_gaps(roster: Roster, stamp: str) -> list[ShortShift] | None:
     known = getattr(roster, "known_gaps", None)
     if known is None or known.stamp != stamp:
         return None
+    return _gaps_not_over(roster, [_StoredGap(*values) for values in known.gaps])
+
+
+def _gaps_not_over(roster: Roster, stored_gaps: list[_StoredGap]) -> list[ShortShift]:
     now = roster.ward.now().timestamp()
-    stored_gaps = [_StoredGap(*values) for values in known.gaps]
     return [
         ShortShift(date.fromisoformat(gap.iso_day), gap.code, gap.nurses_short)
         for gap in stored_gaps
@@ -129,16 +132,10 @@ def known_gaps(roster: Roster, stamp: str) -> list[ShortShift] | None:
 
 
 def current_gaps(roster: Roster) -> list[ShortShift]:
-    """Return the roster's gaps that are not over. If the stored ones are out of date, check it and store the new."""
+    """Return the roster's gaps that are not over. If the stored ones are out of date, check it. This stores nothing."""
     stamps = stamps_of(Ward.objects.filter(pk=roster.ward_id))
-    stamp = stamps[roster.ward_id]
-    gaps = known_gaps(roster, stamp)
-    if gaps is not None:
-        return gaps
-    found = _find_gaps(roster)
-    known, _is_new = KnownGaps.objects.update_or_create(roster=roster, defaults={"stamp": stamp, "gaps": found})
-    roster.known_gaps = known
-    return known_gaps(roster, stamp) or []
+    gaps = known_gaps(roster, stamps[roster.ward_id])
+    return _gaps_not_over(roster, _find_gaps(roster)) if gaps is None else gaps
 
 
 def refresh_gaps() -> None:
@@ -146,10 +143,12 @@ def refresh_gaps() -> None:
     wards = Ward.objects.filter(retired=False)
     stamps = stamps_of(wards)
     for roster in _rosters_not_over(wards):
-        if known_gaps(roster, stamps.get(roster.ward_id, "")) is None:
+        stamp = stamps.get(roster.ward_id, "")
+        if known_gaps(roster, stamp) is None:
             # One ward whose rules cannot be checked must not stop the others. The overview shows its fault.
             with suppress(RefusedError):
-                current_gaps(roster)
+                found = _find_gaps(roster)
+                KnownGaps.objects.update_or_create(roster=roster, defaults={"stamp": stamp, "gaps": found})
 
 
 def _find_gaps(roster: Roster) -> list[_StoredGap]:

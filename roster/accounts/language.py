@@ -4,11 +4,12 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.views import i18n
 from django.views.decorators.http import require_POST
 
 from roster.models.feeds import Feed
+from roster.web.sent_forms import harmless_twice
 from wards.languages import is_offered_language, language_of
 from wards.models import User
 
@@ -23,6 +24,13 @@ def set_language(code: str, *, by: User) -> None:
     User.objects.filter(pk=by.pk).update(language=code)
 
 
+def adopt_browsers_language(request: HttpRequest, user: User, **_signal: object) -> None:
+    """Give an account that has no language the browser's, so that its mail and its pushes have one."""
+    if not user.language and "Accept-Language" in request.headers:
+        set_language(translation.get_language_from_request(request), by=user)
+
+
+@harmless_twice
 @login_not_required
 @require_POST
 def choose_language(request: HttpRequest) -> HttpResponse:

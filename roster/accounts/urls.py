@@ -15,5 +15,5 @@ urlpatterns = [
     path("accounts/language/", language.choose_language, name="language"),
     path("accounts/password/", own_account.PasswordChangeView.as_view(), name="my-password"),
     path("accounts/forgotten/", own_account.forgotten_password, name="forgotten-password"),
-    path("accounts/reset/<uidb64>/<token>/", own_account.PasswordResetView.as_view(), name="reset-password"),
+    path("accounts/reset/<uidb64>/<token>/", own_account.reset_password, name="reset-password"),
 ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 
+from roster.web.database_trouble import RETRY_SECONDS, trouble_behind
 from wards.errors import RefusedError
 
 # The word that an error's body has for each HTTP status.
@@ -24,6 +25,7 @@ CODES_BY_STATUS = {
     415: "unsupported_media_type",
     429: "throttled",
     500: "server_error",
+    503: "unavailable",
 }
 
 logger = logging.getLogger(__name__)
@@ -51,6 +53,10 @@ def exception_response(error: Exception, context: dict[str, Any]) -> Response:
         return _refusal_response(error)
     if isinstance(error, exceptions.ValidationError):
         return _invalid_input_response(error)
+    if trouble := trouble_behind(error):
+        return _error_response(
+            status.HTTP_503_SERVICE_UNAVAILABLE, trouble.words, headers={"Retry-After": RETRY_SECONDS}
+        )
     api_error = _as_api_exception(error)
     if api_error is None:
         logger.error("An API request failed.", exc_info=error)

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from roster.api.base import ID_PATTERN, Resource, StrictDateField, StrictInput, WardQuery, read_input, ward_field
 from roster.models.runs import Run
-from roster.planning.runs.queueing import cancel_run, request_run, sweep_runs
+from roster.planning.runs.queueing import cancel_run, request_run
 from wards.access import is_director, managed_wards
 from wards.models import Ward
 from wards.models.wards import MOST_RUN_SECONDS
@@ -62,8 +62,6 @@ class Runs(RetrieveModelMixin, Resource):
 
     def get_queryset(self) -> QuerySet[Run]:
         """Return the runs of the wards that the account manages, or for a director those of every ward."""
-        # Otherwise a caller could wait for ever on a run whose worker has died.
-        sweep_runs()
         wards = Ward.objects.all() if is_director(self.user) else managed_wards(self.user)
         return Run.objects.without_large_fields().plans().filter(roster__ward__in=wards).select_related("roster__ward")
 

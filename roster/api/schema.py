@@ -8,7 +8,7 @@ from drf_spectacular.openapi import AutoSchema
 from roster.api.base import StrictInput
 from roster.api.errors import CODES_BY_STATUS, ErrorSerializer
 
-_STATUSES_OF_EVERY_OPERATION = (400, 401, 403, 404, 409, 429)
+_STATUSES_OF_EVERY_OPERATION = (400, 401, 403, 404, 409, 429, 503)
 
 
 class Schema(AutoSchema):

@@ -1,5 +1,7 @@
 """Tokens that stand for an account, with all its rights, until they are revoked."""
 
+from datetime import date
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,6 +18,9 @@ from wards.models import User
 MOST_TOKENS = 20
 # The words that may stand before a token in the Authorization header, in any case.
 _SCHEMES = ("bearer", "token")
+
+# By the id of the token. A request that only reads must not wait to write this.
+_unstored_days_of_use: dict[int, date] = {}
 
 
 @transaction.atomic
@@ -37,6 +42,13 @@ def revoke_token(token_id: int, *, by: User) -> None:
         audit("revoke_token", by, None)
 
 
+def store_days_of_use() -> None:
+    """Store on which day each token was last used in this process. The web server calls this every few seconds."""
+    while _unstored_days_of_use:
+        token_id, day = _unstored_days_of_use.popitem()
+        ApiToken.objects.filter(pk=token_id).update(last_used_on=day)
+
+
 class TokenAuthentication(BaseAuthentication):
     """Authentication by a token in the Authorization header."""
 
@@ -55,7 +67,7 @@ class TokenAuthentication(BaseAuthentication):
             raise AuthenticationFailed(_("This token is unknown or revoked."))
         today = timezone.localdate()
         if stored_token.last_used_on != today:
-            ApiToken.objects.filter(pk=stored_token.pk).update(last_used_on=today)
+            _unstored_days_of_use[stored_token.pk] = today
         return stored_token.user, stored_token
 
     def authenticate_header(self, request: Request) -> str:

@@ -1,4 +1,4 @@
-"""Make a feed's address when it is first asked for, set its options, and replace or end it."""
+"""Find a person's feed, set its options, and replace or end its address."""
 
 from datetime import timedelta
 
@@ -12,28 +12,29 @@ from wards.models import StaffMember, User, Ward
 
 
 def feed_of(user: User) -> Feed:
-    """Return the feed of the nurse whose account this is, making it if need be. Refuse any other account."""
-    feed, _is_new = Feed.objects.get_or_create(nurse=require_nurse(user))
-    return feed
+    """Return the feed of the nurse whose account this is, or one that is not stored yet. Refuse any other account."""
+    nurse = require_nurse(user)
+    return Feed.objects.filter(nurse=nurse).first() or Feed(nurse=nurse)
 
 
 def ward_feed_of(user: User, ward: Ward) -> WardFeed:
-    """Return a manager's own feed of the ward, making it if need be. Refuse anyone who does not manage the ward."""
+    """Return a manager's own feed of the ward, or one that is not stored yet. Refuse anyone who does not manage it."""
     require_manager(user, ward)
-    feed, _is_new = WardFeed.objects.get_or_create(ward=ward, user=user)
-    return feed
+    return WardFeed.objects.filter(ward=ward, user=user).first() or WardFeed(ward=ward, user=user)
 
 
 @transaction.atomic
-def reset_feed(ward: Ward | None = None, *, by: User) -> None:
-    """Give a feed a new address, so that the old one stops working.
+def reset_feed(ward: Ward | None = None, *, by: User) -> bool:
+    """Give a feed a new address, so that any old one stops working. Return whether there was one.
 
     With `ward` it is the manager's feed of that ward, and without it the nurse's own feed.
     """
     feed = ward_feed_of(by, ward) if ward else feed_of(by)
+    had_address = feed.pk is not None
     feed.token = new_token()
     feed.save()
     audit("reset_feed", by, ward)
+    return had_address
 
 
 @transaction.atomic

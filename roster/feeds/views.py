@@ -70,7 +70,7 @@ def subscribe_to_own_shifts(request: HttpRequest) -> HttpResponse:
         set_feed_options(**form.cleaned_data, by=user)
         messages.success(request, _("Saved. Your calendar shows it when it next looks."))
         return redirect("my-calendar")
-    links = _subscription_context(request, reverse("feed", args=[feed.token]), _("My shifts"))
+    links = _subscription_context(request, reverse("feed", args=[feed.token]), _("My shifts")) if feed.pk else {}
     return render(
         request, "nurse/calendar.html", {"form": form, "has_left": not current_staff_members_of(feed.nurse), **links}
     )
@@ -90,7 +90,7 @@ def subscribe_to_ward(request: HttpRequest, slug: str) -> HttpResponse:
     """Show a manager the links to their own feed of the ward."""
     ward = managed_ward(request, slug)
     feed = ward_feed_of(user_of(request), ward)
-    links = _subscription_context(request, reverse("ward-feed", args=[feed.token]), ward.name)
+    links = _subscription_context(request, reverse("ward-feed", args=[feed.token]), ward.name) if feed.pk else {}
     return render(request, "setup/calendar.html", {"ward": ward, **links})
 
 
@@ -115,8 +115,8 @@ def _subscription_context(request: HttpRequest, feed_path: str, calendar_name: s
 def replace_address(request: HttpRequest, slug: str = "") -> HttpResponse:
     """Give a new address to the manager's feed of the ward with that slug, or without one to the nurse's own feed."""
     ward = managed_ward(request, slug) if slug else None
-    reset_feed(ward, by=user_of(request))
-    messages.success(request, _("The old address no longer works. Subscribe again with the new one."))
+    if reset_feed(ward, by=user_of(request)):
+        messages.success(request, _("The old address no longer works. Subscribe again with the new one."))
     if ward:
         return redirect("ward-calendar", slug)
     return redirect("my-calendar")

@@ -20,7 +20,6 @@ from roster.hospital.forms import FloatForm
 from roster.hospital.overview import Glance, glances_at, queue_all_runs
 from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
-from roster.planning.runs.queueing import sweep_runs
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward, roster_or_404
 from roster.web.months import month_navigation, month_or_404
@@ -60,7 +59,6 @@ def overview(request: HttpRequest, key: str = "") -> HttpResponse:
         for refusal in queued.refusals:
             messages.warning(request, refusal)
         return redirect(request.path)
-    sweep_runs()
     glances = glances_at(month, by=user)
     context = {
         "glances": glances,

@@ -8,11 +8,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models.notices import SHIFTS_CHANGED, Notice
+from roster.models.notices import KINDS_TO_ACKNOWLEDGE, SHIFTS_BACK, SHIFTS_CHANGED, Notice
 from roster.models.rosters import Roster, Version
 from roster.notices import telling
+from roster.notices.versions import changed_days
 from roster.notices.wording import NoticeText, describe_notice, text_for_chat_group
 from roster.web.lookups import roster_or_404, ward_for_deputy
+from roster.web.sent_forms import harmless_twice
 from wards.access import user_of
 
 _MOST_NOTICES = 100
@@ -37,7 +39,7 @@ class AnnouncedVersion:
 
 @require_safe
 def my_notices(request: HttpRequest) -> HttpResponse:
-    """Show the user's latest notices, newest first, and mark them as read.
+    """Show the user's latest notices, newest first. The page then reports them as read.
 
     A notice that still has to be acknowledged is shown however old it is.
     """
@@ -45,21 +47,28 @@ def my_notices(request: HttpRequest) -> HttpResponse:
     latest = set(own_notices.reverse()[:_MOST_NOTICES])
     unacknowledged = set(own_notices.unacknowledged())
     notices = sorted(latest | unacknowledged, key=lambda notice: notice.pk, reverse=True)
-    # A HEAD request shows nothing. And a notice that has arrived since these were read stays unread.
-    if notices and request.method == "GET":
-        newest = notices[0]
-        own_notices.filter(is_read=False, pk__lte=newest.pk).update(is_read=True)
-    return render(request, "inbox/notices.html", {"notices": _with_words(notices)})
+    has_unread = any(not notice.is_read for notice in notices)
+    context = {"notices": _with_words(notices), "read_until": notices[0].pk if has_unread else None}
+    return render(request, "inbox/notices.html", context)
+
+
+@harmless_twice
+@require_POST
+def mark_as_read(request: HttpRequest, number: int) -> HttpResponse:
+    """Record that the user has read their notices up to that one."""
+    telling.mark_as_read(number, by=user_of(request))
+    return redirect("notices")
 
 
 @require_POST
 def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
     """Record that a nurse knows of changed shifts, and go back to the page that the button was on."""
-    notice = get_object_or_404(Notice.objects.exclude(version=None), pk=number)
+    notice = get_object_or_404(Notice.objects.filter(nurse__isnull=False), pk=number)
     telling.acknowledge(notice, by=user_of(request))
     came_from = request.POST.get("page")
-    if came_from == "told" and notice.version:
-        return redirect("told", notice.ward.slug, notice.version.roster.period.key)
+    if came_from == "told" and notice.kind in KINDS_TO_ACKNOWLEDGE:
+        period = notice.ward.period_of(changed_days(notice)[0])
+        return redirect("told", notice.ward.slug, period.key)
     if came_from == "notices":
         return redirect("notices")
     return redirect("my-shifts")
@@ -69,8 +78,19 @@ def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
 def who_has_been_told(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Show a manager or deputy who has yet to acknowledge each version, and its text for the ward's chat group."""
     roster = roster_or_404(ward_for_deputy(request, slug), key)
-    context = {"ward": roster.ward, "period": roster.period, "announcements": _announced_versions(roster)}
+    context = {
+        "ward": roster.ward,
+        "period": roster.period,
+        "returns": _returns_to_shifts(roster),
+        "announcements": _announced_versions(roster),
+    }
     return render(request, "inbox/told.html", context)
+
+
+def _returns_to_shifts(roster: Roster) -> list[ShownNotice]:
+    """Return the notices that a nurse is back on shifts of this roster, newest first. No version tells of those."""
+    notices = roster.ward.notices.filter(kind=SHIFTS_BACK).select_related("ward", "nurse", "acknowledged_by").reverse()
+    return _with_words([notice for notice in notices if any(day in roster.period for day in changed_days(notice))])
 
 
 def _announced_versions(roster: Roster) -> list[AnnouncedVersion]:

@@ -6,6 +6,7 @@ a file with a JSON array on each line. Both ends use the models as they were at 
 
 import io
 import json
+import os
 import sqlite3
 import zlib
 from base64 import b64decode, b64encode
@@ -29,6 +30,8 @@ from django.utils.translation import gettext as _
 from wards.errors import RefusedError
 
 FORMAT = 1
+# How the name of the folder begins in which a backup is written, until it is whole.
+PARTIAL_PREFIX = "partial-backup-"
 _MANIFEST_FILE = "manifest.json"
 _APPS = ("wards", "roster")
 # What is only true of the running installation, and Django's unused permissions.
@@ -36,6 +39,9 @@ _LEFT_OUT = (
     "roster.worker",
     "roster.loginattempt",
     "roster.knowngaps",
+    "roster.jobreport",
+    "roster.sentform",
+    "roster.push",
     "wards.user_groups",
     "wards.user_user_permissions",
 )
@@ -103,16 +109,29 @@ def back_up(path: Path) -> int:
     migrations = _applied_migrations()
     if not migrations:
         raise RefusedError(_("This installation has no database yet. Check WARDROSTER_DATA and DATABASE_URL."))
+    try:
+        with TemporaryDirectory(dir=path.parent, prefix=PARTIAL_PREFIX) as folder:
+            partial_file = Path(folder, "backup")
+            manifest = _write_archive(partial_file, migrations)
+            partial_file.replace(path)
+    except OSError as error:
+        values = {"path": path, "cause": error.strerror}
+        raise RefusedError(_("%(path)s cannot be written: %(cause)s.") % values) from None
+    return _record_count(manifest)
+
+
+def _write_archive(path: Path, migrations: list[MigrationKey]) -> Manifest:
     models = _models_at(migrations)
-    with TemporaryDirectory(dir=path.parent) as folder:
-        partial_file = Path(folder, "backup")
-        partial_file.touch(_OWNER_ONLY)
-        with ZipFile(partial_file, "w", ZIP_DEFLATED) as archive, _read_at_one_moment():
+    path.touch(_OWNER_ONLY)
+    with path.open("wb") as file:
+        with ZipFile(file, "w", ZIP_DEFLATED) as archive, _read_at_one_moment():
             tables = {label: _write_table(archive, label, model) for label, model in models.items()}
             manifest = Manifest(format=FORMAT, migrations=migrations, tables=tables)
             archive.writestr(_MANIFEST_FILE, json.dumps(manifest))
-        partial_file.replace(path)
-    return _record_count(manifest)
+        # It must be on the disk before an older backup is deleted for it.
+        file.flush()
+        os.fsync(file.fileno())
+    return manifest
 
 
 def _applied_migrations() -> list[MigrationKey]:
@@ -199,13 +218,19 @@ def _refuse_later_release(backup_format: int, migrations: list[MigrationKey]) ->
         raise RefusedError(_("This backup is from a later release. Upgrade Wardroster first."))
 
 
-def _require_empty_installation() -> None:
-    """Refuse a database that holds a ward, an account or a nurse. It need not have any tables yet."""
+def holds_records() -> bool:
+    """Return whether the database holds a ward, an account or a nurse. It need not have any tables yet."""
     with connection.cursor() as cursor:
         for table in _MAIN_TABLES.intersection(connection.introspection.table_names()):
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
             if cursor.fetchone():
-                raise RefusedError(_("This installation holds records already. Restore into an empty one."))
+                return True
+    return False
+
+
+def _require_empty_installation() -> None:
+    if holds_records():
+        raise RefusedError(_("This installation holds records already. Restore into an empty one."))
 
 
 def _migrate_to(migrations: list[MigrationKey]) -> None:
@@ -224,6 +249,9 @@ def _load_tables(archive: ZipFile, tables: dict[str, TableSummary], models: dict
     """
     for label, table in tables.items():
         model = models[label]
+        # An empty installation that has been started has made a key for pushes, which the backup's replaces.
+        if label == "roster.pushkey":
+            model._base_manager.all().delete()
         with archive.open(_table_file(label)) as file:
             _load_rows(file, model, table["columns"])
         if model._base_manager.count() != table["count"]:

@@ -12,6 +12,7 @@ from roster.models.hours import Adjustment
 from roster.models.leave import Leave
 from roster.models.ledger import Allowance, LedgerEntry
 from roster.models.notices import Notice
+from roster.models.outgoing import PushSubscription
 from roster.models.rosters import Concession
 from roster.models.swaps import Swap
 from roster.models.time_records import TimeRecord
@@ -110,6 +111,7 @@ _RECORDS = {
     ),
     "exceptions": _PersonalRecords(Concession, "staff__nurse", ("rule__kind", "first_day", "last_day", "reason")),
     "notices": _PersonalRecords(Notice, "nurse", ("kind", "facts", "created_at", "acknowledged_at")),
+    "browsers_with_notifications": _PersonalRecords(PushSubscription, "user__nurse", ("made_at",)),
 }
 
 

@@ -122,6 +122,7 @@ def _close_account(user: User, new_username: str) -> None:
     user.set_unusable_password()
     user.save()
     user.api_tokens.all().delete()
+    user.push_subscriptions.all().delete()
 
 
 def _anonymise_in_ward(staff: StaffMember, new_name: str) -> None:

@@ -11,6 +11,7 @@ from django.db import OperationalError, connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import needs_migrating
+from roster.site.databases import require_utf8
 from wards.errors import RefusedError, refuse_bad_input
 from wards.models import Ward
 from wards.periods import Period
@@ -66,6 +67,7 @@ def require_database() -> None:
 
     Upgrading a database that holds data is left to `serve` or `migrate`.
     """
+    require_utf8()
     if not connection.introspection.table_names():
         call_command("migrate", verbosity=0)
     elif needs_migrating():

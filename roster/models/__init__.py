@@ -15,12 +15,13 @@ from roster.models.hours import Adjustment, ClosedPeriod, PatientCount
 from roster.models.invitations import Invitation
 from roster.models.leave import Leave
 from roster.models.ledger import Allowance, LedgerEntry, Payback
-from roster.models.mail import Mail
 from roster.models.notices import Notice
+from roster.models.outgoing import Mail, Push, PushKey, PushSubscription
 from roster.models.rosters import Concession, Draft, DraftCell, Label, Pin, Roster, ShiftRole, Version
 from roster.models.runs import Run, Worker
 from roster.models.swaps import OpenShift, Swap
 from roster.models.time_records import TimeRecord
+from roster.models.upkeep import JobReport, SentForm
 from roster.models.uploads import SheetAnswer, Upload
 from roster.models.wishes import Inquiry, StandingWish, Want, Wish, WishWindow
 
@@ -39,6 +40,7 @@ __all__ = [
     "Feed",
     "Inquiry",
     "Invitation",
+    "JobReport",
     "KnownGaps",
     "Label",
     "Leave",
@@ -51,8 +53,12 @@ __all__ = [
     "PatientCount",
     "Payback",
     "Pin",
+    "Push",
+    "PushKey",
+    "PushSubscription",
     "Roster",
     "Run",
+    "SentForm",
     "Share",
     "SheetAnswer",
     "ShiftRole",

@@ -1,6 +1,9 @@
 """The audit trail: who did what, and when."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models, transaction
@@ -10,6 +13,8 @@ from wards.access import CONSOLE, Actor
 from wards.models import User, Ward
 
 logger = logging.getLogger(__name__)
+
+_entry_ids: ContextVar[list[int]] = ContextVar("entry_ids")
 
 
 class AuditEntry(models.Model):
@@ -41,7 +46,19 @@ def audit(action: str, by: Actor, ward: Ward | None, **details: object) -> None:
 
     `details` are ids and dates, and never a private reason.
     """
-    AuditEntry.objects.create(action=action, user=account_of(by), ward=ward, details=details)
+    entry = AuditEntry.objects.create(action=action, user=account_of(by), ward=ward, details=details)
+    _entry_ids.get([]).append(entry.pk)
     who = "the console" if by == CONSOLE else f"account {by.pk}"
     where = ward.slug if ward else "no ward"
     transaction.on_commit(lambda: logger.info("%s by %s in %s", action, who, where))
+
+
+@contextmanager
+def entries_made() -> Iterator[list[int]]:
+    """Give a list that gains the id of each entry that this thread makes in the block, even one that is rolled back."""
+    entry_ids: list[int] = []
+    token = _entry_ids.set(entry_ids)
+    try:
+        yield entry_ids
+    finally:
+        _entry_ids.reset(token)

@@ -7,8 +7,11 @@ from django.utils import timezone
 from roster.models.rosters import Version
 from wards.models import Nurse, User, Ward
 
-# The kind of notice which says that a nurse's published shifts have changed. No other kind has to be acknowledged.
+# The kinds of notice which say that a version has changed a nurse's shifts, and that lost shifts stand again.
 SHIFTS_CHANGED = "changed"
+SHIFTS_BACK = "shifts_back"
+# After either, a nurse who has not seen it may miss a shift.
+KINDS_TO_ACKNOWLEDGE = (SHIFTS_CHANGED, SHIFTS_BACK)
 
 
 class NoticeQuerySet(models.QuerySet["Notice"]):
@@ -22,7 +25,7 @@ class NoticeQuerySet(models.QuerySet["Notice"]):
 
     def unacknowledged(self) -> "NoticeQuerySet":
         """Return the notices of changed shifts that the nurse is not yet known to have seen."""
-        return self.filter(kind=SHIFTS_CHANGED, acknowledged_at=None)
+        return self.filter(kind__in=KINDS_TO_ACKNOWLEDGE, acknowledged_at=None)
 
 
 class Notice(models.Model):
@@ -57,4 +60,4 @@ class Notice(models.Model):
     @property
     def needs_acknowledging(self) -> bool:
         """Whether the notice tells of changed shifts, and the nurse is not yet known to have seen it."""
-        return self.kind == SHIFTS_CHANGED and self.acknowledged_at is None
+        return self.kind in KINDS_TO_ACKNOWLEDGE and self.acknowledged_at is None

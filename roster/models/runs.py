@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.db import models
+from django.db.models.functions import Now
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -16,11 +17,19 @@ from wards.models import User
 # Turns the solver's explanation into the JSON that a run stores, and back.
 EXPLANATION_ADAPTER: TypeAdapter[Explanation | None] = TypeAdapter(Explanation | None)
 # How often a worker gives a sign of life.
-HEARTBEAT = timedelta(seconds=2)
-# A worker that has given none for this long counts as gone.
-_WORKER_SILENCE = 5 * HEARTBEAT
+HEARTBEAT = timedelta(seconds=1)
+# A worker that has missed this many in a row counts as gone.
+SILENT_BEATS = 10
 _ACTIVE_STATES = ["queued", "running"]
 _ACTIVE = models.Q(state__in=_ACTIVE_STATES)
+
+
+class Queue(models.TextChoices):
+    """django-q2's named queues. Each has workers of its own, so that none waits for another."""
+
+    RUNS = "wardroster", _("Rosters and “why not” questions")
+    URGENT = "urgent", _("Repairs")
+    MAIL = "mail", _("Mail, pushes and chores")
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -37,6 +46,19 @@ class RunQuerySet(models.QuerySet["Run"]):
     def repairs(self) -> "RunQuerySet":
         """Return the runs that look for a repair of a published version."""
         return self.filter(purpose=Run.Purpose.REPAIR)
+
+    def in_queue(self, queue: Queue) -> "RunQuerySet":
+        """Return the runs that go to that queue. Every repair is urgent, of a published roster or of a draft."""
+        is_urgent = models.Q(purpose=Run.Purpose.REPAIR) | models.Q(is_mending_draft=True)
+        if queue == Queue.URGENT:
+            return self.filter(is_urgent)
+        if queue == Queue.RUNS:
+            return self.exclude(is_urgent)
+        return self.none()
+
+    def without_listed_worker(self) -> "RunQuerySet":
+        """Return the runs that no worker on the list has claimed."""
+        return self.filter(~models.Exists(Worker.objects.filter(pk=models.OuterRef("worker_id"))))
 
     def without_large_fields(self) -> "RunQuerySet":
         """Return the runs without loading their large fields, for lists and for showing progress."""
@@ -86,8 +108,8 @@ class Run(models.Model):
 
     # How often a worker has begun it.
     attempts = models.PositiveSmallIntegerField(default=0)
-    # While it waits, when its task was last sent; while it runs, the worker's last sign of life.
-    heartbeat = models.DateTimeField(default=timezone.now)
+    # The `Worker` that began it last. It is no foreign key, since that record goes with its process.
+    worker_id = models.UUIDField(null=True)
     percent = models.PositiveSmallIntegerField(default=0)
     stage = models.CharField(max_length=16, blank=True)
     # These describe the best roster so far, and in the end the result.
@@ -144,6 +166,17 @@ class Run(models.Model):
         return gettext(self.error) if self.error else ""
 
     @property
+    def queue(self) -> Queue:
+        """The queue that this stored run goes to."""
+        is_urgent = Run.objects.filter(pk=self.pk).in_queue(Queue.URGENT).exists()
+        return Queue.URGENT if is_urgent else Queue.RUNS
+
+    @property
+    def has_worker(self) -> bool:
+        """Whether a worker is alive that could carry this run out."""
+        return Worker.objects.alive().filter(queue=self.queue).exists()
+
+    @property
     def is_active(self) -> bool:
         """Whether the run is queued or running."""
         return self.state in _ACTIVE_STATES
@@ -153,19 +186,22 @@ class WorkerQuerySet(models.QuerySet["Worker"]):
     """Filters for the queue's workers."""
 
     def alive(self) -> "WorkerQuerySet":
-        """Return the workers that have lately given a sign of life, and have not been told to stop."""
-        return self.filter(stopping=False, heartbeat__gt=timezone.now() - _WORKER_SILENCE)
+        """Return the workers that have lately given a sign of life, for showing to people. No run depends on this."""
+        silence = SILENT_BEATS * HEARTBEAT
+        # The database's clock is the same for every machine. A sign from its future is from before it was put back.
+        return self.filter(heartbeat__gt=Now() - silence, heartbeat__lt=Now() + silence)
 
 
 class Worker(models.Model):
-    """One queue worker's sign of life, kept in the database so that every machine sees it."""
+    """The sign of life of one queue's cluster on one machine, kept in the database so that every machine sees it."""
 
     id = models.UUIDField(primary_key=True)
+    queue = models.CharField(max_length=16, choices=Queue, default=Queue.RUNS)
     # The `serve` command that started it, if one did.
     server = models.CharField(max_length=64, blank=True)
+    # How many signs of life it has given, and when it gave the last.
+    beats = models.PositiveBigIntegerField(default=0)
     heartbeat = models.DateTimeField()
-    # Set when its server shuts down. The worker then takes no new run, and puts its present one back in the queue.
-    stopping = models.BooleanField(default=False)
 
     objects = WorkerQuerySet.as_manager()
 

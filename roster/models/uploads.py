@@ -25,6 +25,8 @@ class Upload(models.Model):
     purpose = models.CharField(max_length=16, choices=Purpose)
     name = models.CharField(max_length=200, blank=True)
     content = models.BinaryField()
+    # The preview before any answer, as JSON. Working one out takes the locks of an import, which no GET may.
+    first_preview = models.TextField(blank=True)
     uploaded_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from roster.accounts.own_browser import subscription_here
 from roster.models.consents import Consent
 from roster.models.notices import Notice
 from roster.models.swaps import Swap
@@ -33,6 +34,7 @@ def my_shifts(request: HttpRequest, key: str = "") -> HttpResponse:
     places = current_staff_members_of(nurse)
     context = {
         "nurse": nurse,
+        "has_pushes_here": subscription_here(request) is not None,
         **_waiting_context(nurse, places),
         **_next_shift_context(nurse, places),
         **_month_context(nurse, places, month),

@@ -1,39 +1,47 @@
-"""Queue email, and send it in the background, trying again while the mail server is down.
+"""Queue email, and send it in the background. A mail is kept until it has gone, or its recipient is refused for good.
 
 Mail has a queue of its own, so that it never waits behind a run, and no action ever waits for a mail server.
 """
 
 import logging
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import timedelta
-from smtplib import SMTPRecipientsRefused
-from threading import Thread
-from time import sleep
+from smtplib import SMTPAuthenticationError, SMTPRecipientsRefused, SMTPResponseException
+from ssl import SSLCertVerificationError
 from typing import NamedTuple
 
-from django import db
 from django.conf import settings
-from django.core.mail import EmailMessage
-from django.db.models import F
+from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
+from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 from django_q.tasks import async_task
 
-from roster.models.mail import SUBJECT_LENGTH, Mail
+from roster.models.audit import audit
+from roster.models.outgoing import SUBJECT_LENGTH, Mail
+from roster.models.runs import Queue
+from roster.models.upkeep import MAIL_JOB, REFUSAL_JOB, JobReport, report_job
+from roster.notices.retrying import NotSentError, send_due
+from wards.access import Actor, require_administrator
+from wards.text import one_line
 
-# The name of the queue's workers that send mail.
-CLUSTER = "mail"
 # Queued tasks hold this path, so it never changes.
 TASK = "roster.notices.mail.send_due_mail"
 
-# The wait between attempts doubles from the first, up to the longest. That tries for about three days.
-_FIRST_WAIT = timedelta(seconds=5)
-_LONGEST_WAIT = timedelta(hours=1)
-_MOST_ATTEMPTS = 80
-# This is well past the longest wait. Doubling at every attempt would overflow a timedelta.
-_MOST_DOUBLINGS = 20
-_SECONDS_BETWEEN_LOOKS = 3
-# SMTP's reply codes from this one up mean that trying again will not help.
-_FIRST_PERMANENT_SMTP_CODE = 500
+_SERVER_REFUSES = gettext_noop("The mail server refuses the mail.")
+_REFUSAL_SHOWN_FOR = timedelta(days=14)
+# SMTP's reply codes from this one up say that the same request will never succeed.
+_FIRST_PERMANENT_CODE = 500
+# RFC 3463's finer code, which most servers put first in their reply.
+_ENHANCED_STATUS = re.compile(r"\d+ (?P<code>\d\.\d+\.\d+)")
+# No such mailbox, no such domain, a malformed address, moved away, a domain without mail, and a disabled mailbox.
+_STATUSES_OF_A_DEAD_MAILBOX = {"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"}
+# For a server that gives no finer code.
+_CODES_OF_A_DEAD_MAILBOX = {550, 551, 553}
+_ABOUT_THE_SENDER = re.compile(r"relay|\bauth|sender|block|spam|policy|denied", re.IGNORECASE)
 
 logger = logging.getLogger(__name__)
 
@@ -64,69 +72,91 @@ def queue_mail(messages: Sequence[tuple[str, str, str]]) -> None:
         one_line_subject = " ".join(subject.split())
         mails.append(Mail(to=to, subject=one_line_subject[:SUBJECT_LENGTH], body=body))
     Mail.objects.bulk_create(mails)
-    async_task(TASK, cluster=CLUSTER)
+    async_task(TASK, cluster=Queue.MAIL.value)
 
 
 def send_due_mail() -> None:
-    """Try once to send each mail that is due, oldest first. Any number of workers may do this at once."""
-    while mail := Mail.objects.filter(due_at__lte=timezone.now()).order_by("pk").first():
-        if _claim(mail):
-            _send_or_postpone(mail)
+    """Try once to send each mail that is due. Without a mail server, it is left for a worker that has one."""
+    if can_mail():
+        send_due(Mail, _hand_to_server)
 
 
-def _claim(mail: Mail) -> bool:
-    """Count an attempt at the mail and put it out of other workers' reach. Return False if another worker was first."""
-    # Two workers can find the same mail: only one of them wins this update.
-    unclaimed = Mail.objects.filter(pk=mail.pk, attempts=mail.attempts)
-    updated = unclaimed.update(attempts=F("attempts") + 1, due_at=timezone.now() + _LONGEST_WAIT)
-    return bool(updated)
-
-
-def _send_or_postpone(mail: Mail) -> None:
-    """Send a claimed mail. Keep it for later if that failed and is worth trying again, and otherwise delete it."""
-    # The claim counted this attempt in the database, but not in `mail`.
-    earlier_attempts = mail.attempts
-    is_last_attempt = earlier_attempts + 1 >= _MOST_ATTEMPTS
-    is_finished = _hand_to_server(mail)
-    stored_mail = Mail.objects.filter(pk=mail.pk)
-    if is_finished or is_last_attempt:
-        stored_mail.delete()
-    else:
-        doublings = min(earlier_attempts, _MOST_DOUBLINGS)
-        wait = min(_FIRST_WAIT * 2**doublings, _LONGEST_WAIT)
-        stored_mail.update(due_at=timezone.now() + wait)
-
-
-def _hand_to_server(mail: Mail) -> bool:
-    """Give the mail to the mail server. Return True if it went or never can, and False if it is worth trying again."""
+def _hand_to_server(mail: Mail) -> None:
+    """Give the mail to the mail server. Raise NotSentError unless it went, or its recipient is refused for good."""
+    server = get_connection()
     try:
-        EmailMessage(mail.subject, mail.body, to=[mail.to], headers={"Auto-Submitted": "auto-generated"}).send()
+        _connect(server)
+        headers = {"Auto-Submitted": "auto-generated"}
+        EmailMessage(mail.subject, mail.body, to=[mail.to], headers=headers, connection=server).send()
     except SMTPRecipientsRefused as error:
-        logger.warning("The mail server refused the address of mail %s.", mail.pk)
-        return all(code >= _FIRST_PERMANENT_SMTP_CODE for code, _text in error.recipients.values())
-    except ValueError:
-        logger.warning("Mail %s has an address that cannot be used.", mail.pk)
-        return True
-    except OSError as error:
-        logger.warning("Mail %s could not be sent: %s", mail.pk, error)
-        return False
-    return True
+        ((code, text),) = error.recipients.values()
+        reply = _describe_reply(code, text)
+        if not _is_refusal_of_the_recipient(code, reply):
+            raise NotSentError(_SERVER_REFUSES, reply) from None
+        logger.warning("Mail %s is dropped, since the mail server has no such recipient.", mail.pk)
+        report_job(REFUSAL_JOB, f"{mail.to}: {reply}")
+    except (OSError, ValueError) as error:
+        raise _failure_for(error) from None
+    else:
+        report_job(MAIL_JOB)
+    finally:
+        # A server that hangs up without a goodbye has still taken the mail.
+        with suppress(OSError):
+            server.close()
 
 
-def start_retry_thread() -> None:
-    """Start a thread that looks for due mail every few seconds.
+def _connect(server: BaseEmailBackend) -> None:
+    try:
+        server.open()
+    except UnicodeEncodeError:
+        # The error's own words would quote the password.
+        raise NotSentError(
+            gettext_noop("The user name or password in WARDROSTER_SMTP has a letter that is not ASCII.")
+        ) from None
 
-    A mail worker calls this once. Nothing else would wake the worker for mail that has failed.
+
+def _is_refusal_of_the_recipient(code: int, reply: str) -> bool:
+    """Return whether a reply to RCPT says that this mailbox will never take mail.
+
+    A server also answers there, and with the same codes, when it will not relay for us or wants us to log in.
     """
-    Thread(target=_send_due_mail_for_ever, daemon=True).start()
+    if code < _FIRST_PERMANENT_CODE:
+        return False
+    if status := _ENHANCED_STATUS.match(reply):
+        return status["code"] in _STATUSES_OF_A_DEAD_MAILBOX
+    return code in _CODES_OF_A_DEAD_MAILBOX and not _ABOUT_THE_SENDER.search(reply)
 
 
-def _send_due_mail_for_ever() -> None:
-    while True:
-        sleep(_SECONDS_BETWEEN_LOOKS)
-        try:
-            send_due_mail()
-        except db.Error as error:
-            logger.warning("The waiting mail could not be read: %s", error)
-            # The next look then opens a new connection.
-            db.connection.close()
+def _failure_for(error: OSError | ValueError) -> NotSentError:
+    """Return why a mail did not go, in words for the administrator."""
+    # This one is a ValueError as well as an OSError.
+    if isinstance(error, SSLCertVerificationError):
+        return NotSentError(gettext_noop("The mail server’s certificate is not trusted."), error.verify_message)
+    if isinstance(error, SMTPResponseException):
+        cause = _SERVER_REFUSES
+        if isinstance(error, SMTPAuthenticationError):
+            cause = gettext_noop("The mail server refuses the user name or password.")
+        return NotSentError(cause, _describe_reply(error.smtp_code, error.smtp_error))
+    if isinstance(error, OSError):
+        return NotSentError(gettext_noop("The connection to the mail server fails."), error)
+    return NotSentError(gettext_noop("An address cannot be used in a mail."), error)
+
+
+def _describe_reply(code: int, text: bytes | str) -> str:
+    words = text.decode(errors="replace") if isinstance(text, bytes) else text
+    return one_line(f"{code} {words}")
+
+
+@transaction.atomic
+def discard_failed_mail(*, by: Actor) -> int:
+    """Delete every mail that has failed and is not being sent now, and return how many there were."""
+    require_administrator(by)
+    count, _counts_by_model = Mail.objects.filter(is_claimed=False).exclude(cause="").delete()
+    if count:
+        audit("discard_mail", by, None, count=count)
+    return count
+
+
+def forget_old_refusal() -> None:
+    """Delete the report of the last refused recipient once it is old, since it holds an address."""
+    JobReport.objects.filter(name=REFUSAL_JOB, at__lt=timezone.now() - _REFUSAL_SHOWN_FOR).delete()

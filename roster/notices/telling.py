@@ -1,4 +1,4 @@
-"""Store a notice for each person and queue its email; and record that a nurse has seen one."""
+"""Store a notice for each person and queue its email and pushes; and record that a nurse has seen one."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,8 @@ from django.utils import timezone, translation
 from roster.models import audit
 from roster.models.notices import Notice
 from roster.notices.mail import OutgoingMail, can_mail, queue_mail
-from roster.notices.wording import describe_notice
+from roster.notices.push.queueing import queue_pushes
+from roster.notices.wording import describe_notice, topic_of
 from wards.access import require_deputy
 from wards.languages import language_of
 from wards.models import Nurse, Role, User, Ward
@@ -29,19 +30,23 @@ def tell_managers(ward: Ward, kind: str, **facts: object) -> None:
     send([Notice(user=manager, ward=ward, kind=kind, facts=facts) for manager in managers])
 
 
+@transaction.atomic
 def send(notices: list[Notice]) -> None:
-    """Store new notices, and queue an email for each reader who has an address and wants mail."""
+    """Store new notices, and queue a push and an email for each reader who can be reached so."""
     Notice.objects.bulk_create(notices)
-    if not can_mail():
-        return
     # Read back, so that a mail says just what the page will.
     stored_notices = Notice.objects.filter(pk__in=[notice.pk for notice in notices])
     mails = []
+    account_topics = set()
     for notice in stored_notices.select_related("ward", "user", "nurse__user"):
+        account = _reader_account(notice)
+        if account and account.is_active:
+            account_topics.add((account.pk, topic_of(notice)))
         email_address = _email_address_for(notice)
-        if email_address:
+        if email_address and can_mail():
             mails.append(_write_mail(notice, email_address))
     queue_mail(mails)
+    queue_pushes(account_topics)
 
 
 def _reader_account(notice: Notice) -> User | None:
@@ -86,3 +91,8 @@ def acknowledge(notice: Notice, *, by: User) -> None:
     updated = still_waiting.update(acknowledged_at=timezone.now(), acknowledged_by=by, is_read=True)
     if updated:
         audit("acknowledge", by, notice.ward, notice=notice.pk, nurse=notice.nurse_id)
+
+
+def mark_as_read(newest_id: int, *, by: User) -> None:
+    """Record that the person has read their notices, up to that one. Any that has come since stays unread."""
+    Notice.objects.addressed_to(by).filter(is_read=False, pk__lte=newest_id).update(is_read=True)

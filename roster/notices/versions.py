@@ -6,6 +6,8 @@ from datetime import date, datetime
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import Q
+
 from roster.models.assignments import Assignment
 from roster.models.notices import SHIFTS_CHANGED, Notice
 from roster.models.rosters import Roster, ShiftRole, Version
@@ -102,14 +104,19 @@ def shift_facts(ward: Ward, day: date, title: str, instants: tuple[datetime, dat
     )
 
 
+def changed_days(notice: Notice) -> list[date]:
+    """Return the days of a notice of changed shifts, in order."""
+    return [date.fromisoformat(change["day"]) for change in facts_of(notice)["changes"]]
+
+
 def count_untold_nurses(ward: Ward) -> dict[Roster, int]:
     """Return, by roster, how many nurses have yet to acknowledge a change to today or to a later day."""
     today = ward.today()
     present_period = ward.period_of(today)
-    waiting = Notice.objects.unacknowledged().filter(ward=ward, version__roster__start__gte=present_period.start)
+    is_not_of_the_past = Q(version=None) | Q(version__roster__start__gte=present_period.start)
     untold_nurses = defaultdict(set)
-    for notice in waiting.select_related("version__roster"):
-        last_change = facts_of(notice)["changes"][-1]
-        if notice.version and date.fromisoformat(last_change["day"]) >= today:
-            untold_nurses[notice.version.roster].add(notice.nurse_id)
-    return {roster: len(nurse_ids) for roster, nurse_ids in untold_nurses.items()}
+    for notice in Notice.objects.unacknowledged().filter(is_not_of_the_past, ward=ward):
+        for day in changed_days(notice):
+            if day >= today:
+                untold_nurses[ward.period_of(day).start].add(notice.nurse_id)
+    return {roster: len(untold_nurses[roster.start]) for roster in ward.rosters.filter(start__in=untold_nurses)}

@@ -10,11 +10,12 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.models.notices import SHIFTS_CHANGED, Notice
+from roster.models.notices import SHIFTS_BACK, SHIFTS_CHANGED, Notice
 from roster.models.rosters import Label, Version
 from roster.models.swaps import Swap
 from roster.models.time_records import TimeRecord
 from roster.notices.facts import NoticeFacts, ShiftChangeFacts, ShiftFacts, facts_of
+from roster.notices.push.topics import Topic
 from wards.models import Ward
 
 
@@ -36,49 +37,69 @@ class _NoticeKind(NamedTuple):
     title: str | Promise
     # The name of a route.
     page: str
+    # What a push says of it.
+    topic: Topic = Topic.NEWS
 
 
 _KINDS = {
     # Rosters
-    "published": _NoticeKind(gettext_lazy("The roster for %(period)s is published"), "my-month"),
-    SHIFTS_CHANGED: _NoticeKind(gettext_lazy("Your shifts in %(period)s have changed"), "my-month"),
-    "shifts_lost": _NoticeKind(gettext_lazy("You are taken off these shifts"), "my-month"),
-    "shifts_back": _NoticeKind(gettext_lazy("You are back on these shifts"), "my-month"),
+    "published": _NoticeKind(gettext_lazy("The roster for %(period)s is published"), "my-month", Topic.ROSTER),
+    SHIFTS_CHANGED: _NoticeKind(gettext_lazy("Your shifts in %(period)s have changed"), "my-month", Topic.SHIFTS),
+    "shifts_lost": _NoticeKind(gettext_lazy("You are taken off these shifts"), "my-month", Topic.SHIFTS),
+    SHIFTS_BACK: _NoticeKind(gettext_lazy("You are back on these shifts"), "my-month", Topic.SHIFTS),
     "nurse_lost": _NoticeKind(gettext_lazy("%(who)s can no longer work these shifts"), "home"),
     "nurse_back": _NoticeKind(gettext_lazy("%(who)s is back on these shifts"), "home"),
     "label_corrected": _NoticeKind(gettext_lazy("The labels of your days off in %(period)s are corrected"), "my-month"),
     # Wishes
     "window_open": _NoticeKind(gettext_lazy("Wishes for %(period)s are open until %(deadline)s"), "my-wishes"),
     "window_closing": _NoticeKind(gettext_lazy("Wishes for %(period)s close on %(deadline)s"), "my-wishes"),
-    "answered": _NoticeKind(gettext_lazy("There is an answer about your wish for %(day)s"), "inquiry"),
-    "free_wish": _NoticeKind(gettext_lazy("A wish of %(who)s for %(day)s can be granted at no cost"), "ward-wishes"),
+    "answered": _NoticeKind(gettext_lazy("There is an answer about your wish for %(day)s"), "inquiry", Topic.DECISION),
+    "free_wish": _NoticeKind(
+        gettext_lazy("A wish of %(who)s for %(day)s can be granted at no cost"), "ward-wishes", Topic.REQUEST
+    ),
     # Leave
-    "leave_asked": _NoticeKind(gettext_lazy("%(who)s asks for leave: %(days)s"), "leave"),
-    "leave_approved": _NoticeKind(gettext_lazy("Your leave is approved: %(days)s"), "my-leave"),
-    "leave_declined": _NoticeKind(gettext_lazy("Your leave is declined: %(days)s"), "my-leave"),
-    "leave_ended": _NoticeKind(gettext_lazy("Your leave is withdrawn: %(days)s"), "my-leave"),
-    "leave_changed": _NoticeKind(gettext_lazy("Your leave is changed. It is now: %(days)s"), "my-leave"),
-    "cancellation_asked": _NoticeKind(gettext_lazy("%(who)s asks to cancel leave: %(days)s"), "leave"),
-    "cancellation_declined": _NoticeKind(gettext_lazy("Your leave is not cancelled: %(days)s"), "my-leave"),
+    "leave_asked": _NoticeKind(gettext_lazy("%(who)s asks for leave: %(days)s"), "leave", Topic.REQUEST),
+    "leave_approved": _NoticeKind(gettext_lazy("Your leave is approved: %(days)s"), "my-leave", Topic.DECISION),
+    "leave_declined": _NoticeKind(gettext_lazy("Your leave is declined: %(days)s"), "my-leave", Topic.DECISION),
+    "leave_ended": _NoticeKind(gettext_lazy("Your leave is withdrawn: %(days)s"), "my-leave", Topic.DECISION),
+    "leave_changed": _NoticeKind(
+        gettext_lazy("Your leave is changed. It is now: %(days)s"), "my-leave", Topic.DECISION
+    ),
+    "cancellation_asked": _NoticeKind(gettext_lazy("%(who)s asks to cancel leave: %(days)s"), "leave", Topic.REQUEST),
+    "cancellation_declined": _NoticeKind(
+        gettext_lazy("Your leave is not cancelled: %(days)s"), "my-leave", Topic.DECISION
+    ),
     # Duties
-    "duty_asked": _NoticeKind(gettext_lazy("%(who)s asks for a duty: %(days)s, %(times)s"), "leave"),
-    "duty_approved": _NoticeKind(gettext_lazy("You have a duty: %(days)s, %(times)s"), "my-leave"),
-    "duty_declined": _NoticeKind(gettext_lazy("Your duty is declined: %(days)s"), "my-leave"),
-    "duty_ended": _NoticeKind(gettext_lazy("Your duty is withdrawn: %(days)s"), "my-leave"),
-    "duty_changed": _NoticeKind(gettext_lazy("Your duty is changed. It is now: %(days)s, %(times)s"), "my-leave"),
+    "duty_asked": _NoticeKind(gettext_lazy("%(who)s asks for a duty: %(days)s, %(times)s"), "leave", Topic.REQUEST),
+    "duty_approved": _NoticeKind(gettext_lazy("You have a duty: %(days)s, %(times)s"), "my-leave", Topic.DECISION),
+    "duty_declined": _NoticeKind(gettext_lazy("Your duty is declined: %(days)s"), "my-leave", Topic.DECISION),
+    "duty_ended": _NoticeKind(gettext_lazy("Your duty is withdrawn: %(days)s"), "my-leave", Topic.DECISION),
+    "duty_changed": _NoticeKind(
+        gettext_lazy("Your duty is changed. It is now: %(days)s, %(times)s"), "my-leave", Topic.DECISION
+    ),
     # Swaps and open shifts
-    "swap_offered": _NoticeKind(gettext_lazy("%(who)s asks you for a swap on %(day)s"), "my-swaps"),
-    "swap_accepted": _NoticeKind(gettext_lazy("%(who)s and %(other)s have agreed a swap on %(day)s"), "ward-swaps"),
-    "swap_moved": _NoticeKind(gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps"),
-    "open_shift": _NoticeKind(gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps"),
+    "swap_offered": _NoticeKind(gettext_lazy("%(who)s asks you for a swap on %(day)s"), "my-swaps", Topic.SWAP),
+    "swap_accepted": _NoticeKind(
+        gettext_lazy("%(who)s and %(other)s have agreed a swap on %(day)s"), "ward-swaps", Topic.REQUEST
+    ),
+    "swap_moved": _NoticeKind(gettext_lazy("Your swap with %(who)s on %(day)s: %(state)s"), "my-swaps", Topic.DECISION),
+    "open_shift": _NoticeKind(
+        gettext_lazy("An open shift that you could take: %(shift)s on %(day)s"), "my-swaps", Topic.OPEN_SHIFT
+    ),
     "open_shift_ended": _NoticeKind(gettext_lazy("An open shift is no longer on offer: %(shift)s on %(day)s"), "home"),
     "claimed": _NoticeKind(gettext_lazy("%(who)s has taken the open shift: %(shift)s on %(day)s"), "ward-swaps"),
     # Loans between wards
-    "loan_asked": _NoticeKind(gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans"),
-    "loan_agreed": _NoticeKind(gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home"),
-    "loan_declined": _NoticeKind(gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home"),
+    "loan_asked": _NoticeKind(
+        gettext_lazy("%(place)s asks to borrow %(who)s: %(shift)s on %(day)s"), "loans", Topic.REQUEST
+    ),
+    "loan_agreed": _NoticeKind(
+        gettext_lazy("%(who)s will come to %(place)s: %(shift)s on %(day)s"), "home", Topic.DECISION
+    ),
+    "loan_declined": _NoticeKind(
+        gettext_lazy("%(who)s cannot be lent to %(place)s: %(shift)s on %(day)s"), "home", Topic.DECISION
+    ),
     # Consent, and rules that have lost their nurse
-    "consent_asked": _NoticeKind(gettext_lazy("You are asked for your consent"), "my-consents"),
+    "consent_asked": _NoticeKind(gettext_lazy("You are asked for your consent"), "my-consents", Topic.REQUEST),
     "consent_recorded": _NoticeKind(gettext_lazy("A manager has changed the record of your consent"), "my-consents"),
     "consent_given": _NoticeKind(gettext_lazy("%(who)s consents"), "consents"),
     "consent_refused": _NoticeKind(
@@ -90,9 +111,11 @@ _KINDS = {
     "preceptor_leaves": _NoticeKind(gettext_lazy("Your preceptor %(who)s leaves the ward after %(day)s"), "my-shifts"),
     "trainee_alone": _NoticeKind(gettext_lazy("%(who)s has no preceptor after %(day)s"), "rules"),
     # Hours and balances
-    "overtime_reported": _NoticeKind(gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours"),
-    "time_recorded": _NoticeKind(gettext_lazy("Your hours on %(day)s are recorded: %(what)s, %(times)s"), "my-hours"),
-    "time_declined": _NoticeKind(gettext_lazy("Your overtime on %(day)s is declined"), "my-hours"),
+    "overtime_reported": _NoticeKind(gettext_lazy("%(who)s reports overtime on %(day)s"), "ward-hours", Topic.REQUEST),
+    "time_recorded": _NoticeKind(
+        gettext_lazy("Your hours on %(day)s are recorded: %(what)s, %(times)s"), "my-hours", Topic.DECISION
+    ),
+    "time_declined": _NoticeKind(gettext_lazy("Your overtime on %(day)s is declined"), "my-hours", Topic.DECISION),
     "time_withdrawn": _NoticeKind(gettext_lazy("A record of your hours on %(day)s is withdrawn"), "my-hours"),
     "balance_changed": _NoticeKind(gettext_lazy("An entry was made in your balances for %(day)s"), "my-hours"),
 }
@@ -117,6 +140,11 @@ def describe_times(ward: Ward, start: datetime, end: datetime) -> str:
     """Return a stretch of time as the day on which it starts and its times, both on the ward's clock."""
     day = start.astimezone(ward.zone).date()
     return f"{short_date(day)} {clock_times(ward, start, end)}"
+
+
+def topic_of(notice: Notice) -> Topic:
+    """Return the topic of the push that announces the notice."""
+    return _KINDS[notice.kind].topic
 
 
 def describe_notice(notice: Notice) -> NoticeText:

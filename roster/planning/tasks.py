@@ -10,20 +10,16 @@ from roster.planning.runs.generating import generate_roster, repair_draft
 from roster.planning.runs.queueing import claim_run
 from roster.planning.runs.repair import repair_published
 from roster.planning.runs.why_not import answer_inquiry
-from roster.planning.runs.workers import pulse
 from wards.languages import language_of
 
 
 def execute_run(run_id: int) -> None:
     """Carry out the run, in the language of whoever asked for it. Do nothing if it is not waiting."""
-    with pulse.one_run_at_a_time:
-        if pulse.is_stopping():
-            return
-        run = claim_run(run_id)
-        if run is None:
-            return
-        with pulse.working_on(run_id), translation.override(language_of(run.requested_by)):
-            Attempt(run).carry_out(_job_for(run))
+    run = claim_run(run_id)
+    if run is None:
+        return
+    with translation.override(language_of(run.requested_by)):
+        Attempt(run).carry_out(_job_for(run))
 
 
 def _job_for(run: Run) -> Callable[[Attempt], None]:

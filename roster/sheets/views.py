@@ -14,7 +14,7 @@ from roster.models.rosters import Roster, Version
 from roster.setup.guide import guide_context
 from roster.sheets.forms import UploadForm
 from roster.sheets.importing.asking import Interview
-from roster.sheets.importing.uploads import import_upload, preview, receive_upload
+from roster.sheets.importing.uploads import first_preview, import_upload, preview, receive_upload
 from roster.sheets.proposals import Proposals, accept_proposals
 from roster.sheets.writing.wall import Wall, wall_as_csv, wall_for
 from roster.sheets.writing.workbook import wall_as_workbook
@@ -22,7 +22,6 @@ from roster.web.downloads import download_response
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import managed_roster, managed_ward
 from wards.access import user_of
-from wards.errors import RefusedError
 
 # A roster of more than five weeks is printed four weeks to a page.
 _MOST_DAYS_ON_A_PAGE = 35
@@ -65,14 +64,11 @@ def preview_upload(request: HttpRequest, slug: str, key: UUID) -> HttpResponse:
             message = _("It is imported.") if imported.changes else _("It holds nothing new, so nothing has changed.")
             messages.success(request, message)
             return redirect(imported.address)
-    interview = Interview(ward, request.POST)
-    outcome = None
-    fault = ""
-    try:
-        outcome = preview(stored, interview, by=user)
-    except RefusedError as refusal:
-        fault = str(refusal)
-    context = {"ward": ward, "upload": stored, "interview": interview, "outcome": outcome, "fault": fault}
+    if request.method == "POST":
+        shown = preview(stored, Interview(ward, request.POST), by=user)
+    else:
+        shown = first_preview(stored)
+    context = {"ward": ward, "upload": stored, "interview": shown, "outcome": shown.outcome, "fault": shown.fault}
     return render(request, "sheets/preview.html", context)
 
 

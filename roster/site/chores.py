@@ -2,8 +2,6 @@
 
 import logging
 from datetime import timedelta
-from threading import Thread
-from time import sleep
 
 from django import db
 from django.core.management import call_command
@@ -14,45 +12,59 @@ from roster.accounts.throttling import forget_old_attempts
 from roster.feeds.actions import end_feeds_of_leavers
 from roster.hours.booking import credit_allowances
 from roster.models.ledger import Allowance
+from roster.models.upkeep import CHORES_JOB, report_job
+from roster.notices.mail import forget_old_refusal
 from roster.planning.publishing.open_swaps import end_stale_swaps, open_swaps
 from roster.sheets.importing.uploads import forget_old_uploads
+from roster.web.sent_forms import forget_old_forms
 from roster.wishes.windows import remind_of_deadlines
-
-_PAUSE_SECONDS = 60
+from wards.text import one_line
 
 logger = logging.getLogger(__name__)
 
 
-def do_chores() -> None:
-    """Do each chore once: send reminders, end what has run out, and bring gaps and allowances up to date."""
-    remind_of_deadlines()
-    wards_with_open_swaps = {swap.ward for swap in open_swaps()}
-    for ward in wards_with_open_swaps:
+def expire_swaps() -> None:
+    """End each ward's swaps whose time is up."""
+    for ward in {swap.ward for swap in open_swaps()}:
         end_stale_swaps(ward)
-    end_feeds_of_leavers()
-    forget_old_uploads()
-    forget_old_attempts()
+
+
+def forget_old_sessions() -> None:
+    """Delete the sessions that have expired."""
     call_command("clearsessions")
-    refresh_gaps()
+
+
+def credit_due_allowances() -> None:
+    """Credit each allowance whose new year has come."""
     # A ward's date may be a day ahead of the server's.
     tomorrow = timezone.localdate() + timedelta(1)
     credit_allowances(Allowance.objects.filter(next_year__lte=tomorrow))
 
 
-def keep_doing_chores() -> None:
-    """Start a thread that does the chores about once a minute, for as long as this process lives."""
-    Thread(target=_do_chores_for_ever, daemon=True).start()
+CHORES = [
+    remind_of_deadlines,
+    expire_swaps,
+    credit_due_allowances,
+    end_feeds_of_leavers,
+    forget_old_uploads,
+    forget_old_attempts,
+    forget_old_sessions,
+    forget_old_forms,
+    forget_old_refusal,
+    refresh_gaps,
+]
 
 
-def _do_chores_for_ever() -> None:
-    """Do the chores, pause, and begin again. A failure is logged, and does not end the loop."""
-    while True:
+def do_chores() -> None:
+    """Do each chore once. One that fails is logged and shown on the status page, and the others are still done."""
+    faults = []
+    for chore in CHORES:
         try:
-            do_chores()
+            chore()
         except (db.OperationalError, db.InterfaceError) as error:
-            logger.warning("The chores could not reach the database: %s", error)
-        except Exception:
-            logger.exception("The chores could not be done.")
-        # The next round then has a new connection, even if this one was broken.
-        db.connection.close()
-        sleep(_PAUSE_SECONDS)
+            faults.append(f"{chore.__name__}: {one_line(str(error))}")
+            db.connection.close_if_unusable_or_obsolete()
+        except Exception as error:
+            logger.exception("The chore %s failed.", chore.__name__)
+            faults.append(f"{chore.__name__}: {type(error).__name__}")
+    report_job(CHORES_JOB, "; ".join(faults))

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,12 +17,15 @@ from platformdirs import user_data_path
 # The port to use where the address gives none, by its scheme.
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _KEY_LENGTH = 50
+_BACKUPS_KEPT = 14
+_PUSH_HOST = re.compile(r"(\*\.)?[a-z0-9][a-z0-9.-]*(:[0-9]{1,5})?")
 # The data folder is for the server's own account alone.
 _OWNER_ONLY = 0o700
 
 # Connections are kept, since a new one has to read the schema and its pages again.
 _KEPT_CONNECTIONS = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-_SQLITE_LOCK_WAIT_SECONDS = 20
+# For workers and commands. A page waits less.
+_SQLITE_LOCK_WAIT_SECONDS = 60
 _POSTGRESQL_CONNECT_SECONDS = 5
 
 
@@ -104,14 +108,37 @@ def _is_bare_web_address(address: str) -> bool:
     return address == f"{parts.scheme}://{parts.netloc}"
 
 
-def whole_number(name: str, most: int) -> int | None:
-    """Return the number in that variable, or None if it is not set. Refuse any but 1 to `most`."""
+def whole_number(name: str, most: int, least: int = 1) -> int | None:
+    """Return the number in that variable, or None if it is not set. Refuse any but `least` to `most`."""
     text = os.environ.get(name, "")
     if not text:
         return None
-    if not text.isdecimal() or not 1 <= int(text) <= most:
-        raise SettingError(f"{name} must be from 1 to {most}, and is {text!r}.")
+    if not text.isdecimal() or not least <= int(text) <= most:
+        raise SettingError(f"{name} must be from {least} to {most}, and is {text!r}.")
     return int(text)
+
+
+def backups_kept() -> int:
+    """Return how many daily backups to keep. With 0, none is taken."""
+    chosen = whole_number("WARDROSTER_BACKUPS_KEPT", least=0, most=1000)
+    return _BACKUPS_KEPT if chosen is None else chosen
+
+
+def backup_folder(data: Path) -> Path:
+    """Return the folder for the daily backups: WARDROSTER_BACKUP_FOLDER, or one in the data folder."""
+    chosen = os.environ.get("WARDROSTER_BACKUP_FOLDER")
+    return Path(chosen).expanduser().resolve() if chosen else data / "backups"
+
+
+def push_hosts() -> list[str]:
+    """Return the hosts in WARDROSTER_PUSH_HOSTS, at which a subscription may point besides the known services."""
+    hosts = os.environ.get("WARDROSTER_PUSH_HOSTS", "").lower().replace(",", " ").split()
+    for host in hosts:
+        if not _PUSH_HOST.fullmatch(host):
+            raise SettingError(
+                f"WARDROSTER_PUSH_HOSTS must look like push.example.org,*.example.net:8443, and holds {host!r}."
+            )
+    return [host.removesuffix(":443") for host in hosts]
 
 
 def default_language(codes: Collection[str]) -> str:

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from roster.site.status import status_parts
 from roster.site.ward_cards import build_card
 from roster.web.lookups import ward_for_deputy
 from wards.access import (
@@ -36,6 +37,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "cards": [build_card(ward, for_manager=ward.pk in managed_ids) for ward in wards[:_CARDS_AT_ONCE]],
         "later_wards": wards[_CARDS_AT_ONCE:],
         "may_add_wards": may_add_wards(user),
+        "troubled_parts": [part.title for part in status_parts() if part.troubles] if is_administrator(user) else [],
     }
     return render(request, "home/home.html", context)
 

@@ -1,13 +1,17 @@
-"""What every request passes through: the need to log in, and the account's language."""
+"""What every request passes through: the account's language, the need to log in, and the guard against doubles."""
 
 from collections.abc import Callable
 
+from django import db
 from django.contrib.auth import middleware
 from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
 from django.utils import translation
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.accounts.language import set_language
+from roster.accounts.language import adopt_browsers_language
+from roster.web.database_trouble import try_again_page
+from roster.web.sent_forms import carry_out_once, needs_guarding
 from wards.languages import is_offered_language
 from wards.models import User
 
@@ -27,20 +31,49 @@ class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
         return super().handle_no_permission(request, view_func)
 
 
-def account_language_middleware(respond: _Responder) -> _Responder:
-    """Return middleware that answers in the account's language, which comes before the browser's."""
+class _DatabaseMiddleware:
+    """Middleware that uses the database. If that is in trouble, here or in a view, it answers "try again"."""
 
-    def respond_in_account_language(request: HttpRequest) -> HttpResponseBase:
-        if isinstance(request.user, User):
-            _activate_account_language(request, request.user)
-        return respond(request)
+    def __init__(self, respond: _Responder) -> None:
+        self.respond = respond
 
-    return respond_in_account_language
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        try:
+            return self.answer(request)
+        except db.Error as error:
+            page = try_again_page(request, error)
+            if page is None:
+                raise
+            return page
+
+    def answer(self, request: HttpRequest) -> HttpResponseBase:
+        """Do this middleware's own work around `self.respond`."""
+        raise NotImplementedError
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponseBase | None:
+        """Answer in the view's place, if its error is the database's trouble."""
+        return try_again_page(request, error)
 
 
-def _activate_account_language(request: HttpRequest, user: User) -> None:
-    """Switch to the account's language. An account that has none takes the browser's, so that its mail has one."""
-    if not user.language and "Accept-Language" in request.headers:
-        set_language(translation.get_language_from_request(request), by=user)
-    if is_offered_language(user.language):
-        translation.activate(user.language)
+class AccountLanguageMiddleware(_DatabaseMiddleware):
+    """Answers in the account's language, which comes before the browser's."""
+
+    def answer(self, request: HttpRequest) -> HttpResponseBase:
+        """Switch to that language, and pass the request on."""
+        # Finding the account asks the database, which the health check must not wait for.
+        if request.path != reverse("health") and isinstance(request.user, User):
+            if request.method == "POST":
+                adopt_browsers_language(request, request.user)
+            if is_offered_language(request.user.language):
+                translation.activate(request.user.language)
+        return self.respond(request)
+
+
+class SentOnceMiddleware(_DatabaseMiddleware):
+    """Carries each form out once, however often it is sent."""
+
+    def answer(self, request: HttpRequest) -> HttpResponseBase:
+        """Pass the request on, unless it is a form that has been carried out already."""
+        if needs_guarding(request):
+            return carry_out_once(request, self.respond)
+        return self.respond(request)

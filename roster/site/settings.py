@@ -24,6 +24,9 @@ WARDROSTER_THREADS = environment.whole_number("WARDROSTER_THREADS", most=limits.
 WARDROSTER_WEB_PROCESSES = environment.whole_number("WARDROSTER_WEB_PROCESSES", most=64) or 1
 WARDROSTER_RETENTION_YEARS = environment.whole_number("WARDROSTER_RETENTION_YEARS", most=100) or 5
 WARDROSTER_SAMPLER = os.environ.get("WARDROSTER_SAMPLER") or None
+WARDROSTER_PUSH_HOSTS = environment.push_hosts()
+WARDROSTER_BACKUP_FOLDER = environment.backup_folder(DATA_DIR)
+WARDROSTER_BACKUPS_KEPT = environment.backups_kept()
 
 _PUBLIC_HOST = urlsplit(WARDROSTER_URL).hostname
 ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
@@ -50,6 +53,7 @@ CONTENT_SECURITY_POLICY = {
         "style-src": ["'self'"],
         "img-src": ["'self'"],
         "connect-src": ["'self'"],
+        "manifest-src": ["'self'"],
         "form-action": ["'self'"],
     }
 }
@@ -63,25 +67,28 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
-    "django_q",
     "drf_spectacular",
     "rest_framework",
     "wards",
     "roster",
+    # After ours, whose `qcluster` command takes the place of its own.
+    "django_q",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
+    "roster.site.compression.CompressionMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "roster.site.middleware.account_language_middleware",
-    "roster.site.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "roster.site.middleware.AccountLanguageMiddleware",
+    "roster.site.middleware.LoginRequiredMiddleware",
+    "roster.site.middleware.SentOnceMiddleware",
 ]
 ROOT_URLCONF = "roster.site.urls"
 TEMPLATES = [
@@ -95,7 +102,9 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "roster.site.navigation.navigation",
-            ]
+            ],
+            # Its `csrf_token` takes the place of Django's, in the admin's forms too.
+            "builtins": ["roster.templatetags.form_keys"],
         },
     }
 ]
@@ -180,7 +189,11 @@ Q_CLUSTER = {
     "save_limit": -1,
     "ack_failures": True,
     "scheduler": False,
-    "ALT_CLUSTERS": {"mail": {}},
+    # Each task gets a new fork, which takes a solve's memory with it when it ends.
+    "recycle": 1,
+    "guard_cycle": 0.2,
+    # `roster.models.runs.Queue` says what each is for. The mail worker has threads, and is never recycled.
+    "ALT_CLUSTERS": {"urgent": {"workers": 4}, "mail": {"recycle": 0}},
 }
 
 _MAIL = environment.mail_settings()

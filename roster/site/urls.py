@@ -1,12 +1,12 @@
 """Every address of the site: each part's own, and the few that belong to none."""
 
 from django.contrib import admin
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from roster.site import first_administrator, home, views
+from roster.phone.views import log_out
+from roster.site import first_administrator, home, status, views
 from roster.web.addresses import WARD
+from roster.web.sent_forms import harmless_twice
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -26,12 +26,15 @@ urlpatterns = [
     path("", include("roster.api.urls")),
     path("", include("roster.inbox.urls")),
     path("", include("roster.feeds.urls")),
-    path("accounts/login/", views.ThrottledLoginView.as_view(), name="login"),
-    path("accounts/logout/", login_not_required(LogoutView.as_view()), name="logout"),
+    path("", include("roster.phone.urls")),
+    path("accounts/login/", harmless_twice(views.ThrottledLoginView.as_view()), name="login"),
+    path("accounts/logout/", log_out, name="logout"),
     path("set-up/<slug:token>/", first_administrator.set_up, name="set-up"),
-    # Before "admin/", so that it takes the place of the admin's own log-in page.
+    # Before "admin/", so that they take the place of the admin's own.
     path("admin/login/", views.admin_login, name="admin-login"),
+    path("admin/logout/", log_out, name="admin-logout"),
     path("admin/", admin.site.urls),
+    path("status/", status.status_page, name="status"),
     path("healthz", views.health, name="health"),
     path("robots.txt", views.robots, name="robots"),
 ]

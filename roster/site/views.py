@@ -4,7 +4,6 @@ import logging
 from http import HTTPStatus
 from typing import Any
 
-from django import db
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
@@ -16,8 +15,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from roster.accounts.throttling import WINDOW, admit_attempt, note_success
-from roster.models.runs import Worker
+from roster.models.runs import Queue
 from roster.site.first_administrator import needs_administrator
+from roster.site.health import check_health
 
 logger = logging.getLogger(__name__)
 
@@ -50,13 +50,12 @@ class ThrottledLoginView(auth_views.LoginView):
 @never_cache
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
-    """Tell a monitor whether the database answers, and how many workers are alive. The site needs both."""
-    try:
-        worker_count = Worker.objects.alive().count()
-    except db.Error:
-        return JsonResponse({"database": False, "workers": 0}, status=HTTPStatus.SERVICE_UNAVAILABLE)
-    status = HTTPStatus.OK if worker_count else HTTPStatus.SERVICE_UNAVAILABLE
-    return JsonResponse({"database": True, "workers": worker_count}, status=status)
+    """Tell a monitor whether the database can be used, and how many clusters solve. A 503 also gives its cause."""
+    found = check_health()
+    facts: dict[str, object] = {"database": found.trouble is None, "workers": found.served_queues.count(Queue.RUNS)}
+    if found.cause:
+        return JsonResponse(facts | {"cause": found.cause}, status=HTTPStatus.SERVICE_UNAVAILABLE)
+    return JsonResponse(facts)
 
 
 @login_not_required

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from time import monotonic
 from typing import TYPE_CHECKING, Literal
 
@@ -239,6 +240,13 @@ def compile_kernels() -> None:
     rows = [[OFF_CODE] * model.days for _nurse in model.nurses]
     run_annealer_stage(model, rows, Search(limits.SECONDS, moves=1, seed=0, threads=1))
     run_columns_stage(model, rows, Search(limits.SECONDS, moves=10**6, seed=0, threads=1), attempts_without_legal=1)
+
+
+def load_solver() -> None:
+    """Load the kernels and every library of a solve or a repair, so that forks of this process share them."""
+    compile_kernels()
+    for module in ("stages", "exact.stage", "exact.repair", "qubo.builder", "qubo.sampling"):
+        import_module(f"solver.search.{module}")
 
 
 def _default_threads() -> int:

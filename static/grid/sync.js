@@ -3,6 +3,9 @@
 
 const POLL_MILLISECONDS = 4000;
 const PAUSE_MILLISECONDS = 500;
+const RETRY_MILLISECONDS = 2000;
+// A request that hangs would hold back every later edit.
+const TIMEOUT_MILLISECONDS = 30000;
 const LIVE_PARTS = ["state", "notices", "findings"];
 
 export class Sync {
@@ -58,7 +61,7 @@ export class Sync {
     const edits = batch.edits ?? batch.from.pop();
     if (!edits) return;
     const headers = { "X-CSRFToken": this.tools.querySelector("[name=csrfmiddlewaretoken]").value };
-    const answer = await (await this.fetch({ method: "POST", headers, body: JSON.stringify(edits) })).json();
+    const answer = await this.postUntilAnswered({ method: "POST", headers, body: JSON.stringify(edits) });
     if (answer.undo?.length) {
       (batch.onto ?? this.done).push(answer.undo);
       if (!batch.onto) this.undone.length = 0;
@@ -67,6 +70,19 @@ export class Sync {
     this.tools.querySelector("[data-do=undo]").disabled = !this.done.length;
     this.tools.querySelector("[data-do=redo]").disabled = !this.undone.length;
     this.show(answer);
+  }
+
+  // Edits are kept through a lost signal and a busy database. One that arrives twice is made once.
+  async postUntilAnswered(options) {
+    while (true) {
+      const response = await this.fetch({ ...options, redirect: "manual" }).catch(() => null);
+      const isToRetry = !response || response.status >= 502;
+      const text = isToRetry ? null : await response.text().catch(() => null);
+      // This throws for anything but the script's own answer, as after logging out.
+      if (text !== null) return JSON.parse(text);
+      this.say({ refusal: this.tools.dataset.retrying });
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+    }
   }
 
   // Edits that were typed meanwhile have seen our own changes, though the cells did not show them yet.
@@ -79,17 +95,26 @@ export class Sync {
 
   fetch(options) {
     const query = `revision=${this.revision}${this.isWhole ? "" : "&whole"}`;
-    return fetch(`${this.tools.dataset.address}?${query}`, { redirect: "error", ...options });
+    return fetch(`${this.tools.dataset.address}?${query}`, { redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS), ...options });
   }
 
   async poll() {
-    // Not while she types: she would not notice the cell change under her.
-    const isIdle = () => !this.isBusy && !document.hidden && !this.table.querySelector("input");
-    if (!isIdle()) return;
+    // Not during typing: nobody would notice the cell change under their hands.
+    const isIdle = () => !this.isBusy && !this.isReloading && !document.hidden && !this.table.querySelector("input");
+    if (!isIdle() || this.isPolling) return;
     const revision = this.revision;
-    const response = await this.fetch().catch(() => null);
-    const answer = response?.status === 200 && (await response.json());
+    this.isPolling = true;
+    const answer = await this.fetch()
+      .then((response) => response.status === 200 && response.json())
+      .catch(() => null);
+    this.isPolling = false;
     if (answer && isIdle() && revision === this.revision) this.show(answer);
+  }
+
+  // Only once, since a second reload would start a slow one anew.
+  reload() {
+    if (!this.isReloading) this.afterwards(() => location.reload());
+    this.isReloading = true;
   }
 
   show(answer) {
@@ -99,7 +124,7 @@ export class Sync {
       String(answer.nurses) === String(nurses.map((row) => row.dataset.nurse)) &&
       answer.cover.length === cover.length &&
       answer.cover[0].length === cover[0].cells.length;
-    if (!isSameShape) return this.afterwards(() => location.reload());
+    if (!isSameShape) return this.reload();
     const patchRow = (row, cells) => cells?.forEach((cell, column) => patch(row.cells[column], cell));
     for (const row of nurses) patchRow(row, answer.rows[row.dataset.nurse]);
     cover.forEach((row, index) => patchRow(row, answer.cover[index]));

@@ -186,13 +186,14 @@ addresses = {
     ],
     "nurse": [
         *of_nurse(her),
+        *pages("my-account offline-shifts"),
         *pages("swap-options", "7a", shift_days(her)[6]),
         *pages("wishes", her.pk, month.key),
         *pages("wish", her.pk, later.start),
         *pages("inquiry", inquiry.pk),
     ],
     "admin": [
-        *pages("hospital load-ward audit admin:index"),
+        *pages("hospital load-ward audit status admin:index"),
         *pages("hospital-month", month.key),
         *pages("fill-gap", "7a", month.dates[10], query="?shift=D"),
         *pages("preview-upload", empty.slug, upload.pk),

@@ -23,9 +23,8 @@ from roster.absences.previews import forecast_of, preview_for_colleagues, previe
 from roster.absences.repairs import StandInChoice, fingerprint, publish_repair, repaired_cells
 from roster.absences.stand_ins import find_stand_ins
 from roster.models.rosters import Roster
-from roster.models.runs import Run, Worker
+from roster.models.runs import Run
 from roster.planning.publishing.legality import Legality
-from roster.planning.runs.queueing import sweep_runs
 from roster.planning.runs.repair import RosterToRepair, request_repair
 from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
@@ -101,7 +100,6 @@ def look_for_repair(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 def repair_progress(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Answer the page's polling: with nothing while the search goes on, and then by having the page reload."""
     roster = _roster_for_deputy(request, slug, key)
-    sweep_runs()
     run = _latest_repair_run(roster)
     if run and run.is_active:
         return HttpResponse(status=HTTPStatus.NO_CONTENT)
@@ -185,7 +183,7 @@ def _repair_context(to_repair: RosterToRepair) -> dict[str, object]:
     """Return what the page shows of the latest search for a repair: how far it has come, or what it found."""
     run = _latest_repair_run(to_repair.roster)
     if run is None or run.state != Run.State.DONE:
-        return {"run": run, "has_worker": Worker.objects.alive().exists()}
+        return {"run": run}
     try:
         cells = repaired_cells(to_repair, [], run)
     except RefusedError:

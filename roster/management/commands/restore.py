@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from roster.keeping.backups import restore
 from roster.management import base
+from roster.site.databases import require_utf8
 
 
 class Command(base.Command):
@@ -21,5 +22,6 @@ class Command(base.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         """Load the backup, and say how many records it held."""
+        require_utf8()
         count = restore(options["file"])
         self.stdout.write(_("Restored %s records.") % count)

@@ -8,19 +8,18 @@ from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import call_command
 from django.db import connection
 from django.utils.translation import gettext as _
 
 from roster.keeping.backups import copy_before_migrating
 from roster.management import base
-from roster.planning.runs.queueing import NoWorkerError, require_worker
-from roster.site import serving
+from roster.notices.push.keys import make_push_key
 from roster.site.demo.install import USERNAMES, install_demo, is_current_month_published, publish_current_month
 from roster.site.first_administrator import needs_administrator, set_up_path
+from roster.site.processes import serving, web
 from wards.models import Ward
 
-_WORKER_START_SECONDS = 60
 _PASSWORD_BYTES = 6
 
 
@@ -46,15 +45,15 @@ class Command(base.Command):
         # The port is taken first, so that a busy one is refused before any slow work.
         with serving.listen(port) as listening:
             self._migrate()
+            make_push_key()
             password = os.environ.get("WARDROSTER_DEMO_PASSWORD") or secrets.token_hex(_PASSWORD_BYTES)
             demo_wards = install_demo(password) if demo else []
             self._say(_("Preparing the solver. The first time takes a minute or two."))
             serving.compile_solver()
             with serving.run_workers():
-                _wait_for_worker()
                 self._publish_demo_months(demo_wards)
                 _host, bound_port = listening.getsockname()
-                address = f"http://{serving.HOST}:{bound_port}"
+                address = f"http://{web.HOST}:{bound_port}"
                 welcome = _welcome_lines(address, password if demo else None)
                 self._say("\n" + "\n".join(welcome))
                 serving.serve_pages(listening)
@@ -77,13 +76,6 @@ class Command(base.Command):
         """Print at once, even into a pipe or a log."""
         self.stdout.write(text)
         self.stdout.flush()
-
-
-def _wait_for_worker() -> None:
-    try:
-        require_worker(_WORKER_START_SECONDS)
-    except NoWorkerError:
-        raise CommandError(_("The workers did not start.")) from None
 
 
 def _welcome_lines(address: str, demo_password: str | None) -> list[str]:

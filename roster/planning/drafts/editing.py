@@ -121,7 +121,7 @@ def _require_seen(roster: Roster, snapshot: Snapshot, contents: Contents, edits:
         code = standing.cells.get(edit.key, "")
         # The grid shows a day off as empty, on a day when the nurse is not in the ward.
         is_hidden = code == OFF and edit.day not in snapshot.team.days_of(staff)
-        if code != edit.seen and not is_hidden:
+        if code != edit.seen and not is_hidden and not _is_made_already(snapshot, edit, code):
             message = _(
                 "Not saved: %(who)s has just changed the cell of %(nurse)s on %(day)s to %(code)s. "
                 "Look, then try again."
@@ -133,6 +133,11 @@ def _require_seen(roster: Roster, snapshot: Snapshot, contents: Contents, edits:
                 "code": code or _("empty"),
             }
             raise RefusedError(message % values)
+
+
+def _is_made_already(snapshot: Snapshot, edit: Edit, code: str) -> bool:
+    """Return whether the cell holds what the edit types, as when the answer to its first sending was lost."""
+    return edit.what == "code" and TypedCodes(snapshot).read(edit.value) == code
 
 
 def _edit_codes(snapshot: Snapshot, before: Cells, edits: Iterable[Edit]) -> tuple[Cells, list[str]]:

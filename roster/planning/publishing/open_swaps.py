@@ -34,14 +34,19 @@ def exchange_of(swap: Swap) -> Exchange:
     return Exchange.from_stored(swap.cells)
 
 
+def stale_state(swap: Swap) -> Swap.State | None:
+    """Return the state that an open swap is due to end in, since its time is up or its cells have changed; or None."""
+    if swap.expires_at <= swap.ward.now():
+        return Swap.State.EXPIRED
+    return None if exchange_of(swap).is_current(swap.ward) else Swap.State.LAPSED
+
+
 @transaction.atomic
 def end_stale_swaps(ward: Ward) -> None:
     """End the ward's open swaps whose time is up, or whose cells have changed."""
     for swap in open_swaps().filter(asker__ward=ward):
-        if swap.expires_at <= ward.now():
-            end_swap(swap, Swap.State.EXPIRED)
-        elif not exchange_of(swap).is_current(ward):
-            end_swap(swap, Swap.State.LAPSED)
+        if state := stale_state(swap):
+            end_swap(swap, state)
 
 
 def lapse_impossible_swaps(ward: Ward, first: date, last: date) -> None:
@@ -69,7 +74,7 @@ def end_swap(swap: Swap, state: Swap.State, by: Actor | None = None) -> None:
 
     `by` is None for a swap that expires or lapses. Nobody did that, so it is not audited.
     """
-    # A page and a worker can both find that it has expired: only one of them wins this update.
+    # An action and a worker can both find that it has expired: only one of them wins this update.
     rows_updated = Swap.objects.filter(pk=swap.pk, state__in=Swap.OPEN_STATES).update(state=state, answer=swap.answer)
     if rows_updated:
         announce_end(swap, state, by)

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Callable
 from time import monotonic
 
-from django.db import InterfaceError, OperationalError, connection
-from django.utils import timezone
+from django.db import InterfaceError, OperationalError
 from django.utils.translation import gettext as _
 
 from roster.models.runs import Run
+from roster.planning.runs.workers import abandon_run
 from wards.errors import RefusedError
 
 logger = logging.getLogger(__name__)
@@ -28,23 +28,29 @@ class Attempt:
         began = monotonic()
         logger.info("Run %s (%s, %s) begins attempt %s.", run.pk, run.purpose, run.roster.ward.slug, run.attempts)
         try:
+            self._do_or_fail(job)
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("Run %s lost the database: %s", run.pk, error)
+            abandon_run()
+        logger.info("Run %s ends after %.1f s.", run.pk, monotonic() - began)
+
+    def _do_or_fail(self, job: Callable[["Attempt"], None]) -> None:
+        try:
             job(self)
         except RefusedError as refusal:
             self.update(state=Run.State.FAILED, error=str(refusal))
-        except (OperationalError, InterfaceError) as error:
-            # Its heartbeat now stops, so it is swept up and tried again.
-            logger.warning("Run %s lost the database: %s", run.pk, error)
-            connection.close()
+        except (OperationalError, InterfaceError):
+            # That is no fault of the run's, which may be tried again.
+            raise
         except BaseException:  # The queue's time-out is a SystemExit.
-            logger.exception("Run %s failed.", run.pk)
+            logger.exception("Run %s failed.", self.run.pk)
             self.update(state=Run.State.FAILED, error=_("Something went wrong. The server’s log has the details."))
             raise
-        logger.info("Run %s ends after %.1f s.", run.pk, monotonic() - began)
 
     def update(self, **values: object) -> bool:
         """Store those fields of the run, unless it is no longer this attempt's. Return whether they were stored."""
         still_ours = Run.objects.filter(pk=self.run.pk, state=Run.State.RUNNING, attempts=self.run.attempts)
-        self.is_wanted = bool(still_ours.update(heartbeat=timezone.now(), **values))
+        self.is_wanted = bool(still_ours.update(**values))
         return self.is_wanted
 
     def finish(self, **values: object) -> bool:

@@ -6,15 +6,13 @@ from functools import partial
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
 
-from roster.models.runs import EXPLANATION_ADAPTER, Run
+from roster.models.runs import EXPLANATION_ADAPTER
 from roster.planning.drafts.results import as_result, write_draft
 from roster.planning.drafts.saving import lock_roster
 from roster.planning.runs.attempts import Attempt
 from roster.planning.runs.fixes import problem_after_fix
 from roster.planning.runs.problems import problem_of_run
-from roster.planning.runs.workers import pulse
 from roster.planning.snapshot.contents import Cells, working_contents
 from roster.planning.snapshot.period import Snapshot
 from solver import Problem, Progress, Report, check, format_problem, solve
@@ -80,12 +78,7 @@ def _without_impossible_shifts(snapshot: Snapshot, cells: Cells) -> Cells:
 
 
 def _report_progress(attempt: Attempt, progress: Progress) -> None:
-    """Store the solver's progress; or give the run back, if the server is shutting down."""
-    if pulse.is_stopping():
-        # That is no fault of this run, so it costs no attempt. It starts again when a worker is back.
-        attempt.update(state=Run.State.QUEUED, percent=0, attempts=F("attempts") - 1)
-        attempt.is_wanted = False
-        return
+    """Store the solver's progress."""
     percent = int(100 * progress.fraction)
     attempt.update(percent=percent, stage=progress.stage, legal=progress.legal, cost=progress.cost)
 

@@ -1,26 +1,23 @@
-"""Ask for a run, cancel it, and look after runs that the queue has dropped."""
+"""Ask for a run, cancel it, claim it for a worker, and wait for it."""
 
-import logging
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from datetime import timedelta
 from time import monotonic, sleep
 
 from django.db import transaction
 from django.db.models import F
-from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 from django_q.tasks import async_task
 
 from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.rosters import Roster
-from roster.models.runs import Run, Worker
+from roster.models.runs import Queue, Run, Worker
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.locks import lock_nurses
+from roster.planning.runs.workers import own_worker_id
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.period import Snapshot
 from wards.access import Actor, is_director, is_manager, require_manager
@@ -32,18 +29,13 @@ from wards.periods import Period
 # Queued tasks hold this path, so it never changes.
 TASK = "roster.planning.tasks.execute_run"
 
-MOST_ATTEMPTS = 2
-# A running run whose heartbeat is older than this has lost its worker.
-RUN_SILENCE = timedelta(seconds=30)
-# A queued run that no worker has taken for this long is sent again.
-RESEND_AFTER = timedelta(seconds=10)
+# Mending a draft may take minutes. The other urgent workers stay free for sick calls.
+_MOST_DRAFTS_MENDED_AT_ONCE = 2
 # A worker that was started a moment ago is given this long to show itself.
 _WORKER_GRACE_SECONDS = 4
 _POLL_SECONDS = 0.2
 # So that a seed fits a signed 32-bit column.
 _SEED_BITS = 31
-
-logger = logging.getLogger(__name__)
 
 
 class NoWorkerError(RefusedError):
@@ -101,8 +93,13 @@ def queue_run(run: Run, by: Actor) -> Run:
     run.save()
     audit("request_run", by, run.roster.ward, run=run.pk, period=run.roster.period.key)
     # The queue is a table in the same database, so the task is stored with the run or not at all.
-    async_task(TASK, run.pk)
+    send_task(run.pk, run.queue)
     return run
+
+
+def send_task(run_id: int, queue: Queue) -> None:
+    """Give the queue the task that carries out that run."""
+    async_task(TASK, run_id, cluster=queue.value)
 
 
 @transaction.atomic
@@ -120,12 +117,24 @@ def claim_run(run_id: int) -> Run | None:
     """Take the run for this worker. Return None if it is not waiting, or has to go on waiting."""
     waiting = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
     run = waiting.select_related("roster__ward").first()
-    if run and run.purpose == Run.Purpose.PLAN and _must_wait_for_another_ward(run.roster):
+    if run is None or _must_wait(run):
+        return None
+    worker_id = own_worker_id()
+    # The run of a worker that is not on the list would count as lost.
+    if worker_id and not Worker.objects.filter(pk=worker_id).exists():
         return None
     # The queue can deliver a task twice, even to two workers at once: only one of them wins this update.
-    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, worker_id=worker_id):
         return None
     return Run.objects.select_related("roster__ward", "requested_by").get(pk=run_id)
+
+
+def _must_wait(run: Run) -> bool:
+    """Return whether the run has to wait for another, though a worker is free."""
+    if run.is_mending_draft:
+        being_mended = Run.objects.filter(state=Run.State.RUNNING, is_mending_draft=True)
+        return being_mended.count() >= _MOST_DRAFTS_MENDED_AT_ONCE
+    return run.purpose == Run.Purpose.PLAN and _must_wait_for_another_ward(run.roster)
 
 
 def _must_wait_for_another_ward(roster: Roster) -> bool:
@@ -138,31 +147,10 @@ def _must_wait_for_another_ward(roster: Roster) -> bool:
     return Run.objects.plans().filter(state=Run.State.RUNNING, roster__ward__in=sharing_wards).exists()
 
 
-def sweep_runs() -> None:
-    """Queue again, or fail, the runs whose worker fell silent. Pages call this too, since no worker may be left."""
-    silent = Run.objects.filter(state=Run.State.RUNNING, heartbeat__lt=timezone.now() - RUN_SILENCE)
-    run_ids = list(silent.values_list("pk", flat=True))
-    if run_ids:
-        logger.warning("No worker has reported on these runs for %s seconds: %s.", RUN_SILENCE.seconds, run_ids)
-        silent.filter(attempts__lt=MOST_ATTEMPTS).update(state=Run.State.QUEUED, percent=0)
-        silent.update(state=Run.State.FAILED, error=gettext_noop("The worker stopped twice during this run."))
-
-
-def resend_forgotten_run() -> None:
-    """Give the queue one run that has waited too long. An idle worker calls this.
-
-    A task that a dead worker had fetched would otherwise wait half an hour.
-    """
-    forgotten = Run.objects.filter(state=Run.State.QUEUED, heartbeat__lt=timezone.now() - RESEND_AFTER)
-    run_id = forgotten.values_list("pk", flat=True).first()
-    if run_id and forgotten.filter(pk=run_id).update(heartbeat=timezone.now()):
-        async_task(TASK, run_id)
-
-
-def require_worker(grace_seconds: float = _WORKER_GRACE_SECONDS) -> None:
-    """Raise NoWorkerError unless a worker is alive, or shows itself within that time."""
-    deadline = monotonic() + grace_seconds
-    while not Worker.objects.alive().exists():
+def _require_worker(run: Run) -> None:
+    """Raise NoWorkerError unless a worker for the run is alive, or shows itself soon."""
+    deadline = monotonic() + _WORKER_GRACE_SECONDS
+    while not run.has_worker:
         if monotonic() > deadline:
             raise NoWorkerError(_("No worker is running. Start the server with the serve command, then try again."))
         sleep(_POLL_SECONDS)
@@ -177,8 +165,7 @@ def wait_for(run: Run, *, by: Actor, on_progress: Callable[[Run], None] | None =
                 return run
             if on_progress:
                 on_progress(run)
-            require_worker()
-            sweep_runs()
+            _require_worker(run)
             sleep(_POLL_SECONDS)
     except BaseException:
         cancel_run(run, by=by)

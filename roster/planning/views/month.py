@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models.rosters import Roster
-from roster.models.runs import Run, Worker
+from roster.models.runs import Queue, Run, Worker
 from roster.planning.drafts.saving import discard_draft
 from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import working_contents
@@ -50,7 +50,7 @@ def render_month(
         **context,
         **period_navigation(snapshot.ward, snapshot.period),
         "editable": not is_locked,
-        "has_worker": Worker.objects.alive().exists(),
+        "has_worker": Worker.objects.alive().filter(queue=Queue.RUNS).exists(),
     }
     if roster:
         context["versions"] = list(roster.versions.select_related("published_by").reverse())

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.models.runs import Run, Worker
+from roster.models.runs import Run
 from roster.planning.drafts.labelled_row import Relabelling
 from roster.planning.drafts.results import result_cells, use_result
 from roster.planning.problem.building import build_problem
 from roster.planning.runs.plot import plot_of
 from roster.planning.runs.qubo_download import qubo_of
-from roster.planning.runs.queueing import cancel_run, sweep_runs
+from roster.planning.runs.queueing import cancel_run
 from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.verdict.judging import judge_draft
@@ -32,13 +32,12 @@ def managed_run(request: HttpRequest, number: int) -> Run:
 
 def progress_context(run: Run) -> dict[str, object]:
     """Return what the progress bar of a run that is under way needs."""
-    return {"active_run": run, "has_worker": Worker.objects.alive().exists()}
+    return {"active_run": run}
 
 
 @require_safe
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     """Answer the progress bar's poll. Once the run has ended, have the page load again."""
-    sweep_runs()
     run = managed_run(request, number)
     if not run.is_active:
         return HttpResponseClientRefresh()

@@ -1,15 +1,19 @@
 """An upload from its arrival, through its preview, to its import."""
 
+import json
 from contextlib import suppress
+from dataclasses import asdict, dataclass, field
 from datetime import timedelta
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from pydantic import TypeAdapter
 
 from roster.models import audit
 from roster.models.uploads import Upload
-from roster.sheets.importing.asking import Interview, UnansweredError
+from roster.sheets.importing.asking import Interview, Question, UnansweredError
 from roster.sheets.importing.outcome import ImportReport
 from roster.sheets.importing.rosters import import_grid
 from roster.sheets.importing.staff import import_staff
@@ -25,6 +29,22 @@ LONGEST_FILE_NAME = 200
 _KEPT_FOR = timedelta(days=1)
 
 
+@dataclass(frozen=True)
+class UploadPreview:
+    """What the preview's page shows. The first three are as the `Interview` has them."""
+
+    questions: list[Question] = field(default_factory=list)
+    encoding: Question | None = None
+    is_encoding_in_doubt: bool = False
+    # None while a question is open, or if the import would be refused.
+    outcome: ImportReport | None = None
+    # Why it would be refused.
+    fault: str = ""
+
+
+_PREVIEW = TypeAdapter(UploadPreview)
+
+
 def receive_upload(ward: Ward, purpose: str, name: str, content: bytes, *, by: Actor) -> Upload:
     """Store a file until it is previewed and imported. Refuse one that cannot be read at all.
 
@@ -35,18 +55,28 @@ def receive_upload(ward: Ward, purpose: str, name: str, content: bytes, *, by: A
     # The preview will ask any question.
     with suppress(OpenQuestionError):
         tables_of(content, FileAnswers())
+    upload.first_preview = json.dumps(asdict(preview(upload, Interview(ward, {}), by=by)), cls=DjangoJSONEncoder)
     upload.save()
     return upload
 
 
-def preview(upload: Upload, interview: Interview, *, by: Actor) -> ImportReport | None:
-    """Return what importing would do, or None while questions are open. It runs the import, and takes it back."""
+def first_preview(upload: Upload) -> UploadPreview:
+    """Return the preview that was made as the file arrived. It is empty for an upload of the first release."""
+    return _PREVIEW.validate_json(upload.first_preview or "{}")
+
+
+def preview(upload: Upload, interview: Interview, *, by: Actor) -> UploadPreview:
+    """Return the upload's questions, and once none is open what importing would do. It imports, and takes that back."""
     require_manager(by, upload.ward)
-    with suppress(UnansweredError), transaction.atomic():
-        outcome = _carry_out(upload, interview, by)
-        transaction.set_rollback(True)
-        return outcome
-    return None
+    outcome = None
+    fault = ""
+    try:
+        with suppress(UnansweredError), transaction.atomic():
+            outcome = _carry_out(upload, interview, by)
+            transaction.set_rollback(True)
+    except RefusedError as refusal:
+        fault = str(refusal)
+    return UploadPreview(interview.questions, interview.encoding, interview.is_encoding_in_doubt, outcome, fault)
 
 
 @transaction.atomic

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from django.contrib import messages
 from django.db.models import QuerySet
@@ -10,7 +11,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from roster.models.swaps import Swap
-from roster.planning.publishing.open_swaps import exchange_of, with_nurses
+from roster.planning.publishing.open_swaps import exchange_of, stale_state, with_nurses
 from roster.planning.wording.changes import Change
 from wards.models import Nurse
 
@@ -39,10 +40,26 @@ def shown_swaps(swaps: Iterable[Swap]) -> list[ShownSwap]:
     ]
 
 
-def latest_ended_swaps(swaps: QuerySet[Swap]) -> list[ShownSwap]:
-    """Return the last few of the swaps that are no longer open, the latest offer first."""
-    ended = with_nurses(swaps.exclude(state__in=Swap.OPEN_STATES))
-    return shown_swaps(ended.reverse()[:_MOST_ENDED_LISTED])
+class SortedSwaps(NamedTuple):
+    """Swaps, by whether they still wait for someone."""
+
+    waiting: list[Swap]
+    # The last few, the latest offer first.
+    ended: list[Swap]
+
+
+def sort_swaps(swaps: QuerySet[Swap]) -> SortedSwaps:
+    """Return the swaps as they stand now. One that the chores are about to end is shown as ended, and not stored so."""
+    waiting = []
+    ended = list(with_nurses(swaps.exclude(state__in=Swap.OPEN_STATES)).reverse()[:_MOST_ENDED_LISTED])
+    for swap in with_nurses(swaps.filter(state__in=Swap.OPEN_STATES)):
+        if state := stale_state(swap):
+            swap.state = state
+            ended.append(swap)
+        else:
+            waiting.append(swap)
+    ended.sort(key=lambda swap: swap.pk, reverse=True)
+    return SortedSwaps(waiting, ended[:_MOST_ENDED_LISTED])
 
 
 def say_what_came_of(request: HttpRequest, swap: Swap) -> None:

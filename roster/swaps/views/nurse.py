@@ -8,11 +8,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from roster.models.swaps import OpenShift, Swap
-from roster.planning.publishing.open_swaps import end_stale_swaps, open_swaps
 from roster.planning.publishing.shown_shifts import coming_days, coming_shifts
 from roster.swaps import actions
 from roster.swaps.open_shifts import claim_shift, claimable_shifts
-from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
+from roster.swaps.views.listing import say_what_came_of, shown_swaps, sort_swaps
 from roster.web.forms import refusal_as_message
 from wards.access import current_staff_members_of, is_self, require_nurse, require_staff_member, user_of
 from wards.errors import RefusedError
@@ -28,14 +27,13 @@ def my_swaps(request: HttpRequest) -> HttpResponse:
     places = current_staff_members_of(nurse)
     open_shifts = []
     for staff in places:
-        end_stale_swaps(staff.ward)
         with refusal_as_message(request):
             open_shifts += claimable_shifts(staff)
-    own_swaps = Swap.objects.filter(Q(asker__in=places) | Q(colleague__in=places))
+    swaps = sort_swaps(Swap.objects.filter(Q(asker__in=places) | Q(colleague__in=places)))
     context = {
-        "asked": shown_swaps(open_swaps().filter(colleague__in=places)),
-        "offered": shown_swaps(open_swaps().filter(asker__in=places)),
-        "ended": latest_ended_swaps(own_swaps),
+        "asked": shown_swaps(swap for swap in swaps.waiting if swap.colleague in places),
+        "offered": shown_swaps(swap for swap in swaps.waiting if swap.asker in places),
+        "ended": shown_swaps(swaps.ended),
         "open_shifts": open_shifts,
         "shifts": [
             shift for shift in coming_shifts(coming_days(nurse), nurse.now(), _MOST_SHIFTS) if not shift.has_begun

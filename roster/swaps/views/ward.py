@@ -10,10 +10,10 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from roster.models.swaps import Swap
-from roster.planning.publishing.open_swaps import end_stale_swaps, exchange_of, open_swaps
+from roster.planning.publishing.open_swaps import exchange_of
 from roster.swaps import actions, open_shifts
 from roster.swaps.forms import OpenShiftForm
-from roster.swaps.views.listing import latest_ended_swaps, say_what_came_of, shown_swaps
+from roster.swaps.views.listing import say_what_came_of, shown_swaps, sort_swaps
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
 from roster.web.lookups import managed_ward
 from wards.access import user_of
@@ -34,16 +34,15 @@ def ward_swaps(request: HttpRequest, slug: str) -> HttpResponse:
             eligible = open_shifts.post_open_shift(ward, **form.cleaned_data, by=user_of(request))
             _say_who_can_claim(request, eligible)
             return redirect("ward-swaps", slug)
-    end_stale_swaps(ward)
-    waiting = open_swaps().filter(asker__ward=ward)
-    accepted = list(waiting.filter(state=Swap.State.ACCEPTED))
+    swaps = sort_swaps(Swap.objects.filter(asker__ward=ward))
+    accepted = [swap for swap in swaps.waiting if swap.state == Swap.State.ACCEPTED]
     context = {
         "ward": ward,
         "form": form,
         "accepted": shown_swaps(accepted),
         "has_rivals": _any_share_a_cell(accepted),
-        "offered": shown_swaps(waiting.filter(state=Swap.State.OFFERED)),
-        "ended": latest_ended_swaps(Swap.objects.filter(asker__ward=ward)),
+        "offered": shown_swaps(swap for swap in swaps.waiting if swap.state == Swap.State.OFFERED),
+        "ended": shown_swaps(swaps.ended),
         "open_shifts": open_shifts.open_shifts_to_come(ward),
         "answer_length": NOTE_LENGTH,
     }

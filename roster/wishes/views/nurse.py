@@ -11,10 +11,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from roster.models.runs import Worker
 from roster.models.wishes import Inquiry
 from roster.notices.wording import short_date
-from roster.planning.runs.queueing import sweep_runs
 from roster.web.context import period_navigation, staff_page_context
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
 from roster.web.lookups import own_or_managed_staff, period_or_404
@@ -138,7 +136,6 @@ def why_not(request: HttpRequest, number: int, day: date) -> HttpResponse:
 @require_safe
 def inquiry(request: HttpRequest, number: int) -> HttpResponse:
     """Show the answer to a "why not". While its run is under way, the page polls this same address."""
-    sweep_runs()
     asked = get_object_or_404(Inquiry.objects.select_related("run__roster", "run__version"), pk=number)
     staff = own_or_managed_staff(request, asked.staff_id)
     if request.headers.get("HX-Request"):
@@ -149,7 +146,6 @@ def inquiry(request: HttpRequest, number: int) -> HttpResponse:
         "words": overview.in_words(asked),
         "is_met": overview.snapshot.is_wish_met(asked.wish, overview.snapshot.published.cells),
         "reasons": describe_answer(asked) if asked.facts else None,
-        "has_worker": Worker.objects.alive().exists(),
         "back": _calendar_address(staff, asked.day),
     }
     return render(request, "wishes/inquiry.html", context | staff_page_context(request, staff))

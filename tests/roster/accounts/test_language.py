@@ -30,8 +30,12 @@ def in_chinese(user):
 
 
 def test_browser_gives_the_first_language_and_her_choice_then_holds_in_every_browser(client, ward):
-    client.force_login(account_for(ward))
-    page = text_of(client.get("/me/", headers={"Accept-Language": "zh-TW,en;q=0.5"}))
+    user = account_for(ward)
+    user.set_password("a password")
+    user.save()
+    credentials = {"username": user.username, "password": "a password"}
+    client.post("/accounts/login/", credentials, headers={"Accept-Language": "zh-TW,en;q=0.5"})
+    page = text_of(client.get("/me/"))
     assert ("我的班表" in page, "English" in page) == (True, True)
     assert "我的班表" in text_of(client.get("/me/", headers={"Accept-Language": "en"}))
     client.post("/accounts/language/", {"language": "en-gb"})

@@ -1,10 +1,16 @@
+from datetime import timedelta
+
 import pytest
 from django.utils import timezone
 from django_q.models import OrmQ
 
 from roster.models import Mail
 from roster.notices.mail import queue_mail, send_due_mail
+from roster.notices.retrying import retry_now
 from roster.site import environment
+from tests.certificates import self_signed
+from tests.records import text_of
+from wards.access import CONSOLE
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -46,3 +52,98 @@ def test_mail_server_is_read_from_the_environment_and_a_bad_one_is_refused_witho
     with pytest.raises(environment.SettingError, match="must look like") as refusal:
         environment.mail_settings()
     assert "hunter2" not in str(refusal.value)
+
+
+def mail_part(admin_client):
+    return text_of(admin_client.get("/status/")).partition("Email")[2].partition("Notifications on phones")[0]
+
+
+def try_one_mail():
+    queue_mail([("ann@example.org", "One", "")])
+    send_due_mail()
+
+
+@pytest.mark.parametrize(
+    ("command", "reply"),
+    [
+        ("MAIL", "554 Not today"),
+        ("MAIL", "550 5.1.1 No such sender"),
+        ("DATA", "554 Transaction failed"),
+        ("RCPT", "554 Transaction failed"),
+        ("RCPT", "554 5.7.1 Relay access denied"),
+        ("RCPT", "550 5.7.1 Unable to relay"),
+        ("RCPT", "550 relay not permitted"),
+        ("RCPT", "530 Authentication required"),
+        ("RCPT", "553 5.1.8 Domain of sender address does not exist"),
+        ("RCPT", "552 5.2.2 Mailbox full"),
+        ("RCPT", "450 4.1.1 Try later"),
+    ],
+)
+def test_mail_that_is_refused_for_another_reason_is_kept_with_the_reply(mail_server, admin_client, command, reply):
+    mail_server.replies[command] = reply
+    mail_server.start()
+    try_one_mail()
+    assert f"The mail server refuses the mail. ({reply}) 1 is kept" in mail_part(admin_client)
+
+
+@pytest.mark.parametrize("reply", ["550 5.1.1 User unknown", "550 No such user", "553 5.1.3 Bad address"])
+def test_recipient_that_is_refused_for_good_is_dropped_and_named(mail_server, admin_client, reply):
+    mail_server.replies["RCPT"] = reply
+    mail_server.start()
+    try_one_mail()
+    assert not Mail.objects.exists()
+    assert f"ann@example.org: {reply}" in mail_part(admin_client)
+
+
+@pytest.mark.parametrize(("setting", "option"), [("EMAIL_USE_TLS", "tls_context"), ("EMAIL_USE_SSL", "ssl_context")])
+def test_mail_outlasts_an_untrusted_certificate(
+    mail_server, admin_client, settings, tmp_path, monkeypatch, setting, option
+):
+    certificate, context = self_signed(tmp_path)
+    setattr(settings, setting, True)
+    mail_server.start(**{option: context})
+    try_one_mail()
+    assert "The mail server’s certificate is not trusted. (self-signed certificate)" in mail_part(admin_client)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    admin_client.post("/status/", {"retry": ""})
+    send_due_mail()
+    assert [message["Subject"] for message in mail_server.messages] == ["One"]
+
+
+@pytest.mark.filterwarnings("ignore:Session.login_data")
+@pytest.mark.parametrize(
+    ("password", "cause"),
+    [("密碼hunter2", "has a letter that is not ASCII."), ("hunter2", "refuses the user name or password. (535")],
+)
+def test_mail_outlasts_a_bad_password_which_is_never_shown(
+    mail_server, admin_client, settings, password, cause, caplog
+):
+    settings.EMAIL_HOST_USER, settings.EMAIL_HOST_PASSWORD = "roster", password
+    mail_server.start(auth_require_tls=False)
+    try_one_mail()
+    shown = mail_part(admin_client)
+    assert cause in shown
+    assert "hunter2" not in shown + caplog.text
+
+
+def test_mail_is_kept_however_often_it_fails(mail_server):
+    queue_mail([("ann@example.org", "One", "")])
+    for _attempt in range(90):
+        retry_now(by=CONSOLE)
+        send_due_mail()
+    assert timedelta(minutes=14) < Mail.objects.get().due_at - timezone.now() <= timedelta(minutes=15)
+
+
+def test_mail_goes_after_the_clock_is_put_back(mail_server):
+    try_one_mail()
+    Mail.objects.update(due_at=timezone.now() + timedelta(hours=1))
+    mail_server.start()
+    send_due_mail()
+    assert len(mail_server.messages) == 1
+
+
+def test_administrator_discards_only_the_mail_that_has_failed(mail_server, admin_client):
+    try_one_mail()
+    queue_mail([("bea@example.org", "Two", "")])
+    assert "1 mail is discarded." in text_of(admin_client.post("/status/", {"discard": ""}, follow=True))
+    assert Mail.objects.get().subject == "Two"

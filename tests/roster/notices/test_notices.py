@@ -1,3 +1,4 @@
+import re
 from datetime import time
 
 import pytest
@@ -87,5 +88,8 @@ def test_opening_the_notices_marks_them_read(ward):
     change(ward)
     hers = as_user(account_for(ward))
     assert "Notices 2 " in text_of(hers.get("/me/"))
-    assert text_of(hers.get("/notices/")).count("New ") == 2
+    page = hers.get("/notices/")
+    assert text_of(page).count("New ") == 2
+    # The page's script sends this form.
+    hers.post(re.search(r'action="([^"]+)" data-send-at-once', page.text)[1])
     assert "Notices 2 " not in text_of(hers.get("/me/"))

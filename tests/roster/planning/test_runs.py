@@ -1,7 +1,4 @@
-from datetime import timedelta
-
 import pytest
-from django.utils import timezone
 from django_q.models import OrmQ
 
 from roster.models import Run
@@ -9,7 +6,7 @@ from roster.planning import tasks
 from roster.planning.drafts.results import use_result
 from roster.planning.publishing.versions import publish
 from roster.planning.runs import generating
-from roster.planning.runs.queueing import cancel_run, request_run, resend_forgotten_run, sweep_runs
+from roster.planning.runs.queueing import cancel_run, request_run
 from solver.files.ward_file import load_problem
 from tests.records import MONDAY, add_leave, generate, make_ward, march, problem_for, put_draft, rows_of
 from tests.samples import SHIFTS
@@ -104,29 +101,6 @@ def test_result_is_offered_and_not_written_if_something_changed_meanwhile(ward, 
     assert (run.state, run.offered, draft_of(ward)) == ("done", True, "N......")
     use_result(run, revision=ward.rosters.get().revision, by=CONSOLE)
     assert draft_of(ward) == "DDDDDDD"
-
-
-def test_silent_run_is_tried_once_more_and_then_failed(ward):
-    runs = Run.objects.filter(pk=queue(ward).pk)
-    long_ago = timezone.now() - timedelta(minutes=1)
-    for heartbeat, attempts, outcome in (
-        (timezone.now(), 1, "running"),
-        (long_ago, 1, "queued"),
-        (long_ago, 2, "failed"),
-    ):
-        runs.update(state="running", attempts=attempts, heartbeat=heartbeat)
-        sweep_runs()
-        assert runs.get().state == outcome
-
-
-def test_run_whose_task_was_lost_is_sent_again_once(ward):
-    queue(ward)
-    OrmQ.objects.all().delete()
-    resend_forgotten_run()
-    assert OrmQ.objects.count() == 0
-    Run.objects.update(heartbeat=timezone.now() - timedelta(minutes=1))
-    resend_forgotten_run(), resend_forgotten_run()
-    assert OrmQ.objects.count() == 1
 
 
 def test_faulty_records_are_refused_before_anything_is_queued(ward):

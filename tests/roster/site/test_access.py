@@ -22,6 +22,7 @@ from roster.swaps.open_shifts import post_open_shift
 from roster.swaps.options import digest_of, options_for
 from roster.wishes.actions import make_wish
 from roster.wishes.why_not import ask_why_not
+from tests.push_server import Phone
 from tests.records import (
     account_for,
     add_leave,
@@ -58,6 +59,9 @@ PUBLIC = {
     "forgotten-password",
     "reset-password",
     "admin-login",
+    "admin-logout",
+    "manifest",
+    "service-worker",
     "language",
     "schema",
 }
@@ -169,6 +173,11 @@ ROUTES = {
     "acknowledge": ("post", [Notice], ON_CALL),
     "notices": ("get", [], EVERYONE),
     "my-account": ("get", [], EVERYONE),
+    "read-notices": ("post", [Notice], EVERYONE),
+    "offline-shifts": ("get", [], NURSES),
+    "pushes-on": ("post", [], EVERYONE),
+    "pushes-off": ("post", [], EVERYONE),
+    "status": ("get", [], {"administrator"}),
     "my-calendar": ("get", [], NURSES),
     "reset-feed": ("post", [], NURSES),
 }
@@ -286,6 +295,8 @@ def test_route_admits_only_its_people(client, people, name):
     method, arguments, allowed = ROUTES[name]
     address = reverse(name, args=list(map(key_of, arguments)))
     data = {"revision": Run.objects.last().roster.revision - (name == "cells"), "kind": "run", "shift": "D"}
+    if name == "pushes-on":
+        data = Phone().form()
     entries = AuditEntry.objects.count()
     assert getattr(client, method)(address, data).url.startswith("/accounts/login/?next=")
     for role in sorted(people, key=allowed.__contains__):

@@ -23,11 +23,6 @@ def test_nobody_becomes_administrator_without_the_link_or_with_a_weak_password(c
     assert not User.objects.exists()
 
 
-def test_health_is_bad_without_a_worker(client, database):
-    response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (503, {"database": True, "workers": 0})
-
-
 def test_secret_key_is_private_and_made_once(tmp_path):
     key = environment.secret_key(tmp_path / "data")
     assert environment.secret_key(tmp_path / "data") == key != environment.secret_key(tmp_path / "other")

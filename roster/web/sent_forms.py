@@ -1,0 +1,205 @@
+"""Carry a form out once, however often it is sent, and give each sending the same answer.
+
+A form is the same if its key, its address and all that was typed into it are. A record of it is stored in the same
+transaction as its action, so either both are there or neither is. A post without a key, as from a program, is carried
+out each time.
+"""
+
+from base64 import urlsafe_b64encode
+from collections.abc import Callable
+from datetime import timedelta
+from hashlib import sha256
+from http import HTTPStatus
+from typing import Any, NamedTuple, TypeVar
+
+from cryptography.fernet import Fernet
+from django.contrib import messages
+from django.contrib.sessions.backends.db import SessionStore
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import Resolver404, resolve
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.utils.safestring import SafeData, mark_safe
+from django.utils.translation import gettext as _
+from pydantic import BaseModel
+
+from roster.models.audit import AuditEntry, entries_made
+from roster.models.upkeep import SentForm
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+# The hidden field that holds a form's key.
+KEY_FIELD = "form_key"
+_KEPT_FOR = timedelta(days=7)
+# A form that comes again later than this was found with the Back button, and its first words may no longer be true.
+_FRESH_FOR = timedelta(minutes=10)
+
+
+class _Message(NamedTuple):
+    """One of the messages that the next page shows."""
+
+    level: int
+    text: str
+    is_html: bool = False
+
+
+class _Browser(NamedTuple):
+    """The secrets by which a browser is known. Logging in changes both."""
+
+    session_key: str | None
+    csrf_secret: str | None
+
+
+class _FirstAnswer(BaseModel):
+    """All that is needed to answer a form again."""
+
+    status: int
+    headers: dict[str, str]
+    content: str
+    messages: list[_Message]
+    # The sender has one or the other, by whether the first answer arrived.
+    browser_before: _Browser
+    browser_after: _Browser
+
+
+def harmless_twice(view: View) -> View:
+    """Leave out a view that may be repeated as it is, and that sets cookies or is too slow for one transaction."""
+    view.is_harmless_twice = True  # type: ignore[attr-defined]
+    return view
+
+
+def needs_guarding(request: HttpRequest) -> bool:
+    """Return whether the request is a form of one of our pages, which must be carried out only once."""
+    # htmx posts only to show what a form would do.
+    if request.method != "POST" or "HX-Request" in request.headers:
+        return False
+    if request.content_type not in ("application/x-www-form-urlencoded", "multipart/form-data"):
+        return False
+    try:
+        view = resolve(request.path_info).func
+    except Resolver404:
+        return False
+    # The API is exempt from CSRF checks, takes no forms, and reads the body itself.
+    if getattr(view, "is_harmless_twice", False) or getattr(view, "csrf_exempt", False):
+        return False
+    return bool(request.POST.get(KEY_FIELD))
+
+
+def carry_out_once(request: HttpRequest, respond: Callable[[HttpRequest], HttpResponseBase]) -> HttpResponseBase:
+    """Answer the form through `respond`; or if it has been carried out already, as it was answered then."""
+    sent = _all_that_was_sent(request)
+    fingerprint = salted_hmac("form fingerprint", sent, algorithm="sha256").hexdigest()
+    cipher = Fernet(urlsafe_b64encode(salted_hmac("form answer", sent, algorithm="sha256").digest()))
+    browser_before = _browser_of(request)
+    with transaction.atomic():
+        # Of two that come together, the second waits here until the first has committed.
+        record, is_new = SentForm.objects.get_or_create(fingerprint=fingerprint)
+        if not is_new:
+            first_answer = _FirstAnswer.model_validate_json(cipher.decrypt(bytes(record.answer)))
+            return _answer_again(request, record, first_answer)
+        earlier_messages = _waiting_messages(request)
+        with entries_made() as entry_ids:
+            response = respond(request)
+        if response.status_code >= HTTPStatus.BAD_REQUEST:
+            transaction.set_rollback(True)
+            return response
+        new_messages = _waiting_messages(request)[len(earlier_messages) :] if "Location" in response else []
+        if isinstance(response, HttpResponse) and _is_success(response, new_messages, entry_ids):
+            # The second sending may read the session as soon as this commits.
+            if request.session.modified:
+                request.session.save()
+            answer = _FirstAnswer(
+                status=response.status_code,
+                headers=dict(response.headers.items()),
+                content=response.text,
+                messages=new_messages,
+                browser_before=browser_before,
+                browser_after=_browser_of(request),
+            )
+            record.answer = cipher.encrypt(answer.model_dump_json().encode())
+            record.sent_at = timezone.now()
+            record.save()
+        else:
+            # What was refused may be tried again, once its cause is put right.
+            record.delete()
+    return response
+
+
+def _all_that_was_sent(request: HttpRequest) -> str:
+    files = []
+    for name, uploads in request.FILES.lists():
+        for upload in uploads:
+            files.append((name, sha256(upload.read()).hexdigest()))
+            upload.seek(0)
+    return ascii((request.get_full_path(), sorted(request.POST.lists()), files))
+
+
+def _browser_of(request: HttpRequest) -> _Browser:
+    return _Browser(request.session.session_key, request.META.get("CSRF_COOKIE"))
+
+
+def _waiting_messages(request: HttpRequest) -> list[_Message]:
+    """Return the messages that the next page will show, and leave them for it."""
+    storage: Any = messages.get_messages(request)
+    waiting = [_Message(message.level, str(message), isinstance(message.message, SafeData)) for message in storage]
+    storage.used = False
+    return waiting
+
+
+def _is_success(response: HttpResponse, new_messages: list[_Message], entry_ids: list[int]) -> bool:
+    """Return whether the form did something: it led on without an error, or an action is in the audit trail."""
+    # A download is simply made again.
+    if "Content-Disposition" in response:
+        return False
+    if "Location" in response and all(message.level < messages.ERROR for message in new_messages):
+        return True
+    # An action that was refused in the end has taken its entry back with it.
+    return AuditEntry.objects.filter(pk__in=entry_ids).exists()
+
+
+def _answer_again(request: HttpRequest, record: SentForm, first: _FirstAnswer) -> HttpResponseBase:
+    """Give the first answer again, if it is the same browser that asks and that has not logged out."""
+    sent_before = _("That form had been sent before, so it was not carried out again.")
+    if not _is_same_browser(request, first):
+        messages.info(request, sent_before)
+        return redirect("home")
+    if _browser_of(request) != first.browser_after:
+        # The form logged its sender in, and the answer with the new cookies was lost.
+        request.session = SessionStore(first.browser_after.session_key)
+        request.session.modified = True
+        request.META["CSRF_COOKIE"] = first.browser_after.csrf_secret
+        request.META["CSRF_COOKIE_NEEDS_UPDATE"] = True
+    if "Location" in first.headers:
+        to_show = first.messages if _is_fresh(request, record) else [_Message(messages.INFO, sent_before)]
+        # The first answer's are still waiting, if it arrived and the page after it did not.
+        waiting = _waiting_messages(request)
+        for message in to_show:
+            if message not in waiting:
+                messages.add_message(
+                    request, message.level, mark_safe(message.text) if message.is_html else message.text
+                )
+    return HttpResponse(first.content, status=first.status, headers=first.headers)
+
+
+def _is_same_browser(request: HttpRequest, first: _FirstAnswer) -> bool:
+    """Return whether the request has the first one's cookies, or those of its answer, and the session still lives.
+
+    This stands in for the CSRF check, which a form from before a log-in would fail.
+    """
+    if _browser_of(request) not in (first.browser_before, first.browser_after):
+        return False
+    session_key = first.browser_after.session_key
+    return session_key is None or SessionStore().exists(session_key)
+
+
+def _is_fresh(request: HttpRequest, record: SentForm) -> bool:
+    """Return whether the form was sent a moment ago, and its sender has done nothing since."""
+    later_actions = AuditEntry.objects.filter(user=request.user.pk, at__gt=record.sent_at).exclude(user=None)
+    return record.sent_at > timezone.now() - _FRESH_FOR and not later_actions.exists()
+
+
+def forget_old_forms() -> None:
+    """Delete the records of forms that nobody will send again."""
+    SentForm.objects.filter(sent_at__lt=timezone.now() - _KEPT_FOR).delete()
