@@ -37,7 +37,6 @@ def set_up_path() -> str:
 @never_cache
 @sensitive_post_parameters()
 @form_page
-@transaction.atomic
 def set_up(request: HttpRequest, token: str) -> HttpResponse:
     """Make the first administrator's account, and log it in. Once there is an administrator, the page is gone."""
     if not constant_time_compare(token, _token()) or not needs_administrator():
@@ -45,8 +44,12 @@ def set_up(request: HttpRequest, token: str) -> HttpResponse:
     form = NewAccountForm(posted_data(request))
     if not form.is_valid():
         return render(request, "registration/set_up.html", {"form": form})
-    form.instance.is_superuser = True
-    user = form.save()
-    audit("make_first_administrator", user, None)
-    login(request, user)
+    with transaction.atomic():
+        # Someone else may have been quicker.
+        if not needs_administrator():
+            raise Http404
+        form.instance.is_superuser = True
+        user = form.save()
+        audit("make_first_administrator", user, None)
+        login(request, user)
     return redirect("home")

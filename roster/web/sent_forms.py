@@ -16,7 +16,7 @@ from cryptography.fernet import Fernet
 from django.contrib import messages
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.urls import Resolver404, resolve
 from django.utils import timezone
@@ -180,6 +180,7 @@ def _answer_again(request: HttpRequest, record: SentForm, first: _FirstAnswer) -
                 messages.add_message(
                     request, message.level, mark_safe(message.text) if message.is_html else message.text
                 )
+        return HttpResponseRedirect(first.headers["Location"], status=first.status, headers=first.headers)
     return HttpResponse(first.content, status=first.status, headers=first.headers)
 
 

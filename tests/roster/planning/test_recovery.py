@@ -51,13 +51,13 @@ def test_each_queue_has_a_cluster(settings):
 def test_repairs_have_a_queue_of_their_own():
     queued("planned")
     queued("mended", is_mending_draft=True)
-    request_repair(put_published(make_ward(slug="sick"), A="D").roster, by=CONSOLE)
+    request_repair(put_published(make_ward(slug="sick"), A="D......").roster, by=CONSOLE)
     assert list(OrmQ.objects.order_by("pk").values_list("key", flat=True)) == ["wardroster", "urgent", "urgent"]
 
 
 def test_drafts_being_mended_leave_workers_free_for_a_sick_call():
     runs = [queued(slug, is_mending_draft=True) for slug in "abc"]
-    runs.append(request_repair(put_published(make_ward(), A="D").roster, by=CONSOLE))
+    runs.append(request_repair(put_published(make_ward(), A="D......").roster, by=CONSOLE))
     assert [claim_run(run.pk) is not None for run in runs] == [True, True, False, True]
 
 
