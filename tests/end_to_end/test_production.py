@@ -8,7 +8,7 @@ import ssl
 import subprocess
 import sys
 from contextlib import closing, contextmanager
-from http.client import HTTPSConnection
+from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
 
 import pytest
@@ -47,8 +47,8 @@ def free_port():
 
 @contextmanager
 def nginx(folder, upstream):
-    """The recipe's own file, with only its paths and ports changed. Gives the inner and the outer port."""
-    ports = free_port(), free_port()
+    """The recipe's own file, with only its paths and ports changed. Gives the inner, the outer and the plain port."""
+    ports = free_port(), free_port(), free_port()
     certificate = [
         "-newkey",
         "rsa:2048",
@@ -66,6 +66,7 @@ def nginx(folder, upstream):
     site = site.replace("listen 443", f"listen 127.0.0.1:{ports[0]}").replace(
         "listen 8443", f"listen 127.0.0.1:{ports[1]}"
     )
+    site = site.replace("listen 80;", f"listen 127.0.0.1:{ports[2]};")
     temporary = "".join(f"{name}_temp_path {folder};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (folder / "nginx.conf").write_text(
         f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ {temporary}\n{site} }}"
@@ -90,7 +91,7 @@ def test_behind_nginx_the_site_is_served_over_tls_and_the_internet_gets_only_the
     product.run("restore", next((ROOT / "tests" / "releases").glob("*/backup.zip")))
     assert "no issues" in product.run("check", "--deploy", "--fail-level", "WARNING").stdout
     ((token,),) = product.query("select token from roster_feed")
-    with product.serve() as server, nginx(tmp_path, server.address) as (inner, outer):
+    with product.serve() as server, nginx(tmp_path, server.address) as (inner, outer, _plain):
         login = fetch(inner, "/accounts/login/")
         assert (login.status, "Secure" in login.getheader("Set-Cookie")) == (200, True)
         assert login.getheader("Strict-Transport-Security").startswith("max-age=31536000")
@@ -103,6 +104,32 @@ def test_behind_nginx_the_site_is_served_over_tls_and_the_internet_gets_only_the
     assert "GET /feeds/... 200" in logs
     assert "CSRF" in logs or "Forbidden" in logs
     assert token not in logs
+
+
+@pytest.mark.skipif(not NGINX and not os.environ.get("CI"), reason="nginx is not installed.")
+class TestWebcalLinkOnPort80:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def folder(cls, tmp_path_factory):
+        return tmp_path_factory.mktemp("nginx")
+
+    @pytest.fixture(scope="class")
+    @classmethod
+    def answer(cls, folder):
+        """Nothing stands behind nginx, so an answer that came from the product would be a 502."""
+        with (
+            nginx(folder, f"http://127.0.0.1:{free_port()}") as (_inner, _outer, plain),
+            closing(HTTPConnection("127.0.0.1", plain)) as connection,
+        ):
+            connection.request("GET", "/feeds/secret.ics", headers={"Host": "roster.example.org"})
+            return connection.getresponse()
+
+    def test_is_sent_on_to_https(self, answer):
+        assert answer.status == 301
+        assert answer.getheader("Location") == "https://roster.example.org/feeds/secret.ics"
+
+    def test_stays_out_of_the_log(self, answer, folder):
+        assert re.findall(r"GET \S+", (folder / "wardroster.log").read_text()) == ["GET /feeds/..."]
 
 
 def test_schemathesis_finds_no_error_and_no_departure_from_the_schema(tmp_path, postgres):
