@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from icalendar import Calendar, Event, vDuration
+from icalendar import Calendar, Event, Timezone, TimezoneStandard, vDuration
 from icalendar.parser import Contentline
 
 from wards.text import one_line
@@ -33,7 +33,23 @@ def write_calendar(name: str, events: Iterable[bytes]) -> bytes:
     calendar.add("refresh-interval", vDuration(_REFRESH_INTERVAL), parameters={"VALUE": "DURATION"})
     calendar.add("x-published-ttl", vDuration(_REFRESH_INTERVAL))
     header = calendar.to_ical().removesuffix(_END_OF_CALENDAR)
-    return b"".join([header, *events, _END_OF_CALENDAR])
+    # RFC 5545 §3.6 wants one component at least. A time zone is one that no calendar shows.
+    components = list(events) or [_write_utc_zone()]
+    return b"".join([header, *components, _END_OF_CALENDAR])
+
+
+def _write_utc_zone() -> bytes:
+    """Return the component that describes UTC as a time zone."""
+    standard_time = TimezoneStandard()
+    # A zone's start is a local time, with no zone of its own.
+    standard_time.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001
+    standard_time.add("tzoffsetfrom", timedelta(0))
+    standard_time.add("tzoffsetto", timedelta(0))
+    zone = Timezone()
+    zone.add("tzid", "UTC")
+    zone.add_component(standard_time)
+    written: bytes = zone.to_ical()
+    return written
 
 
 def write_event(

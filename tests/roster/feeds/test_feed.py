@@ -191,3 +191,14 @@ def test_wards_feed_names_who_is_on_and_ends_with_the_managers_role(client, ward
 def test_shift_that_leave_has_freed_her_from_leaves_the_calendar_before_the_roster_is_mended(ward, feed):
     add_leave(ward, march(2))
     assert feed.values("summary") == [("D",), ("Leave",)]
+
+
+def test_feed_with_no_event_has_a_time_zone_for_its_one_component(ward):
+    calendar = vobject.readOne(Subscription(ward).get().text, validate=True)
+    assert [component.name for component in calendar.components()] == ["VTIMEZONE"]
+
+
+def test_wards_feed_with_no_event_has_a_component_too(client, ward):
+    feed = ward_feed_of(manager_of(ward), ward)
+    calendar = vobject.readOne(client.get(f"/feeds/wards/{feed.token}.ics").text, validate=True)
+    assert [component.name for component in calendar.components()] == ["VTIMEZONE"]
