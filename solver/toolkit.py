@@ -7,13 +7,14 @@ Importing it loads neither PyQUBO, numba nor OR-Tools.
 from solver.files.date_headings import DATE_ORDERS, EXCEL_DAY_ZERO, full_year
 from solver.files.roster_file import csv_bytes, formula_safe
 from solver.files.text import ENCODINGS, WORKBOOK_MARKS, decode, guess_encoding, read_bytes
-from solver.files.ward_file import load_problem
+from solver.files.ward_file import load_problem, read_stored_problem
 from solver.model.checker import check_as_worked
 from solver.model.energy import COST_TOLERANCE
 from solver.model.legality import ChangeChecker, worsened_between
 from solver.model.openings import Openings
 from solver.problem.changes import is_period_total, with_accepted_cover, with_exemptions
 from solver.problem.joining import join_periods, problem_of_one_nurse
+from solver.problem.names import check_name, is_blank, without_controls
 from solver.problem.parsing import as_input_errors, parse_label, parse_rule, parse_shift, parse_zone
 from solver.search.engine import EXPLAIN_SECONDS, compile_kernels, load_solver
 from solver.search.repairing import Repair, find_repair
@@ -30,6 +31,7 @@ __all__ = [
     "Repair",
     "as_input_errors",
     "check_as_worked",
+    "check_name",
     "compile_kernels",
     "csv_bytes",
     "decode",
@@ -37,6 +39,7 @@ __all__ = [
     "formula_safe",
     "full_year",
     "guess_encoding",
+    "is_blank",
     "is_period_total",
     "join_periods",
     "load_problem",
@@ -47,7 +50,9 @@ __all__ = [
     "parse_zone",
     "problem_of_one_nurse",
     "read_bytes",
+    "read_stored_problem",
     "with_accepted_cover",
     "with_exemptions",
+    "without_controls",
     "worsened_between",
 ]

@@ -1,13 +1,12 @@
 """Comparing what people type, and listing it."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+from solver.toolkit import without_controls
 
 
 def fold_text(text: str) -> str:
@@ -34,7 +33,7 @@ def join_remarks(remarks: Iterable[str]) -> str:
 
 def one_line(text: str) -> str:
     """Return a user's text without the line breaks and control characters that garble a terminal or a calendar."""
-    words = _CONTROL_CHARACTER.sub(" ", text).split()
+    words = without_controls(text).split()
     return " ".join(words)
 
 

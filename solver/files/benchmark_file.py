@@ -9,8 +9,12 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
+from solver.files.text import check_line_count, check_value_count
+from solver.problem import limits
 from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
+from solver.problem.messages import LIST_TOO_LONG
+from solver.problem.sizes import refuse_long_list
 
 # The instances have no dates, and all begin on a Monday.
 FIRST_DAY = date(2024, 1, 1)
@@ -18,11 +22,14 @@ FIRST_DAY = date(2024, 1, 1)
 
 def is_instance(text: str) -> bool:
     """Return whether the text is in the benchmark's format, and so is not JSON."""
-    return re.search(r"^\s*SECTION_HORIZON\s*$", text, re.MULTILINE) is not None
+    # Not \s, which would search on from every one of a million empty lines to the last.
+    return "SECTION_HORIZON" in text and re.search(r"(?m)^[^\S\n]*+SECTION_HORIZON[^\S\n]*+$", text) is not None
 
 
 def ward_data(text: str) -> dict[str, Any]:
     """Return what an equivalent ward file would hold. It is not validated yet: `parse_problem` does that."""
+    check_line_count(text)
+    check_value_count(text, marks=",|")
     ward: dict[str, Any] = {"start": FIRST_DAY, "shifts": [], "nurses": [], "rules": []}
     section = ""
     seen_sections = set()
@@ -33,6 +40,8 @@ def ward_data(text: str) -> dict[str, Any]:
             seen_sections.add(section)
         elif line and not line.startswith("#"):
             _add_line(ward, section, line, number)
+            for key in ("shifts", "nurses", "rules"):
+                refuse_long_list(key, ward[key])
     for section in _SECTIONS:
         if section not in seen_sections:
             raise InputError(_("The benchmark instance has no %(section)s."), section=section)
@@ -40,6 +49,9 @@ def ward_data(text: str) -> dict[str, Any]:
 
 
 def _add_line(ward: dict[str, Any], section: str, line: str, number: int) -> None:
+    # Bars stand between shifts, each of which may make a rule.
+    if line.count("|") >= limits.SHIFTS:
+        raise InputError(LIST_TOO_LONG, place=quote(line), max_length=limits.SHIFTS)
     fields = [field.strip() for field in line.split(",")]
     try:
         _SECTIONS[section](ward, *fields)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -14,10 +14,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solver.files.date_headings import heading_dates
-from solver.files.text import ENCODINGS, guess_encoding, read_bytes, require_text_file, text_to_parse
+from solver.files.text import (
+    ENCODINGS,
+    check_line_count,
+    check_value_count,
+    guess_encoding,
+    read_bytes,
+    require_text_file,
+    text_to_parse,
+)
 from solver.problem.definition import Problem, Roster
 from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
+from solver.problem.names import substitute_names
 
 _SEPARATORS = ",;\t|"
 _LINES_BEFORE_HEADER = 30
@@ -34,9 +43,15 @@ def format_roster(problem: Problem, roster: Roster) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["nurse", *problem.dates])
+    substitutes = substitute_names(problem)
     for nurse in problem.nurses:
-        writer.writerow(map(formula_safe, [nurse.id, *roster[nurse.id]]))
+        writer.writerow(_as_written(value, substitutes) for value in (nurse.id, *roster[nurse.id]))
     return csv_bytes(text.getvalue())
+
+
+def _as_written(value: str, substitutes: Mapping[str, str]) -> str:
+    """Return an id or a code as the file holds it, which is as the problem's ward file does."""
+    return formula_safe(substitutes.get(value, value))
 
 
 def csv_bytes(text: str) -> bytes:
@@ -121,8 +136,8 @@ class _KnownValues:
     Two that differ only in those ways must be written exactly.
     """
 
-    def __init__(self, known: Iterable[str]) -> None:
-        self._exact = {formula_safe(value): value for value in known}
+    def __init__(self, known: Iterable[str], substitutes: Mapping[str, str]) -> None:
+        self._exact = {_as_written(value, substitutes): value for value in known}
         # None marks a key that two values share.
         self._folded: dict[str, str | None] = {}
         for written, value in self._exact.items():
@@ -144,11 +159,15 @@ def _fold(value: str) -> str:
 
 
 def _parse(problem: Problem, text: str) -> dict[str, list[str]]:
+    text = _without_empty_end(text)
+    check_line_count(text)
+    check_value_count(text, marks=_SEPARATORS)
     header = _find_header(problem, text)
     columns = _columns_by_date(problem, header.dates)
     width = len(header.dates)
-    ids = _KnownValues(nurse.id for nurse in problem.nurses)
-    codes = _KnownValues(problem.codes)
+    substitutes = substitute_names(problem)
+    ids = _KnownValues((nurse.id for nurse in problem.nurses), substitutes)
+    codes = _KnownValues(problem.codes, substitutes)
     roster: dict[str, list[str]] = {}
     for number, cells in _lines(text, header.separator):
         if number <= header.line:
@@ -164,6 +183,13 @@ def _parse(problem: Problem, text: str) -> dict[str, list[str]]:
         if expected.id not in roster:
             raise InputError(_("There is no row for nurse %(nurse)s."), nurse=quote(expected.id))
     return roster
+
+
+def _without_empty_end(text: str) -> str:
+    """Return the text without the empty rows at its end, of which a spreadsheet may save a million."""
+    last_filled = len(text.rstrip(_SEPARATORS + " \n"))
+    end_of_line = text.find("\n", last_filled)
+    return text if end_of_line < 0 else text[:end_of_line]
 
 
 def _nurse_of_line(ids: _KnownValues, header: _CsvHeader, cells: list[str], line: int) -> str:

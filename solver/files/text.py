@@ -119,6 +119,18 @@ def require_text_file(content: bytes) -> None:
         raise InputError(_("This is a workbook or an archive, and a text file is needed."))
 
 
+def check_line_count(text: str) -> None:
+    """Refuse a roster file or a benchmark instance that has too many lines."""
+    if text.count("\n") > limits.LINES:
+        raise InputError(_("The file has more lines than the limit of %(limit)s."), limit=limits.LINES)
+
+
+def check_value_count(text: str, marks: str) -> None:
+    """Refuse a text with too many values. They are counted without parsing, by the `marks` that stand before one."""
+    if sum(text.count(mark) for mark in marks) > limits.VALUES:
+        raise InputError(_("The file has more values than the limit of %(limit)s."), limit=limits.VALUES)
+
+
 def text_to_parse(content: bytes, encoding: str) -> str:
     """Return the text of a ward file or a roster file, with Unix line ends. Refuse a file that has none."""
     text = decode(content, encoding)

@@ -17,6 +17,7 @@ from solver.problem.fields import (
     Clock,
     Code,
     Date,
+    Items,
     Label,
     Record,
     Text,
@@ -93,7 +94,7 @@ class MemberDates(Record):
 
     since: Date | None = None
     until: Date | None = None
-    groups: tuple[Label, ...] = ()
+    groups: Items[Label] = ()
 
     @model_validator(mode="after")
     def _check_dates(self) -> Self:
@@ -151,16 +152,16 @@ class NurseEntry(Record):
 
     id: Label
     name: Text = ""
-    groups: tuple[Label, ...] = ()
+    groups: Items[Label] = ()
     # The codes that the nurse may work. None for all of them.
-    shifts: tuple[Code, ...] | None = None
+    shifts: Items[Code] | None = None
     # The nurse's codes just before and just after the period, in date order.
-    history: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
-    future: tuple[Code, ...] = Field(default=(), max_length=limits.REACH_DAYS)
+    history: Items[Code] = Field(default=(), max_length=limits.REACH_DAYS)
+    future: Items[Code] = Field(default=(), max_length=limits.REACH_DAYS)
     # None for a nurse who is always in the ward.
-    member: tuple[MemberDates, ...] | None = Field(default=None, max_length=limits.DAYS)
-    away: tuple[AwayDay, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
-    actual: tuple[ActualDay, ...] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
+    member: Items[MemberDates] | None = Field(default=None, max_length=limits.DAYS)
+    away: Items[AwayDay] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
+    actual: Items[ActualDay] = Field(default=(), max_length=_MOST_KNOWN_DAYS)
 
     @property
     def all_groups(self) -> set[str]:
@@ -184,10 +185,10 @@ class Problem(Record):
     # Days after the period to plan under the hard rules, and then leave out.
     lookahead: Annotated[Amount, Field(le=limits.LOOKAHEAD_DAYS)] = 0
     # Groups that rules may name although nobody is in them.
-    groups: tuple[Label, ...] = ()
-    shifts: tuple[Shift, ...] = Field(min_length=1, max_length=limits.SHIFTS)
-    nurses: tuple[NurseEntry, ...] = Field(min_length=1, max_length=limits.NURSES)
-    rules: tuple[AnyRule, ...] = Field(max_length=limits.RULES)
+    groups: Items[Label] = ()
+    shifts: Items[Shift] = Field(min_length=1, max_length=limits.SHIFTS)
+    nurses: Items[NurseEntry] = Field(min_length=1, max_length=limits.NURSES)
+    rules: Items[AnyRule] = Field(max_length=limits.RULES)
 
     @cached_property
     def codes(self) -> tuple[str, ...]:

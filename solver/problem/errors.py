@@ -35,7 +35,12 @@ def _join_with_colons(*parts: str) -> str:
 
 def quote(value: object) -> str:
     """Return a user's value in quotes, short and on one line, for use in a message."""
-    text = str(value)
+    try:
+        # One character more than is shown tells whether any were left out.
+        text = str(value)[: _MOST_QUOTED_CHARACTERS + 1]
+    except (RecursionError, ValueError):
+        # Python writes neither very deep lists nor numbers of thousands of digits.
+        text = "…"
     if not text.isprintable():
         text = "".join(character if character.isprintable() else " " for character in text)
     if len(text) > _MOST_QUOTED_CHARACTERS:

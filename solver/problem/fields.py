@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import date, time
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import (
@@ -127,6 +127,10 @@ def refuse_reversed_dates(since: date | None, until: date | None) -> None:
 
 
 _WRITTEN_AS_IT_IS = PlainSerializer(lambda value: value)
+
+Item = TypeVar("Item")
+# Every list of a ward file. Only its first faulty item is reported, since a report on each of them can take gigabytes.
+Items = Annotated[tuple[Item, ...], Field(fail_fast=True)]
 
 Number = Annotated[int | float, PlainValidator(_parse_number), _WRITTEN_AS_IT_IS]
 Whole = Annotated[int, BeforeValidator(_parse_number)]

@@ -5,6 +5,14 @@ NURSES = 500
 SHIFTS = 40
 RULES = 50_000
 
+# In a whole file. Memory goes by these and not by bytes: the two bytes of "{}" become hundreds once they are parsed.
+VALUES = 1_000_000
+OBJECTS = 150_000
+# Of a roster file or a benchmark instance.
+LINES = 100_000
+# Of one object. No record has half as many.
+KEYS = 100
+
 # The annealer holds a nurse's days in two 63-bit words, so these two may add up to 126 at most.
 DAYS = 112
 LOOKAHEAD_DAYS = 14
@@ -17,7 +25,6 @@ SHORT_REACH_DAYS = 14
 # The most that a rule's `pattern`, `hours` and `rank` may be, and any other number.
 PATTERN_STEPS = 31
 REST_HOURS = 336
-TEXT_LENGTH = 200
 RANK = 100
 NUMBER = 1_000_000
 

@@ -9,6 +9,7 @@ from solver.problem.errors import InputError, quote
 from solver.problem.errors import gettext_noop as _
 from solver.problem.rules import KINDS
 
+LIST_TOO_LONG = _("The list is longer than the limit of %(max_length)s.")
 _NOT_AN_OBJECT = _("This must be an object, in { }.")
 # By the type that pydantic gives an error.
 _MESSAGES = {
@@ -26,7 +27,7 @@ _MESSAGES = {
     "greater_than_equal": _("%(value)s is below the least allowed, %(ge)s."),
     "less_than_equal": _("%(value)s is beyond the limit of %(le)s."),
     "too_short": _("This may not be empty."),
-    "too_long": _("The list is longer than the limit of %(max_length)s."),
+    "too_long": LIST_TOO_LONG,
     "string_too_long": _("The text is longer than the limit of %(max_length)s characters."),
 }
 
@@ -34,7 +35,7 @@ _MESSAGES = {
 def input_error_from(errors: Sequence[ErrorDetails], data: object) -> InputError:
     """Return the most useful of the errors that pydantic found in `data`, in plain words."""
     error = _most_useful_error(errors)
-    return _in_plain_words(error).at(_place_in(data, error["loc"]))
+    return _in_plain_words(error).at(place_in(data, error["loc"]))
 
 
 def named_place(path: str, name: object) -> str:
@@ -71,7 +72,7 @@ def _in_plain_words(error: ErrorDetails) -> InputError:
     return InputError(template, **values)
 
 
-def _place_in(data: Any, location: Sequence[str | int]) -> str:
+def place_in(data: Any, location: Sequence[str | int]) -> str:
     """Follow pydantic's keys and indexes down into the data, and return the place that they lead to."""
     path = ""
     name = None

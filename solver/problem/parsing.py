@@ -11,6 +11,7 @@ from solver.problem.fields import Label, Zone
 from solver.problem.messages import input_error_from
 from solver.problem.references import check_references, check_rule_codes
 from solver.problem.rules import AnyRule
+from solver.problem.sizes import check_sizes
 
 Parsed = TypeVar("Parsed")
 
@@ -31,6 +32,7 @@ def parse_problem(data: object) -> Problem:
         InputError: A key is unknown or missing, a value cannot be used, something names a shift, nurse or group that
             is not there, or the problem is beyond a limit. The error tells of one fault, and where it is.
     """
+    check_sizes(data)
     problem = _validate(_PROBLEM, data)
     check_references(problem)
     return problem

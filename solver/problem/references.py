@@ -13,6 +13,8 @@ from solver.problem.rules import BaseRule
 
 # How alike, from 0 to 1, a known name must be to an unknown one to be offered in its place.
 _HINT_LIKENESS = 0.8
+# Comparing names is slow, so no hint is looked for among more than these.
+_MOST_NAMES_COMPARED = 1000
 
 
 def check_references(problem: Problem) -> None:
@@ -90,6 +92,8 @@ def _refuse_unknown(used: Iterable[str], known: Collection[str], template: str, 
 
 def _hint_for(unknown: str, known: Collection[str]) -> str:
     """Return a guess at what was meant, such as ` ("senior"?)`, or "" if no known name comes close."""
+    if len(unknown) > limits.LABEL_LENGTH or len(known) > _MOST_NAMES_COMPARED:
+        return ""
     by_lower_case = {name.casefold(): name for name in sorted(known)}
     closest = get_close_matches(unknown.casefold(), by_lower_case, n=1, cutoff=_HINT_LIKENESS)
     if not closest:

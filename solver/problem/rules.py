@@ -18,6 +18,7 @@ from solver.problem.fields import (
     Amount,
     Date,
     DayName,
+    Items,
     Label,
     Number,
     Record,
@@ -84,8 +85,8 @@ class BaseRule(Record):
     name: Text = ""
     # With neither a group nor nurses, the rule concerns everyone.
     group: Label | None = None
-    nurses: tuple[Label, ...] | None = None
-    exempt: tuple[Exemption, ...] = Field(default=(), max_length=limits.NURSES)
+    nurses: Items[Label] | None = None
+    exempt: Items[Exemption] = Field(default=(), max_length=limits.NURSES)
     # With no weight, the rule is hard.
     weight: Number | None = None
     square: StrictBool = False
@@ -133,8 +134,8 @@ class RuleOnDays(BaseRule):
     """A rule that can be kept to some dates and weekdays."""
 
     # None for every day.
-    on: tuple[DayName, ...] | None = None
-    except_: tuple[DayName, ...] = Field(default=(), alias="except")
+    on: Items[DayName] | None = None
+    except_: Items[DayName] = Field(default=(), alias="except")
 
     def applies_on(self, day: date) -> bool:
         """Return whether `on` and `except` leave that day. `since` and `until` are not looked at."""
@@ -312,7 +313,7 @@ class SequenceRule(RuleOnDays):
     may_reward: ClassVar[bool] = True
 
     kind: Literal["sequence"]
-    pattern: tuple[Selection, ...] = Field(min_length=1, max_length=limits.PATTERN_STEPS)
+    pattern: Items[Selection] = Field(min_length=1, max_length=limits.PATTERN_STEPS)
 
     @property
     def reach(self) -> int:
@@ -457,7 +458,7 @@ class PairRule(RuleOnDays):
     reluctance_to_waive: ClassVar[int] = 1
 
     kind: Literal["pair"]
-    nurses: tuple[Label, ...]
+    nurses: Items[Label]
     apart: StrictBool = False
     # Whether another shift counts as the same one, if it takes more than half of the first nurse's.
     overlap: StrictBool = False

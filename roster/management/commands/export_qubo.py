@@ -7,7 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from roster.management import base
-from solver import format_qubo, read_problem
+from solver import format_qubo
+from solver.toolkit import read_stored_problem
 
 
 class Command(base.Command):
@@ -22,7 +23,8 @@ class Command(base.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         """Build the QUBO and write it. This needs no database."""
-        problem = read_problem(options["file"], encoding=options["encoding"])
+        # A run's page has this command read the ward file that was stored with the run.
+        problem = read_stored_problem(options["file"], encoding=options["encoding"])
         base.require_writable(options["output"], options["file"])
         base.write_output(options["output"], format_qubo(problem).encode())
         self.stdout.write(_("Wrote %s.") % options["output"])

@@ -17,7 +17,7 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.ward_files.requests import DatedRequests, is_leave_or_wish
 from roster.planning.ward_files.rules import store_rule
 from solver import Problem
-from solver.vocabulary import OFF, MemberDates, NurseEntry, RequestRule
+from solver.vocabulary import OFF, MemberDates, NurseEntry, RequestRule, Shift
 from wards.access import Actor, require_administrator
 from wards.defaults import add_absence_kinds, add_fairness_rules
 from wards.errors import RefusedError
@@ -37,7 +37,7 @@ def load_ward(problem: Problem, slug: str, *, by: Actor) -> Ward:
             _("A ward cannot be made from real times. Take “actual” out of the file, and record them under Hours.")
         )
     ward = _store_ward(problem, slug)
-    shift_types = {shift.code: ShiftType.objects.create(ward=ward, **dict(shift)) for shift in problem.shifts}
+    shift_types = {shift.code: _store_shift(ward, shift) for shift in problem.shifts}
     groups = _store_groups(ward, problem)
     add_absence_kinds(ward)
 
@@ -73,6 +73,12 @@ def _store_ward(problem: Problem, slug: str) -> Ward:
         raise RefusedError(_("A short name has up to 50 plain letters, digits, hyphens and underscores.")) from None
     ward.save()
     return ward
+
+
+def _store_shift(ward: Ward, shift: Shift) -> ShiftType:
+    """Store one of the file's shifts. A name of nothing but spaces is one that was left out."""
+    fields = {**dict(shift), "name": shift.name.strip()}
+    return ShiftType.objects.create(ward=ward, **fields)
 
 
 def _store_groups(ward: Ward, problem: Problem) -> dict[str, Group]:

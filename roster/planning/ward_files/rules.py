@@ -27,7 +27,7 @@ def store_rule(
     is_law = rule.law and rule.weight is None and not rule.exempt
     stored = Rule(
         ward=ward,
-        name=rule.title,
+        name=rule.name.strip() or rule.kind,
         kind=rule.kind,
         parameters=parameters,
         weight=rule.weight,
