@@ -73,6 +73,12 @@ _SEPARATORS = "\t;,，"
 # A line of nothing but these is empty. The last is the ideographic space.
 _FILLERS = " \t,;\u3000"
 _BYTE_ORDER_MARK = "\ufeff"
+# A spreadsheet copies a cell that has line breaks between quotation marks. This finds any quoted cell.
+_QUOTED_CELL = re.compile(r'(?<![^\t;,，\r\n])"(?:[^"\t]|"")*+"(?![^\t;,，\r\n])')
+# With more lines than this between them, two quotation marks are stray ones, and each line is a nurse.
+_MOST_LINES_IN_A_CELL = 4
+# Far more than a list's columns need. Every line is padded to the cells of the longest.
+_LONGEST_LINE = 2000
 
 
 class PastedList(NamedTuple):
@@ -146,7 +152,10 @@ def read_staff_list(text: str, week_minutes: int) -> PastedList:
 
 def _lines_of(text: str) -> list[str]:
     """Return the lines that are not empty. Refuse more than a ward's nurses and one line of headings."""
-    lines = [line for line in text.replace(_BYTE_ORDER_MARK, "").splitlines() if line.strip(_FILLERS)]
+    text = _QUOTED_CELL.sub(_on_one_line, text.replace(_BYTE_ORDER_MARK, ""))
+    lines = [line for line in text.splitlines() if line.strip(_FILLERS)]
+    if any(len(line) > _LONGEST_LINE for line in lines):
+        raise RefusedError(_("A line is longer than the limit of %s characters.") % _LONGEST_LINE, "text")
     if len(lines) > limits.NURSES + 1:
         raise RefusedError(
             _("The list has %(lines)s lines, and a ward can have %(limit)s nurses at most.")
@@ -154,6 +163,12 @@ def _lines_of(text: str) -> list[str]:
             "text",
         )
     return lines
+
+
+def _on_one_line(quoted_cell: re.Match[str]) -> str:
+    """Return a quoted cell with a space for each of its line breaks."""
+    lines = quoted_cell[0].splitlines()
+    return " ".join(lines) if len(lines) <= _MOST_LINES_IN_A_CELL else quoted_cell[0]
 
 
 def _separator_in(lines: list[str]) -> str:

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import product
+from itertools import islice, product
 
 from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -18,7 +18,7 @@ from roster.sheets.reading import unpacking
 from roster.sheets.reading.questions import FileAnswers
 from roster.sheets.reading.text import read_text, rows_of_text
 from roster.sheets.reading.unpacking import PlacedText, UnpackedSheet
-from solver.toolkit import WORKBOOK_MARKS, formula_safe
+from solver.toolkit import WORKBOOK_MARKS, formula_safe, is_blank
 from solver.vocabulary import limits
 from wards.errors import RefusedError
 from wards.text import one_line
@@ -118,8 +118,13 @@ def _refusal(fault: str) -> RefusedError:
 
 
 def _tidy(text: str) -> str:
-    """Return a cell's text cut to length, on one line, and without full-width or invisible characters."""
+    """Return a cell's text cut to length, on one line, and without full-width or invisible characters.
+
+    A cell that looks empty is empty.
+    """
     narrowed = text[: unpacking.LONGEST_CELL].translate(_TIDYING)
+    if is_blank(narrowed):
+        return ""
     return unicodedata.normalize("NFC", one_line(narrowed))
 
 
@@ -127,9 +132,11 @@ def _make_table(name: str, cells: Iterable[PlacedText]) -> Table:
     """Return a table of the cells, which come in reading order. Refuse too many, or one that is too far out."""
     rows: dict[int, dict[int, str]] = defaultdict(dict)
     tidy = cache(_tidy)
-    for count, (row, column, raw_text) in enumerate(cells):
-        if count > unpacking.MOST_CELLS:
-            raise _refusal("large")
+    # They are counted first, since tidying and placing a cell takes far more than holding it.
+    counted = list(islice(cells, unpacking.MOST_CELLS + 1))
+    if len(counted) > unpacking.MOST_CELLS:
+        raise _refusal("large")
+    for row, column, raw_text in counted:
         text = tidy(raw_text)
         if not text:
             continue

@@ -1,9 +1,10 @@
 """Read CSV and other text, in the encoding that is given or guessed, and with any common separator."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -26,8 +27,13 @@ _WORDS_SHOWN = 4
 _LETTERS_SHOWN = 40
 
 _SEPARATORS = "\t;,|，；"
+_SPACES = re.compile(" +")
 _LINES_THAT_SHOW_THE_SEPARATOR = 200
 _MOST_LINES_IN_A_CELL = 20
+# As in "Lee, Ann, RN, MSc".
+_MOST_COMMAS_IN_A_NAME = 3
+# A line's cells are all made at once, before any is counted. This is room for a spreadsheet's every column.
+_LONGEST_LINE = 1_000_000
 
 
 def read_text(content: bytes, given: FileAnswers) -> str:
@@ -95,18 +101,25 @@ def rows_of_text(text: str) -> Iterator[list[str]]:
         raise RefusedError(_("Line %(line)s is not CSV: %(cause)s.") % values) from None
 
 
-def _separator_and_lines(text: str) -> tuple[str, list[str]]:
-    lines = re.split(r"\r\n?|\n", text)
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\ufeff "), re.IGNORECASE)
+def _lines_in(text: str) -> Iterator[str]:
+    """Yield the lines one at a time, since a list of millions would take more memory than any sheet."""
+    for line in io.StringIO(text, newline=None):
+        if len(line) > _LONGEST_LINE:
+            raise RefusedError(_("A line is longer than the limit of %s characters.") % _LONGEST_LINE)
+        yield line.removesuffix("\n")
+
+
+def _separator_and_lines(text: str) -> tuple[str, Iterable[str]]:
+    declared = re.fullmatch(r'"?sep=(.)"?', next(_lines_in(text), "").strip("\ufeff "), re.IGNORECASE)
     if declared:
         # The declaration's line stays as an empty row, so that the others keep their numbers.
-        return declared[1], ["", *lines[1:]]
-    sample = list(islice(filter(str.strip, lines), _LINES_THAT_SHOW_THE_SEPARATOR))
+        return declared[1], chain([""], islice(_lines_in(text), 1, None))
+    sample = list(islice(filter(str.strip, _lines_in(text)), _LINES_THAT_SHOW_THE_SEPARATOR))
     commonest = max(_SEPARATORS, key=lambda separator: _count_outside_quotes(sample, separator))
     if _count_outside_quotes(sample, commonest):
-        return commonest, lines
+        return commonest, _lines_in(text)
     # The columns are lined up with spaces.
-    return "\t", [re.sub(" +", "\t", line.strip()) for line in lines]
+    return "\t", (_SPACES.sub("\t", line.strip()) for line in _lines_in(text))
 
 
 def _count_outside_quotes(lines: list[str], separator: str) -> int:
@@ -115,4 +128,8 @@ def _count_outside_quotes(lines: list[str], separator: str) -> int:
 
 def _has_swallowed_rows(cell: str, separator: str) -> bool:
     """Return whether a cell of several lines looks like the rows that follow an unclosed quotation mark."""
-    return cell.count("\n") > _MOST_LINES_IN_A_CELL or cell.count(separator) > 1
+    if cell.count("\n") > _MOST_LINES_IN_A_CELL or cell.count(separator) > _MOST_COMMAS_IN_A_NAME:
+        return True
+    # Within a name, a space or the line break follows a comma.
+    as_punctuation = cell.count(separator + " ") + cell.count(separator + "\n")
+    return cell.count(separator) - as_punctuation > 1

@@ -40,6 +40,9 @@ _XLSX_ERROR = re.compile(_XLSX_CELL + rb'[^>]*\bt="e"')
 _XLSX_UNSTORED = re.compile(
     _XLSX_CELL + rb'(?![^>]*\bt="str")[^>]*><(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)(?:<v ?/>|<v></v>)?</'
 )
+# A filled cell has one of these: the first two in .xlsx, and the last in .ods.
+_VALUE_TAGS = (b"</v>", b"</is>", b"office:value-type=")
+_EMPTY_VALUE = b"<v></v>"
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 # Row, column and text. These are plain tuples, since they travel as JSON arrays and there can be 600,000 of them.
@@ -127,6 +130,7 @@ def _sheets_of_archive(content: bytes) -> Iterator[UnpackedSheet]:
     archive = ZipFile(io.BytesIO(content))
     is_ods = "content.xml" in archive.namelist()
     _require_workbook(archive, is_ods=is_ods)
+    _require_few_cells(archive)
     file = io.BytesIO(content) if is_ods else _without_empty_rows(archive)
     book = CalamineWorkbook.from_filelike(file)
     extras_by_sheet = _ods_extras(archive) if is_ods else _xlsx_extras(ZipFile(file))
@@ -156,6 +160,20 @@ def _require_workbook(archive: ZipFile, *, is_ods: bool) -> None:
     is_workbook = b"spreadsheet" in archive.read("mimetype") if is_ods else "xl/workbook.xml" in archive.namelist()
     if not is_workbook:
         raise UnreadableError("other")
+
+
+def _require_few_cells(archive: ZipFile) -> None:
+    """Refuse a workbook with too many filled cells. They are counted by their tags, before any sheet is laid out."""
+    cell_count = 0
+    for name in archive.namelist():
+        if name != "content.xml" and not name.startswith("xl/worksheets/"):
+            continue
+        with archive.open(name) as part:
+            while chunk := part.read(_CHUNK_BYTES):
+                # A tag that two chunks share is missed. The cells are counted again once they are read.
+                cell_count += sum(chunk.count(tag) for tag in _VALUE_TAGS) - chunk.count(_EMPTY_VALUE)
+                if cell_count > MOST_CELLS:
+                    raise UnreadableError("large")
 
 
 def _without_empty_rows(archive: ZipFile) -> io.BytesIO:
