@@ -21,7 +21,7 @@ from roster.hospital.overview import Glance, glances_at, queue_all_runs
 from roster.models.hospital import Loan
 from roster.planning.problem.floating import times_floated
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on, typed_answer
-from roster.web.lookups import managed_ward, roster_or_404
+from roster.web.lookups import managed_ward, read_id, roster_or_404
 from roster.web.months import month_navigation, month_or_404
 from wards.access import require_director, user_of
 from wards.errors import RefusedError
@@ -90,7 +90,7 @@ def fill_gap(request: HttpRequest, slug: str, day: date) -> HttpResponse:
             candidates = CandidateSearch(shift_type, day).candidates()
             context = {"host": host, "day": day, "shift_type": shift_type, "candidates": candidates}
             return render(request, "hospital/fill.html", context)
-        staff = _staff_or_404(request.POST.get("staff", ""))
+        staff = get_object_or_404(StaffMember, pk=read_id(request.POST.get("staff", "")))
         lending.ask_for_loan(staff, shift_type, day, by=user_of(request))
         messages.success(request, _("The manager of %s has been asked.") % staff.ward)
     return redirect("hospital-month", Period.month_of(day).key)
@@ -166,9 +166,3 @@ def _shift_type_or_404(ward: Ward, code: str | None) -> ShiftType:
         if shift_type.code == code:
             return shift_type
     raise Http404
-
-
-def _staff_or_404(staff_id: str) -> StaffMember:
-    if not staff_id.isdecimal():
-        raise Http404
-    return get_object_or_404(StaffMember, pk=staff_id)

@@ -10,13 +10,11 @@ from roster.keeping.trail import trail_lines
 from roster.models.audit import AuditEntry
 from roster.web.downloads import download_response
 from roster.web.forms import form_page, refusal_as_message
-from roster.web.lookups import managed_ward
+from roster.web.lookups import managed_ward, read_id
 from wards.access import require_administrator, user_of
 from wards.models import StaffMember
 
 _ENTRIES_ON_A_PAGE = 100
-# A longer number may not fit the database's 64-bit keys.
-_MOST_KEY_DIGITS = 18
 
 
 @require_safe
@@ -38,9 +36,8 @@ def audit_trail(request: HttpRequest, slug: str = "") -> HttpResponse:
     chosen_staff = _chosen_staff(request, staff_list)
     if chosen_staff:
         entries = entries.filter(details__nurse=str(chosen_staff.nurse_id))
-    before = request.GET.get("before", "")
-    if before.isdecimal() and len(before) <= _MOST_KEY_DIGITS:
-        entries = entries.filter(pk__lt=int(before))
+    if before := read_id(request.GET.get("before", "")):
+        entries = entries.filter(pk__lt=before)
 
     # One entry more than a page holds tells whether there is an earlier page.
     newest = list(entries.select_related("user", "ward").order_by("-pk")[: _ENTRIES_ON_A_PAGE + 1])

@@ -20,6 +20,18 @@ from wards.errors import RefusedError
 from wards.models import StaffMember, Ward
 from wards.periods import Period
 
+# What `read_id` gives for text that is no id. Ids begin at 1, so it finds nothing.
+NO_ID = 0
+# A longer number may not fit the database's 64-bit keys.
+_MOST_ID_DIGITS = 18
+
+
+def read_id(text: str) -> int:
+    """Return the record's id that a form or a query holds, or NO_ID if the text cannot be one."""
+    if text.isdecimal() and len(text) <= _MOST_ID_DIGITS:
+        return int(text)
+    return NO_ID
+
 
 def managed_ward(request: HttpRequest, slug: str) -> Ward:
     """Return the ward with that slug, if the user manages it."""

@@ -31,15 +31,13 @@ from roster.planning.snapshot.period import Snapshot
 from roster.planning.verdict.judging import verdict_as_published
 from roster.planning.wording.changes import changes_by_nurse
 from roster.web.forms import form_page, posted_data, refusal_as_message
-from roster.web.lookups import roster_or_404, ward_for_deputy
+from roster.web.lookups import read_id, roster_or_404, ward_for_deputy
 from wards.access import user_of
 from wards.errors import RefusedError
 from wards.models import StaffMember
 
 # Each gap takes a trial for every nurse. The later ones show once these are filled.
 _MOST_GAPS = 12
-# A longer number is no run's id, and is not looked up.
-_MOST_RUN_ID_DIGITS = 9
 
 
 @dataclass(frozen=True)
@@ -211,11 +209,10 @@ def _read_address(request: HttpRequest, roster: Roster) -> tuple[list[StandInCho
 
 
 def _repair_run_with_id(roster: Roster, run_id: str) -> Run:
-    if run_id.isdecimal() and len(run_id) <= _MOST_RUN_ID_DIGITS:
-        run = Run.objects.repairs().filter(roster=roster, pk=run_id).first()
-        if run:
-            return run
-    raise RefusedError(_("That choice cannot be read. Choose again."))
+    run = Run.objects.repairs().filter(roster=roster, pk=read_id(run_id)).first()
+    if run is None:
+        raise RefusedError(_("That choice cannot be read. Choose again."))
+    return run
 
 
 def _query_for(choices: list[StandInChoice]) -> str:

@@ -129,6 +129,6 @@ def _carry_out_list_button(request: HttpRequest, ward: Ward, year: int, user: Us
             actions.set_holiday(ward, day, name, by=user)
         elif request.POST.get("make-peak") == str(day):
             actions.add_peak_day(ward, split_holiday_names(name)[0], by=user)
-    ended_peak_day = request.POST.get("end-peak", "")
-    if ended_peak_day:
-        actions.remove_peak_day(ward, ended_peak_day, by=user)
+    for peak_day in ward.peak_days.all():
+        if request.POST.get("end-peak") == peak_day.name:
+            actions.remove_peak_day(ward, peak_day.name, by=user)
