@@ -4,12 +4,13 @@ The answer to an edit has its rows, the cover, and all that is broken. The other
 again, so the script asks for those once the typing pauses.
 """
 
+from typing import Annotated
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
-from pydantic import TypeAdapter, ValidationError
+from pydantic import FailFast, TypeAdapter, ValidationError
 
 from roster.models.rosters import Draft, Roster
 from roster.planning.drafts.editing import Edit, edit_cells, last_editor
@@ -24,7 +25,13 @@ from wards.errors import RefusedError
 from wards.models import Ward
 from wards.periods import Period
 
-_EDITS = TypeAdapter(list[Edit])
+# Only the first faulty edit is reported, since a report on each of them can take gigabytes.
+_EDITS: TypeAdapter[list[Edit]] = TypeAdapter(Annotated[list[Edit], FailFast()])
+# Nearly twice the cells of the largest ward's longest period.
+_MOST_EDITS = 100_000
+# An edit is an object with five keys.
+_VALUES_IN_AN_EDIT = 6
+_LONGEST_VALUE = 1000
 
 
 @form_page
@@ -50,9 +57,9 @@ def _answer_poll(request: HttpRequest, ward: Ward, period: Period) -> HttpRespon
 
 def _answer_edits(request: HttpRequest, ward: Ward, period: Period) -> HttpResponse:
     try:
-        edits = _EDITS.validate_json(request.body)
-    except ValidationError:
-        return JsonResponse({"refusal": _("The page sent something unreadable. Load it again.")}, status=400)
+        edits = _read_edits(request.body)
+    except RefusedError as refusal:
+        return JsonResponse({"refusal": str(refusal)}, status=400)
     try:
         result = edit_cells(ward, period, edits, by=user_of(request))
     except RefusedError as refusal:
@@ -68,6 +75,21 @@ def _answer_edits(request: HttpRequest, ward: Ward, period: Period) -> HttpRespo
     draft = result.roster.current_draft()
     month = _month_for_script(request, result.roster, draft, result.snapshot, result.contents, edited_nurses)
     return JsonResponse({**month, "notes": notes, "undo": _EDITS.dump_python(result.undo, mode="json")})
+
+
+def _read_edits(body: bytes) -> list[Edit]:
+    """Return the edits in a request's JSON. Refuse too many before any is parsed."""
+    # One of these stands before each value.
+    value_count = sum(body.count(mark) for mark in b",[{")
+    if value_count > _MOST_EDITS * _VALUES_IN_AN_EDIT or body.count(b"{") > _MOST_EDITS:
+        raise RefusedError(_("These are more changes at once than the limit of %s.") % _MOST_EDITS)
+    try:
+        edits = _EDITS.validate_json(body)
+    except ValidationError:
+        raise RefusedError(_("The page sent something unreadable. Load it again.")) from None
+    if any(len(edit.value) > _LONGEST_VALUE for edit in edits):
+        raise RefusedError(_("A cell’s text is longer than the limit of %s characters.") % _LONGEST_VALUE)
+    return edits
 
 
 def _whole_month(request: HttpRequest, ward: Ward, period: Period) -> dict[str, object]:
