@@ -6,13 +6,16 @@ from typing import Any
 from django import forms
 from django.contrib import admin, auth
 from django.contrib.auth.admin import UserAdmin
+from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from wards.defaults import add_absence_kinds
+from wards.formsets import LimitedRecordsFormSet
 from wards.models import Membership, Nurse, Role, StaffMember, User, Ward
+from wards.names import NameCheckingForm
 
 admin.site.site_title = _("Wardroster records")
 admin.site.site_header = admin.site.site_title
@@ -21,15 +24,37 @@ admin.site.index_title = _("Records")
 admin.site.unregister(auth.models.Group)
 
 
+class RecordForm(NameCheckingForm, forms.ModelForm):  # type: ignore[type-arg]
+    """The form of a ward, a nurse or a staff member."""
+
+
+class AccountAddingForm(NameCheckingForm, AdminUserCreationForm):  # type: ignore[type-arg]
+    """The form of a new account."""
+
+
+class AccountChangingForm(NameCheckingForm, UserChangeForm):  # type: ignore[type-arg]
+    """The form of an account that exists."""
+
+
+class InlineFormSet(LimitedRecordsFormSet, forms.BaseInlineFormSet):  # type: ignore[type-arg]
+    """The rows of records that belong to the page's own."""
+
+
 class KeptRecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     """The base of pages for records that cannot be deleted: people and published work are retired instead."""
 
+    form: type[forms.ModelForm] = RecordForm  # type: ignore[type-arg]
     # Fields that other records rely on, and that are therefore set only when the record is added.
     fixed_fields: tuple[str, ...] = ()
 
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         """Let nobody delete the record, not even an administrator."""
         return False
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest) -> bool:
+        """Refuse an address that filters by a range. No page links to one, and Django fails on a bound that is huge."""
+        is_range = lookup.endswith(("__range", "__gt", "__gte", "__lt", "__lte"))
+        return not is_range and super().lookup_allowed(lookup, value, request)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> tuple[str, ...]:
         """Return `fixed_fields` for a record that exists, and no fields for one that is being added."""
@@ -40,6 +65,7 @@ class RoleInline(admin.StackedInline):  # type: ignore[type-arg]
     """The roles of an account or of a ward, on its own page."""
 
     model = Role
+    formset = InlineFormSet
     extra = 1
 
 
@@ -47,6 +73,8 @@ class RoleInline(admin.StackedInline):  # type: ignore[type-arg]
 class AccountAdmin(KeptRecordAdmin, UserAdmin):  # type: ignore[type-arg]
     """The pages for accounts, with our flags and roles in place of Django's permissions."""
 
+    form = AccountChangingForm
+    add_form = AccountAddingForm
     fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "is_director", "is_superuser"]})]
     list_display = ["username", "nurse", "is_director", "is_superuser", "is_active"]
     list_filter = ["is_superuser", "is_active"]
@@ -87,7 +115,7 @@ class MembershipForm(forms.ModelForm):  # type: ignore[type-arg]
         return super().has_changed() or not self.empty_permitted
 
 
-class MembershipFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+class MembershipFormSet(InlineFormSet):
     """All of one staff member's memberships, checked together."""
 
     def clean(self) -> None:

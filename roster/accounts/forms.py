@@ -7,9 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from roster.notices.mail import can_mail
 from wards.models import Nurse, Role, User, Ward
+from wards.names import NameCheckingForm
 
 
-class NewAccountForm(UserCreationForm):  # type: ignore[type-arg]
+class NewAccountForm(NameCheckingForm, UserCreationForm):  # type: ignore[type-arg]
     """A user name, and a password typed twice."""
 
     class Meta:

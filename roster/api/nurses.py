@@ -141,12 +141,13 @@ class Nurses(RetrieveModelMixin, Resource):
         group_names = data.get("groups", ())
         # `add_nurses` would make a group that the ward does not have, and the API refuses one instead.
         _require_groups(ward, group_names)
-        form = NewcomerForm({**data, "groups": ",".join(group_names)})
+        # The groups are not the form's to check, since their names are stored already.
+        form = NewcomerForm({**data, "groups": ""})
         _require_valid(form)
         newcomer = Newcomer(
             name=form.cleaned_data["name"],
             number=form.cleaned_data["number"],
-            groups=form.cleaned_data["groups"],
+            groups=group_names,
             week_minutes=data.get("week_minutes"),
             email=form.cleaned_data["email"],
         )

@@ -18,10 +18,12 @@ from rest_framework.response import Response
 
 from roster.api.tokens import make_token, revoke_token
 from roster.web.forms import form_page, posted_data, refusal_on
+from roster.web.lookups import read_id
 from wards.access import user_of
+from wards.names import NameCheckingForm
 
 
-class TokenForm(forms.Form):
+class TokenForm(NameCheckingForm, forms.Form):
     """The name of a new token, by which its owner tells it from their others."""
 
     name = forms.CharField(label=gettext_lazy("What it is for"), max_length=100)
@@ -62,9 +64,8 @@ class ApiOperation:
 def tokens(request: HttpRequest) -> HttpResponse:
     """List the account's tokens, and make or revoke one. A new token is shown this once, so there is no redirect."""
     user = user_of(request)
-    id_to_revoke = request.POST.get("revoke", "")
-    if id_to_revoke.isdecimal():
-        revoke_token(int(id_to_revoke), by=user)
+    if id_to_revoke := request.POST.get("revoke"):
+        revoke_token(read_id(id_to_revoke), by=user)
         return redirect("tokens")
     form = TokenForm(posted_data(request, "make"))
     new_token = ""

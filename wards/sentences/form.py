@@ -16,6 +16,7 @@ from wards.meanings import Meanings
 from wards.models import Rule, StaffMember, Standing
 from wards.models.rules import NAME_LENGTH, SOURCE_LENGTH
 from wards.models.validation import as_validation_error
+from wards.names import NameCheckingForm
 from wards.parameters import REWARD, counts_minutes
 from wards.priorities import WEIGHTS, Priority, priority_of, weight_per_minute
 from wards.public_holidays import Holidays
@@ -65,7 +66,7 @@ def _advice_on_earlier_days(first_unpublished: date) -> str:
     return advice % date_format(first_unpublished)
 
 
-class RuleForm(forms.Form):
+class RuleForm(NameCheckingForm, forms.Form):
     """The form for a new or stored rule. Once it is valid, `rule` and `nurses` are what to store."""
 
     def __init__(

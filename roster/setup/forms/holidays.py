@@ -5,9 +5,10 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from wards.fields import DayField
+from wards.names import NameCheckingForm
 
 
-class NamedDayForm(forms.Form):
+class NamedDayForm(NameCheckingForm, forms.Form):
     """A date and its name, for a holiday or a peak day."""
 
     day = DayField(label=_("Date"))

@@ -13,15 +13,19 @@ from roster.setup.actions.nurses import Newcomer
 from roster.setup.forms.tables import label_for_screen_readers
 from solver.vocabulary import limits
 from wards.fields import DayField, HoursField, NamedRecordsField, in_hours
+from wards.formsets import LimitedFormSet
 from wards.models import Membership, ShiftType, StaffMember, Ward
 from wards.models.validation import validate_label
 from wards.models.wards import MOST_WEEK_HOURS
+from wards.names import NameCheckingForm, validate_name
 from wards.periods import Period
 from wards.text import fold_text
 
 _PASTE_LENGTH = 200_000
 # A pasted list may have one line more than a ward has nurses, for its headings.
 _MOST_ROWS = limits.NURSES + 1
+# Room for fifty groups with the longest names.
+_GROUPS_LENGTH = 50 * (limits.LABEL_LENGTH + len(", "))
 _BETWEEN_GROUPS = re.compile("[,;、，]")
 
 
@@ -52,7 +56,7 @@ class JoiningForm(forms.Form):
     )
 
 
-class NewcomerForm(forms.Form):
+class NewcomerForm(NameCheckingForm, forms.Form):
     """One new nurse, as a row of a table. The name is optional, since emptying it leaves the row out."""
 
     name = forms.CharField(label=_("Name"), max_length=200, required=False)
@@ -63,7 +67,9 @@ class NewcomerForm(forms.Form):
         validators=[validate_label],
         widget=forms.TextInput({"size": 8}),
     )
-    groups = forms.CharField(label=_("Groups"), required=False, widget=forms.TextInput({"size": 12}))
+    groups = forms.CharField(
+        label=_("Groups"), max_length=_GROUPS_LENGTH, required=False, widget=forms.TextInput({"size": 12})
+    )
     hours = _week_hours_field(widget=forms.TextInput({"size": 4, "inputmode": "decimal"}))
     email = forms.EmailField(label=_("Email"), required=False, max_length=254)
 
@@ -77,6 +83,7 @@ class NewcomerForm(forms.Form):
         names = [part.strip() for part in parts if part.strip()]
         for name in names:
             validate_label(name)
+            validate_name(name)
         return names
 
     @property
@@ -92,12 +99,16 @@ class NewcomerForm(forms.Form):
         )
 
 
-class BaseNewcomerFormSet(forms.BaseFormSet):  # type: ignore[type-arg]
+class BaseNewcomerFormSet(LimitedFormSet):
     """The table in which the manager checks a pasted list before its nurses are added."""
 
     def __init__(self, ward: Ward, data: QueryDict | None = None, initial: list[dict[str, str]] | None = None) -> None:
         super().__init__(data, initial=initial, prefix="rows")
         self._ward = ward
+
+    def most_rows(self) -> int:
+        """Return how many rows a pasted list can have."""
+        return _MOST_ROWS
 
     def clean(self) -> None:
         """Mark each row that cannot be told from a nurse of the ward, or from an earlier row."""
@@ -133,7 +144,7 @@ NewcomerFormSet = cast(
 )
 
 
-class NurseDetailsForm(forms.Form):
+class NurseDetailsForm(NameCheckingForm, forms.Form):
     """A nurse's name, staff number and contact details."""
 
     name = forms.CharField(label=_("Name"), max_length=200)

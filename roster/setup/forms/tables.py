@@ -11,7 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from roster.setup.actions.shifts import is_in_use
 from solver.vocabulary import DAY_MINUTES, OFF, minute_of_day
 from wards.fields import ClockField, HoursField
+from wards.formsets import LimitedRecordsFormSet
 from wards.models import AbsenceKind, Group, ShiftType
+from wards.names import NameCheckingForm
 from wards.text import fold_text
 
 _EMPTY_ROWS = 2
@@ -23,7 +25,7 @@ def label_for_screen_readers(form: forms.BaseForm) -> None:
         field.widget.attrs["aria-label"] = field.label
 
 
-class RowForm(forms.ModelForm):  # type: ignore[type-arg]
+class RowForm(NameCheckingForm, forms.ModelForm):  # type: ignore[type-arg]
     """One record as a row of a table, with a box to tick that removes it."""
 
     # The field that no two rows may share.
@@ -35,7 +37,7 @@ class RowForm(forms.ModelForm):  # type: ignore[type-arg]
         label_for_screen_readers(self)
 
 
-class TableFormSet(forms.BaseModelFormSet):  # type: ignore[type-arg]
+class TableFormSet(LimitedRecordsFormSet):
     """All the rows of a table of records."""
 
     def clean(self) -> None:

@@ -15,6 +15,7 @@ from roster.days.history import first_unpublished_day
 from wards.fields import ClockField, DayField, HoursField, ReasonField
 from wards.models import Ward
 from wards.models.wards import MOST_WEEK_HOURS
+from wards.names import NameCheckingForm
 from wards.presets import PRESETS
 from wards.presets.editions import cycle_start_of
 from wards.public_holidays import DEFAULT_REGIONS, country_choices, region_choices, zones_by_country
@@ -49,7 +50,7 @@ def _set_choices(field: forms.Field, choices: Sequence[tuple[object, object]]) -
     cast(forms.ChoiceField, field).choices = choices
 
 
-class WardForm(forms.ModelForm):  # type: ignore[type-arg]
+class WardForm(NameCheckingForm, forms.ModelForm):  # type: ignore[type-arg]
     """A ward's settings. A new ward is asked for fewer, and one that has a roster cannot change its period."""
 
     country = forms.ChoiceField(label=_("Country"), required=False, help_text=_("For its public holidays."))
