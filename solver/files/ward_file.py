@@ -113,11 +113,13 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _refuse_too_much_json(text: str) -> None:
-    """Refuse JSON that holds too many values or objects, without parsing it all."""
+    """Refuse JSON that holds too many values, objects or keys, without parsing it all."""
     try:
         check_value_count(text, marks=",[{")
         if text.count("{") > limits.OBJECTS:
             raise InputError(_("The file has more objects than the limit of %(limit)s."), limit=limits.OBJECTS)
+        if text.count(":") > limits.KEYS_IN_ALL:
+            raise InputError(_("The file has more keys than the limit of %(limit)s."), limit=limits.KEYS_IN_ALL)
     except InputError:
         # A list that is past its own limit is the more useful to hear of.
         check_sizes(_beginning_of(text))

@@ -8,6 +8,7 @@ RULES = 50_000
 # In a whole file. Memory goes by these and not by bytes: the two bytes of "{}" become hundreds once they are parsed.
 VALUES = 1_000_000
 OBJECTS = 150_000
+KEYS_IN_ALL = 600_000
 # Of a roster file or a benchmark instance.
 LINES = 100_000
 # Of one object. No record has half as many.

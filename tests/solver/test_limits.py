@@ -46,6 +46,7 @@ def filled(data, item, times):
         (ward_data(groups=["*"]), '"a"', 1_000_000, TOO_MANY_VALUES),
         (ward_data({**REQUEST, "on": ["*"]}), "1", 1_000_000, TOO_MANY_VALUES),
         (ward_data(colour=["*"]), "{}", 150_000, "The file has more objects than the limit of 150000."),
+        (ward_data(colour={"*": 1}), '"a":1', 600_000, "The file has more keys than the limit of 600000."),
     ],
 )
 def test_long_list_is_refused_with_its_limit(data, item, times, message):
