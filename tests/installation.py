@@ -1,17 +1,21 @@
 """The product as users run it: commands as processes, and `serve` with its real worker."""
 
+import json
 import os
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.error import HTTPError
+from urllib.request import urlopen
 
+import psutil
 import psycopg
 
 from tests.samples import ROOT
@@ -26,6 +30,25 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "It never happened."
         time.sleep(0.1)
     return result
+
+
+def health(server):
+    try:
+        return json.load(urlopen(server.address + "/healthz", timeout=60))
+    except HTTPError as error:
+        if error.code != 503:
+            raise
+        return json.load(error)
+
+
+def living_processes(leader):
+    """Those of the session that the process began, orphans too. One that has ended may not have been reaped yet."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.NoSuchProcess, ProcessLookupError):
+            if os.getsid(process.pid) == leader.pid and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
 
 
 @dataclass
@@ -53,7 +76,7 @@ class Installation:
 
     def with_tables(self):
         """Spares a test that is not about the first start from migrating SQLite."""
-        (self.folder / "data").mkdir()
+        (self.folder / "data").mkdir(exist_ok=True)
         (self.folder / "data" / "wardroster.sqlite3").write_bytes(_migrated_database())
         return self
 
@@ -72,6 +95,7 @@ class Installation:
             with psycopg.connect(address) as connection:
                 return connection.execute(sql).fetchall()
         with closing(sqlite3.connect(self.folder / "data" / "wardroster.sqlite3", timeout=20)) as connection:
+            connection.isolation_level = None
             return connection.execute(sql).fetchall()
 
     @contextmanager

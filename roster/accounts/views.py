@@ -22,7 +22,7 @@ from roster.accounts.throttling import note_success
 from roster.models.invitations import Invitation
 from roster.notices.mail import can_mail
 from roster.web.forms import form_page, posted_data, refusal_as_message, refusal_on
-from roster.web.lookups import managed_ward
+from roster.web.lookups import managed_ward, read_id
 from wards.access import is_manager, nurse_of, user_of
 from wards.models import Role, StaffMember, User, Ward
 
@@ -131,9 +131,7 @@ def _invitees(request: HttpRequest, ward: Ward) -> list[_Invitee]:
     listed = ward.staff.select_related("nurse__user", "ward")
     posted_key = request.POST.get("staff", "")
     if posted_key:
-        # No staff member has the key 0, so what is not a number is not found.
-        key = posted_key if posted_key.isdecimal() else 0
-        return [_Invitee(get_object_or_404(listed, pk=key), by_mail="mail" in request.POST)]
+        return [_Invitee(get_object_or_404(listed, pk=read_id(posted_key)), by_mail="mail" in request.POST)]
     without_account = listed.still_here(ward.today()).filter(nurse__user=None)
     return [_Invitee(staff, by_mail=can_mail() and bool(staff.nurse.email)) for staff in without_account]
 

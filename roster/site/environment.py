@@ -18,6 +18,8 @@ from platformdirs import user_data_path
 _SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _KEY_LENGTH = 50
 _BACKUPS_KEPT = 14
+# Python refuses to read a number of thousands of digits.
+_MOST_DIGITS = 18
 _PUSH_HOST = re.compile(r"(\*\.)?[a-z0-9][a-z0-9.-]*(:[0-9]{1,5})?")
 # The data folder is for the server's own account alone.
 _OWNER_ONLY = 0o700
@@ -113,7 +115,7 @@ def whole_number(name: str, most: int, least: int = 1) -> int | None:
     text = os.environ.get(name, "")
     if not text:
         return None
-    if not text.isdecimal() or not least <= int(text) <= most:
+    if not text.isdecimal() or len(text) > _MOST_DIGITS or not least <= int(text) <= most:
         raise SettingError(f"{name} must be from {least} to {most}, and is {text!r}.")
     return int(text)
 

@@ -160,28 +160,31 @@ def _is_success(response: HttpResponse, new_messages: list[_Message], entry_ids:
 
 
 def _answer_again(request: HttpRequest, record: SentForm, first: _FirstAnswer) -> HttpResponseBase:
-    """Give the first answer again, if it is the same browser that asks and that has not logged out."""
-    sent_before = _("That form had been sent before, so it was not carried out again.")
+    """Give the first answer again. Where that may no longer be true, or is not this browser's, only say so."""
     if not _is_same_browser(request, first):
-        messages.info(request, sent_before)
-        return redirect("home")
+        return _say_that_it_was_sent(request, "home")
     if _browser_of(request) != first.browser_after:
         # The form logged its sender in, and the answer with the new cookies was lost.
         request.session = SessionStore(first.browser_after.session_key)
         request.session.modified = True
         request.META["CSRF_COOKIE"] = first.browser_after.csrf_secret
         request.META["CSRF_COOKIE_NEEDS_UPDATE"] = True
-    if "Location" in first.headers:
-        to_show = first.messages if _is_fresh(request, record) else [_Message(messages.INFO, sent_before)]
-        # The first answer's are still waiting, if it arrived and the page after it did not.
-        waiting = _waiting_messages(request)
-        for message in to_show:
-            if message not in waiting:
-                messages.add_message(
-                    request, message.level, mark_safe(message.text) if message.is_html else message.text
-                )
-        return HttpResponseRedirect(first.headers["Location"], status=first.status, headers=first.headers)
-    return HttpResponse(first.content, status=first.status, headers=first.headers)
+    next_address = first.headers.get("Location")
+    if not _is_fresh(request, record):
+        return _say_that_it_was_sent(request, next_address or "home")
+    if next_address is None:
+        return HttpResponse(first.content, status=first.status, headers=first.headers)
+    # The first answer's are still waiting, if it arrived and the page after it did not.
+    waiting = _waiting_messages(request)
+    for message in first.messages:
+        if message not in waiting:
+            messages.add_message(request, message.level, mark_safe(message.text) if message.is_html else message.text)
+    return HttpResponseRedirect(next_address, status=first.status, headers=first.headers)
+
+
+def _say_that_it_was_sent(request: HttpRequest, next_page: str) -> HttpResponse:
+    messages.info(request, _("That form had been sent before, so it was not carried out again."))
+    return redirect(next_page)
 
 
 def _is_same_browser(request: HttpRequest, first: _FirstAnswer) -> bool:

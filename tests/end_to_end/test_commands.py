@@ -97,10 +97,10 @@ def test_wheel_gives_a_command_that_serves_outside_the_checkout(tmp_path):
 def test_workers_that_end_by_themselves_are_started_again(tmp_path):
     product = Installation(tmp_path).with_tables()
     with product.serve() as server:
-        ((first,),) = product.query("select id from roster_worker")
+        first = set(product.query("select id from roster_worker"))
         children = subprocess.run(["pgrep", "-P", str(server.process.pid)], capture_output=True, text=True, check=True)
         os.kill(int(children.stdout), signal.SIGTERM)
-        wait_until(lambda: product.query(f"select id from roster_worker where id != '{first}'"))
+        wait_until(lambda: len(set(product.query("select id from roster_worker")) - first) == 3)
 
 
 def test_further_web_processes_answer_on_the_same_port_and_end_with_a_killed_server(tmp_path):

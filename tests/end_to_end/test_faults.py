@@ -3,14 +3,14 @@
 import json
 import os
 import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from urllib.error import HTTPError
+from contextlib import suppress
 from urllib.request import Request, urlopen
 
+import psutil
 import psycopg
 
-from tests.installation import Installation, wait_until
+from tests.installation import Installation, health, living_processes, wait_until
 from tests.postgres import Postgres
 from tests.samples import EXAMPLES
 
@@ -47,16 +47,20 @@ def runs(product):
     return product.query("select state, attempts from roster_run order by id")
 
 
-def workers_under(process):
-    """The cluster's own processes are two levels down. Its worker is the one that has lowered its priority."""
-    listed = subprocess.run(["ps", "-o", "pid=,nice=", "-s", str(process.pid)], capture_output=True, text=True).stdout
-    return [int(pid) for pid, nice in map(str.split, listed.splitlines()) if int(nice) > os.nice(0)]
+def kill_worker_for_runs(keeper):
+    """That is the process which has lowered its priority. Between two tasks there is none for a moment."""
+    with suppress(psutil.NoSuchProcess):
+        for process in living_processes(keeper):
+            if process.nice() > os.nice(0):
+                process.kill()
+                return True
+    return False
 
 
 def test_two_clusters_share_the_queue_and_each_run_is_done_once(tmp_path, postgres):
     product = with_wards(tmp_path, postgres.new_database(), "abcd")
     with product.cluster(), product.cluster():
-        wait_until(lambda: len(product.query("select * from roster_worker")) == 2)
+        wait_until(lambda: len(product.query("select * from roster_worker where queue = 'wardroster'")) == 2)
         queue(product, "abcd", 4)
         # Each task is delivered twice.
         product.query(
@@ -73,18 +77,25 @@ def test_run_whose_worker_is_killed_is_retried_and_the_queue_carries_on_even_if_
     with product.cluster() as cluster:
         queue(product, "ab", 3)
         wait_until(lambda: product.query("select * from roster_run where state = 'running' and cost is not null"))
-        os.kill(workers_under(cluster)[0], signal.SIGKILL)
+        assert kill_worker_for_runs(cluster)
         wait_until(lambda: runs(product) == [("done", 2), ("done", 1)])
-        os.kill(workers_under(cluster)[0], signal.SIGKILL)
+        wait_until(lambda: not product.query("select * from django_q_ormq where lock < datetime()"))
+        wait_until(lambda: kill_worker_for_runs(cluster))
         queue(product, "c", 1)
         wait_until(lambda: runs(product)[2:] == [("done", 1)])
 
 
-def health(server):
-    try:
-        return json.load(urlopen(server.address + "/healthz"))
-    except HTTPError as error:
-        return json.load(error)
+def test_run_of_a_machine_that_died_is_queued_again_though_the_clock_is_put_back(tmp_path):
+    product = with_wards(tmp_path, "", "a")
+    with product.cluster():
+        queue(product, "a", 3)
+        wait_until(lambda: runs(product) == [("running", 1)])
+    # To the next machine, every time that is stored lies ahead.
+    product.query("update roster_worker set heartbeat = datetime(heartbeat, '+1 hour')")
+    product.query("update roster_run set requested_at = datetime(requested_at, '+1 hour')")
+    product.query("update django_q_ormq set lock = datetime(lock, '+1 hour')")
+    with product.cluster():
+        wait_until(lambda: runs(product) == [("done", 2)])
 
 
 def test_restarting_the_database_during_a_run_loses_nothing(tmp_path):
@@ -94,7 +105,7 @@ def test_restarting_the_database_during_a_run_loses_nothing(tmp_path):
             queue(product, "a", 4)
             wait_until(lambda: product.query("select * from roster_run where cost is not null"))
             database.stop()
-            assert health(server) == {"database": False, "workers": 0}
+            assert health(server) == {"database": False, "workers": 0, "cause": "The database does not answer."}
             database.start()
             wait_until(lambda: runs(product) == [("done", 2)])
             assert product.query("select count(*) from roster_draftcell") == [(24 * 31,)]

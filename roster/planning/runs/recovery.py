@@ -56,7 +56,10 @@ class SilenceWatch:
             earlier = earlier_sightings.get(worker_id)
             unchanged_looks = earlier.unchanged_looks + 1 if earlier and earlier.beats == beats else 0
             self._sightings[worker_id] = _Sighting(beats, unchanged_looks)
-        return [worker_id for worker_id, seen in self._sightings.items() if seen.unchanged_looks >= SILENT_BEATS]
+        silent = [worker_id for worker_id, seen in self._sightings.items() if seen.unchanged_looks >= SILENT_BEATS]
+        for worker_id in silent:
+            logger.warning("Worker %s has fallen silent.", worker_id)
+        return silent
 
 
 def strike_off(worker_ids: Collection[UUID]) -> None:

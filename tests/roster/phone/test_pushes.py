@@ -109,7 +109,7 @@ def test_request_reaches_the_manager_and_its_decision_the_nurse(ward, service, p
 def test_push_is_in_its_readers_language(ward, phone):
     User.objects.update(language="zh-hant")
     change_shift(ward)
-    assert phone.lines == ["您的班有變動"]
+    assert phone.lines == ["您的班有異動"]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from wards.models import Rule, User, Ward
 pytestmark = pytest.mark.usefixtures("database")
 
 NEW_ACCOUNT = {"username": "ann", "password1": "a long pass phrase", "password2": "a long pass phrase"}
-NEW_WARD = {"name": "7A", "timezone": "Asia/Taipei"}
+NEW_WARD = {"name": "7A", "country": "TW", "timezone": "Asia/Taipei"}
 SENT_BEFORE = "That form had been sent before, so it was not carried out again."
 
 
@@ -60,15 +60,16 @@ def test_every_form_that_posts_has_the_tag_that_gives_its_key():
         for form in re.findall(r'<form[^>]* method="post".*?</form>', path.read_text(), re.DOTALL)
     ]
     assert len(forms) > 80
-    # That one sends the first form's own key again.
-    assert [name for name, form in forms if "{% csrf_token %}" not in form] == ["try_again.html"]
+    # The last sends the first form's own key again.
+    lacking = [name for name, form in forms if "{% csrf_token %}" not in form and "entry_form.html" not in form]
+    assert lacking == ["try_again.html"]
 
 
 @pytest.mark.parametrize(
     ("address", "changes", "model"),
     [
-        ("/wards/new/", NEW_WARD, Ward),
-        ("/wards/w/rules/new/?kind=run", {"max": "4"}, Rule),
+        ("/new-ward/", NEW_WARD, Ward),
+        ("/wards/w/rules/new/?kind=run", {"amount": "4"}, Rule),
         ("/accounts/tokens/", {"name": "Payroll", "do": "make"}, ApiToken),
         ("/wards/w/team/", {"kind": "deputy", "do": "invite"}, Invitation),
         ("/admin/wards/user/add/", NEW_ACCOUNT, User),
@@ -112,10 +113,18 @@ def test_form_sent_again_after_it_was_undone_does_not_claim_success(ward):
     assert [str(message) for message in page.context["messages"]] == [SENT_BEFORE]
 
 
+def test_token_that_was_revoked_is_not_shown_again(browser):
+    values = filled(browser, "/accounts/tokens/", {"name": "Payroll", "do": "make"})
+    token = browser.post("/accounts/tokens/", values).context["new_token"]
+    browser.post("/accounts/tokens/", values | {"revoke": ApiToken.objects.get().pk})
+    page = browser.post("/accounts/tokens/", values, follow=True)
+    assert (token in page.text, SENT_BEFORE in page.text, ApiToken.objects.count()) == (False, True, 0)
+
+
 def test_form_that_was_changed_after_going_back_is_a_new_one(browser):
-    values = filled(browser, "/wards/new/", NEW_WARD)
-    browser.post("/wards/new/", values)
-    browser.post("/wards/new/", values | {"name": "7B"})
+    values = filled(browser, "/new-ward/", NEW_WARD)
+    browser.post("/new-ward/", values)
+    browser.post("/new-ward/", values | {"name": "7B"})
     assert Ward.objects.filter(name__startswith="7").count() == 2
 
 
@@ -183,13 +192,13 @@ def test_stored_answer_does_not_give_the_token_away(browser):
 
 
 def test_form_without_its_csrf_token_is_neither_done_nor_remembered(browser):
-    values = filled(browser, "/wards/new/", NEW_WARD) | {"csrfmiddlewaretoken": "x" * 64}
-    assert browser.post("/wards/new/", values).status_code == 403
+    values = filled(browser, "/new-ward/", NEW_WARD) | {"csrfmiddlewaretoken": "x" * 64}
+    assert browser.post("/new-ward/", values).status_code == 403
     assert not SentForm.objects.exists()
 
 
 def test_forms_are_forgotten_after_a_week(browser):
-    browser.post("/wards/new/", filled(browser, "/wards/new/", NEW_WARD))
+    browser.post("/new-ward/", filled(browser, "/new-ward/", NEW_WARD))
     do_chores()
     assert SentForm.objects.update(sent_at=timezone.now() - timedelta(days=7, minutes=1)) == 1
     do_chores()
