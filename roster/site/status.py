@@ -1,6 +1,7 @@
 """The administrator's status page: each part that the site depends on, and what is wrong with it."""
 
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -99,8 +100,11 @@ def _database() -> StatusPart:
 def _disk() -> StatusPart:
     part = StatusPart("disk", _("Disk"))
     folders: list[Path] = [settings.DATA_DIR, settings.WARDROSTER_BACKUP_FOLDER]
-    # The first folder on each disk stands for it.
-    folders_by_disk = {folder.stat().st_dev: folder for folder in reversed(folders) if folder.exists()}
+    # The first folder on each disk stands for it. One that is missing or closed to us has nothing to show.
+    folders_by_disk: dict[int, Path] = {}
+    for folder in folders:
+        with suppress(OSError):
+            folders_by_disk.setdefault(folder.stat().st_dev, folder)
     for folder in folders_by_disk.values():
         usage = shutil.disk_usage(folder)
         values = {"folder": folder, "free": filesizeformat(usage.free), "total": filesizeformat(usage.total)}

@@ -116,19 +116,23 @@ def test_two_taps_make_one_account_and_log_it_in(product, network, page_of):
     expect(page.locator(".user-name")).to_have_text("dee")
 
 
-def test_month_that_loads_slowly_is_reloaded_once_when_its_run_ends(network, page_of):
+@pytest.mark.parametrize(
+    ("address", "button", "result"),
+    [(f"/wards/w/{FIRST + timedelta(7)}/", "Generate", "Review and publish"), (ROSTER + "mend/", "Look", "Review")],
+    ids=["month", "mend"],
+)
+def test_page_that_loads_slowly_is_reloaded_once_when_its_run_ends(product, network, page_of, address, button, result):
     page = page_of("boss", LAPTOP)
-    month = f"/wards/w/{FIRST + timedelta(7)}/"
-    page.goto(month)
+    page.goto(address)
     page.route("**/progress/", lambda route: route.abort())
-    press(page, "Generate")
+    page.get_by_role("button", name=button).first.click()
     expect(page.get_by_text("The server is not answering.")).to_be_visible()
-    network.delays["GET", month] = 3.5
-    loads = network.requests.count(("GET", month))
+    network.delays["GET", address] = 3.5
+    loads = network.requests.count(("GET", address))
     page.unroute("**/progress/")
-    expect(page.get_by_role("link", name="Review and publish")).to_be_visible()
-    assert network.requests.count(("GET", month)) == loads + 1
-    assert network.encodings[month] == "gzip"
+    expect(page.get_by_role("link", name=result)).to_be_visible()
+    assert network.requests.count(("GET", address)) == loads + 1
+    assert network.encodings[address] == "gzip"
 
 
 def test_edit_outlasts_a_lost_signal_and_a_lost_answer(product, network, page_of):

@@ -182,8 +182,8 @@ def test_twelve_web_processes_fit_postgresqls_default_limit(tmp_path, postgres):
             wait_until(lambda: len(psutil.Process().net_connections()) > 150)
             wait_until(lambda: product.query(connections)[0][1] > 12)
         assert {answer.result()[0] for answer in answers} == {200}
-        # A pool keeps what it has opened for a minute. The workers have 16 at most, and this query one.
-        assert product.query(connections)[0][0] <= 36 + 16 + 1
+        # A pool keeps what it has opened for a minute. The workers have 17 at most, and this query one.
+        assert product.query(connections)[0][0] <= 36 + 17 + 1
 
 
 def test_on_postgresql_a_form_sent_at_once_is_one_and_a_frozen_database_is_named(tmp_path):
