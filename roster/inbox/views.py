@@ -13,7 +13,7 @@ from roster.models.rosters import Roster, Version
 from roster.notices import telling
 from roster.notices.versions import changed_days
 from roster.notices.wording import NoticeText, describe_notice, text_for_chat_group
-from roster.web.lookups import roster_or_404, ward_for_deputy
+from roster.web.lookups import period_or_404, roster_or_404, ward_for_deputy
 from roster.web.sent_forms import harmless_twice
 from wards.access import user_of
 
@@ -67,7 +67,9 @@ def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
     telling.acknowledge(notice, by=user_of(request))
     came_from = request.POST.get("page")
     if came_from == "told" and notice.kind in KINDS_TO_ACKNOWLEDGE:
-        period = notice.ward.period_of(changed_days(notice)[0])
+        own_period = notice.version.roster.period if notice.version else notice.ward.period_of(changed_days(notice)[0])
+        # A return to shifts may be listed under two rosters.
+        period = period_or_404(notice.ward, request.POST.get("period") or own_period.key)
         return redirect("told", notice.ward.slug, period.key)
     if came_from == "notices":
         return redirect("notices")

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from tests.installation import PASSWORD
 from tests.samples import SHIFTS, ward_data
 
-FIRST = datetime.now(ZoneInfo("Asia/Taipei")).date() + timedelta(10)
+FIRST = datetime.now(ZoneInfo("Asia/Taipei")).date() + timedelta(3)
 ROSTER = f"/wards/w/{FIRST}/"
 _RULES = [{"kind": "cover", "name": "One on D", "of": ["D"], "min": 1}]
 _WARD = ward_data(*_RULES, nurses=["Ann", "Bea", "Cat"], start=str(FIRST), shifts=SHIFTS[:2])

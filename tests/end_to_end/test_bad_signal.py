@@ -11,15 +11,21 @@ from playwright.sync_api import expect
 
 from tests.end_to_end.bad_network import BadNetwork, throttle
 from tests.end_to_end.pages import LAPTOP, PHONE, fits_sideways, follow, logged_in, press
-from tests.end_to_end.running_ward import FIRST, set_up_ward
+from tests.end_to_end.running_ward import FIRST, ROSTER, set_up_ward
 from tests.installation import PASSWORD, Installation, health, wait_until
 from tests.push_server import Phone
+
+# On the last day of the week, which leaves a gap to mend.
+ANN_IS_SICK = """
+from roster.absences.sick_calls import mark_absent
+mark_absent(ward.staff.get(number="Ann"), period.end, period.end, by="console")
+"""
 
 
 @pytest.fixture(scope="module")
 def product(tmp_path_factory):
     product = Installation(tmp_path_factory.mktemp("signal"), WARDROSTER_PUSH_HOSTS="127.0.0.1:1").with_tables()
-    product.sessions = set_up_ward(product)
+    product.sessions = set_up_ward(product, ANN_IS_SICK)
     with product.serve() as product.server:
         yield product
 
@@ -118,10 +124,13 @@ def test_two_taps_make_one_account_and_log_it_in(product, network, page_of):
 
 @pytest.mark.parametrize(
     ("address", "button", "result"),
-    [(f"/wards/w/{FIRST + timedelta(7)}/", "Generate", "Review and publish"), (ROSTER + "mend/", "Look", "Review")],
+    [
+        (f"/wards/w/{FIRST + timedelta(7)}/", "Generate", "Review and publish"),
+        (ROSTER + "mend/", "Look for a repair", "Review this repair"),
+    ],
     ids=["month", "mend"],
 )
-def test_page_that_loads_slowly_is_reloaded_once_when_its_run_ends(product, network, page_of, address, button, result):
+def test_page_that_loads_slowly_is_reloaded_once_when_its_run_ends(network, page_of, address, button, result):
     page = page_of("boss", LAPTOP)
     page.goto(address)
     page.route("**/progress/", lambda route: route.abort())
@@ -167,7 +176,7 @@ def test_locked_database_is_still_read_and_a_form_is_kept_for_another_try(produc
         assert wait_until(lambda: health(product.server).get("cause")) == "The database is busy."
     press(page, "Try again")
     expect(page.locator(".notice.success")).to_be_visible()
-    assert product.query("select note from roster_leave") == [('A "wedding" <b>',)]
+    assert product.query("select note from roster_leave where state = 'asked'") == [('A "wedding" <b>',)]
 
 
 def has_offline_copy(page):
@@ -181,7 +190,7 @@ def test_next_shifts_are_read_offline_until_logging_out(network, page_of):
     network.is_down = True
     page.goto("/")
     expect(page.get_by_role("status")).to_have_text(re.compile(r"This copy was fetched on \w+ \d+ \w+, \d\d:\d\d"))
-    expect(page.locator("#shifts li")).to_have_count(7)
+    expect(page.locator("#shifts li")).to_have_count(6)
     expect(page.locator("#shifts li").first).to_contain_text(f"{FIRST:%a} {FIRST.day} {FIRST:%b} 08:00–16:00")
     assert fits_sideways(page)
     assert page.locator(".card").evaluate("card => getComputedStyle(card).borderRadius") == "8px"

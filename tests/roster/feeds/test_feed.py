@@ -6,10 +6,13 @@ from urllib.robotparser import RobotFileParser
 import pytest
 import vobject
 from django.test import Client
+from django.urls import reverse
 
 from roster.feeds.actions import feed_of, ward_feed_of
+from roster.models import Feed
 from roster.site.chores import do_chores
 from tests.records import account_for, add_leave, as_user, make_ward, manager_of, march, put_draft, put_published, staff
+from wards.models import User
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -202,3 +205,20 @@ def test_wards_feed_with_no_event_has_a_component_too(client, ward):
     feed = ward_feed_of(manager_of(ward), ward)
     calendar = vobject.readOne(client.get(f"/feeds/wards/{feed.token}.ics").text, validate=True)
     assert [component.name for component in calendar.components()] == ["VTIMEZONE"]
+
+
+def test_address_is_there_before_the_page_that_shows_it_is_opened(ward, admin_client):
+    nurse, manager = as_user(account_for(ward)), as_user(manager_of(ward))
+    manager_of_second = make_ward(slug="second").roles.create(user=User.objects.get(username="manager"))
+    second = f"/wards/{manager_of_second.ward.slug}/calendar/"
+    pages = [nurse.get("/me/calendar/"), manager.get(second), admin_client.get(second)]
+    assert [Client().get(page.context["address"]).status_code for page in pages] == [200] * 3
+
+
+def test_nurse_whose_feed_has_ended_makes_a_new_address(ward):
+    nurse = as_user(account_for(ward))
+    Feed.objects.all().delete()
+    assert "Make an address" in nurse.get("/me/calendar/").text
+    assert nurse.get(reverse("my-calendar-file")).status_code == 200
+    page = nurse.post(reverse("reset-feed"), follow=True)
+    assert Client().get(page.context["address"]).status_code == 200

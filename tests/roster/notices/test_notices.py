@@ -4,19 +4,25 @@ from datetime import time
 import pytest
 from django.utils import timezone
 
-from roster.models import Mail, Notice, Version
+from roster.absences.leave import end_leave
+from roster.absences.sick_calls import mark_absent
+from roster.models import Leave, Mail, Notice, Version
 from roster.notices.mail import send_due_mail
 from tests.records import (
     account_for,
     as_user,
+    form_in,
     make_ward,
     manager_of,
+    march,
     notices_of,
     nurse,
     put_draft,
     put_published,
+    staff,
     text_of,
 )
+from wards.access import CONSOLE
 from wards.models import Nurse, User
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -93,3 +99,18 @@ def test_opening_the_notices_marks_them_read(ward):
     # The page's script sends this form.
     hers.post(re.search(r'action="([^"]+)" data-send-at-once', page.text)[1])
     assert "Notices 2 " not in text_of(hers.get("/me/"))
+
+
+def test_manager_sees_in_each_roster_who_has_not_acknowledged_being_back_on_shifts(ward, set_today):
+    set_today(date(2027, 2, 27))
+    for start in (march(1), march(8)):
+        put_published(ward, start, A="D.....D", B=".......", C=".......")
+    mark_absent(staff(ward), march(7), march(8), by=CONSOLE)
+    end_leave(Leave.objects.get(), ward, by=CONSOLE)
+    manager = as_user(manager_of(ward))
+    assert text_of(manager.get("/")).count("1 nurse has not seen a change") == 2
+    page = manager.get("/wards/w/2027-03-08/told/")
+    assert "Mon 8 Mar: no shift → D 08:00–16:00 Not seen yet" in text_of(page)
+    acknowledging = f"/notices/{Notice.objects.unacknowledged().get().pk}/acknowledge/"
+    assert manager.post(acknowledging, form_in(page, "period") | {"page": "told"}).url == "/wards/w/2027-03-08/told/"
+    assert "not seen a change" not in text_of(manager.get("/"))

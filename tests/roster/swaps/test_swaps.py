@@ -140,6 +140,14 @@ def test_swap_is_checked_again_at_the_moment_of_commit(change):
     assert "Lapsed" in notices_of(nurse(ward))[-1]
 
 
+def test_offer_whose_time_is_up_is_shown_as_ended_before_the_chores_end_it(set_today):
+    ward = swapping_ward(A="D......", B="E......")
+    offer(ward, "same", "B", 1)
+    set_today(date(2027, 2, 19))
+    page = as_user(nurse(ward).user).get("/me/swaps/")
+    assert (page.context["offered"], [shown.swap.state for shown in page.context["ended"]]) == ([], ["expired"])
+
+
 def test_offer_expires_after_three_days(set_today):
     ward = swapping_ward(A="D......", B="E......")
     swap = offer(ward, "same", "B", 1)
