@@ -1,5 +1,5 @@
 import re
-from datetime import time
+from datetime import date, time
 
 import pytest
 from django.utils import timezone
