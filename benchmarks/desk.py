@@ -17,7 +17,7 @@ from django.test import Client
 
 import benchmarks.application  # noqa: F401
 from benchmarks.months import add_requests, generate_and_publish
-from benchmarks.server import Fetch, running_server
+from benchmarks.server import Answer, Download, Fetch, running_server
 from benchmarks.timing import print_table, seconds_of, times_row
 from roster.absences.repairs import repaired_cells
 from roster.absences.sick_calls import mark_absent
@@ -25,6 +25,7 @@ from roster.models import Roster, Run
 from roster.planning.drafts.results import use_result
 from roster.planning.runs.repair import RosterToRepair, request_repair
 from roster.planning.snapshot.contents import CellKey, working_contents
+from roster.planning.snapshot.period import Snapshot
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
 from solver import Problem, read_problem
@@ -47,37 +48,58 @@ class _SickCallResult(NamedTuple):
     gaps_left: int
 
 
-def _publish_two_months(problem: Problem) -> Run:
+class TimedAnswer(NamedTuple):
+    """One answer of the server's, and how long it took."""
+
+    seconds: float
+    answer: Answer
+
+
+def publish_two_months(problem: Problem, seconds: float = _RUN_SECONDS) -> Run:
     """Return the second month's run. That month has a published one before it, and the fairness record."""
     ward = load_ward(problem, "desk", by=CONSOLE)
     first = ward.period_of(problem.start)
-    generate_and_publish(ward, first, _RUN_SECONDS)
+    generate_and_publish(ward, first, seconds)
     second = ward.period_of(first.day_after)
     add_requests(ward, second, month_number=1, seed=0)
-    return generate_and_publish(ward, second, _RUN_SECONDS)
+    return generate_and_publish(ward, second, seconds)
 
 
 def _cells_with_shifts(roster: Roster) -> list[CellKey]:
     return [key for key, code in working_contents(roster).cells.items() if code != OFF]
 
 
-def _time_grid(fetch: Fetch, address: str) -> list[float]:
+def time_grid(download: Download, address: str, requests: int = _REQUESTS) -> list[TimedAnswer]:
     """Time the grid as a page, or as its script fetches it."""
-    content = fetch(address)
+    content = download(address).content
     assert b"data-nurse" in content or b"is_whole" in content
-    return [seconds_of(lambda: fetch(address)) for _request in range(_REQUESTS)]
+    return [_timed(download, address) for _request in range(requests)]
 
 
-def _time_edit(fetch: Fetch, roster: Roster, random: Random) -> float:
+def time_edit(download: Download, roster: Roster, random: Random) -> TimedAnswer:
     """Time turning one shift into a day off, or one day off into a night."""
-    (nurse, day), seen = random.choice(sorted(working_contents(roster).cells.items()))
+    snapshot = Snapshot(roster.ward, roster.period)
+    cells = working_contents(roster).cells
+    # On a day of leave the edit would be left out, and nothing would be stored.
+    free = [key for key in sorted(cells) if snapshot.availability.is_available(snapshot.team.by_nurse[key[0]], key[1])]
+    nurse, day = random.choice(free)
+    seen = cells[nurse, day]
     edits = [{"nurse": nurse, "day": day, "what": "code", "value": "N" if seen == OFF else OFF, "seen": seen}]
     address = f"{roster.get_absolute_url()}cells/?revision={Roster.objects.get(pk=roster.pk).revision}"
+    timed = _timed(download, address, edits)
+    assert json.loads(timed.answer.content).get("undo")
+    return timed
+
+
+def _timed(download: Download, address: str, data: object = None) -> TimedAnswer:
     began = perf_counter()
-    answer = fetch(address, edits)
-    seconds = perf_counter() - began
-    assert "refusal" not in json.loads(answer)
-    return seconds
+    answer = download(address, data)
+    return TimedAnswer(perf_counter() - began, answer)
+
+
+def timed_row(name: str, answers: list[TimedAnswer]) -> list[str]:
+    """Return a table's row with the median and the longest time of those answers."""
+    return times_row(name, [timed.seconds for timed in answers])
 
 
 def _time_swaps(fetch: Fetch, roster: Roster, user: User, random: Random) -> list[float]:
@@ -119,7 +141,7 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     problem = read_problem(parser.parse_args().file)
     random = Random(0)
-    run = _publish_two_months(problem)
+    run = publish_two_months(problem)
     roster = Roster.objects.get(pk=run.roster_id)
     address = roster.get_absolute_url()
     user = User.objects.create_superuser("manager")
@@ -128,19 +150,19 @@ def main() -> None:
 
     calls = [_take_sick_call(client, roster, random) for _call in range(_SICK_CALLS)]
     with running_server() as site:
-        fetch = site.client_for(user)
-        published_grid = _time_grid(fetch, address)
-        swaps = _time_swaps(fetch, roster, user, random)
+        download = site.browser_for(user)
+        published_grid = time_grid(download, address)
+        swaps = _time_swaps(site.client_for(user), roster, user, random)
         use_result(run, revision=roster.revision, by=CONSOLE)
-        drafted_grid = _time_grid(fetch, address)
-        edits = [_time_edit(fetch, roster, random) for _request in range(_REQUESTS)]
-        after_pause = _time_grid(fetch, address + "cells/?whole")
+        drafted_grid = time_grid(download, address)
+        edits = [time_edit(download, roster, random) for _request in range(_REQUESTS)]
+        after_pause = time_grid(download, address + "cells/?whole")
 
     rows = [
-        times_row("The grid, published", published_grid),
-        times_row("The grid, a run's draft", drafted_grid),
-        times_row("An edit, with what it breaks", edits),
-        times_row("The other rows and the preferences, after a pause", after_pause),
+        timed_row("The grid, published", published_grid),
+        timed_row("The grid, a run's draft", drafted_grid),
+        timed_row("An edit, with what it breaks", edits),
+        timed_row("The other rows and the preferences, after a pause", after_pause),
         times_row("A sick call's stand-ins", [call.page_seconds for call in calls]),
         times_row("A sick call's repair", [call.repair_seconds for call in calls]),
         times_row("The swaps for one shift", swaps),

@@ -1,11 +1,13 @@
 """The real server, on the benchmark's database."""
 
+import gzip
 import json
 import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 from urllib.request import Request, urlopen
 
 from django.test import Client
@@ -13,7 +15,17 @@ from django.test import Client
 from roster.planning.runs.processes import child_environment, command_line
 from wards.models import User
 
+
+class Answer(NamedTuple):
+    """What a server sent."""
+
+    content: bytes
+    # The length of the body as it was sent, which may be compressed.
+    wire_bytes: int
+
+
 Fetch = Callable[..., bytes]
+Download = Callable[..., Answer]
 
 
 @cache
@@ -33,16 +45,26 @@ class Site:
 
     def client_for(self, user: User) -> Fetch:
         """Return a function that fetches a page as that user, or posts JSON to it."""
-        token = "t" * 32
-        headers = {"Cookie": f"sessionid={session_of(user)}; csrftoken={token}", "X-CSRFToken": token}
+        download = self.browser_for(user, encoding="identity")
+        return lambda path, data=None: download(path, data).content
 
-        def fetch(path: str, data: object = None) -> bytes:
+    def browser_for(self, user: User, encoding: str = "gzip") -> Download:
+        """Return the same for a client that accepts that encoding, with the size of each answer on the wire."""
+        token = "t" * 32
+        headers = {
+            "Cookie": f"sessionid={session_of(user)}; csrftoken={token}",
+            "X-CSRFToken": token,
+            "Accept-Encoding": encoding,
+        }
+
+        def download(path: str, data: object = None) -> Answer:
             body = None if data is None else json.dumps(data, default=str).encode()
             with urlopen(Request(self.address + path, body, headers)) as response:
-                content: bytes = response.read()
-            return content
+                sent: bytes = response.read()
+                is_compressed = response.headers["Content-Encoding"] == "gzip"
+            return Answer(gzip.decompress(sent) if is_compressed else sent, len(sent))
 
-        return fetch
+        return download
 
 
 @contextmanager
