@@ -107,17 +107,22 @@ def check(problem: Problem, roster: Roster) -> Report:
     InputError
         If the roster lacks a nurse or a day, or has a nurse or a code that the problem does not.
     """
-    return _check_on(Timeline(problem), roster)
+    return _check(problem, roster, as_worked=False)
 
 
 def check_as_worked(problem: Problem, roster: Roster) -> Report:
     """Measure a roster as `check` does, and add what duties, other wards and real times break by themselves."""
-    return _check_on(Timeline(problem, as_worked=True), roster)
+    return _check(problem, roster, as_worked=True)
 
 
-def _check_on(timeline: Timeline, roster: Roster) -> Report:
-    problem = timeline.problem
+def _check(problem: Problem, roster: Roster, *, as_worked: bool) -> Report:
     matcher = Matcher(to_rows(problem, roster))
+    return report_on(Timeline(problem, as_worked=as_worked, held_days=matcher.held_days), matcher)
+
+
+def report_on(timeline: Timeline, matcher: Matcher) -> Report:
+    """Measure the matcher's roster against each of the timeline's primitives."""
+    problem = timeline.problem
     misses: list[Miss] = []
     # By rule and nurse.
     misses_to_join: dict[tuple[int | None, int], list[Miss]] = defaultdict(list)

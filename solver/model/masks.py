@@ -150,3 +150,8 @@ def offsets_from(first: int, days: TimelineMask, length: int) -> int:
 def to_day_mask(days: TimelineMask) -> DayMask:
     """Return the days in the form that a primitive holds. Any before the period are dropped."""
     return days >> ORIGIN
+
+
+def to_timeline_mask(days: DayMask) -> TimelineMask:
+    """Return days of the period in the form that the translation uses."""
+    return days << ORIGIN

@@ -64,11 +64,12 @@ class Matcher:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self._days_by_codes: list[dict[CodeMask, DayMask]] = [{} for _row in rows]
-        self._days_of_each_code = [_days_of_each_code(row) for row in rows]
+        # For each nurse, the days that hold each code.
+        self.held_days = [_days_of_each_code(row) for row in rows]
 
     def change(self, nurse: int, day: int, code: int) -> None:
         """Give one cell another code. This changes the rows that the matcher was given."""
-        days_by_code = self._days_of_each_code[nurse]
+        days_by_code = self.held_days[nurse]
         days_by_code[self.rows[nurse][day]] &= ~single_bit(day)
         days_by_code[code] |= single_bit(day)
         self.rows[nurse][day] = code
@@ -79,7 +80,7 @@ class Matcher:
         days = self._days_by_codes[nurse].get(codes)
         if days is None:
             days = 0
-            for code, days_of_code in self._days_of_each_code[nurse].items():
+            for code, days_of_code in self.held_days[nurse].items():
                 # `has_bit`, spelt out.
                 if (codes >> code) & 1:
                     days |= days_of_code

@@ -5,8 +5,8 @@ Each day of a nurse is either a *cell*, whose code is to be chosen, or *fixed* o
 
 from calendar import monthrange
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -16,11 +16,14 @@ from solver.model.masks import (
     EARLIEST_DAY,
     LATEST_DAY,
     TIMELINE_LENGTH,
+    CodeMask,
+    DayMask,
     SymbolMask,
     TimelineMask,
     days_between,
     single_bit,
     single_day,
+    to_timeline_mask,
     union,
 )
 from solver.model.primitives import DayRange
@@ -47,6 +50,20 @@ class NurseDays:
     fixed_days: dict[SymbolMask, TimelineMask]
     away_by_day: dict[int, AwayDay]
     actual_by_day: dict[int, ActualDay]
+    # The cells that can hold each set of codes. That is any code in every cell, unless the timeline is one roster's.
+    choices: dict[CodeMask, TimelineMask]
+    _possible_days: dict[SymbolMask, TimelineMask] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def possible_on(self, symbols: SymbolMask) -> TimelineMask:
+        """Return the days that are fixed on any of the symbols, and the cells that can hold one."""
+        days = self._possible_days.get(symbols)
+        if days is None:
+            days = self.fixed_on(symbols)
+            for codes, cells in self.choices.items():
+                if symbols & codes:
+                    days |= cells
+            self._possible_days[symbols] = days
+        return days
 
     def fixed_on(self, symbols: SymbolMask) -> TimelineMask:
         """Return the days that are fixed on any of the symbols."""
@@ -91,15 +108,25 @@ class Timeline:
     counts a nurse on days of absence as well, which is how to ask what the leave costs. With `as_worked`, a miss is
     charged even if duties, other wards' shifts or real times in the period make it by themselves. No roster could
     mend such a miss, so that is for checking and never for solving.
+
+    `held_days` are one roster's: for each nurse, the days that hold each code, by its number. With them, the patterns
+    that this roster does not match are left out. That is nearly all, and the rest measure no other roster.
     """
 
     def __init__(
-        self, problem: Problem, *, looking_ahead: bool = False, counts_absent: bool = False, as_worked: bool = False
+        self,
+        problem: Problem,
+        *,
+        looking_ahead: bool = False,
+        counts_absent: bool = False,
+        as_worked: bool = False,
+        held_days: Sequence[Mapping[int, DayMask]] | None = None,
     ) -> None:
         self.problem = problem
         self.as_worked = as_worked
         self.looking_ahead = looking_ahead
         self._counts_absent = counts_absent
+        self._held_days = held_days
         if looking_ahead:
             self.days = problem.days + problem.lookahead
             self.judged_days = days_between(problem.days, self.days - 1)
@@ -127,7 +154,13 @@ class Timeline:
         cells = days_in_ward & ~given_days
         other_work = days_in_ward & fixed_days.get(self.symbols.elsewhere, 0) if self.as_worked else 0
         fixed_days[self.symbols.unknown] = ALWAYS & ~given_days & ~cells
-        return NurseDays(index, entry, cells, cells | other_work, dict(fixed_days), away_by_day, actual_by_day)
+        choices = self._choices(index, cells)
+        return NurseDays(index, entry, cells, cells | other_work, dict(fixed_days), away_by_day, actual_by_day, choices)
+
+    def _choices(self, index: int, cells: TimelineMask) -> dict[CodeMask, TimelineMask]:
+        if self._held_days is None:
+            return {self.symbols.codes: cells}
+        return {single_bit(code): cells & to_timeline_mask(days) for code, days in self._held_days[index].items()}
 
     def _given_symbols(self, entry: NurseEntry, away_by_day: dict[int, AwayDay]) -> dict[int, SymbolMask]:
         """Return the symbol of each day that the entry tells of. A day away overrides the history and the future."""

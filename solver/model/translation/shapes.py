@@ -51,19 +51,18 @@ def fit_shape(
 
     The starts from which every step is a cell share one pattern. Each start that takes in a fixed day has its own.
     """
+    can_match = shape.starts
+    for offset, step in enumerate(shape.steps):
+        can_match &= nurse.possible_on(step) >> offset
+        if not can_match:
+            return
+
     all_codes = timeline.symbols.codes
     # Other work can make too much of something, but is never blamed for too little.
     concerned_cells = (nurse.cells if shape.short else nurse.answered_for) & concerned_days
-    can_match = shape.starts
     meets_concerned_cell = 0
     meets_only_cells = ALWAYS
-    for offset, step in enumerate(shape.steps):
-        agreeing_days = nurse.fixed_on(step)
-        if step & all_codes:
-            agreeing_days |= nurse.cells
-        can_match &= agreeing_days >> offset
-        if not can_match:
-            return
+    for offset in range(len(shape.steps)):
         meets_concerned_cell |= concerned_cells >> offset
         meets_only_cells &= nurse.cells >> offset
     starts = can_match & meets_concerned_cell
