@@ -68,10 +68,10 @@ class _JsonText(Func):
 
 
 class _Joined(Aggregate):
-    """A group's texts, with commas between them. Django has this for PostgreSQL alone."""
+    """A group's texts, with a separator between them. Django has this for PostgreSQL alone."""
 
     function = "STRING_AGG"
-    template = "%(function)s(%(expressions)s, ',')"
+    template = "%(function)s(%(expressions)s, '%(separator)s')"
 
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
         """Return the same under SQLite's name for it."""
@@ -80,7 +80,9 @@ class _Joined(Aggregate):
 
 _ROW_AS_JSON = _JsonText(*_CellRow._fields)
 # The ids of a group's nurses, as one text with commas.
-JOINED_NURSES = _Joined(Cast("nurse", TextField()))
+JOINED_NURSES = _Joined(Cast("nurse", TextField()), separator=",")
+# A group's rows, one on each line. JSON escapes any line break within a row.
+_JOINED_ROWS = _Joined(_ROW_AS_JSON, separator="\n")
 
 
 @lru_cache(maxsize=_MOST_NURSES_REMEMBERED)
@@ -99,18 +101,30 @@ def names_of(nurses: QuerySet[Nurse]) -> dict[UUID, str]:
 def read_cells(nurses: SomeNurses, first: date, last: date) -> dict[UUID, dict[date, tuple[PublishedCell, ...]]]:
     """Read the nurses' cells that are in force, by nurse and day. Cells that are alike are one object."""
     in_force = Assignment.objects.current().filter(nurse__in=nurses, day__range=(first, last))
-    # One row for each different cell, since a shift's nurses all have the same.
-    rows = in_force.order_by().values_list(_ROW_AS_JSON).annotate(nurses=JOINED_NURSES)
-    nurses_by_row = {_row_in(text): joined_nurses for text, joined_nurses in rows}
+    # One result for each nurse, which is the order of the index. Grouping by anything else sorts every cell.
+    results = in_force.order_by().values_list("nurse").annotate(rows=_JOINED_ROWS)
+    # A shift's nurses all have the same text, so each different one is kept and parsed only once.
+    different: dict[str, str] = {}
+    texts_by_nurse = {}
+    for nurse, joined_rows in results:
+        texts = joined_rows.split("\n")
+        texts_by_nurse[nurse_key(nurse.hex)] = list(map(different.setdefault, texts, texts))
 
-    by_text: dict[str, dict[date, tuple[PublishedCell, ...]]] = defaultdict(dict)
-    for row, cell in _cells_of(nurses_by_row).items():
-        day = date.fromisoformat(row.day)
-        one_cell = (cell,)
-        for text in nurses_by_row[row].split(","):
-            days = by_text[text]
-            days[day] = days[day] + one_cell if day in days else one_cell
-    return {nurse_key(text): days for text, days in by_text.items()}
+    rows = {text: _row_in(text) for text in different}
+    cells = _cells_of(rows.values())
+    dated_cells = {text: (date.fromisoformat(row.day), (cells[row],)) for text, row in rows.items()}
+    return {nurse: _by_day([dated_cells[text] for text in texts]) for nurse, texts in texts_by_nurse.items()}
+
+
+def _by_day(dated_cells: list[tuple[date, tuple[PublishedCell]]]) -> dict[date, tuple[PublishedCell, ...]]:
+    """Return one nurse's cells by day. Those of a day that several wards have published are in the wards' order."""
+    days: dict[date, tuple[PublishedCell, ...]] = dict(dated_cells)
+    if len(days) == len(dated_cells):
+        return days
+    days = {}
+    for day, (cell,) in sorted(dated_cells, key=lambda dated: dated[1][0].ward_id):
+        days[day] = (*days.get(day, ()), cell)
+    return days
 
 
 def _row_in(text: str) -> _CellRow:
