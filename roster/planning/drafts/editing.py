@@ -13,12 +13,13 @@ from django.utils.translation import ngettext
 from roster.models import audit
 from roster.models.audit import AuditEntry, account_of
 from roster.models.rosters import Draft, Pin, Roster, ShiftRole
-from roster.planning.drafts.saving import note_change, roster_for, save_draft, unpin
+from roster.planning.drafts.saving import draft_as_published, note_change, roster_for, save_draft, unpin
 from roster.planning.drafts.typed_codes import TypedCodes
 from roster.planning.snapshot.contents import (
     CellKey,
     Cells,
     Contents,
+    copy_of,
     published_contents,
     unequal_keys,
     working_contents,
@@ -84,6 +85,7 @@ def edit_cells(ward: Ward, period: Period, edits: Sequence[Edit], *, by: Actor) 
     pins, notes_on_pins = _edit_pins(snapshot.pins, cells, _edits_of("pin", edits))
 
     if after.cells != before.cells or after.roles != before.roles:
+        draft_as_published(roster)
         after = save_draft(roster, snapshot, before, after)
         standing = snapshot.standing_in(after)
         if all(standing.cells.get(edit.key) == snapshot.published.cells.get(edit.key) for edit in edits):
@@ -143,7 +145,7 @@ def _is_made_already(snapshot: Snapshot, edit: Edit, code: str) -> bool:
 def _edit_codes(snapshot: Snapshot, before: Cells, edits: Iterable[Edit]) -> tuple[Cells, list[str]]:
     """Return the cells with the typed codes in them, and notes on those that were left out."""
     typed_codes = TypedCodes(snapshot)
-    cells = dict(before)
+    cells = copy_of(before)
     shifts_left_out = 0
     is_leave_typed = False
     for edit in edits:

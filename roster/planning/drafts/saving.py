@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from roster.models import audit
@@ -15,6 +15,7 @@ from roster.planning.snapshot.contents import (
     Cells,
     Contents,
     differing_cells,
+    published_cells,
     published_contents,
     read_contents,
     unequal_keys,
@@ -56,6 +57,22 @@ def members_cells(snapshot: Snapshot, cells: Cells) -> Cells:
     """Return the cells without the days on which a nurse is not in the ward."""
     keys = ((staff.nurse_id, day) for staff in snapshot.team.members for day in snapshot.team.days_of(staff))
     return {key: cells[key] for key in keys if key in cells}
+
+
+def draft_as_published(roster: Roster) -> None:
+    """Give a roster that has no draft a copy of its latest version as one. The caller holds the roster's lock."""
+    if roster.current_draft():
+        return
+    draft = Draft.objects.create(roster=roster, based_on=roster.latest_version())
+    # The database copies the cells itself, since making a model of each takes longer than all the rest of an edit.
+    cells = published_cells(roster).order_by().values_list("nurse_id", "day", "shift_type_id", "duty")
+    select, parameters = cells.query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO roster_draftcell (nurse_id, day, shift_type_id, duty, draft_id) "
+            f"SELECT published.*, %s FROM ({select}) published",
+            [draft.pk, *parameters],
+        )
 
 
 def save_draft(
@@ -175,8 +192,8 @@ def _with_published_roles(drafted: Contents, published: Contents) -> Contents:
 
 def _delete_cells(draft: Draft, keys: Set[CellKey]) -> None:
     if keys:
-        on_those_days = draft.cells.filter(day__in={day for _nurse, day in keys}).values_list("pk", "nurse", "day")
-        cell_ids = [cell_id for cell_id, nurse, day in on_those_days if (nurse, day) in keys]
+        nearby = draft.cells.filter(nurse__in={nurse for nurse, _day in keys}, day__in={day for _nurse, day in keys})
+        cell_ids = [cell_id for cell_id, nurse, day in nearby.values_list("pk", "nurse", "day") if (nurse, day) in keys]
         DraftCell.objects.filter(pk__in=cell_ids).delete()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from itertools import repeat
 from types import MappingProxyType
 from uuid import UUID
 
@@ -42,9 +43,14 @@ class Contents:
         """Return the contents with those published shifts put in, each with its role."""
         if not shifts:
             return self
-        cells = {**self.cells, **{key: shift.code for key, shift in shifts.items()}}
+        cells = copy_of(self.cells) | {key: shift.code for key, shift in shifts.items()}
         roles = {**self.roles, **{key: shift.role for key, shift in shifts.items() if shift.role}}
         return replace(self, cells=cells, roles=roles)
+
+
+def copy_of(facts: Mapping[CellKey, str]) -> dict[CellKey, str]:
+    """Return a copy that can be changed. `dict` would hash each key of a read-only mapping again, which is slow."""
+    return facts.copy() if isinstance(facts, MappingProxyType) else dict(facts)
 
 
 def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Contents:
@@ -56,7 +62,7 @@ def read_contents(stored: QuerySet[Assignment] | QuerySet[DraftCell]) -> Content
     roles: dict[CellKey, str] = {}
     labels: dict[CellKey, str] = {}
     for day, code, role, label, nurses in rows:
-        keys = [(nurse_key(nurse), day) for nurse in nurses.split(",")]
+        keys = list(zip(map(nurse_key, nurses.split(",")), repeat(day)))
         cells |= dict.fromkeys(keys, code or OFF)
         if role:
             roles |= dict.fromkeys(keys, role)
@@ -72,7 +78,12 @@ def version_contents(version: Version) -> Contents:
 
 def published_contents(roster: Roster) -> Contents:
     """Read the roster's latest version, as it was published."""
-    return read_contents(Assignment.objects.current().filter(added_in__roster=roster))
+    return read_contents(published_cells(roster))
+
+
+def published_cells(roster: Roster) -> QuerySet[Assignment]:
+    """Return a query for the cells of the roster's latest version."""
+    return Assignment.objects.current().filter(added_in__roster=roster)
 
 
 def working_contents(roster: Roster) -> Contents:
