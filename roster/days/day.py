@@ -277,6 +277,15 @@ class Days:
 
     by_nurse: Mapping[UUID, Mapping[date, NurseDay]]
 
+    @classmethod
+    def joined(cls, *stretches: "Days") -> "Days":
+        """Return the days of several stretches, which are given earliest first, as one."""
+        by_nurse: dict[UUID, dict[date, NurseDay]] = {}
+        for stretch in stretches:
+            for nurse, days in stretch.by_nurse.items():
+                by_nurse.setdefault(nurse, {}).update(days.items())
+        return cls(MappingProxyType({nurse: MappingProxyType(days) for nurse, days in by_nurse.items()}))
+
     def of(self, nurse: UUID) -> Mapping[date, NurseDay]:
         """Return the nurse's days, in order."""
         return self.by_nurse.get(nurse, _NO_DAYS)

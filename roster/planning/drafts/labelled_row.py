@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from enum import Enum, auto
 from math import ceil, floor
+from operator import countOf
 from typing import NamedTuple
 
 from roster.models.rosters import Label, LabelOrigin
 from roster.planning.drafts.clear_days import move_short_regular_days
 from roster.planning.problem.working_days import WorkingRow
-from roster.planning.snapshot.contents import CellKey, Cells
+from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF
 from wards.models import StaffMember
@@ -58,7 +59,7 @@ class LabelledRow:
         cells: Cells,
         days: list[date],
         how: Relabelling,
-        given: Mapping[CellKey, str],
+        given: Mapping[date, str],
     ) -> None:
         """`days` are the ones to label. The `given` labels, which are an earlier rule's, stay as they are."""
         nurse = staff.nurse_id
@@ -70,12 +71,15 @@ class LabelledRow:
         self._published_codes: dict[date, str] = {}
         self._published_labels: dict[date, str] = {}
         self._origins: dict[date, str] = {}
+        ward_id = snapshot.ward.pk
         for day, nurse_day in snapshot.nurse_days.of(nurse).items():
-            cell = nurse_day.cell_in(snapshot.ward.pk)
-            if cell:
-                self._published_codes[day] = cell.code
+            cell = nurse_day.cell_in(ward_id)
+            if cell is None:
+                continue
+            self._published_codes[day] = cell.code
+            if cell.label_origin:
                 self._origins[day] = cell.label_origin
-            if cell and cell.label:
+            if cell.label:
                 self._published_labels[day] = cell.label
         is_new_row = not any(day in self._published_codes for day in days)
         self._how = Relabelling.AFRESH if is_new_row else how
@@ -91,8 +95,9 @@ class LabelledRow:
 
         self.labels = dict(self._published_labels)
         # The days whose label, or lack of one, is not to change.
-        self._settled = {day for day in days if self._is_settled(day) or (nurse, day) in given}
-        self.labels |= {day: given[nurse, day] for day in days if (nurse, day) in given}
+        self._settled = {day for day in self._days_that_may_be_settled() if self._is_settled(day)}
+        self._settled |= self._codes.keys() & given.keys()
+        self.labels |= {day: label for day, label in given.items() if day in self._codes}
         # The published labels of days that are now worked, which have to find a day again.
         self._displaced: dict[date, str] = {}
         for day in days:
@@ -102,6 +107,13 @@ class LabelledRow:
                 self._displaced[day] = self.labels.pop(day)
             elif self._how == Relabelling.AFRESH:
                 del self.labels[day]
+
+    def _days_that_may_be_settled(self) -> list[date]:
+        """Return the days worth asking about. One to come is settled only by a manager, or while doubts are moved."""
+        if self._how == Relabelling.DOUBTS:
+            return self._days
+        today = self._snapshot.today
+        return [day for day in self._days if day <= today or day in self._origins]
 
     def _is_settled(self, day: date) -> bool:
         """Return whether the day's label is past changing, or a manager has set it and the cell is the same."""
@@ -115,6 +127,10 @@ class LabelledRow:
         if day in self._published_labels:
             return day < today or (day == today and (is_unchanged or day in self._days_off))
         return day < today and day in self._snapshot.closed_days
+
+    def days_ever_labelled(self) -> list[date]:
+        """Return the days that have a label, or were published with a label or an origin. No other has an origin."""
+        return sorted(self._codes.keys() & {*self.labels, *self._published_labels, *self._origins})
 
     def origin_on(self, day: date) -> str:
         """Return the `LabelOrigin` of the day's label, once all have been given."""
@@ -151,6 +167,9 @@ class LabelledRow:
 
     def _give_regular_days(self, quota: Quota) -> None:
         """Give the block its 例假: on spare days off, then on days whose label gives way, and last on shifts."""
+        number_to_give = self._number_to_give(quota)
+        if not number_to_give:
+            return
         block = quota.block
         displaced = self._displaced_days(Label.REGULAR, block)
         giving_way = self._days_that_give_way(block)[: len(displaced)]
@@ -158,27 +177,32 @@ class LabelledRow:
         # A nurse who is called in cannot be told afterwards that some day gone by was the 例假.
         is_moving = bool(displaced) and self._how in (Relabelling.CALL_IN, Relabelling.TRADE)
         spare = self._spare_days_to_come(block) if is_moving else self._spare_days(block)
-        for day in [*spare, *giving_way, *(displaced if is_moving else staying)][: self._number_to_give(quota)]:
+        for day in [*spare, *giving_way, *(displaced if is_moving else staying)][:number_to_give]:
             if day in giving_way:
                 # The two days trade labels, so the worked one is paid as what the day off was.
                 self._displaced[displaced.pop()] = self.labels[day]
             self.labels[day] = Label.REGULAR
 
     def _give_rest_days(self, quota: Quota) -> None:
+        number_to_give = self._number_to_give(quota)
+        if not number_to_give:
+            return
         choices = self._choices(Label.REST, quota.block)
         if self._has_no_other_day(quota.block):
             choices += [day for day in self._displaced_days(Label.REST, quota.block) if day not in choices]
-        for day in choices[: self._number_to_give(quota)]:
+        for day in choices[:number_to_give]:
             self.labels[day] = Label.REST
 
     def _give_holidays(self, quotas: Sequence[Quota]) -> None:
         """Give one day for each holiday: the holiday itself if it is off, else another day off, else a shift."""
         # A holiday at a weekend is made up on a weekday, which the calendar lists too.
-        holidays = [day for day in self._days if day in self._snapshot.holidays and not is_weekend(day)]
+        holidays = [day for day in sorted(self._snapshot.holidays) if day in self._codes and not is_weekend(day)]
 
         def number_lacking() -> int:
             return self._number_lacking(Label.HOLIDAY, self._days, len(holidays))
 
+        if not number_lacking():
+            return
         displaced = self._displaced_days(Label.HOLIDAY, self._days)
         number_staying = sum(map(self._stays_on, displaced))
         for day in holidays:
@@ -190,7 +214,9 @@ class LabelledRow:
         holidays_first = dict.fromkeys([*holidays, *self._days])
         for can_be_spared in (self._can_be_spared, self._is_owed_only_by_rounding):
             for day in holidays_first:
-                if number_lacking() and can_be_spared(day, quotas):
+                if not number_lacking():
+                    return
+                if can_be_spared(day, quotas):
                     self.labels[day] = Label.HOLIDAY
 
         # With no day off to spare, the nurse works the holiday. A manager who has corrected the row has the last word.
@@ -300,14 +326,18 @@ class LabelledRow:
 
     def _number_to_give(self, quota: Quota) -> int:
         """Return how many labels the block lacks. If only part of it is known, a change of cells gives it no more."""
-        days_off = quota.days_off
+        lacking = self._number_lacking(quota.label, quota.block, quota.days_off)
+        if not lacking or self._how == Relabelling.AFRESH:
+            return lacking
         is_partly_known = any(day not in self._published_codes for day in quota.block)
-        published_count = sum(self._published_labels.get(day) == quota.label for day in quota.block)
-        has_holiday = Label.HOLIDAY in (self._published_labels.get(day) for day in self._days)
-        if self._how != Relabelling.AFRESH and is_partly_known and has_holiday:
-            days_off = min(days_off, published_count)
-        return self._number_lacking(quota.label, quota.block, days_off)
+        if not is_partly_known or not _count_label(Label.HOLIDAY, self._days, self._published_labels):
+            return lacking
+        published_count = _count_label(quota.label, quota.block, self._published_labels)
+        return self._number_lacking(quota.label, quota.block, min(quota.days_off, published_count))
 
     def _number_lacking(self, label: str, block: list[date], count: int) -> int:
-        given = sum(self.labels.get(day) == label for day in block)
-        return max(0, count - given)
+        return max(0, count - _count_label(label, block, self.labels))
+
+
+def _count_label(label: str, days: Iterable[date], labels: Mapping[date, str]) -> int:
+    return countOf(map(labels.get, days), label)

@@ -3,9 +3,11 @@
 A 例假 (regular day off) may not be worked. A 休息日 (rest day) and a holiday may, at a higher rate of pay.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import TypeVar
 
 from roster.models.rosters import Draft, Label, Version
 from roster.planning.drafts.labelled_row import LabelledRow, Quota, Relabelling
@@ -18,6 +20,8 @@ from roster.planning.snapshot.rules import RuleInForce
 from wards.models import StaffMember
 from wards.periods import Period, dates_from
 from wards.rule_kinds.time_off import LABELS
+
+_Key = TypeVar("_Key")
 
 # What the grid shows for each label.
 LABEL_MARKS: dict[str, str] = {Label.REGULAR: "例", Label.REST: "息", Label.HOLIDAY: "國"}
@@ -47,14 +51,16 @@ def with_labels(snapshot: Snapshot, contents: Contents, how: Relabelling) -> Con
     origins = {key: published.label_origins[key] for key in kept if key in published.label_origins}
 
     working_days = WorkingDays(snapshot, Contents(cells)) if can_regular_day_be_short(snapshot) else None
-    labelled_already: dict[CellKey, str] = {}
+    quotas = {rule.stored.pk: _quotas(snapshot.period, rule) for rule in snapshot.rules.of_kind(LABELS)}
+    labelled_already: dict[int, dict[date, str]] = defaultdict(dict)
     for rule, staff, days in _rows_to_label(snapshot, cells):
-        row = LabelledRow(snapshot, staff, cells, days, how, labelled_already)
-        row.give_all(_quotas(snapshot.period, rule), working_days.of(staff) if working_days else None)
-        for day in days:
+        given = labelled_already[staff.pk]
+        row = LabelledRow(snapshot, staff, cells, days, how, given)
+        row.give_all(quotas[rule.stored.pk], working_days.of(staff) if working_days else None)
+        for day in row.days_ever_labelled():
             key = (staff.nurse_id, day)
             _set_or_remove(labels, key, row.labels.get(day, ""))
-            _set_or_remove(labelled_already, key, row.labels.get(day, ""))
+            _set_or_remove(given, day, row.labels.get(day, ""))
             _set_or_remove(origins, key, row.origin_on(day))
     return replace(contents, labels=labels, label_origins=origins)
 
@@ -76,7 +82,7 @@ def _stays_without_a_rule(snapshot: Snapshot, cells: Cells, key: CellKey, how: R
     return day <= snapshot.today or (is_unchanged and how != Relabelling.AFRESH)
 
 
-def _set_or_remove(values: dict[CellKey, str], key: CellKey, value: str) -> None:
+def _set_or_remove(values: dict[_Key, str], key: _Key, value: str) -> None:
     if value:
         values[key] = value
     else:

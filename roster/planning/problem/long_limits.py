@@ -78,7 +78,7 @@ def overtime_windows(snapshot: Snapshot, rule: RuleInForce, staff: StaffMember, 
     most = 60 * OVERTIME.parameters_of(rule.stored)["hours"]
     loosened = cast(dict[str, float], consent_terms(rule.stored.provision).loosened)
     quarters = set()
-    for month in dict.fromkeys(map(Period.month_of, snapshot.dates)):
+    for month in snapshot.months:
         in_period = (max(month.start, period.start), min(month.end, period.end))
         consents = snapshot.consents.covering(rule.stored, staff.nurse_id, *in_period)
         yield Window(month.start, month.end, most, consents, 60 * loosened.get("hours", inf) if consents else most)

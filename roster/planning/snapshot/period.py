@@ -17,7 +17,7 @@ from roster.models.wishes import StandingWish, Wish
 from roster.planning.snapshot.availability import Availability
 from roster.planning.snapshot.balances import FairnessBalances, balances_before
 from roster.planning.snapshot.consents import Consents
-from roster.planning.snapshot.contents import CellKey, Cells, Contents
+from roster.planning.snapshot.contents import CellKey, Cells, Contents, copy_of
 from roster.planning.snapshot.payback import payback_aims
 from roster.planning.snapshot.real_times import RealTimes, real_times_in
 from roster.planning.snapshot.rules import RulesInForce
@@ -70,6 +70,11 @@ class Snapshot:
     def dates(self) -> tuple[date, ...]:
         """The period's days, in order."""
         return tuple(self.period.dates)
+
+    @cached_property
+    def months(self) -> tuple[Period, ...]:
+        """The calendar months that hold a day of the period, in order."""
+        return tuple(dict.fromkeys(map(Period.month_of, self.dates)))
 
     @cached_property
     def horizon(self) -> Period:
@@ -179,9 +184,15 @@ class Snapshot:
     @cached_property
     def nurse_days(self) -> Days:
         """The days of everyone whom the ward lists, in the surroundings and the days that a run looks ahead to."""
-        last = max(self.surroundings.end, self.horizon.end + timedelta(SHIFT_REACH))
+        return self._days_between(self.surroundings.start, self._last_day_read)
+
+    @cached_property
+    def _last_day_read(self) -> date:
+        return max(self.surroundings.end, self.horizon.end + timedelta(SHIFT_REACH))
+
+    def _days_between(self, first: date, last: date) -> Days:
         nurses = [self.only_nurse] if self.only_nurse else nurses_of(self.ward)
-        return days_of(nurses, self.surroundings.start, last, supposing=self.supposed_leave)
+        return days_of(nurses, first, last, supposing=self.supposed_leave)
 
     @cached_property
     def measured_dates(self) -> tuple[date, date]:
@@ -195,7 +206,12 @@ class Snapshot:
         first, last = self.measured_dates
         if first == self.surroundings.start:
             return self.nurse_days
-        return days_of(list(self.team.by_nurse), first, last, supposing=self.supposed_leave)
+        if last <= self._last_day_read:
+            return self._days_between(first, last)
+        # The days in the middle are read already, and they are most of what is stored.
+        earlier = self._days_between(first, self.surroundings.start - timedelta(1))
+        later = self._days_between(self._last_day_read + timedelta(1), last)
+        return Days.joined(earlier, self.nurse_days, later)
 
     @cached_property
     def _ward_days(self) -> WardDays:
@@ -285,7 +301,7 @@ class Snapshot:
         if not lost:
             return contents
         roles = {key: role for key, role in contents.roles.items() if key not in lost}
-        return replace(contents, cells={**contents.cells, **dict.fromkeys(lost, OFF)}, roles=roles)
+        return replace(contents, cells=copy_of(contents.cells) | dict.fromkeys(lost, OFF), roles=roles)
 
     def keeps_times_on(self, day: date) -> bool:
         """Return whether a published shift that stays on that day keeps its times. New ones apply from tomorrow."""

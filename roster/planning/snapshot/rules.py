@@ -166,7 +166,8 @@ class RulesInForce:
 
     def staff_concerned(self, rule: RuleInForce) -> Iterator[tuple[StaffMember, MemberDays]]:
         """Yield each staff member whom the rule is for, with the days of the period on which it is."""
-        for staff in self.team.members:
+        members = self.team.members if rule.nurses is None else self.team.with_numbers(rule.nurses)
+        for staff in members:
             if days := self.days_concerned(rule, staff):
                 yield staff, days
 
@@ -178,9 +179,16 @@ class RulesInForce:
         days = self.team.days_of(staff)
         if not (rule.stored.covers(period.start) and rule.stored.covers(period.end)):
             days = {day: terms for day, terms in days.items() if rule.stored.covers(day)}
-        if group := rule.group_name:
-            days = {day: terms for day, terms in days.items() if group in terms.groups}
-        return days
+        group = rule.group_name
+        if not group:
+            return days
+        # Most nurses are in a group on all their days or on none, and need not be asked about each day.
+        is_in_group = [group in terms.groups for terms in self.team.terms_of(staff)]
+        if all(is_in_group):
+            return days
+        if not any(is_in_group):
+            return NO_DAYS
+        return {day: terms for day, terms in days.items() if group in terms.groups}
 
     def _own_solver_rules(self) -> list[AnyRule]:
         return [solver_rule for rule in self.own for solver_rule in rule.solver_rules]

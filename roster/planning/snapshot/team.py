@@ -1,7 +1,7 @@
 """Who is in a ward in one period, on which days and on what terms."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -92,6 +92,11 @@ class Team:
         """Each member's name, by staff number."""
         return MappingProxyType({staff.number: staff.nurse.name for staff in self.members})
 
+    def with_numbers(self, numbers: Iterable[str]) -> list[StaffMember]:
+        """Return the members who have those staff numbers, in the ward's order."""
+        positions = {self._positions[number] for number in numbers if number in self._positions}
+        return [self.members[position] for position in sorted(positions)]
+
     def terms_of(self, staff: StaffMember) -> tuple[Terms, ...]:
         """Return the staff member's memberships that touch the horizon."""
         return self._terms.get(staff.pk, ())
@@ -99,6 +104,10 @@ class Team:
     def days_of(self, staff: StaffMember) -> MemberDays:
         """Return the days of the period on which the staff member is in the ward."""
         return self._days.get(staff.pk, NO_DAYS)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {staff.number: position for position, staff in enumerate(self.members)}
 
     @cached_property
     def _terms(self) -> dict[int, tuple[Terms, ...]]:

@@ -44,14 +44,23 @@ def _causes(snapshot: Snapshot, rule: RuleInForce, days: list[date]) -> Iterator
     if rule.stored.partner_id:
         yield _without_partner(snapshot, rule)
     if rule.group_name or rule.nurses == ():
-        days_with_nurses = {day for _staff, own_days in snapshot.rules.staff_concerned(rule) for day in own_days}
         cause = _("nobody is in the group %s") % rule.group_name if rule.group_name else _("its nurses have left")
-        yield cause, list(takewhile(lambda day: day not in days_with_nurses, reversed(days))), False
+        yield cause, _last_days_without_nurses(snapshot, rule, days), False
     for codes in _needed_codes(snapshot, rule):
         shift_types = [snapshot.shift_types[code] for code in codes]
         first_day_without = max((shift_type.first_day_retired for shift_type in shift_types), default=date.min)
         cause = _("its shift is retired") if codes else _("the ward has no such shift")
         yield cause, [day for day in days if day >= first_day_without], False
+
+
+def _last_days_without_nurses(snapshot: Snapshot, rule: RuleInForce, days: list[date]) -> list[date]:
+    """Return those of the days that come after the last on which the rule is for any nurse."""
+    for _staff, own_days in snapshot.rules.staff_concerned(rule):
+        last_day = max(own_days)
+        days = [day for day in days if day > last_day]
+        if not days:
+            break
+    return days
 
 
 def _without_partner(snapshot: Snapshot, rule: RuleInForce) -> tuple[str, list[date], bool]:

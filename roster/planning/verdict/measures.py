@@ -13,6 +13,7 @@ from roster.days.spans import minutes_between
 from roster.models.rosters import Label, LabelOrigin
 from roster.planning.drafts.labels import blocks_touching
 from roster.planning.problem.long_limits import RunningTotal, average_windows, overtime_windows
+from roster.planning.problem.working_days import WorkingDay
 from roster.planning.verdict.readings import DatedSpan, NurseUnderRule, Reading
 from solver.vocabulary import DAY_MINUTES, SHIFT_REACH, limits
 from wards.models import Ward
@@ -22,23 +23,34 @@ from wards.rule_kinds.time_off import LABELS
 from wards.rule_kinds.working_time import AVERAGE, BANKED, DAILY_REST, NORMAL_DAY, OVERTIME, REGULAR_DAY, WORKING_DAY
 from wards.text import describe_minutes
 
+_ONE_DAY = timedelta(1)
+
 
 def _hours_in_each_day(nurse: NurseUnderRule) -> Iterator[Reading]:
     """Yield each day's work. Two days whose work runs on without a break are one (Enforcement Rules, Art. 17)."""
     most = 60 * WORKING_DAY.parameters_of(nurse.rule.stored)["hours"]
-    one_day = timedelta(1)
     for day in nurse.days_worked:
-        first = day - one_day if _runs_on(nurse, day - one_day) else day
-        last = day + one_day if _runs_on(nurse, day) else day
-        minutes = sum(nurse.on(joined).minutes for joined in dates_from(first, last))
-        yield Reading(first, last, minutes, most, at_issue=(day, day))
+        own = nurse.on(day)
+        first = last = day
+        minutes = own.minutes
+        day_before = nurse.on(day - _ONE_DAY)
+        if _runs_on(day_before, own):
+            first -= _ONE_DAY
+            minutes += day_before.minutes
+        day_after = nurse.on(day + _ONE_DAY)
+        if _runs_on(own, day_after):
+            last += _ONE_DAY
+            minutes += day_after.minutes
+        yield Reading(first, last, minutes, most, (day, day))
 
 
-def _runs_on(nurse: NurseUnderRule, day: date) -> bool:
+def _runs_on(day: WorkingDay, next_day: WorkingDay) -> bool:
     """Return whether the day's work lasts until the next day's begins."""
-    spans = nurse.on(day).spans
-    next_spans = nurse.on(day + timedelta(1)).spans
-    return bool(spans and next_spans) and max(span.end for span in spans) >= next_spans[0].start
+    if next_day.spans:
+        for span in day.spans:
+            if span.end >= next_day.spans[0].start:
+                return True
+    return False
 
 
 def _overtime_on_each_day(nurse: NurseUnderRule) -> Iterator[Reading]:
@@ -105,6 +117,8 @@ def _average_weeks(nurse: NurseUnderRule) -> Iterator[Reading]:
 
 
 def _overtime_in_each_window(nurse: NurseUnderRule) -> Iterator[Reading]:
+    if not any(nurse.on(day).overtime for day in nurse.days_worked):
+        return
     period = nurse.snapshot.period
     overtime = RunningTotal(nurse.row, lambda day: day.overtime)
     for window in overtime_windows(nurse.snapshot, nurse.rule, nurse.staff, nurse.row):
@@ -136,12 +150,15 @@ def _free_time_of_regular_days(nurse: NurseUnderRule) -> Iterator[Reading]:
     """Yield the time between the work before and the work after each 例假. Several that share it need 24 hours each."""
     period = nurse.snapshot.period
     reach = timedelta(limits.SHORT_REACH_DAYS)
-    days = sorted(day for day in nurse.row if period.start - reach <= day <= period.end + reach)
-    stretches = [list(stretch) for _is_worked, stretch in groupby(days, lambda day: bool(nurse.on(day).spans))]
+    first = period.start - reach
+    last = period.end + reach
+    days = sorted(day for day in nurse.row if first <= day <= last)
+    regular_days = {day for day in days if nurse.row[day].label == Label.REGULAR and not nurse.row[day].spans}
+    stretches = [list(stretch) for _is_worked, stretch in groupby(days, lambda day: bool(nurse.row[day].spans))]
     for before, free, after in zip(stretches, stretches[1:], stretches[2:], strict=False):
-        regular = [day for day in free if nurse.on(day).label == Label.REGULAR and not nurse.on(day).spans]
-        if not regular:
+        if regular_days.isdisjoint(free):
             continue
+        regular = sorted(regular_days.intersection(free))
         own_regular = [day for day in regular if day in nurse.days and nurse.days[day].is_home]
         at_issue = sorted([*own_regular, *nurse.days_worked_between(before[-1], after[0])])
         if at_issue:
@@ -156,6 +173,8 @@ def _regular_days_corrected_away(nurse: NurseUnderRule) -> Iterator[Reading]:
     Any other block gets its labels from its days off, which the rule of labelled days off counts.
     """
     origins = nurse.contents.label_origins
+    if not origins:
+        return
     corrected = {day for day in nurse.days if origins.get((nurse.staff.nurse_id, day)) == LabelOrigin.CORRECTED}
     for labels in nurse.snapshot.rules.of_kind(LABELS) if corrected else ():
         parameters = LABELS.parameters_of(labels.stored)
