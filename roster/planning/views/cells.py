@@ -17,7 +17,7 @@ from roster.planning.drafts.editing import Edit, edit_cells, last_editor
 from roster.planning.grid.cells import GridRow
 from roster.planning.snapshot.contents import Contents
 from roster.planning.snapshot.period import Snapshot
-from roster.planning.views.grid_context import shown_contents, working_page
+from roster.planning.views.grid_context import shown_contents, with_weak_grid, working_page
 from roster.web.forms import form_page
 from roster.web.lookups import managed_period
 from wards.access import user_of
@@ -117,7 +117,7 @@ def _month_for_script(
         "nurses": list(snapshot.team.by_nurse),
         "rows": {str(row.nurse): _row_for_script(row) for row in page.grid.rows.values()},
         "cover": [_row_for_script(row) for row in page.grid.cover.values()],
-        "parts": render_to_string("planning/month_live.html", page.context, request),
+        "parts": render_to_string("planning/month_live.html", with_weak_grid(page.context), request),
     }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
+from weakref import proxy
 
 from django.utils.translation import gettext as _
 
@@ -59,6 +60,16 @@ def grid_page(
         return GridPage(context | {"grid": grid, "checked": False, "fault": str(refusal)}, grid, problem=None)
     context |= {"grid": grid, "checked": checked}
     return GridPage(context, grid, problem)
+
+
+def with_weak_grid(context: dict[str, object]) -> dict[str, object]:
+    """Return the context for rendering, in which the grid lasts only as long as the caller keeps its own.
+
+    Django's template context refers to itself, so all that it holds waits for the garbage collector. A grid holds a
+    whole month's records, and some later edit would pause to have those collected.
+    """
+    grid = context.get("grid")
+    return context | {"grid": proxy(grid)} if grid else context
 
 
 def shown_contents(draft: Draft | None, snapshot: Snapshot) -> Contents:

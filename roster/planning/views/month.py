@@ -13,7 +13,7 @@ from roster.planning.runs.queueing import request_run
 from roster.planning.snapshot.contents import working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.views.findings import head_count_context, proofs_context
-from roster.planning.views.grid_context import shown_contents, working_page
+from roster.planning.views.grid_context import shown_contents, with_weak_grid, working_page
 from roster.web.context import period_navigation
 from roster.web.forms import refusal_as_message, seen_revision
 from roster.web.lookups import managed_period, managed_roster
@@ -57,7 +57,7 @@ def render_month(
         context["runs"] = list(
             Run.objects.without_large_fields().plans().filter(roster=roster).reverse()[:_MOST_RUNS_LISTED]
         )
-    return render(request, "planning/month.html", context)
+    return render(request, "planning/month.html", with_weak_grid(context))
 
 
 @require_POST
