@@ -172,7 +172,7 @@ class LabelledRow:
             return
         block = quota.block
         displaced = self._displaced_days(Label.REGULAR, block)
-        giving_way = self._days_that_give_way(block)[: len(displaced)]
+        giving_way = self._days_that_give_way(block)[: len(displaced)] if displaced else []
         staying = [day for day in displaced if self._stays_on(day) or self._has_no_other_day(block)]
         # A nurse who is called in cannot be told afterwards that some day gone by was the 例假.
         is_moving = bool(displaced) and self._how in (Relabelling.CALL_IN, Relabelling.TRADE)
@@ -212,8 +212,9 @@ class LabelledRow:
             self.labels[day] = Label.HOLIDAY
 
         holidays_first = dict.fromkeys([*holidays, *self._days])
+        days_off = [day for day in holidays_first if day in self._days_off]
         for can_be_spared in (self._can_be_spared, self._is_owed_only_by_rounding):
-            for day in holidays_first:
+            for day in days_off:
                 if not number_lacking():
                     return
                 if can_be_spared(day, quotas):
@@ -282,12 +283,12 @@ class LabelledRow:
         return len(unknown) >= _FEWEST_DAYS_TO_MAKE_UP_IN and self._cycle_can_spare(quota, ceil)
 
     def _block_can_spare(self, quota: Quota) -> bool:
-        in_block = sum(self.labels.get(day) == quota.label for day in quota.block)
+        in_block = _count_label(quota.label, quota.block, self.labels)
         return in_block + self._left_to_unknown_days(quota.block, quota.days_off, ceil) > quota.days_off
 
-    def _count_of_rest(self, days: Iterable[date]) -> int:
+    def _count_of_rest(self, days: list[date]) -> int:
         """Count the 例假 and 休息日 among those days."""
-        return sum(self.labels.get(day) in (Label.REGULAR, Label.REST) for day in days)
+        return _count_label(Label.REGULAR, days, self.labels) + _count_label(Label.REST, days, self.labels)
 
     def _unknown_days(self, block: list[date]) -> list[date]:
         """Return the block's days that no roster tells of."""
@@ -322,6 +323,8 @@ class LabelledRow:
         return [day for day in days_off_to_come if self.labels.get(day) in (Label.REST, Label.HOLIDAY)]
 
     def _displaced_days(self, label: str, block: list[date]) -> list[date]:
+        if not self._displaced:
+            return []
         return [day for day in block if self._displaced.get(day) == label]
 
     def _number_to_give(self, quota: Quota) -> int:

@@ -95,9 +95,8 @@ def _rows_to_label(snapshot: Snapshot, cells: Cells) -> Iterator[tuple[RuleInFor
     guests = guests_with_homes(snapshot) if rules else []
     for rule in rules:
         for staff, terms_by_day in snapshot.rules.staff_concerned(rule):
-            days = [
-                day for day, terms in terms_by_day.items() if (staff.nurse_id, day) in cells and not terms.is_agency
-            ]
+            nurse = staff.nurse_id
+            days = [day for day, terms in terms_by_day.items() if (nurse, day) in cells and not terms.is_agency]
             if days and staff not in guests:
                 yield rule, staff, sorted(days)
 

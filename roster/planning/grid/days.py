@@ -57,12 +57,13 @@ class DayCells:
     def of_staff(self, staff: StaffMember) -> dict[date, GridCell]:
         """Return the staff member's cell under each heading."""
         snapshot = self._snapshot
-        real_days = snapshot.real_times.days_of(staff.nurse_id)
-        unusual_days = snapshot.availability.unusual_days_of(staff.nurse_id)
-        retimed = snapshot.retimed_shifts_of(staff.nurse_id)
+        nurse = staff.nurse_id
+        real_days = snapshot.real_times.days_of(nurse)
+        unusual_days = snapshot.availability.unusual_days_of(nurse)
+        retimed = snapshot.retimed_shifts_of(nurse)
         cells = {}
         for day, heading in self._headings.items():
-            key = (staff.nurse_id, day)
+            key = (nurse, day)
             contents = self._contents if day >= snapshot.period.start else snapshot.published
             code = contents.cells.get(key, "")
             # A key is slow to hash, so a mapping or a set that is empty is not asked.

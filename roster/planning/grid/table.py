@@ -45,17 +45,17 @@ class Grid:
         shift_types = [shift_type for code, shift_type in snapshot.shift_types.items() if code in shown_codes]
         self.marks = day_cells.marks
         self.legend = [(shift_type, day_cells.shift_classes[shift_type.code]) for shift_type in shift_types]
-        totals = TotalColumns(snapshot, shift_types, contents.cells)
+        members = [staff for staff in snapshot.team.members if only is None or staff.nurse_id in only]
+        totals = TotalColumns(snapshot, shift_types, contents.cells, members)
         self.accounts = totals.accounts
-        self.has_targets = bool(totals.contracts)
+        self.has_targets = totals.has_contracts
 
         # By staff number.
         self.rows: dict[str, GridRow] = {}
-        for staff in snapshot.team.members:
-            if only is None or staff.nurse_id in only:
-                heading = GridCell(staff.nurse.name, note=staff.number)
-                cells = day_cells.of_staff(staff)
-                self.rows[staff.number] = GridRow(heading, cells, totals.of_staff(staff, cells), staff.nurse_id)
+        for staff in members:
+            heading = GridCell(staff.nurse.name, note=staff.number)
+            cells = day_cells.of_staff(staff)
+            self.rows[staff.number] = GridRow(heading, cells, totals.of_staff(staff, cells), staff.nurse_id)
 
         on_duty = count_cover(snapshot, contents.cells, [day for day in self.days if day < snapshot.period.start])
         self.empty_cells = sum(on_duty[day, ""] for day in snapshot.dates)
@@ -173,12 +173,13 @@ class Grid:
     def _mark_wish(self, wish: Wish) -> None:
         """Mark the wish's cell. A wish for a cell that is still empty is not yet refused."""
         cells = self._contents.cells
-        is_refused = (wish.staff.nurse_id, wish.day) in cells and not self._snapshot.is_wish_met(wish, cells)
+        staff = wish.staff
+        is_refused = (staff.nurse_id, wish.day) in cells and not self._snapshot.is_wish_met(wish, cells)
         if is_refused:
             self.met_wishes -= 1
-        if wish.staff.number not in self.rows:
+        if staff.number not in self.rows:
             return
-        cell = self.rows[wish.staff.number].cells[wish.day]
+        cell = self.rows[staff.number].cells[wish.day]
         template = _("Wish not met: %(wish)s") if is_refused else _("Wish: %(wish)s")
         note = template % {"wish": describe_wish(wish)}
         cell.mark("wish-unmet" if is_refused else "wish", f"★ {note}" if wish.starred else note)

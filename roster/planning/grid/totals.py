@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from roster.models.ledger import LedgerEntry
 from roster.models.rosters import ShiftRole
 from roster.planning.grid.cells import GridCell
-from roster.planning.problem.contracts import contracts_under_rules, minutes_toward_contract
+from roster.planning.problem.contracts import contracts_under_rules, has_contracts_under_rules, minutes_toward_contract
 from roster.planning.snapshot.contents import Cells
 from roster.planning.snapshot.period import Snapshot
 from roster.worked.balances import account_name, balances
@@ -30,11 +30,13 @@ class TotalColumns:
     In order: each shift, days off, weekend days, hours, the difference from the contract, and each balance.
     """
 
-    def __init__(self, snapshot: Snapshot, shift_types: Sequence[ShiftType], cells: Cells) -> None:
+    def __init__(self, snapshot: Snapshot, shift_types: Sequence[ShiftType], cells: Cells, members: Sequence[StaffMember]) -> None:
+        """`members` are those whose totals will be asked for."""
         self._cells = cells
         self._snapshot = snapshot
         self._shift_types = shift_types
-        self.contracts = contracts_under_rules(snapshot)
+        self._contracts = contracts_under_rules(snapshot, only=members)
+        self.has_contracts = has_contracts_under_rules(snapshot)
         self._balances = balances(
             LedgerEntry.objects.filter(staff__ward=snapshot.ward).exclude(account__is_private=True)
         )
@@ -54,7 +56,7 @@ class TotalColumns:
 
         totals = [_total(str(times[shift_type.code])) for shift_type in self._shift_types]
         totals += [_total(str(days_off)), _total(str(weekend_days)), _total(_in_tenths_of_hours(minutes))]
-        if self.contracts:
+        if self.has_contracts:
             totals.append(self._difference_from_contract(staff, minutes))
         totals += [self._balance(staff, account) for account in self.accounts]
         return totals
@@ -62,12 +64,12 @@ class TotalColumns:
     def blanks(self) -> list[GridCell]:
         """Return an empty cell for each column, for a row that has no totals."""
         columns = len(self._shift_types) + _FIXED_COLUMNS + len(self.accounts)
-        if self.contracts:
+        if self.has_contracts:
             columns += 1
         return [_total("") for _column in range(columns)]
 
     def _difference_from_contract(self, staff: StaffMember, minutes: int) -> GridCell:
-        contract = self.contracts.get(staff)
+        contract = self._contracts.get(staff)
         if contract is None:
             return _total("")
         hours = round((minutes - contract.minutes) / 60)

@@ -39,8 +39,8 @@ def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: boo
         nurses = [nurse_entry(snapshot, staff) for staff in snapshot.team.members]
 
         published_times = PublishedTimes(snapshot)
-        own_rules = [*standing_rules(snapshot, published_times), *contract_rules(snapshot), *days_off_owed(snapshot)]
-        own_rules += [*long_limit_rules(snapshot), *clear_day_rules(snapshot)]
+        own_rules = [*standing_rules(snapshot, published_times), *contract_rules(snapshot, musts_only=musts_only)]
+        own_rules += [*days_off_owed(snapshot), *long_limit_rules(snapshot), *clear_day_rules(snapshot)]
         rules = [rule for rule in own_rules if rule.weight is None or rule.law or not musts_only]
         rules += published_times.rules_from_other_wards()
         rules += rules_against_overlaps(own_rules)

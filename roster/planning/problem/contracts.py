@@ -1,6 +1,6 @@
 """Contracted hours: each nurse's target for a period, and the rule that holds them to it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from math import ceil, floor
 from typing import NamedTuple
@@ -45,22 +45,39 @@ class PlannedMinutes(NamedTuple):
 Contracts = Mapping[StaffMember, Contract]
 
 
-def contract_rules(snapshot: Snapshot) -> Iterator[AnyRule]:
-    """Yield a count of minutes for each nurse whom a rule of contracted hours is for."""
-    for rule, staff, contract in _contracts_by_rule(snapshot):
+def contract_rules(snapshot: Snapshot, *, musts_only: bool = False) -> Iterator[AnyRule]:
+    """Yield a count of minutes for each nurse whom a rule of contracted hours is for.
+
+    With `musts_only`, a preference has none, unless it is law.
+    """
+    for rule in snapshot.rules.of_kind(CONTRACT):
+        if musts_only and rule.stored.weight is not None and not rule.stored.is_law:
+            continue
         weight = None if rule.stored.weight is None else weight_per_minute(rule.stored.weight, square=False)
         leeway = 60 * CONTRACT.parameters_of(rule.stored)["hours"]
-        yield from under_rule(snapshot, rule, [hours_rule(snapshot, staff, contract, leeway=leeway, weight=weight)])
+        for staff, contract in _contracts_under(snapshot, rule, snapshot.team.members):
+            count = hours_rule(snapshot, staff, contract, leeway=leeway, weight=weight)
+            yield from under_rule(snapshot, rule, [count])
 
 
-def contracts_under_rules(snapshot: Snapshot) -> dict[StaffMember, Contract]:
-    """Return each nurse's contract by the rules of contracted hours. Of two that cover one day, the first holds."""
+def contracts_under_rules(snapshot: Snapshot, only: Sequence[StaffMember] | None = None) -> dict[StaffMember, Contract]:
+    """Return each nurse's contract by the rules of contracted hours. Of two that cover one day, the first holds.
+
+    With `only`, it has just those staff members' contracts.
+    """
     contracts: dict[StaffMember, Contract] = {}
-    for _rule, staff, contract in _contracts_by_rule(snapshot):
-        earlier = contracts.get(staff, Contract({}, 0))
-        if not contract.days.keys() & earlier.days.keys():
-            contracts[staff] = Contract({**earlier.days, **contract.days}, earlier.minutes + contract.minutes)
+    for rule in snapshot.rules.of_kind(CONTRACT):
+        for staff, contract in _contracts_under(snapshot, rule, snapshot.team.members if only is None else only):
+            earlier = contracts.get(staff, Contract({}, 0))
+            if not contract.days.keys() & earlier.days.keys():
+                contracts[staff] = Contract({**earlier.days, **contract.days}, earlier.minutes + contract.minutes)
     return contracts
+
+
+def has_contracts_under_rules(snapshot: Snapshot) -> bool:
+    """Return whether a rule of contracted hours gives any nurse a contract."""
+    rules = snapshot.rules.of_kind(CONTRACT)
+    return any(any(_contracts_under(snapshot, rule, snapshot.team.members)) for rule in rules)
 
 
 def contract_of(snapshot: Snapshot, staff: StaffMember, contracts: Contracts) -> Contract:
@@ -93,7 +110,8 @@ def minutes_away(snapshot: Snapshot, staff: StaffMember, days: MemberDays) -> in
 
 def minutes_toward_contract(snapshot: Snapshot, staff: StaffMember, days: Iterable[date], cells: Cells) -> int:
     """Return what those days count toward the nurse's contract, in a roster with those cells."""
-    codes = {day: cells.get((staff.nurse_id, day), OFF) for day in days}
+    nurse = staff.nurse_id
+    codes = {day: cells.get((nurse, day), OFF) for day in days}
     return sum(planned.total for planned in planned_minutes(snapshot, staff, codes).values())
 
 
@@ -172,15 +190,15 @@ def hours_rule(
     return count.except_on(day for day in snapshot.team.days_of(staff) if day not in contract.days)
 
 
-def _contracts_by_rule(snapshot: Snapshot) -> Iterator[tuple[RuleInForce, StaffMember, Contract]]:
-    """Yield each rule of contracted hours with each nurse whom it is for, and the contract under it."""
-    for rule in snapshot.rules.of_kind(CONTRACT):
-        less_holidays = CONTRACT.parameters_of(rule.stored).get("holidays", False)
-        for staff, days_concerned in snapshot.rules.staff_concerned(rule):
-            days = contracted_days(days_concerned)
-            if days:
-                minutes = _contracted_minutes(snapshot, staff, days, less_holidays=less_holidays)
-                yield rule, staff, Contract(days, minutes)
+def _contracts_under(
+    snapshot: Snapshot, rule: RuleInForce, members: Iterable[StaffMember]
+) -> Iterator[tuple[StaffMember, Contract]]:
+    """Yield each of the members whom a rule of contracted hours is for, with the contract under it."""
+    less_holidays = CONTRACT.parameters_of(rule.stored).get("holidays", False)
+    for staff in members:
+        days = contracted_days(snapshot.rules.days_concerned(rule, staff))
+        if days:
+            yield staff, Contract(days, _contracted_minutes(snapshot, staff, days, less_holidays=less_holidays))
 
 
 def _contracted_minutes(snapshot: Snapshot, staff: StaffMember, days: MemberDays, *, less_holidays: bool) -> float:

@@ -35,9 +35,10 @@ def nurse_entry(snapshot: Snapshot, staff: StaffMember) -> NurseEntry:
 def _published_codes(snapshot: Snapshot, staff: StaffMember, days: Iterable[date]) -> list[str]:
     """Return the nurse's published codes on those days, up to the first day that has none."""
     published = snapshot.published.cells
+    nurse = staff.nurse_id
     codes = []
     for day in days:
-        code = published.get((staff.nurse_id, day))
+        code = published.get((nurse, day))
         if code is None:
             break
         codes.append(code)

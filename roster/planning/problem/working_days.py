@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
+from uuid import UUID
 
 from roster.days.day import NurseDay, Piece, PieceKind
 from roster.days.leave_value import WORKING_DAYS_A_WEEK
@@ -96,20 +98,32 @@ class WorkingDays:
         row = {}
         for day, nurse_day in snapshot.measured_days.of(nurse).items():
             if day not in own_days:
-                if id(nurse_day) not in self._by_identity:
-                    self._by_identity[id(nurse_day)] = self._working_day(nurse_day, day)
-                row[day] = self._by_identity[id(nurse_day)]
+                identity = id(nurse_day)
+                if identity not in self._by_identity:
+                    self._by_identity[identity] = self._working_day(nurse_day, day)
+                row[day] = self._by_identity[identity]
 
         days_of_their_own = {*snapshot.availability.unusual_days_of(nurse), *snapshot.retimed_shifts_of(nurse)}
+        cells = self._contents.cells
+        labels = self._labels_by_nurse.get(nurse, {})
         for day in own_days:
             if day in days_of_their_own:
                 row[day] = self._working_day(self.day_in_period(staff, day), day)
                 continue
-            plain = (day, self._contents.cells.get((nurse, day), OFF), self._contents.labels.get((nurse, day), ""))
-            if plain not in self._plain_days:
-                self._plain_days[plain] = self._working_day(self.day_in_period(staff, day), day)
-            row[day] = self._plain_days[plain]
+            plain = (day, cells.get((nurse, day), OFF), labels.get(day, ""))
+            working = self._plain_days.get(plain)
+            if working is None:
+                working = self._plain_days[plain] = self._working_day(self.day_in_period(staff, day), day)
+            row[day] = working
         return row
+
+    @cached_property
+    def _labels_by_nurse(self) -> dict[UUID, dict[date, str]]:
+        """The contents' labels. Most days have none, and asking by the cell would hash the nurse's id for each."""
+        labels: dict[UUID, dict[date, str]] = {}
+        for (nurse, day), label in self._contents.labels.items():
+            labels.setdefault(nurse, {})[day] = label
+        return labels
 
     def _is_own_shift(self, nurse_day: NurseDay, piece: Piece) -> bool:
         return piece.ward_id == self._snapshot.ward.pk and piece.record is None and nurse_day.is_within_shift(piece)

@@ -320,7 +320,8 @@ class Snapshot:
         """Return the cells as the solver takes them: a code for each day, by staff number. An empty cell is off."""
         cells = self.standing_in(Contents(cells)).cells
         return {
-            staff.number: [cells.get((staff.nurse_id, day), OFF) for day in self.dates] for staff in self.team.members
+            staff.number: [cells.get((nurse, day), OFF) for day in self.dates]
+            for nurse, staff in self.team.by_nurse.items()
         }
 
     def cells_of(self, solver_roster: Mapping[str, Collection[str]]) -> Cells:

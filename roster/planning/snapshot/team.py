@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -30,16 +30,14 @@ class Terms:
     groups: tuple[str, ...]
     # The codes of the shifts that the nurse works.
     codes: frozenset[str]
+    # Whether the nurse comes from an agency.
+    is_agency: bool = field(init=False)
+    # Whether this ward is the nurse's home, which answers for their hours.
+    is_home: bool = field(init=False)
 
-    @property
-    def is_agency(self) -> bool:
-        """Whether the nurse comes from an agency."""
-        return self.kind == Membership.Kind.AGENCY
-
-    @property
-    def is_home(self) -> bool:
-        """Whether this ward is the nurse's home, which answers for their hours."""
-        return self.kind == Membership.Kind.HOME
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "is_agency", self.kind == Membership.Kind.AGENCY)
+        object.__setattr__(self, "is_home", self.kind == Membership.Kind.HOME)
 
     def covers(self, day: date) -> bool:
         """Return whether the membership holds on that day."""

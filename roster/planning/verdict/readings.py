@@ -1,5 +1,6 @@
 """What a measure is given, and what it finds."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -73,13 +74,16 @@ class NurseUnderRule:
     @cached_property
     def days_worked(self) -> list[date]:
         """The days whose work this ward answers for, in order: all of its own nurse's, and a guest's work here."""
-        return sorted(
-            day for day, terms in self.days.items() if self.on(day).spans and (terms.is_home or self.on(day).is_here)
-        )
+        worked = []
+        for day, terms in self.days.items():
+            working = self.row.get(day, UNKNOWN_DAY)
+            if working.spans and (terms.is_home or working.is_here):
+                worked.append(day)
+        return sorted(worked)
 
     def days_worked_between(self, first: date, last: date) -> list[date]:
         """Return those of them that lie from `first` to `last`."""
-        return [day for day in self.days_worked if first <= day <= last]
+        return self.days_worked[bisect_left(self.days_worked, first) : bisect_right(self.days_worked, last)]
 
     def spans_between(self, first: date, last: date) -> list[DatedSpan]:
         """Return the working time of those days, in order of time."""
