@@ -5,7 +5,7 @@ python -m benchmarks.desk WARD_FILE
 
 import json
 from argparse import ArgumentParser
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from random import Random
 from time import perf_counter
@@ -28,7 +28,7 @@ from roster.planning.snapshot.contents import CellKey, working_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.tasks import execute_run
 from roster.planning.ward_files.loading import load_ward
-from solver import Problem, read_problem
+from solver import read_problem
 from solver.vocabulary import OFF
 from wards.access import CONSOLE
 from wards.models import Nurse, User, Ward
@@ -55,10 +55,9 @@ class TimedAnswer(NamedTuple):
     answer: Answer
 
 
-def publish_two_months(problem: Problem, seconds: float = _RUN_SECONDS) -> Run:
+def publish_two_months(ward: Ward, first_day: date, seconds: float = _RUN_SECONDS) -> Run:
     """Return the second month's run. That month has a published one before it, and the fairness record."""
-    ward = load_ward(problem, "desk", by=CONSOLE)
-    first = ward.period_of(problem.start)
+    first = ward.period_of(first_day)
     generate_and_publish(ward, first, seconds)
     second = ward.period_of(first.day_after)
     add_requests(ward, second, month_number=1, seed=0)
@@ -141,7 +140,7 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     problem = read_problem(parser.parse_args().file)
     random = Random(0)
-    run = publish_two_months(problem)
+    run = publish_two_months(load_ward(problem, "desk", by=CONSOLE), problem.start)
     roster = Roster.objects.get(pk=run.roster_id)
     address = roster.get_absolute_url()
     user = User.objects.create_superuser("manager")

@@ -1,29 +1,41 @@
 """How long the manager of a ward of 300 nurses waits for the grid and for an edit, and how much is sent.
 
-python -m benchmarks.large_grid [FILE] [--copies 5] [--seconds 30]
+python -m benchmarks.large_grid [--preset PRESET] [--seconds 15]
 
-The ward is made larger as in benchmarks/scaling.py. `--seconds` is the length of each month's run.
+The ward is benchmarks/wards/rotating-60.json, made five times as large as in benchmarks/scaling.py; or with `--preset`,
+one under that law, as in benchmarks/presets.py. `--seconds` is the length of each month's run.
 """
 
 from argparse import ArgumentParser
-from pathlib import Path
 from random import Random
 
 import benchmarks.application  # noqa: F401
 from benchmarks.desk import TimedAnswer, publish_two_months, time_edit, time_grid, timed_row
 from benchmarks.measure import ROOT
+from benchmarks.presets import FIRST_DAY, set_up
 from benchmarks.scaling import enlarge
 from benchmarks.server import Download, running_server
 from benchmarks.timing import print_table
-from roster.models import Roster
+from roster.models import Roster, Run
 from roster.planning.drafts.results import use_result
 from roster.planning.drafts.saving import discard_draft
+from roster.planning.ward_files.loading import load_ward
 from solver import read_problem
 from wards.access import CONSOLE
 from wards.models import User
 
+_NURSES = 300
 _REQUESTS = 20
 _BYTES_A_KILOBYTE = 1000
+
+
+def _publish_large_ward(preset: str | None, seconds: float) -> Run:
+    """Make the ward, publish its first two months, and return the second one's run."""
+    if preset:
+        return publish_two_months(set_up(preset, nurses=_NURSES), FIRST_DAY, seconds)
+    ordinary = read_problem(ROOT / "benchmarks" / "wards" / "rotating-60.json")
+    problem = enlarge(ordinary, copies=_NURSES // len(ordinary.nurses))
+    return publish_two_months(load_ward(problem, "large", by=CONSOLE), problem.start, seconds)
 
 
 def _revision_of(roster: Roster) -> int:
@@ -45,13 +57,11 @@ def _row(name: str, answers: list[TimedAnswer]) -> list[str]:
 def main() -> None:
     """Time the grid and its edits in the ward's second month, and print the table."""
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?", default=ROOT / "benchmarks" / "wards" / "rotating-60.json")
-    parser.add_argument("--copies", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--preset")
+    parser.add_argument("--seconds", type=float, default=15)
     options = parser.parse_args()
-    problem = enlarge(read_problem(options.file), options.copies)
     random = Random(0)
-    run = publish_two_months(problem, options.seconds)
+    run = _publish_large_ward(options.preset, options.seconds)
     roster = Roster.objects.get(pk=run.roster_id)
     address = roster.get_absolute_url()
     user = User.objects.create_superuser("manager")
@@ -72,7 +82,7 @@ def main() -> None:
         _row("An edit, with what it breaks", edits),
         _row("The other rows and the preferences, after a pause", after_pause),
     ]
-    print_table([f"{len(problem.nurses)} nurses", "Median ms", "Longest ms", "Most kB on the wire"], rows)
+    print_table([f"{roster.ward.staff.count()} nurses", "Median ms", "Longest ms", "Most kB on the wire"], rows)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from wards.access import CONSOLE
 from wards.models import Ward
 from wards.rule_kinds.cover import COVER
 
-_FIRST_DAY = date(2030, 4, 1)
+FIRST_DAY = date(2030, 4, 1)
 _RUN_SECONDS = 10
 _TIMINGS = 9
 
@@ -45,24 +45,26 @@ _WARDS = {
 }
 
 
-def _set_up(preset: str, weeks: int | None) -> Ward:
+def set_up(preset: str, weeks: int | None = None, nurses: int | None = None) -> Ward:
+    """Make the preset's ward. With `nurses`, it has that many, and its cover in proportion."""
     ordinary = _WARDS[preset]
+    nurses = nurses or ordinary.nurses
     ward = Ward(name=preset, country=ordinary.country, timezone=ordinary.timezone)
     if weeks:
         ward.cycle_days = 7 * weeks
-        ward.cycle_start = _FIRST_DAY
+        ward.cycle_start = FIRST_DAY
     create_ward(ward, by=CONSOLE)
-    apply_preset(ward, preset, cycle_start=_FIRST_DAY, by=CONSOLE)
-    add_nurses(ward, [Newcomer(f"Nurse {number}") for number in range(ordinary.nurses)], by=CONSOLE)
+    apply_preset(ward, preset, cycle_start=FIRST_DAY, by=CONSOLE)
+    add_nurses(ward, [Newcomer(f"Nurse {number}") for number in range(nurses)], by=CONSOLE)
     for code, least in ordinary.cover.items():
-        ward.rules.create(kind=COVER.key, parameters={"of": [code], "min": least})
+        ward.rules.create(kind=COVER.key, parameters={"of": [code], "min": least * nurses // ordinary.nurses})
     return ward
 
 
 def _row(preset: str, rosters: int, weeks: int | None, seed: int) -> list[str]:
     """Publish the rosters, each with leave and wishes, and return the table's row."""
-    ward = _set_up(preset, weeks)
-    period = ward.period_of(_FIRST_DAY)
+    ward = set_up(preset, weeks)
+    period = ward.period_of(FIRST_DAY)
     verdicts = []
     first_legal = []
     for number in range(rosters):
