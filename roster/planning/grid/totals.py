@@ -30,7 +30,9 @@ class TotalColumns:
     In order: each shift, days off, weekend days, hours, the difference from the contract, and each balance.
     """
 
-    def __init__(self, snapshot: Snapshot, shift_types: Sequence[ShiftType], cells: Cells, members: Sequence[StaffMember]) -> None:
+    def __init__(
+        self, snapshot: Snapshot, shift_types: Sequence[ShiftType], cells: Cells, members: Sequence[StaffMember]
+    ) -> None:
         """`members` are those whose totals will be asked for."""
         self._cells = cells
         self._snapshot = snapshot

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
+from uuid import UUID
 
 from django.utils.translation import gettext as _
 
@@ -28,17 +29,20 @@ def begun_cells(snapshot: Snapshot) -> Cells:
     published = snapshot.published.cells
     days_so_far = list(_days_up_to_today(snapshot))
     begun = {}
-    for staff in snapshot.team.members if days_so_far else ():
-        nurse_days = snapshot.nurse_days.of(staff.nurse_id)
-        leave = snapshot.availability.leave_of(staff.nurse_id)
+    for nurse in snapshot.team.by_nurse if days_so_far else ():
+        leave = snapshot.availability.leave_of(nurse)
         for day, unfinished_codes in days_so_far:
-            code = published.get((staff.nurse_id, day))
+            code = published.get((nurse, day))
             if code is None or day in leave:
                 continue
-            shift = nurse_days[day].shift_in(snapshot.ward.pk)
-            if not unfinished_codes or (shift and shift.span.start <= snapshot.now):
-                begun[staff.nurse_id, day] = code
+            if not unfinished_codes or _has_started(snapshot, nurse, day):
+                begun[nurse, day] = code
     return begun
+
+
+def _has_started(snapshot: Snapshot, nurse: UUID, day: date) -> bool:
+    shift = snapshot.nurse_days.on(nurse, day).shift_in(snapshot.ward.pk)
+    return shift is not None and shift.span.start <= snapshot.now
 
 
 def past_rules(snapshot: Snapshot, begun: Cells) -> list[RequestRule]:

@@ -136,11 +136,13 @@ class WorkingDays:
         absence = nurse_day.absence if nurse_day.is_on_leave else None
         is_neutral = absence is not None and not absence.kind.is_rest
         days_into_leave = (day - absence.leave.first_day).days if absence else 0
+        overtime = overtime_in(nurse_day, normal_minutes) if pieces else []
+        planned_overtime = planned_overtime_in(nurse_day, normal_minutes) if pieces else []
         return WorkingDay(
             spans=tuple(piece.span for piece in pieces),
             minutes=sum(piece.span.minutes for piece in pieces),
-            overtime=sum(span.minutes for _piece, span in overtime_in(nurse_day, normal_minutes)),
-            planned_overtime=sum(span.minutes for _piece, span in planned_overtime_in(nurse_day, normal_minutes)),
+            overtime=sum(span.minutes for _piece, span in overtime),
+            planned_overtime=sum(span.minutes for _piece, span in planned_overtime),
             planned_minutes=sum(piece.span.minutes for piece in pieces if piece.record is None),
             leave_minutes=absence.minutes if absence and not absence.is_rest else None,
             label=nurse_day.label,

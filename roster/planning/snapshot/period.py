@@ -225,9 +225,10 @@ class Snapshot:
     @cached_property
     def published_in_period(self) -> Contents:
         """The same for the period alone, which is its latest version as that stands."""
+        dates = set(self.dates)
 
         def within_period(facts: Mapping[CellKey, str]) -> Mapping[CellKey, str]:
-            return MappingProxyType({(nurse, day): fact for (nurse, day), fact in facts.items() if day in self.period})
+            return MappingProxyType({(nurse, day): fact for (nurse, day), fact in facts.items() if day in dates})
 
         published = self.published
         other_facts = map(within_period, (published.roles, published.labels, published.label_origins))

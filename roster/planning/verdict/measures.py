@@ -17,7 +17,6 @@ from roster.planning.problem.working_days import WorkingDay
 from roster.planning.verdict.readings import DatedSpan, NurseUnderRule, Reading
 from solver.vocabulary import DAY_MINUTES, SHIFT_REACH, limits
 from wards.models import Ward
-from wards.periods import dates_from
 from wards.rule_kinds import RuleKind
 from wards.rule_kinds.time_off import LABELS
 from wards.rule_kinds.working_time import AVERAGE, BANKED, DAILY_REST, NORMAL_DAY, OVERTIME, REGULAR_DAY, WORKING_DAY
