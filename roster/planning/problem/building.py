@@ -27,11 +27,14 @@ from solver.vocabulary import AnyRule, NurseEntry
 from wards.errors import RefusedError, refuse_bad_input
 
 
-def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: bool = False) -> Problem:
+def build_problem(
+    snapshot: Snapshot, *, keep_past: bool = True, musts_only: bool = False, only_for: Cells | None = None
+) -> Problem:
     """Return the problem that the snapshot's records pose. Raises RefusedError if they pose none.
 
     With `keep_past`, published shifts that have begun are pinned.
     With `musts_only`, the preferences are left out, unless they are law. That is quicker, and enough for a verdict.
+    With `only_for`, the problem serves only to judge those cells, and lacks the pins that they plainly keep.
     """
     _require_shifts_and_nurses(snapshot)
     begun = begun_cells(snapshot) if keep_past else {}
@@ -48,7 +51,7 @@ def build_problem(snapshot: Snapshot, *, keep_past: bool = True, musts_only: boo
         rules += leave_rules(snapshot, begun)
         rules += duty_rules(snapshot, begun)
         if keep_past:
-            rules += past_rules(snapshot, begun)
+            rules += past_rules(snapshot, begun, only_for)
         if musts_only:
             return _assemble(snapshot, nurses, rules)
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from roster.planning.problem.cell_rules import CellCodes, cell_rules
 from roster.planning.rule_ids import PAST_RULE
-from roster.planning.snapshot.contents import Cells
+from roster.planning.snapshot.contents import Cells, Contents, differing_cells
 from roster.planning.snapshot.period import Snapshot
 from solver.vocabulary import OFF, SHIFT_REACH, RequestRule
 
@@ -45,20 +45,37 @@ def _has_started(snapshot: Snapshot, nurse: UUID, day: date) -> bool:
     return shift is not None and shift.span.start <= snapshot.now
 
 
-def past_rules(snapshot: Snapshot, begun: Cells) -> list[RequestRule]:
-    """Return the musts that keep the `begun` cells, and keep shifts that are over out of the other published ones."""
-    team = snapshot.team
-    kept = [CellCodes(team.by_nurse[nurse].number, day, (code,)) for (nurse, day), code in begun.items()]
+def past_rules(snapshot: Snapshot, begun: Cells, only_for: Cells | None = None) -> list[RequestRule]:
+    """Return the musts that keep the `begun` cells, and keep shifts that are over out of the other published ones.
+
+    With `only_for`, they are just those of the nurses whose past those cells change. No other could be missed there.
+    """
+    members = snapshot.team.by_nurse
+    if only_for is not None:
+        members = {nurse: members[nurse] for nurse in _nurses_with_changed_past(snapshot, only_for)}
+    kept = []
+    for nurse, staff in members.items() if begun else ():
+        kept += [CellCodes(staff.number, day, (begun[nurse, day],)) for day in snapshot.dates if (nurse, day) in begun]
     for day, unfinished_codes in _days_up_to_today(snapshot):
         is_partly_over = 0 < len(unfinished_codes) < len(snapshot.shift_types)
         if not is_partly_over:
             continue
-        for staff in team.members:
+        for staff in members.values():
             key = (staff.nurse_id, day)
             if key in snapshot.published.cells and key not in begun:
                 codes = dict.fromkeys([OFF, snapshot.published.cells[key], *unfinished_codes])
                 kept.append(CellCodes(staff.number, day, tuple(codes)))
     return cell_rules(PAST_RULE, _("The past stays as it was published"), kept, pinned=True)
+
+
+def _nurses_with_changed_past(snapshot: Snapshot, cells: Cells) -> list[UUID]:
+    """Return the members for whom the cells differ from the published ones on a day up to today, in order."""
+    if snapshot.today < snapshot.period.start:
+        return []
+    standing = snapshot.standing_in(Contents(cells)).cells
+    differing = differing_cells(snapshot.published_in_period.cells, standing)
+    changed = {nurse for nurse, day in differing if day <= snapshot.today}
+    return [nurse for nurse in snapshot.team.by_nurse if nurse in changed]
 
 
 def _days_up_to_today(snapshot: Snapshot) -> Iterator[_DayUnderWay]:

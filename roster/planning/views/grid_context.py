@@ -51,7 +51,10 @@ def grid_page(
         if draft:
             contents = with_labels(snapshot, contents, relabelling_of(draft))
         grid = Grid(snapshot, contents, edited)
-        problem = build_problem(snapshot, musts_only=edited is not None)
+        if edited is None:
+            problem = build_problem(snapshot)
+        else:
+            problem = build_problem(snapshot, musts_only=True, only_for=contents.cells)
         if checked:
             judged = judge(snapshot, problem, contents)
             grid.mark_misses(problem, judged)

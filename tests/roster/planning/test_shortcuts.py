@@ -14,11 +14,13 @@ from roster.models import Assignment
 from roster.planning.drafts.labelled_row import LabelledRow, Relabelling
 from roster.planning.drafts.labels import with_labels
 from roster.planning.grid.table import Grid
+from roster.planning.problem.building import build_problem
 from roster.planning.snapshot.contents import Contents, published_contents, working_contents
 from roster.planning.snapshot.period import Snapshot
+from roster.planning.verdict.judging import judge
 from solver.vocabulary import OFF
 from tests.law import test_second_checker as random_records
-from tests.records import add_rule, edit, make_ward, march, nurse, publish_edits, put_published, send
+from tests.records import add_leave, add_rule, edit, make_ward, march, nurse, publish_edits, put_published, send
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -88,6 +90,26 @@ def test_labels_are_those_of_asking_about_every_day(hospital, monkeypatch):
     monkeypatch.setattr(LabelledRow, "_days_that_may_be_settled", lambda row: row._days)
     monkeypatch.setattr(LabelledRow, "days_ever_labelled", lambda row: row._days)
     assert labelled == [with_labels(snapshot, contents, how) for contents, how in cases]
+
+
+def test_problem_for_some_cells_alone_gives_them_the_whole_problems_verdict(set_today):
+    random = Random(0)
+    rows = {"A": "DD..EE.", "B": ".DD..EE", "C": "NN..DD.", "D": "..EE..N"}
+    ward = make_ward(nurses=[{"id": number} for number in rows])
+    put_published(ward, **rows)
+    add_leave(ward, march(3), number="B")
+    set_today(march(4))
+    snapshot = Snapshot(ward, ward.period_of(march(1)))
+    whole = build_problem(snapshot, musts_only=True)
+    broken = []
+    for _case in range(50):
+        cells = with_random_codes(snapshot, random, 3)
+        del cells[random.choice(list(cells))]
+        problem = build_problem(snapshot, musts_only=True, only_for=cells)
+        lines = judge(snapshot, problem, Contents(cells)).verdict.breach_lines
+        assert lines == judge(snapshot, whole, Contents(cells)).verdict.breach_lines
+        broken += lines
+    assert any("The past stays" in line for line in broken)
 
 
 def test_cells_that_are_read_are_the_assignments_in_force(hospital):
