@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from multiprocessing import active_children
 from multiprocessing.process import BaseProcess
 from typing import Any
 from uuid import UUID, uuid4
@@ -18,7 +19,7 @@ from django_q.conf import Conf
 
 from roster.models.runs import Queue
 from roster.planning.runs.workers import WORKER_VARIABLE
-from roster.site.processes.lifeline import TIDYING_SECONDS
+from roster.site.processes.lifeline import TIDYING_SECONDS, adopt_orphans
 
 # What django-q2 puts in the timer of a worker that has left after its last task, to make room for a new one.
 _RECYCLED = -2
@@ -82,9 +83,20 @@ class _AllOrNothingSentinel(Sentinel):  # type: ignore[misc]
     """
 
     def guard(self) -> None:
-        """Watch the cluster's processes. When this one leaves, multiprocessing ends them and waits for them."""
+        """Watch the cluster's processes. Before this one leaves, end them and wait for them."""
+        # A solve forks too.
+        adopt_orphans()
         signal.signal(signal.SIGTERM, lambda _number, _frame: sys.exit())
-        super().guard()
+        try:
+            super().guard()
+        finally:
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            for child in active_children():
+                child.terminate()
+            for child in active_children():
+                child.join()
+            while children := psutil.Process().children():
+                psutil.wait_procs(children)
 
     def reincarnate(self, process: Any) -> None:
         """Replace a worker that has left in good order. End the cluster for any other death, or for a time-out."""

@@ -1,7 +1,9 @@
 """End a process when its parent ends, even if that was killed."""
 
+import ctypes
 import os
 import signal
+import sys
 from threading import Thread
 from time import sleep
 
@@ -10,6 +12,9 @@ PARENT_VARIABLE = "WARDROSTER_PARENT_ID"
 # How long a process may take to tidy up, once it has been told to end.
 TIDYING_SECONDS = 5
 _POLL_SECONDS = 0.1
+# Options of Linux's prctl.
+_PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def end_with_parent() -> None:
@@ -28,10 +33,22 @@ def end_forks_with_parents() -> None:
         nonlocal parent_id
         # What the parent does on SIGTERM is not for its fork to do.
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        # The watching thread cannot run while PyQUBO compiles, which holds Python's lock.
+        _ask_linux(_PR_SET_PDEATHSIG, signal.SIGTERM)
         _start_watching(parent_id)
         parent_id = os.getpid()
 
     os.register_at_fork(after_in_child=prepare_fork)
+
+
+def adopt_orphans() -> None:
+    """Become the parent of any descendant whose own parent ends, so that this process can wait for it."""
+    _ask_linux(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def _ask_linux(option: int, value: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value))
 
 
 def _start_watching(parent_id: int) -> None:
