@@ -130,14 +130,20 @@ def test_two_taps_make_one_account_and_log_it_in(product, network, page_of):
     ],
     ids=["month", "mend"],
 )
-def test_page_that_loads_slowly_is_reloaded_once_when_its_run_ends(network, page_of, address, button, result):
+def test_page_that_loads_slowly_is_reloaded_once_when_its_run_ends(product, network, page_of, address, button, result):
     page = page_of("boss", LAPTOP)
     page.goto(address)
-    page.route("**/progress/", lambda route: route.abort())
     page.get_by_role("button", name=button).first.click()
+    expect(page.get_by_role("link", name=result)).to_be_visible()
+    # A run this small may end before its page first loads, so it is made to seem under way again.
+    last_run = "id = (select max(id) from roster_run)"
+    product.query(f"update roster_run set state = 'running' where {last_run}")
+    page.route("**/progress/", lambda route: route.abort())
+    page.reload()
     expect(page.get_by_text("The server is not answering.")).to_be_visible()
     network.delays["GET", address] = 3.5
     loads = network.requests.count(("GET", address))
+    product.query(f"update roster_run set state = 'done' where {last_run}")
     page.unroute("**/progress/")
     expect(page.get_by_role("link", name=result)).to_be_visible()
     assert network.requests.count(("GET", address)) == loads + 1
