@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from django.utils.translation import gettext
 
@@ -32,6 +33,16 @@ def refuse_bad_input(place: str = "") -> Iterator[None]:
     except InputError as error:
         message = error.at(place).worded(gettext(error.template))
         raise RefusedError(message) from None
+
+
+@contextmanager
+def refuse_unwritable(path: Path) -> Iterator[None]:
+    """Turn the system's complaint about writing to that file or folder into a refusal, with the cause."""
+    try:
+        yield
+    except OSError as error:
+        values = {"path": path, "cause": error.strerror}
+        raise RefusedError(gettext("%(path)s cannot be written: %(cause)s.") % values) from None
 
 
 def required_reason(typed: str, if_empty: str, field: str = "reason") -> str:

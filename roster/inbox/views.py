@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from roster.models.notices import KINDS_TO_ACKNOWLEDGE, SHIFTS_BACK, SHIFTS_CHANGED, Notice
+from roster.models.notices import KINDS_TO_ACKNOWLEDGE, SHIFTS_BACK, SHIFTS_CHANGED, SHIFTS_LOST, Notice
 from roster.models.rosters import Roster, Version
 from roster.notices import telling
 from roster.notices.versions import changed_days
@@ -68,7 +68,7 @@ def acknowledge(request: HttpRequest, number: int) -> HttpResponse:
     came_from = request.POST.get("page")
     if came_from == "told" and notice.kind in KINDS_TO_ACKNOWLEDGE:
         own_period = notice.version.roster.period if notice.version else notice.ward.period_of(changed_days(notice)[0])
-        # A return to shifts may be listed under two rosters.
+        # Shifts that are lost or back may be listed under two rosters.
         period = period_or_404(notice.ward, request.POST.get("period") or own_period.key)
         return redirect("told", notice.ward.slug, period.key)
     if came_from == "notices":
@@ -83,15 +83,16 @@ def who_has_been_told(request: HttpRequest, slug: str, key: str) -> HttpResponse
     context = {
         "ward": roster.ward,
         "period": roster.period,
-        "returns": _returns_to_shifts(roster),
+        "lost_and_returned": _lost_and_returned(roster),
         "announcements": _announced_versions(roster),
     }
     return render(request, "inbox/told.html", context)
 
 
-def _returns_to_shifts(roster: Roster) -> list[ShownNotice]:
-    """Return the notices that a nurse is back on shifts of this roster, newest first. No version tells of those."""
-    notices = roster.ward.notices.filter(kind=SHIFTS_BACK).select_related("ward", "nurse", "acknowledged_by").reverse()
+def _lost_and_returned(roster: Roster) -> list[ShownNotice]:
+    """Return the notices that shifts of this roster are lost or stand again, newest first. No version tells."""
+    notices = roster.ward.notices.filter(kind__in=(SHIFTS_LOST, SHIFTS_BACK))
+    notices = notices.select_related("ward", "nurse", "acknowledged_by").reverse()
     return _with_words([notice for notice in notices if any(day in roster.period for day in changed_days(notice))])
 
 

@@ -27,7 +27,7 @@ from django.db.models import BinaryField, Field, JSONField, Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from wards.errors import RefusedError
+from wards.errors import RefusedError, refuse_unwritable
 
 FORMAT = 1
 # How the name of the folder begins in which a backup is written, until it is whole.
@@ -109,14 +109,10 @@ def back_up(path: Path) -> int:
     migrations = _applied_migrations()
     if not migrations:
         raise RefusedError(_("This installation has no database yet. Check WARDROSTER_DATA and DATABASE_URL."))
-    try:
-        with TemporaryDirectory(dir=path.parent, prefix=PARTIAL_PREFIX) as folder:
-            partial_file = Path(folder, "backup")
-            manifest = _write_archive(partial_file, migrations)
-            partial_file.replace(path)
-    except OSError as error:
-        values = {"path": path, "cause": error.strerror}
-        raise RefusedError(_("%(path)s cannot be written: %(cause)s.") % values) from None
+    with refuse_unwritable(path), TemporaryDirectory(dir=path.parent, prefix=PARTIAL_PREFIX) as folder:
+        partial_file = Path(folder, "backup")
+        manifest = _write_archive(partial_file, migrations)
+        partial_file.replace(path)
     return _record_count(manifest)
 
 

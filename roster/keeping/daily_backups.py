@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from roster.keeping.backups import PARTIAL_PREFIX, back_up, holds_records
 from roster.models.upkeep import BACKUP_JOB, JobReport, report_job
-from wards.errors import RefusedError
+from wards.errors import RefusedError, refuse_unwritable
 
 _PATTERN = "daily-????-??-??.zip"
 _BETWEEN_ATTEMPTS = timedelta(minutes=15)
@@ -40,12 +40,18 @@ def back_up_if_due() -> None:
     if recent_failure.exists():
         return
     try:
-        _take_backup(path)
-    except (OSError, RefusedError) as error:
-        logger.warning("The daily backup failed: %s", error)
-        report_job(BACKUP_JOB, str(error))
+        with refuse_unwritable(path.parent):
+            _take_backup(path)
+    except RefusedError as refusal:
+        logger.warning("The daily backup failed: %s", refusal)
+        report_job(BACKUP_JOB, str(refusal))
     else:
         report_job(BACKUP_JOB)
+
+
+def forget_failed_backup() -> None:
+    """Delete the report of a failure, so that the next attempt does not wait."""
+    JobReport.objects.filter(name=BACKUP_JOB).delete()
 
 
 def _take_backup(path: Path) -> None:

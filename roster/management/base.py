@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from roster.keeping.backups import needs_migrating
 from roster.site.databases import require_utf8
-from wards.errors import RefusedError, refuse_bad_input
+from wards.errors import RefusedError, refuse_bad_input, refuse_unwritable
 from wards.models import Ward
 from wards.periods import Period
 from wards.text import one_line
@@ -119,9 +119,5 @@ def require_writable(output: Path, source: Path | None = None) -> None:
 
 def write_output(output: Path, content: bytes, mode: str = "wb") -> None:
     """Write a file, or refuse with the cause."""
-    try:
-        with output.open(mode) as file:
-            file.write(content)
-    except OSError as error:
-        values = {"path": output, "cause": error.strerror}
-        raise RefusedError(_("%(path)s cannot be written: %(cause)s.") % values) from None
+    with refuse_unwritable(output), output.open(mode) as file:
+        file.write(content)

@@ -7,11 +7,11 @@ from django.utils import timezone
 from roster.models.rosters import Version
 from wards.models import Nurse, User, Ward
 
-# The kinds of notice which say that a version has changed a nurse's shifts, and that lost shifts stand again.
+# The kinds of notice which say that a nurse's shifts have changed: by a version, or by leave, a duty or a last day.
 SHIFTS_CHANGED = "changed"
+SHIFTS_LOST = "shifts_lost"
 SHIFTS_BACK = "shifts_back"
-# After either, a nurse who has not seen it may miss a shift.
-KINDS_TO_ACKNOWLEDGE = (SHIFTS_CHANGED, SHIFTS_BACK)
+KINDS_TO_ACKNOWLEDGE = (SHIFTS_CHANGED, SHIFTS_LOST, SHIFTS_BACK)
 
 
 class NoticeQuerySet(models.QuerySet["Notice"]):

@@ -16,8 +16,8 @@ class Outgoing(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)
     # When the next attempt to send it may be made.
     due_at = models.DateTimeField(default=timezone.now, db_index=True)
-    # Whether a worker is sending it now, or died doing so.
-    is_claimed = models.BooleanField(default=False)
+    # The `Worker` that is sending it now, or died doing so.
+    claimed_by = models.UUIDField(null=True)
     # Why the last attempt failed: a message that the catalogues hold, and the other side's own words.
     cause = models.TextField(blank=True)
     detail = models.TextField(blank=True)

@@ -1,6 +1,8 @@
 """Runs of the solver, and the workers that carry them out."""
 
+import os
 from datetime import timedelta
+from uuid import UUID
 
 from django.db import models
 from django.db.models.functions import Now
@@ -20,6 +22,8 @@ EXPLANATION_ADAPTER: TypeAdapter[Explanation | None] = TypeAdapter(Explanation |
 HEARTBEAT = timedelta(seconds=1)
 # A worker that has missed this many in a row counts as gone.
 SILENT_BEATS = 10
+# A cluster gives its processes the id of its `Worker` in this variable.
+WORKER_VARIABLE = "WARDROSTER_WORKER_ID"
 _ACTIVE_STATES = ["queued", "running"]
 _ACTIVE = models.Q(state__in=_ACTIVE_STATES)
 
@@ -207,3 +211,15 @@ class Worker(models.Model):
 
     def __str__(self) -> str:
         return str(self.id)
+
+
+def own_worker_id() -> UUID | None:
+    """Return the id of the `Worker` that this process belongs to, or None if it is in no cluster."""
+    text = os.environ.get(WORKER_VARIABLE)
+    return UUID(text) if text else None
+
+
+def is_struck_off() -> bool:
+    """Return whether this process is a worker that is not on the list. Whatever it claimed would count as lost."""
+    worker_id = own_worker_id()
+    return worker_id is not None and not Worker.objects.filter(pk=worker_id).exists()

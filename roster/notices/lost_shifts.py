@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from roster.days.day import PublishedShift
-from roster.models.notices import SHIFTS_BACK
+from roster.models.notices import SHIFTS_BACK, SHIFTS_LOST
 from roster.notices.facts import ShiftChangeFacts, ShiftFacts
 from roster.notices.telling import tell, tell_managers
 from roster.notices.versions import shift_facts
@@ -35,7 +35,7 @@ def announce_lost_and_returned(
     ]
     lost = [change for change in to_come if change.is_loss]
     returned = [change for change in to_come if not change.is_loss]
-    for kind, managers_kind, told in (("shifts_lost", "nurse_lost", lost), (SHIFTS_BACK, "nurse_back", returned)):
+    for kind, managers_kind, told in ((SHIFTS_LOST, "nurse_lost", lost), (SHIFTS_BACK, "nurse_back", returned)):
         if not told:
             continue
         facts = [_facts_of(change) for change in told]

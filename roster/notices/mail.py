@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
+from email.utils import parseaddr
 from smtplib import SMTPAuthenticationError, SMTPRecipientsRefused, SMTPResponseException
 from ssl import SSLCertVerificationError
 from typing import NamedTuple
@@ -35,13 +36,16 @@ _SERVER_REFUSES = gettext_noop("The mail server refuses the mail.")
 _REFUSAL_SHOWN_FOR = timedelta(days=14)
 # SMTP's reply codes from this one up say that the same request will never succeed.
 _FIRST_PERMANENT_CODE = 500
-# RFC 3463's finer code, which most servers put first in their reply.
-_ENHANCED_STATUS = re.compile(r"\d+ (?P<code>\d\.\d+\.\d+)")
+# RFC 3463's finer code, which most servers give somewhere in their reply.
+_ENHANCED_STATUS = re.compile(r"(?<![\d.])[45]\.\d{1,3}\.\d{1,3}(?!\.?\d)")
 # No such mailbox, no such domain, a malformed address, moved away, a domain without mail, and a disabled mailbox.
 _STATUSES_OF_A_DEAD_MAILBOX = {"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"}
-# For a server that gives no finer code.
-_CODES_OF_A_DEAD_MAILBOX = {550, 551, 553}
-_ABOUT_THE_SENDER = re.compile(r"relay|\bauth|sender|block|spam|policy|denied", re.IGNORECASE)
+# How servers that give no finer code say the same.
+_WORDS_OF_A_DEAD_MAILBOX = re.compile(
+    r"no such|unknown|not found|not exist|no mailbox|mailbox (is )?(unavailable|disabled)|not local|unroute?able"
+    r"|(invalid|bad) (recipient|mailbox|address|user)"
+)
+_WORDS_ABOUT_US = re.compile(r"sender|relay|client|helo")
 
 logger = logging.getLogger(__name__)
 
@@ -91,7 +95,7 @@ def _hand_to_server(mail: Mail) -> None:
     except SMTPRecipientsRefused as error:
         ((code, text),) = error.recipients.values()
         reply = _describe_reply(code, text)
-        if not _is_refusal_of_the_recipient(code, reply):
+        if not _is_refusal_of_the_recipient(code, reply.lower().replace(mail.to.lower(), "")):
             raise NotSentError(_SERVER_REFUSES, reply) from None
         logger.warning("Mail %s is dropped, since the mail server has no such recipient.", mail.pk)
         report_job(REFUSAL_JOB, f"{mail.to}: {reply}")
@@ -118,13 +122,14 @@ def _connect(server: BaseEmailBackend) -> None:
 def _is_refusal_of_the_recipient(code: int, reply: str) -> bool:
     """Return whether a reply to RCPT says that this mailbox will never take mail.
 
-    A server also answers there, and with the same codes, when it will not relay for us or wants us to log in.
+    A server also answers there, and with the same codes, when it does not know the sender or wants us to log in.
     """
-    if code < _FIRST_PERMANENT_CODE:
+    _name, sender = parseaddr(settings.DEFAULT_FROM_EMAIL.lower())
+    if code < _FIRST_PERMANENT_CODE or _WORDS_ABOUT_US.search(reply) or sender in reply:
         return False
-    if status := _ENHANCED_STATUS.match(reply):
-        return status["code"] in _STATUSES_OF_A_DEAD_MAILBOX
-    return code in _CODES_OF_A_DEAD_MAILBOX and not _ABOUT_THE_SENDER.search(reply)
+    if status := _ENHANCED_STATUS.search(reply):
+        return status[0] in _STATUSES_OF_A_DEAD_MAILBOX
+    return bool(_WORDS_OF_A_DEAD_MAILBOX.search(reply))
 
 
 def _failure_for(error: OSError | ValueError) -> NotSentError:
@@ -151,7 +156,7 @@ def _describe_reply(code: int, text: bytes | str) -> str:
 def discard_failed_mail(*, by: Actor) -> int:
     """Delete every mail that has failed and is not being sent now, and return how many there were."""
     require_administrator(by)
-    count, _counts_by_model = Mail.objects.filter(is_claimed=False).exclude(cause="").delete()
+    count, _counts_by_model = Mail.objects.filter(claimed_by=None).exclude(cause="").delete()
     if count:
         audit("discard_mail", by, None, count=count)
     return count

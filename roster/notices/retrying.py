@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from roster.models.outgoing import Mail, Outgoing, Push
+from roster.models.runs import Worker, is_struck_off, own_worker_id
 from wards.access import Actor, require_administrator
 from wards.text import one_line
 
@@ -46,6 +47,8 @@ def send_due(model: type[Message], send: Callable[[Message], None]) -> None:
 
     A message is deleted if `send` returns, and kept if it raises anything.
     """
+    if is_struck_off():
+        return
     last_key = 0
     while True:
         with _sending[model]:
@@ -61,7 +64,8 @@ def _next_due(model: type[Message], after: int) -> Message | None:
     now = timezone.now()
     # Nothing is put off for longer than the longest wait, unless the clock has been put back since.
     is_due = Q(due_at__lte=now) | Q(attempts=0) | Q(due_at__gt=now + 2 * _LONGEST_WAIT)
-    return model._default_manager.filter(is_due, pk__gt=after).order_by("pk").first()
+    is_abandoned = Q(claimed_by__isnull=False) & ~Q(claimed_by__in=Worker.objects.values("pk"))
+    return model._default_manager.filter(is_due | is_abandoned, pk__gt=after).order_by("pk").first()
 
 
 def _claim(message: Outgoing) -> bool:
@@ -69,7 +73,7 @@ def _claim(message: Outgoing) -> bool:
     # Two workers can find the same message: only one of them wins this update.
     unchanged = type(message)._default_manager.filter(pk=message.pk, due_at=message.due_at)
     attempts = min(message.attempts + 1, _MOST_COUNTED)
-    return bool(unchanged.update(attempts=attempts, is_claimed=True, due_at=timezone.now() + _LONGEST_WAIT))
+    return bool(unchanged.update(attempts=attempts, claimed_by=own_worker_id(), due_at=timezone.now() + _LONGEST_WAIT))
 
 
 def _send_or_postpone(message: Message, send: Callable[[Message], None]) -> None:
@@ -88,14 +92,14 @@ def _send_or_postpone(message: Message, send: Callable[[Message], None]) -> None
         return
     # The claim counted this attempt in the database, but not in `message`.
     wait = min(_FIRST_WAIT * 2 ** min(message.attempts, _MOST_COUNTED), _LONGEST_WAIT)
-    stored.update(is_claimed=False, due_at=timezone.now() + wait, cause=failure.cause, detail=failure.detail)
+    stored.update(claimed_by=None, due_at=timezone.now() + wait, cause=failure.cause, detail=failure.detail)
 
 
 def retry_now(*, by: Actor) -> None:
     """Have every mail and push that has failed tried again now."""
     require_administrator(by)
     for model in (Mail, Push):
-        model.objects.filter(is_claimed=False, attempts__gt=0).update(due_at=timezone.now())
+        model.objects.filter(claimed_by=None, attempts__gt=0).update(due_at=timezone.now())
 
 
 def finish_sending() -> None:

@@ -10,7 +10,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from roster.models.notices import SHIFTS_BACK, SHIFTS_CHANGED, Notice
+from roster.models.notices import SHIFTS_BACK, SHIFTS_CHANGED, SHIFTS_LOST, Notice
 from roster.models.rosters import Label, Version
 from roster.models.swaps import Swap
 from roster.models.time_records import TimeRecord
@@ -45,7 +45,7 @@ _KINDS = {
     # Rosters
     "published": _NoticeKind(gettext_lazy("The roster for %(period)s is published"), "my-month", Topic.ROSTER),
     SHIFTS_CHANGED: _NoticeKind(gettext_lazy("Your shifts in %(period)s have changed"), "my-month", Topic.SHIFTS),
-    "shifts_lost": _NoticeKind(gettext_lazy("You are taken off these shifts"), "my-month", Topic.SHIFTS),
+    SHIFTS_LOST: _NoticeKind(gettext_lazy("You are taken off these shifts"), "my-month", Topic.SHIFTS),
     SHIFTS_BACK: _NoticeKind(gettext_lazy("You are back on these shifts"), "my-month", Topic.SHIFTS),
     "nurse_lost": _NoticeKind(gettext_lazy("%(who)s can no longer work these shifts"), "home"),
     "nurse_back": _NoticeKind(gettext_lazy("%(who)s is back on these shifts"), "home"),

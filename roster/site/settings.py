@@ -137,6 +137,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+CSRF_FAILURE_VIEW = "roster.site.views.refuse_stale_form"
 PASSWORD_RESET_TIMEOUT = _DAY_SECONDS
 LOGIN_URL = "login"
 LOGOUT_REDIRECT_URL = "login"

@@ -24,6 +24,8 @@ from roster.models.runs import Queue, Run, Worker
 from roster.models.upkeep import BACKUP_JOB, CHORES_JOB, MAIL_JOB, PUSH_JOB, REFUSAL_JOB, JobReport
 from roster.notices.mail import can_mail, discard_failed_mail
 from roster.notices.retrying import retry_now
+from roster.site.health import check_health
+from roster.web.database_trouble import DatabaseTrouble
 from roster.web.forms import form_page
 from wards.access import require_administrator, user_of
 
@@ -69,10 +71,13 @@ def status_page(request: HttpRequest) -> HttpResponse:
 def status_parts() -> list[StatusPart]:
     """Return every part, in the page's order."""
     reports = JobReport.objects.in_bulk()
+    served_queues = list(Worker.objects.alive().values_list("queue", flat=True))
+    # Workers that are listed and silent may only be unable to write.
+    trouble = check_health().trouble if Worker.objects.count() > len(served_queues) else None
     return [
-        _database(),
+        _database(trouble),
         _disk(),
-        _workers(reports.get(CHORES_JOB)),
+        _workers(served_queues, reports.get(CHORES_JOB), can_write=trouble is None),
         _queues(),
         _mail(reports.get(MAIL_JOB), reports.get(REFUSAL_JOB)),
         _pushes(reports.get(PUSH_JOB)),
@@ -80,8 +85,10 @@ def status_parts() -> list[StatusPart]:
     ]
 
 
-def _database() -> StatusPart:
+def _database(trouble: DatabaseTrouble | None) -> StatusPart:
     part = StatusPart("database", _("Database"))
+    if trouble:
+        part.troubles.append(trouble.words)
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
             cursor.execute("SELECT sqlite_version(), page_count * page_size FROM pragma_page_count, pragma_page_size")
@@ -115,14 +122,14 @@ def _disk() -> StatusPart:
     return part
 
 
-def _workers(chores: JobReport | None) -> StatusPart:
+def _workers(served_queues: list[str], chores: JobReport | None, *, can_write: bool) -> StatusPart:
     part = StatusPart("workers", _("Workers"))
-    served_queues = list(Worker.objects.alive().values_list("queue", flat=True))
+    if not can_write:
+        part.facts.append(_("They can give no sign of life until the database can be written to."))
+        return part
     for queue in Queue:
         if count := served_queues.count(queue):
-            line = ngettext(
-                "%(queue)s: %(count)s cluster is running.", "%(queue)s: %(count)s clusters are running.", count
-            )
+            line = ngettext("%(queue)s: %(count)s cluster is up.", "%(queue)s: %(count)s clusters are up.", count)
             part.facts.append(line % {"queue": queue.label, "count": count})
         else:
             part.troubles.append(_("No worker is running for: %s.") % queue.label)
@@ -150,7 +157,7 @@ def _describe_queue(waiting: QuerySet[Run] | QuerySet[Outgoing], since: str, lon
     found = waiting.aggregate(count=Count("pk"), oldest=Min(since))
     if not found["count"]:
         return _("Nothing waits."), False
-    line = ngettext("%(count)s waits, for %(age)s.", "%(count)s wait, the oldest for %(age)s.", found["count"])
+    line = _("Waiting: %(count)s. The oldest has waited %(age)s.")
     return line % {"count": found["count"], "age": _describe_age(found["oldest"])}, _age(found["oldest"]) > longest
 
 
@@ -170,7 +177,7 @@ def _mail(sent: JobReport | None, refusal: JobReport | None) -> StatusPart:
 def _pushes(sent: JobReport | None) -> StatusPart:
     part = StatusPart("push", _("Notifications on phones"))
     count = PushSubscription.objects.filter(user__is_active=True).count()
-    part.facts.append(ngettext("They are on in %s browser.", "They are on in %s browsers.", count) % count)
+    part.facts.append(_("Browsers that have them on: %s.") % count)
     if not settings.WARDROSTER_URL.startswith("https:"):
         part.facts.append(_("A phone can turn them on only if WARDROSTER_URL is an https address."))
     _add_outgoing(part, Push, sent)
@@ -187,7 +194,7 @@ def _add_outgoing(part: StatusPart, model: type[Outgoing], sent: JobReport | Non
     lines.append(line)
     failures = waiting.exclude(cause="").values_list("cause", "detail").annotate(count=Count("pk")).order_by("-count")
     for cause, detail, count in failures[:_MOST_CAUSES_LISTED]:
-        kept = ngettext("%s is kept, and will be tried again.", "%s are kept, and will be tried again.", count) % count
+        kept = _("Messages kept for another attempt: %s.") % count
         quoted_detail = f"({detail})" if detail else ""
         part.troubles.append(" ".join(filter(None, [_(cause), quoted_detail, kept])))
         part.has_failed_messages = True
@@ -206,7 +213,7 @@ def _backups(report: JobReport | None) -> StatusPart:
         values = {"age": _describe_age(taken_at), "path": last, "size": filesizeformat(last.stat().st_size)}
         lines = part.troubles if _age(taken_at) > _OLDEST_GOOD_BACKUP else part.facts
         lines.append(_("The last one was taken %(age)s ago: %(path)s, %(size)s.") % values)
-    else:
+    elif not (report and report.fault):
         part.facts.append(_("There is none yet. The first is taken within a minute of the first record."))
     part.facts.append(_("Kept: %(count)s, of at most %(most)s.") % {"count": len(backups), "most": most})
     if report and report.fault:

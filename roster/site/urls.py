@@ -8,6 +8,8 @@ from roster.site import first_administrator, home, status, views
 from roster.web.addresses import WARD
 from roster.web.sent_forms import harmless_twice
 
+handler400 = views.bad_request
+
 urlpatterns = [
     path("", home.home, name="home"),
     path(WARD + "card/", home.ward_card, name="ward-card"),

@@ -1,16 +1,22 @@
-"""The pages that need no log-in."""
+"""The pages that need no log-in, and the answers to requests that reach no view."""
 
 import logging
 from http import HTTPStatus
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views import defaults
+from django.views.csrf import csrf_failure
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -44,6 +50,32 @@ class ThrottledLoginView(auth_views.LoginView):
         response = super().form_valid(form)
         note_success(self.request, response, form.get_user().username)
         return response
+
+
+def refuse_stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answer a form whose CSRF token is wrong. A second press of "Log in" is such a form, and simply leads on."""
+    is_log_in = request.path == reverse("login")
+    if is_log_in and request.user.is_authenticated and request.POST.get("username") == request.user.get_username():
+        view = ThrottledLoginView()
+        view.setup(request)
+        return redirect(view.get_success_url())
+    return csrf_failure(request, reason)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answer a request that Django refuses to read, with the limit that it has passed if that is why."""
+    if isinstance(exception, TooManyFieldsSent):
+        cause = _("The form has more fields than the limit of %s.") % settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
+    elif isinstance(exception, TooManyFilesSent):
+        cause = _("The form has more files than the limit of %s.") % settings.DATA_UPLOAD_MAX_NUMBER_FILES
+    elif isinstance(exception, RequestDataTooBig):
+        cause = _("The body is larger than the limit of %(limit)s bytes.") % {
+            "limit": settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        }
+    else:
+        return defaults.bad_request(request, exception)
+    # Without the request, which cannot be read.
+    return HttpResponseBadRequest(render_to_string("too_large.html", {"cause": cause}))
 
 
 @login_not_required

@@ -87,9 +87,10 @@ class KeptField:
 
     @property
     def is_worth_showing(self) -> bool:
-        """Whether it is words that somebody typed, and not a tick, an id or a key."""
-        is_words = any(character.isalpha() for character in self.value) and self.value != "on"
-        return is_words and self.name not in _PLUMBING and not self.is_password
+        """Whether it is words, a date or a time that somebody gave, and not a tick, an id, a key or a button."""
+        is_readable = not self.value.isdecimal() and self.value not in ("", "on", "true", "false")
+        is_plumbing = self.name in _PLUMBING or self.name.startswith(("_", "initial-"))
+        return is_readable and not is_plumbing and not self.is_password
 
 
 def try_again_page(request: HttpRequest, error: BaseException) -> HttpResponse | None:

@@ -180,6 +180,8 @@ def test_locked_database_is_still_read_and_a_form_is_kept_for_another_try(produc
         expect(page.get_by_role("alert")).to_contain_text("The database is busy.")
         expect(page.locator("main li")).to_have_text(['A "wedding" <b>'])
         assert wait_until(lambda: health(product.server).get("cause")) == "The database is busy."
+        status = page_of("boss").request.get("/status/").text()
+        assert ("The database is busy." in status, "No worker is running" in status) == (True, False)
     press(page, "Try again")
     expect(page.locator(".notice.success")).to_be_visible()
     assert product.query("select note from roster_leave where state = 'asked'") == [('A "wedding" <b>',)]

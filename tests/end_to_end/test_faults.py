@@ -110,6 +110,7 @@ def test_restarting_the_database_during_a_run_loses_nothing(tmp_path):
             wait_until(lambda: runs(product) == [("done", 2)])
             assert product.query("select count(*) from roster_draftcell") == [(24 * 31,)]
             assert health(server)["database"]
+    assert (tmp_path / "serve.log").read_text().count("cluster is started again") == 1
 
 
 def test_server_that_is_killed_while_publishing_leaves_nothing_half_written(tmp_path, postgres):

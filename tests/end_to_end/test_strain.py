@@ -1,5 +1,6 @@
 """A real server whose queue is full, whose processes are killed, and whose database or disk fails it."""
 
+import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -103,6 +104,10 @@ def cluster_ids(product):
     return {worker_id for (worker_id,) in product.query("select id from roster_worker")}
 
 
+def are_all_new(product, earlier_ids):
+    return len(cluster_ids(product) - earlier_ids) == len(cluster_ids(product)) == 3
+
+
 def sentinels(product):
     (keeper,) = psutil.Process(product.server.process.pid).children()
     return keeper.children()
@@ -119,17 +124,29 @@ def log_of(product):
     return (product.folder / "serve.log").read_text()
 
 
-@pytest.mark.parametrize("victim", ["worker", "pusher", "sentinel"])
-def test_killing_an_idle_process_of_each_cluster_leaves_normal_service(product, victim):
-    wait_until(lambda: not product.query("select * from django_q_ormq where key = 'urgent' and lock < datetime()"))
+@pytest.mark.parametrize(
+    ("victim", "harm"),
+    [
+        ("worker", signal.SIGKILL),
+        ("pusher", signal.SIGKILL),
+        ("sentinel", signal.SIGKILL),
+        ("sentinel", signal.SIGSTOP),
+    ],
+)
+def test_killing_or_freezing_an_idle_process_of_each_cluster_leaves_normal_service(product, victim, harm):
+    before = cluster_ids(product)
+    for sentinel in sentinels(product):
+        sentinel.terminate()
+    wait_until(lambda: are_all_new(product, before))
+    wait_until(lambda: sorted(len(sentinel.children()) for sentinel in sentinels(product)) == [3, 3, 6])
     before = cluster_ids(product)
     doomed = [process for sentinel in sentinels(product) for process in (sentinel, *sentinel.children())]
     for sentinel in sentinels(product):
-        # Only a worker is recycled, so the pusher is among the oldest, and one that has waited longest holds the lock.
+        # A new cluster starts its workers first, and its pusher last. The first worker holds the lock.
         children = sorted(sentinel.children(), key=lambda child: child.pid)
         for process in {"worker": children[:1], "pusher": children[-1:], "sentinel": [sentinel]}[victim]:
-            process.kill()
-    wait_until(lambda: len(cluster_ids(product) - before) == len(cluster_ids(product)) == 3)
+            process.send_signal(harm)
+    wait_until(lambda: are_all_new(product, before))
     wait_until(lambda: not set(doomed) & set(living_processes(product.server.process)))
     assert repair_is_done_at_the_first_attempt(product)
     assert "silent" not in log_of(product)

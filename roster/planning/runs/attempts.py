@@ -1,14 +1,14 @@
 """One worker's attempt at a run: storing its progress and result, and what happens when it fails."""
 
 import logging
+import os
 from collections.abc import Callable
 from time import monotonic
 
 from django.db import InterfaceError, OperationalError
 from django.utils.translation import gettext as _
 
-from roster.models.runs import Run
-from roster.planning.runs.workers import abandon_run
+from roster.models.runs import Run, own_worker_id
 from wards.errors import RefusedError
 
 logger = logging.getLogger(__name__)
@@ -31,7 +31,9 @@ class Attempt:
             self._do_or_fail(job)
         except (OperationalError, InterfaceError) as error:
             logger.warning("Run %s lost the database: %s", run.pk, error)
-            abandon_run()
+            # A worker ends here, so that its run is recovered like that of any worker that has died.
+            if own_worker_id():
+                os._exit(1)
         logger.info("Run %s ends after %.1f s.", run.pk, monotonic() - began)
 
     def _do_or_fail(self, job: Callable[["Attempt"], None]) -> None:

@@ -13,11 +13,10 @@ from django_q.tasks import async_task
 from roster.models import audit
 from roster.models.audit import account_of
 from roster.models.rosters import Roster
-from roster.models.runs import Queue, Run, Worker
+from roster.models.runs import Queue, Run, is_struck_off, own_worker_id
 from roster.planning.drafts.saving import roster_for
 from roster.planning.problem.building import build_problem
 from roster.planning.publishing.locks import lock_nurses
-from roster.planning.runs.workers import own_worker_id
 from roster.planning.snapshot.contents import CellKey
 from roster.planning.snapshot.period import Snapshot
 from wards.access import Actor, is_director, is_manager, require_manager
@@ -117,14 +116,10 @@ def claim_run(run_id: int) -> Run | None:
     """Take the run for this worker. Return None if it is not waiting, or has to go on waiting."""
     waiting = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
     run = waiting.select_related("roster__ward").first()
-    if run is None or _must_wait(run):
-        return None
-    worker_id = own_worker_id()
-    # The run of a worker that is not on the list would count as lost.
-    if worker_id and not Worker.objects.filter(pk=worker_id).exists():
+    if run is None or _must_wait(run) or is_struck_off():
         return None
     # The queue can deliver a task twice, even to two workers at once: only one of them wins this update.
-    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, worker_id=worker_id):
+    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, worker_id=own_worker_id()):
         return None
     return Run.objects.select_related("roster__ward", "requested_by").get(pk=run_id)
 

@@ -14,6 +14,7 @@ from django.db.models import F
 from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
 from django_q.brokers import get_broker
+from django_q.models import OrmQ
 
 from roster.models.runs import SILENT_BEATS, Queue, Run, Worker
 from roster.planning.runs.queueing import send_task
@@ -63,9 +64,16 @@ class SilenceWatch:
 
 
 def strike_off(worker_ids: Collection[UUID]) -> None:
-    """Take dead workers off the list. Their runs are then lost."""
+    """Take dead workers off the list. Their runs are then lost.
+
+    So are the tasks that they had fetched, which were the oldest. The rest are dropped too, so that all are sent again
+    in their order.
+    """
     if worker_ids:
-        Worker.objects.filter(pk__in=worker_ids).delete()
+        dead = Worker.objects.filter(pk__in=worker_ids)
+        with transaction.atomic():
+            OrmQ.objects.filter(key__in=dead.values("queue")).delete()
+            dead.delete()
 
 
 def requeue_lost_runs() -> None:

@@ -7,18 +7,18 @@ import sys
 from contextlib import suppress
 from multiprocessing import active_children
 from multiprocessing.process import BaseProcess
+from time import monotonic, sleep
 from typing import Any
 from uuid import UUID, uuid4
 
 import psutil
 from django import db
 from django.conf import settings
-from django_q.brokers import get_broker
+from django_q.brokers.orm import ORM
 from django_q.cluster import Sentinel, get_mp_context
 from django_q.conf import Conf
 
-from roster.models.runs import Queue
-from roster.planning.runs.workers import WORKER_VARIABLE
+from roster.models.runs import WORKER_VARIABLE, Queue
 from roster.site.processes.lifeline import TIDYING_SECONDS, adopt_orphans
 
 # What django-q2 puts in the timer of a worker that has left after its last task, to make room for a new one.
@@ -39,6 +39,7 @@ class RunningCluster:
     def __init__(self, queue: Queue) -> None:
         self.queue = queue
         self.id = uuid4()
+        self.started_at = monotonic()
         # A connection must not be shared with a fork.
         db.connections.close_all()
         self._process: BaseProcess = get_mp_context().Process(target=_guard_cluster, args=(queue, self.id))
@@ -56,11 +57,24 @@ class RunningCluster:
         """Wait for the cluster to end, and kill all its processes if it takes too long."""
         self._process.join(TIDYING_SECONDS)
         if self._process.is_alive():
-            for process in psutil.Process(self._process.pid).children():
-                with suppress(psutil.NoSuchProcess):
-                    process.kill()
-            self._process.kill()
-            self._process.join()
+            self.kill()
+
+    def is_frozen(self) -> bool:
+        """Return whether any of the cluster's processes has been suspended, and so would hold up its queue."""
+        with suppress(psutil.NoSuchProcess):
+            return any(process.status() == psutil.STATUS_STOPPED for process in self._processes())
+        return False
+
+    def kill(self) -> None:
+        """Kill all of the cluster's processes."""
+        for process in self._processes():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self._process.join()
+
+    def _processes(self) -> list[psutil.Process]:
+        sentinel = psutil.Process(self._process.pid)
+        return [sentinel, *sentinel.children(recursive=True)]
 
 
 def _guard_cluster(queue: Queue, cluster_id: UUID) -> None:
@@ -72,7 +86,21 @@ def _guard_cluster(queue: Queue, cluster_id: UUID) -> None:
     Conf.WORKERS = cluster_option(queue, "workers")
     Conf.RECYCLE = cluster_option(queue, "recycle")
     context = get_mp_context()
-    _AllOrNothingSentinel(context.Event(), context.Event(), cluster_id, get_broker(queue.value))
+    _AllOrNothingSentinel(context.Event(), context.Event(), cluster_id, _PatientBroker(queue.value))
+
+
+class _PatientBroker(ORM):  # type: ignore[misc]
+    """The queue in the database. After a failure django-q2's own would pause for ten seconds, and then end."""
+
+    def dequeue(self) -> list[tuple[int, str]] | None:
+        """Fetch the next task, if there is one and the database can be used. The keeper logs why it cannot."""
+        try:
+            tasks: list[tuple[int, str]] | None = super().dequeue()
+        except db.Error:
+            db.connection.close()
+            sleep(Conf.POLL)
+            return None
+        return tasks
 
 
 class _AllOrNothingSentinel(Sentinel):  # type: ignore[misc]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from django import db
 
-from roster.keeping.daily_backups import back_up_if_due
+from roster.keeping.daily_backups import back_up_if_due, forget_failed_backup
 from roster.notices.mail import send_due_mail
 from roster.notices.push.sending import send_due_pushes
 from roster.notices.retrying import finish_sending, retry_now
@@ -34,9 +34,10 @@ class Errand(NamedTuple):
 
 def start_errands() -> None:
     """Start the threads of a new worker of the mail cluster."""
-    # The server has perhaps been started again to put their cause right.
+    # The server has perhaps been started again to put the cause of a failure right.
     with suppress(db.Error):
         retry_now(by=CONSOLE)
+        forget_failed_backup()
     errands = [Errand(send_due_mail, 3), Errand(send_due_pushes, 1), Errand(do_chores, 60)]
     # Not on a machine that only lends workers: the status page looks for the backups on its own.
     if os.environ.get(SERVER_VARIABLE):

@@ -21,6 +21,9 @@ from solver.toolkit import load_solver
 from wards.text import one_line
 
 _POLL_SECONDS = 0.1
+_SECONDS_BETWEEN_STARTS = 1
+# Each look reads the list of all processes.
+_SECONDS_BETWEEN_LOOKS_FOR_FROZEN = 3
 
 logger = logging.getLogger(__name__)
 
@@ -43,6 +46,7 @@ class Keeper:
         self._watch = recovery.SilenceWatch()
         self._is_wanted = True
         self._next_beat = 0.0
+        self._next_look_for_frozen = 0.0
         self._database_trouble = ""
 
     def keep(self, stop_signals: Sequence[signal.Signals], *, is_once: bool = False) -> None:
@@ -55,6 +59,8 @@ class Keeper:
         try:
             self._clusters = [RunningCluster(queue) for queue in self._queues]
             while self._is_wanted and not is_once:
+                if monotonic() >= self._next_look_for_frozen:
+                    self._kill_frozen_clusters()
                 self._replace_dead_clusters()
                 if monotonic() >= self._next_beat:
                     self._next_beat = monotonic() + HEARTBEAT.total_seconds()
@@ -77,23 +83,32 @@ class Keeper:
         gc.collect()
         gc.freeze()
 
+    def _kill_frozen_clusters(self) -> None:
+        self._next_look_for_frozen = monotonic() + _SECONDS_BETWEEN_LOOKS_FOR_FROZEN
+        for cluster in self._clusters:
+            if cluster.is_frozen():
+                cluster.kill()
+
     def _replace_dead_clusters(self) -> None:
         for index, cluster in enumerate(self._clusters):
-            if self._is_wanted and not cluster.is_alive():
+            # A cluster that cannot start must not be tried without a pause.
+            if cluster.is_alive() or monotonic() < cluster.started_at + _SECONDS_BETWEEN_STARTS:
+                continue
+            # A new one needs the database, so there is none until that can be used.
+            with self._surviving_the_database():
+                recovery.strike_off([cluster.id])
                 logger.warning("The %s cluster is started again.", cluster.queue)
                 self._clusters[index] = RunningCluster(cluster.queue)
                 self._next_beat = 0.0
-                # If this fails, its silence is noticed like any other worker's.
-                with self._surviving_the_database():
-                    recovery.strike_off([cluster.id])
 
     def _beat(self) -> None:
         """Show that each cluster is alive, and look after the runs that any worker or queue has lost."""
+        living = [cluster for cluster in self._clusters if cluster.is_alive()]
         with self._surviving_the_database():
-            recovery.show_life({cluster.id: cluster.queue for cluster in self._clusters}, self._server)
+            recovery.show_life({cluster.id: cluster.queue for cluster in living}, self._server)
             recovery.strike_off(self._watch.find_silent_workers())
             recovery.requeue_lost_runs()
-            for cluster in self._clusters:
+            for cluster in living:
                 recovery.resend_waiting_runs(cluster.id, cluster.queue, cluster_option(cluster.queue, "workers"))
             self._database_trouble = ""
 

@@ -21,6 +21,7 @@ from django.utils.translation import gettext as _
 
 from roster.models.runs import Queue, Worker
 from roster.planning.runs.processes import child_environment
+from roster.planning.runs.recovery import strike_off
 from roster.site.processes import keeper, lifeline, web
 from roster.site.processes.errands import SERVER_VARIABLE
 from solver.toolkit import compile_kernels
@@ -137,7 +138,7 @@ def run_workers() -> Iterator[None]:
 def _strike_off_workers(server_id: str) -> None:
     """Take the workers of a keeper that has died off the list. If that fails, their silence is noticed later."""
     with suppress(db.Error):
-        Worker.objects.filter(server=server_id).delete()
+        strike_off(list(Worker.objects.filter(server=server_id).values_list("pk", flat=True)))
     db.connection.close()
 
 

@@ -1,12 +1,15 @@
 from datetime import timedelta
+from uuid import uuid4
 
 import pytest
 from django.utils import timezone
 from django_q.models import OrmQ
 
 from roster.models import Mail
+from roster.models.runs import Queue
 from roster.notices.mail import queue_mail, send_due_mail
 from roster.notices.retrying import retry_now
+from roster.planning.runs.recovery import show_life
 from roster.site import environment
 from tests.certificates import self_signed
 from tests.records import text_of
@@ -76,6 +79,15 @@ def try_one_mail():
         ("RCPT", "530 Authentication required"),
         ("RCPT", "553 5.1.8 Domain of sender address does not exist"),
         ("RCPT", "552 5.2.2 Mailbox full"),
+        ("RCPT", "550 Please log in first"),
+        ("RCPT", "553 You must login before sending"),
+        ("RCPT", "550 Client host unknown"),
+        ("RCPT", "550 Daily sending quota exceeded"),
+        ("RCPT", "550 Mailbox full"),
+        ("RCPT", "550 #5.7.1 Unknown network"),
+        ("RCPT", "553 sorry, that domain is not in my list of allowed rcpthosts (#5.7.1)"),
+        ("RCPT", "550 5.1.1 <roster@example.org>: User unknown"),
+        ("RCPT", "550 5.1.1 Sender address rejected: User unknown"),
         ("RCPT", "450 4.1.1 Try later"),
     ],
 )
@@ -83,10 +95,20 @@ def test_mail_that_is_refused_for_another_reason_is_kept_with_the_reply(mail_ser
     mail_server.replies[command] = reply
     mail_server.start()
     try_one_mail()
-    assert f"The mail server refuses the mail. ({reply}) 1 is kept" in mail_part(admin_client)
+    assert f"The mail server refuses the mail. ({reply}) Messages kept for another attempt: 1." in mail_part(
+        admin_client
+    )
 
 
-@pytest.mark.parametrize("reply", ["550 5.1.1 User unknown", "550 No such user", "553 5.1.3 Bad address"])
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "550 5.1.1 User unknown",
+        "550 No such user",
+        "553 5.1.3 Bad address",
+        "550 Requested action not taken: mailbox unavailable",
+    ],
+)
 def test_recipient_that_is_refused_for_good_is_dropped_and_named(mail_server, admin_client, reply):
     mail_server.replies["RCPT"] = reply
     mail_server.start()
@@ -147,3 +169,14 @@ def test_administrator_discards_only_the_mail_that_has_failed(mail_server, admin
     queue_mail([("bea@example.org", "Two", "")])
     assert "1 mail is discarded." in text_of(admin_client.post("/status/", {"discard": ""}, follow=True))
     assert Mail.objects.get().subject == "Two"
+
+
+@pytest.mark.parametrize(("is_listed", "sent"), [(True, 0), (False, 1)])
+def test_mail_that_a_worker_was_sending_goes_as_soon_as_that_worker_is_gone(mail_server, is_listed, sent):
+    try_one_mail()
+    worker = uuid4()
+    Mail.objects.update(claimed_by=worker, due_at=timezone.now() + timedelta(minutes=15))
+    show_life({worker: Queue.MAIL} if is_listed else {}, server="")
+    mail_server.start()
+    send_due_mail()
+    assert len(mail_server.messages) == sent

@@ -101,13 +101,15 @@ def test_opening_the_notices_marks_them_read(ward):
     assert "Notices 2 " not in text_of(hers.get("/me/"))
 
 
-def test_manager_sees_in_each_roster_who_has_not_acknowledged_being_back_on_shifts(ward, set_today):
+def test_manager_sees_in_each_roster_who_has_not_acknowledged_shifts_lost_or_back(ward, set_today):
     set_today(date(2027, 2, 27))
     for start in (march(1), march(8)):
         put_published(ward, start, A="D.....D", B=".......", C=".......")
     mark_absent(staff(ward), march(7), march(8), by=CONSOLE)
-    end_leave(Leave.objects.get(), ward, by=CONSOLE)
     manager = as_user(manager_of(ward))
+    assert "Mon 8 Mar: D 08:00–16:00 → no shift Not seen yet" in text_of(manager.get("/wards/w/2027-03-08/told/"))
+    manager.post(f"/notices/{Notice.objects.unacknowledged().get().pk}/acknowledge/")
+    end_leave(Leave.objects.get(), ward, by=CONSOLE)
     assert text_of(manager.get("/")).count("1 nurse has not seen a change") == 2
     page = manager.get("/wards/w/2027-03-08/told/")
     assert "Mon 8 Mar: no shift → D 08:00–16:00 Not seen yet" in text_of(page)

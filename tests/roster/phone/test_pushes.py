@@ -131,7 +131,7 @@ def test_key_is_made_once():
 def test_push_that_the_service_refuses_is_kept_with_the_cause(ward, service, phone, admin_client, status):
     service.status = status
     change_shift(ward)
-    assert f"The push service refuses. ({service.host}: {status}) 1 is kept" in text_of(admin_client.get("/status/"))
+    assert f"The push service refuses. ({service.host}: {status})" in text_of(admin_client.get("/status/"))
     service.status = 201
     retry_now(by=CONSOLE)
     send_due_pushes()

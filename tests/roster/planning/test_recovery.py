@@ -8,11 +8,10 @@ from django.utils import timezone
 from django_q.models import OrmQ
 
 from roster.models import Run, Worker
-from roster.models.runs import SILENT_BEATS, Queue
+from roster.models.runs import SILENT_BEATS, WORKER_VARIABLE, Queue
 from roster.planning.runs import recovery
 from roster.planning.runs.queueing import claim_run, request_run
 from roster.planning.runs.repair import request_repair
-from roster.planning.runs.workers import WORKER_VARIABLE
 from tests.records import MONDAY, make_ward, put_published
 from wards.access import CONSOLE
 
@@ -67,6 +66,13 @@ def test_lost_run_is_tried_once_more_and_then_failed():
     assert run.state == "queued"
     lose(run)
     assert (run.state, run.error) == ("failed", "The worker stopped twice during this run.")
+
+
+def test_lost_run_keeps_its_place_before_those_that_waited():
+    runs = [queued(slug) for slug in "abc"]
+    lose(runs[0])
+    recovery.resend_waiting_runs(WORKER, Queue.RUNS, places=1)
+    assert [task.args() for task in OrmQ.objects.order_by("pk")] == [(run.pk,) for run in runs]
 
 
 def test_run_of_a_listed_worker_is_left_alone():

@@ -5,6 +5,7 @@ from copy import deepcopy
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
@@ -13,7 +14,7 @@ from roster.accounts.invitations import invite_nurse
 from roster.models import ApiToken, AuditEntry, Invitation, Leave, SentForm, Upload
 from roster.site.chores import do_chores
 from roster.site.first_administrator import set_up_path
-from tests.records import account_for, edit, form_in, make_ward, put_draft, send, staff, text_of
+from tests.records import account_for, as_user, edit, form_in, make_ward, manager_of, put_draft, send, staff, text_of
 from tests.samples import ROOT
 from wards.access import CONSOLE
 from wards.models import Rule, User, Ward
@@ -22,7 +23,9 @@ pytestmark = pytest.mark.usefixtures("database")
 
 NEW_ACCOUNT = {"username": "ann", "password1": "a long pass phrase", "password2": "a long pass phrase"}
 NEW_WARD = {"name": "7A", "country": "TW", "timezone": "Asia/Taipei"}
-SENT_BEFORE = "That form had been sent before, so it was not carried out again."
+SENT_BEFORE = (
+    "That form had been carried out before, so nothing was done this time. To do it again, open the form anew."
+)
 
 
 @pytest.fixture
@@ -111,6 +114,50 @@ def test_form_sent_again_after_it_was_undone_does_not_claim_success(ward):
     browser.post(withdrawal, {"csrfmiddlewaretoken": values["csrfmiddlewaretoken"]}, follow=True)
     page = browser.post("/me/leave/", values, follow=True)
     assert [str(message) for message in page.context["messages"]] == [SENT_BEFORE]
+
+
+def test_form_sent_again_after_someone_else_undid_it_does_not_claim_success(ward):
+    browser, values = leave_form(ward)
+    browser.post("/me/leave/", values, follow=True)
+    decision = {"approve": False, "answer": "No"}
+    as_user(manager_of(ward)).post(f"/api/v1/leave/{Leave.objects.get().pk}/decision/", decision, "application/json")
+    page = browser.post("/me/leave/", values, follow=True)
+    assert [str(message) for message in page.context["messages"]] == [SENT_BEFORE]
+
+
+def test_form_that_met_an_expired_session_does_not_count_as_carried_out(ward):
+    browser, values = leave_form(ward)
+    Session.objects.all().delete()
+    assert browser.post("/me/leave/", values).url.startswith("/accounts/login/")
+    browser.force_login(staff(ward).nurse.user)
+    browser.post("/me/leave/", values)
+    assert Leave.objects.count() == 1
+
+
+@pytest.mark.parametrize("send_first", [post_and_lose_the_answer, Client.post], ids=["lost", "arrived"])
+def test_password_changed_twice_is_said_to_be_changed_and_logs_nobody_out(send_first):
+    browser = new_browser(User.objects.create_user("ann", password="old"))
+    passwords = {"old_password": "old", "new_password1": "a new pass phrase", "new_password2": "a new pass phrase"}
+    values = filled(browser, "/accounts/password/", passwords)
+    send_first(browser, "/accounts/password/", values)
+    page = browser.post("/accounts/password/", values, follow=True)
+    assert "Your password is changed. Your account You log in as ann." in text_of(page)
+
+
+@pytest.mark.parametrize(("second_name", "status"), [("ann", 302), ("bea", 403)])
+def test_logging_in_twice_leads_on_only_under_the_same_name(second_name, status):
+    User.objects.create_user("ann", password="secret")
+    browser = new_browser()
+    token = form_in(browser.get("/accounts/login/"), "next")["csrfmiddlewaretoken"]
+    values = {"csrfmiddlewaretoken": token, "username": "ann", "password": "secret"}
+    browser.post("/accounts/login/", values)
+    assert browser.post("/accounts/login/", values | {"username": second_name}).status_code == status
+
+
+def test_form_with_too_many_fields_is_refused_with_the_limit(browser):
+    body = "a=1&" * 100_000
+    page = browser.post("/new-ward/", body, "application/x-www-form-urlencoded")
+    assert (page.status_code, "more fields than the limit of 5000" in page.text) == (400, True)
 
 
 def test_token_that_was_revoked_is_not_shown_again(browser):

@@ -58,7 +58,7 @@ def test_queue_shows_the_age_of_its_oldest_run(minutes, lines):
         ward = make_ward(slug=slug)
         run = request_run(ward, ward.period_of(MONDAY), by=CONSOLE)
     Run.objects.filter(pk=run.pk).update(requested_at=timezone.now() - timedelta(minutes=minutes))
-    line = f"Rosters and “why not” questions: 2 wait, the oldest for {minutes}\xa0minutes."
+    line = f"Rosters and “why not” questions: Waiting: 2. The oldest has waited {minutes}\xa0minutes."
     assert line in getattr(part("queues"), lines)
 
 
