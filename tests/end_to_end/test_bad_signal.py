@@ -169,8 +169,9 @@ def test_edit_outlasts_a_lost_signal_and_a_lost_answer(product, network, page_of
 def test_locked_database_is_still_read_and_a_form_is_kept_for_another_try(product, page_of):
     page = page_of("Bea")
     page.goto("/me/leave/")
-    page.fill("[name=first_day]", str(FIRST + timedelta(40)))
-    page.fill("[name=last_day]", str(FIRST + timedelta(40)))
+    day = str(FIRST + timedelta(40))
+    page.fill("[name=first_day]", day)
+    page.fill("[name=last_day]", day)
     page.fill("[name=note]", 'A "wedding" <b>')
     with closing(sqlite3.connect(product.folder / "data" / "wardroster.sqlite3", timeout=60)) as writer:
         writer.execute("BEGIN IMMEDIATE")
@@ -178,7 +179,7 @@ def test_locked_database_is_still_read_and_a_form_is_kept_for_another_try(produc
         assert reads == [200] * 4
         page.locator("main button.primary").click(timeout=90_000)
         expect(page.get_by_role("alert")).to_contain_text("The database is busy.")
-        expect(page.locator("main li")).to_have_text(['A "wedding" <b>'])
+        expect(page.locator("main li")).to_have_text([day, day, 'A "wedding" <b>'])
         assert wait_until(lambda: health(product.server).get("cause")) == "The database is busy."
         status = page_of("boss").request.get("/status/").text()
         assert ("The database is busy." in status, "No worker is running" in status) == (True, False)
