@@ -44,7 +44,7 @@ def _roster_with_sick_call(problem: Problem, slug: str, random: Random) -> Roste
     generate_and_publish(ward, period, _PUBLISHING_SECONDS)
     roster = ward.rosters.get(start=period.start)
     nurse, day = random.choice([key for key, code in working_contents(roster).cells.items() if code != OFF])
-    with patch.object(Ward, "now", lambda ward: datetime.combine(period.day_before, time(3), ward.zone)):
+    with patch.object(Ward, "now", lambda ward: datetime.combine(day, time(3), ward.zone)):
         mark_absent(ward.staff.get(nurse=nurse), day, day, by=CONSOLE)
     return roster
 
