@@ -197,7 +197,7 @@ def test_deputy_is_invited_by_email_and_mends_a_sick_call_on_a_phone(head_nurse,
     assert on_nights() == []
     expect(days_of(head_nurse, sick).nth(SICK_DAY.day - 1)).to_have_attribute("data-aside", "N")
     head_nurse.goto("/")
-    expect(head_nurse.locator(".notice.error")).to_contain_text("1 published shift has lost its nurse")
+    expect(head_nurse.locator(".card .notice.error")).to_contain_text("1 published shift has lost its nurse")
     press(phone, "Publish as a new version")
     expect(phone.get_by_text("Not seen yet").first).to_be_visible()
     follow(phone, "Done")

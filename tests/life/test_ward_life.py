@@ -142,7 +142,7 @@ class WardLife(RuleBasedStateMachine):
         self.staff = {name: self.wards[slug].staff.get(number=name) for name, slug in HOMES.items()}
         self.users = {name: account_for(self.wards[slug], name) for name, slug in HOMES.items()}
         self.phones = {name: as_user(user) for name, user in self.users.items()}
-        self.feeds = {name: Feed.objects.create(nurse=staff.nurse) for name, staff in self.staff.items()}
+        self.feeds = {name: Feed.objects.get(nurse=staff.nurse) for name, staff in self.staff.items()}
         self.desk = as_user(User.objects.create_superuser("administrator"))
         for staff in self.staff.values():
             open_balance(staff, self.kind(staff.ward, "AL"), FIRST_DAY, ALLOWANCE, by=CONSOLE)

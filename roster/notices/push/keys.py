@@ -11,10 +11,13 @@ _SECRET_BYTES = 32
 
 def make_push_key() -> PushKey:
     """Return the key, which is made if there is none. It is in the database, so that a backup keeps subscriptions."""
+    if stored_key := PushKey.objects.first():
+        return stored_key
     new_key = ec.generate_private_key(ec.SECP256R1())
     secret = new_key.private_numbers().private_value.to_bytes(_SECRET_BYTES)
     point = new_key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
     values = {"private": urlsafe_base64_encode(secret), "public": urlsafe_base64_encode(point)}
+    # Of two servers that start together, both take the same one.
     key, _is_new = PushKey.objects.get_or_create(pk=1, defaults=values)
     return key
 

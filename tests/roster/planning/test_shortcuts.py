@@ -51,7 +51,7 @@ def with_random_codes(snapshot, random, count):
 
 def without_preferences(parts):
     """Return the parts of the page that an edit's answer replaces, without the tokens that differ each time."""
-    return re.sub(r'value="\w{64}"', "", parts.partition('id="preferences"')[0])
+    return re.sub(r'name="(csrfmiddlewaretoken|form_key)" value="[^"]+"', "", parts.partition('id="preferences"')[0])
 
 
 def test_answer_to_an_edit_says_what_the_whole_month_does(hospital, admin_client):
