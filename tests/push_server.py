@@ -5,8 +5,6 @@ The decryption follows RFC 8291 and the signature's check RFC 8292, with no code
 
 import json
 import os
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 from uuid import uuid4
 
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -18,6 +16,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from django.utils.http import urlsafe_base64_decode, urlsafe_base64_encode
 
 from tests.certificates import self_signed
+from tests.local_server import LocalServer, QuietHandler
 
 CURVE = ec.SECP256R1()
 
@@ -62,14 +61,14 @@ def verified_sender(authorization):
     return parts["k"], json.loads(urlsafe_base64_decode(signed.partition(".")[2]))
 
 
-class PushServer:
+class PushServer(LocalServer):
     def __init__(self, folder):
         self.certificate, context = self_signed(folder)
         self.status, self.requests, self._phones = 201, [], {}
         service = self
 
-        class Handler(BaseHTTPRequestHandler):
-            def do_POST(self):
+        class Handler(QuietHandler):
+            def do_POST(self):  # noqa: N802
                 body = self.rfile.read(int(self.headers["Content-Length"]))
                 service.requests.append(self.headers)
                 verified_sender(self.headers["Authorization"])
@@ -80,21 +79,7 @@ class PushServer:
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 
-            def log_message(self, *arguments):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
-        self.host = f"127.0.0.1:{self._server.server_port}"
-        self.address = f"https://{self.host}"
-
-    def __enter__(self):
-        Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *error):
-        self._server.shutdown()
-        self._server.server_close()
+        super().__init__(Handler, context)
 
     def new_phone(self):
         phone = Phone(self.address)

@@ -2,14 +2,14 @@
 
 from contextlib import closing, suppress
 from http.client import HTTPConnection
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 from time import sleep
+
+from tests.local_server import LocalServer, QuietHandler
 
 _ABOUT_THE_CONNECTION = ("connection", "content-length", "transfer-encoding")
 
 
-class BadNetwork:
+class BadNetwork(LocalServer):
     def __init__(self, server_address):
         self.is_down = False
         # So many posts reach the server, and their answers never come back.
@@ -20,19 +20,15 @@ class BadNetwork:
         self.requests, self.encodings = [], {}
         network = self
 
-        class Handler(BaseHTTPRequestHandler):
-            def do_GET(self):
+        class Handler(QuietHandler):
+            def do_GET(self):  # noqa: N802
                 if not network.is_down:
                     with suppress(ConnectionError):
                         network._pass_on(self, server_address)
 
             do_POST = do_GET  # noqa: N815
 
-            def log_message(self, *arguments):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.address = f"http://127.0.0.1:{self._server.server_port}"
+        super().__init__(Handler)
 
     def _pass_on(self, browser, server_address):
         request = (browser.command, browser.path.partition("?")[0])
@@ -54,14 +50,6 @@ class BadNetwork:
         browser.send_header("Content-Length", len(content))
         browser.end_headers()
         browser.wfile.write(content)
-
-    def __enter__(self):
-        Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *error):
-        self._server.shutdown()
-        self._server.server_close()
 
 
 def throttle(page):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.certificates import self_signed
 from tests.installation import Installation, wait_until
 from tests.samples import ROOT
 
@@ -49,18 +50,7 @@ def free_port():
 def nginx(folder, upstream):
     """The recipe's own file, with only its paths and ports changed. Gives the inner, the outer and the plain port."""
     ports = free_port(), free_port(), free_port()
-    certificate = [
-        "-newkey",
-        "rsa:2048",
-        "-nodes",
-        "-subj",
-        "/CN=roster.example.org",
-        "-keyout",
-        "key.pem",
-        "-out",
-        "fullchain.pem",
-    ]
-    subprocess.run(["openssl", "req", "-x509", *certificate], cwd=folder, check=True, capture_output=True)
+    self_signed(folder)
     site = (ROOT / "deploy" / "nginx.conf").read_text().replace("http://127.0.0.1:8000", upstream)
     site = re.sub("/etc/ssl/wardroster|/var/log/nginx", str(folder), site)
     site = site.replace("listen 443", f"listen 127.0.0.1:{ports[0]}").replace(

@@ -16,7 +16,6 @@ from roster.planning.problem.building import build_problem
 from roster.planning.snapshot.contents import Contents, read_contents
 from roster.planning.snapshot.period import Snapshot
 from roster.planning.verdict.judging import judge, unjudged
-from roster.planning.views.runs import progress_context
 from roster.planning.wording.voice import Voice
 from solver import Problem
 from wards.errors import RefusedError
@@ -109,7 +108,7 @@ def working_page(
     if latest and not draft and not is_published:
         page.context["verdict"] = unjudged(latest)
     if last_run and last_run.is_active:
-        page.context.update(progress_context(last_run))
+        page.context["active_run"] = last_run
     if draft and latest and page.grid:
         page.grid.mark_changes(snapshot.published_in_period.cells, _("Published: %(code)s"))
         page.context["overtaken"] = describe_overtaken_cells(snapshot, draft)

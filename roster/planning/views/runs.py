@@ -30,18 +30,13 @@ def managed_run(request: HttpRequest, number: int) -> Run:
     return run
 
 
-def progress_context(run: Run) -> dict[str, object]:
-    """Return what the progress bar of a run that is under way needs."""
-    return {"active_run": run}
-
-
 @require_safe
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     """Answer the progress bar's poll. Once the run has ended, have the page load again."""
     run = managed_run(request, number)
     if not run.is_active:
         return HttpResponseClientRefresh()
-    return render(request, "planning/progress_status.html", progress_context(run))
+    return render(request, "planning/progress_status.html", {"active_run": run})
 
 
 @require_safe
@@ -58,7 +53,7 @@ def details(request: HttpRequest, number: int) -> HttpResponse:
         "plot": plot_of(run.trace, sum(stage["seconds"] for stage in run.stages)),
     }
     if run.is_active:
-        context |= progress_context(run)
+        context["active_run"] = run
     if run.state == Run.State.DONE:
         with refusal_as_message(request):
             context |= _result_context(run)
