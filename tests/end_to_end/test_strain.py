@@ -5,6 +5,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from http.client import HTTPConnection
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -185,20 +186,38 @@ def frozen(database):
                 process.resume()
 
 
+def visitors_of(process, web_processes, server):
+    """Eight connections that this process has accepted. Left to themselves, a few processes may take them all."""
+    others = [other for other in web_processes if other != process]
+    visitors = [HTTPConnection(server.address.removeprefix("http://"), timeout=120) for _thread in range(8)]
+    for other in others:
+        other.suspend()
+    wait_until(lambda: all(other.status() == psutil.STATUS_STOPPED for other in others))
+    for visitor in visitors:
+        visitor.connect()
+    ports = {visitor.sock.getsockname()[1] for visitor in visitors}
+    wait_until(lambda: ports <= {each.raddr.port for each in process.net_connections() if each.raddr})
+    for other in others:
+        other.resume()
+    return visitors
+
+
 def test_twelve_web_processes_fit_postgresqls_default_limit(tmp_path, postgres):
     product = Installation(tmp_path, DATABASE_URL=postgres.new_database(), WARDROSTER_WEB_PROCESSES="12")
     connections = "select count(*), count(*) filter (where wait_event_type = 'Lock') from pg_stat_activity"
     connections += " where datname = current_database()"
-    with product.serve() as server, ThreadPoolExecutor(150) as pool:
-        web_processes = [each for each in psutil.Process(server.process.pid).children() if not each.children()]
+    with product.serve() as server:
+        parent = psutil.Process(server.process.pid)
+        web_processes = [parent, *(each for each in parent.children() if not each.children())]
         wait_until(lambda: all(process.num_threads() > 12 for process in web_processes))
+        visitors = [visitor for process in web_processes for visitor in visitors_of(process, web_processes, server)]
         with psycopg.connect(product.variables["DATABASE_URL"]) as blocker:
             blocker.execute("lock table wards_user")
-            # Each of these holds a connection until the lock is gone.
-            answers = [pool.submit(request, server, "", "/accounts/login/") for _request in range(150)]
-            wait_until(lambda: len(psutil.Process().net_connections()) > 150)
-            wait_until(lambda: product.query(connections)[0][1] > 12)
-        assert {answer.result()[0] for answer in answers} == {200}
+            # Each of these wants a connection until the lock is gone.
+            for visitor in visitors:
+                visitor.request("GET", "/accounts/login/")
+            wait_until(lambda: product.query(connections)[0][1] >= 36)
+        assert [visitor.getresponse().status for visitor in visitors] == [200] * 96
         # A pool keeps what it has opened for a minute. The workers have 17 at most, and this query one.
         assert product.query(connections)[0][0] <= 36 + 17 + 1
 
