@@ -208,6 +208,8 @@ def test_twelve_web_processes_fit_postgresqls_default_limit(tmp_path, postgres):
     connections += " where datname = current_database()"
     with product.serve() as server:
         parent = psutil.Process(server.process.pid)
+        # The keeper and eleven more, which start only after the server has said that it is running.
+        wait_until(lambda: len(parent.children()) == 12)
         web_processes = [parent, *(each for each in parent.children() if not each.children())]
         wait_until(lambda: all(process.num_threads() > 12 for process in web_processes))
         visitors = [visitor for process in web_processes for visitor in visitors_of(process, web_processes, server)]
